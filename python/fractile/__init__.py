@@ -1,0 +1,5 @@
+"""Structural reliability."""
+
+from ._errors import ConvergenceError, FractileError, InputError
+
+__all__ = ["ConvergenceError", "FractileError", "InputError"]

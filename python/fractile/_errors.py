@@ -1,0 +1,32 @@
+"""The exceptions, and help with misspelt names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+class FractileError(Exception):
+    """The base of every error that fractile raises."""
+
+    __module__ = "fractile"
+
+
+class InputError(FractileError, ValueError):
+    """The input is wrong. The message names the cause and the remedy."""
+
+    __module__ = "fractile"
+
+
+class ConvergenceError(FractileError):
+    """A method has no answer. The message says what was tried."""
+
+    __module__ = "fractile"
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """Return ``"; did you mean 'x'?"`` for the closest known name, or nothing if none is close."""
+    import difflib
+
+    by_lower_case = {other.lower(): other for other in known}
+    close = difflib.get_close_matches(str(name).lower()[:100], by_lower_case, n=1)
+    return f"; did you mean {by_lower_case[close[0]]!r}?" if close else ""

@@ -1,0 +1,57 @@
+//! The one error type, and help with misspelt names.
+
+/// Why a problem could not be built or an analysis has no answer.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is wrong. The message names the cause and the remedy.
+    #[error("{0}")]
+    Input(String),
+    /// The method has no answer. The message says what was tried.
+    #[error("{0}")]
+    Convergence(String),
+    /// The caller's own function failed with this error.
+    #[error("the limit-state function failed: {0}")]
+    Callback(#[source] Box<dyn std::error::Error + Send + Sync>),
+    /// The caller asked for the analysis to stop.
+    #[error("the analysis was interrupted")]
+    Interrupted,
+}
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    /// Says where bad input stands, as in `variable 'N': std must be positive`.
+    pub(crate) fn within(self, place: impl std::fmt::Display) -> Self {
+        match self {
+            Self::Input(message) => Self::Input(format!("{place}: {message}")),
+            other => other,
+        }
+    }
+}
+
+/// Returns an [`Error::Input`] with a formatted message.
+macro_rules! refuse {
+    ($($message:tt)*) => {
+        return Err($crate::error::Error::Input(format!($($message)*)))
+    };
+}
+pub(crate) use refuse;
+
+/// `"; did you mean 'x'?"` for the known name closest to `name`, or nothing if none is close.
+pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let length = name.chars().count();
+    if length > 100 {
+        return String::new();
+    }
+    let name = name.to_lowercase();
+    known
+        .into_iter()
+        .map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other))
+        .filter(|&(distance, _)| distance < length && distance <= (length / 3).max(1))
+        .min_by_key(|&(distance, _)| distance)
+        .map_or_else(String::new, |(_, other)| {
+            format!("; did you mean '{other}'?")
+        })
+}

@@ -1,0 +1,11 @@
+//! Structural reliability: how likely a margin `g(X)` is to reach zero, and why.
+
+mod distribution;
+mod error;
+mod formula;
+mod math;
+#[cfg(feature = "python")]
+mod python;
+mod random;
+
+pub use error::{Error, Result};

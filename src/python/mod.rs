@@ -1,0 +1,29 @@
+//! The private native module of the Python package: conversion only.
+
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+
+use crate::Error;
+
+pyo3::import_exception!(fractile._errors, InputError);
+pyo3::import_exception!(fractile._errors, ConvergenceError);
+pyo3::import_exception!(fractile._errors, FractileError);
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Input(message) => InputError::new_err(message),
+            Error::Convergence(message) => ConvergenceError::new_err(message),
+            Error::Callback(source) => match source.downcast::<PyErr>() {
+                Ok(original) => *original,
+                Err(other) => FractileError::new_err(other.to_string()),
+            },
+            Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        }
+    }
+}
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))
+}
