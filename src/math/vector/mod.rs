@@ -1,5 +1,8 @@
 //! Loops over slices, with vector instructions chosen at run time.
 
+mod first;
+pub(crate) use first::*;
+
 /// Defines a function whose loops are compiled once for each instruction set, the best one being
 /// picked at run time. In the body, the constant `FMA` says whether `mul_add` is one instruction.
 macro_rules! vectorized {
