@@ -1,1 +1,28 @@
-//! The formula language.
+//! The formula language: text becomes a [`Graph`], and a graph becomes a [`Tape`] that gives
+//! values and derivatives at one point, or values on a block of points.
+//!
+//! No pass recurses, so the size of a formula never depends on the size of the stack.
+
+mod block;
+mod branches;
+mod derivative;
+mod diagnostic;
+mod functions;
+mod fuse;
+mod graph;
+mod kernels;
+mod lexer;
+mod names;
+mod operator;
+mod parser;
+mod pending;
+mod point;
+mod schedule;
+mod tape;
+
+pub(crate) use block::{BLOCK, BlockScratch};
+pub(crate) use branches::Shape;
+pub(crate) use graph::{Graph, Node};
+pub(crate) use names::Names;
+pub(crate) use point::PointScratch;
+pub(crate) use tape::Tape;

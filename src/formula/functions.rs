@@ -1,0 +1,113 @@
+//! The functions and constants that a formula can name.
+
+use std::f64::consts::PI;
+
+use super::graph::{Graph, Node};
+use super::operator::Operator::{self, *};
+
+#[derive(Clone, Copy)]
+pub(super) enum Function {
+    /// Takes as many arguments as the operator has operands.
+    Plain(Operator),
+    /// Takes one argument or more.
+    Repeated(Operator),
+    /// Takes a base, or none.
+    Logarithm,
+    Scale(f64),
+}
+
+use Function::*;
+
+pub(super) const CONSTANTS: &[(&str, f64)] = &[("pi", PI)];
+
+pub(super) const FUNCTIONS: &[(&str, Function)] = &[
+    ("where", Plain(Select)),
+    ("min", Repeated(Min)),
+    ("max", Repeated(Max)),
+    ("hypot", Repeated(Hypot)),
+    ("abs", Plain(Abs)),
+    ("sign", Plain(Sign)),
+    ("floor", Plain(Floor)),
+    ("ceil", Plain(Ceil)),
+    ("sqrt", Plain(Sqrt)),
+    ("cbrt", Plain(Cbrt)),
+    ("pow", Plain(Power)),
+    ("exp", Plain(Exp)),
+    ("expm1", Plain(Expm1)),
+    ("log", Logarithm),
+    ("log10", Plain(Log10)),
+    ("log2", Plain(Log2)),
+    ("log1p", Plain(Log1p)),
+    ("sin", Plain(Sin)),
+    ("cos", Plain(Cos)),
+    ("tan", Plain(Tan)),
+    ("asin", Plain(Asin)),
+    ("acos", Plain(Acos)),
+    ("atan", Plain(Atan)),
+    ("atan2", Plain(Atan2)),
+    ("sinh", Plain(Sinh)),
+    ("cosh", Plain(Cosh)),
+    ("tanh", Plain(Tanh)),
+    ("asinh", Plain(Asinh)),
+    ("acosh", Plain(Acosh)),
+    ("atanh", Plain(Atanh)),
+    ("radians", Scale(PI / 180.0)),
+    ("degrees", Scale(180.0 / PI)),
+    ("erf", Plain(Erf)),
+    ("erfc", Plain(Erfc)),
+    // NumPy's spellings.
+    ("minimum", Repeated(Min)),
+    ("maximum", Repeated(Max)),
+    ("power", Plain(Power)),
+    ("arcsin", Plain(Asin)),
+    ("arccos", Plain(Acos)),
+    ("arctan", Plain(Atan)),
+    ("arctan2", Plain(Atan2)),
+    ("arcsinh", Plain(Asinh)),
+    ("arccosh", Plain(Acosh)),
+    ("arctanh", Plain(Atanh)),
+];
+
+pub(super) fn find<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
+    table
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map(|&(_, item)| item)
+}
+
+impl Function {
+    /// `None` if the number of arguments is wrong.
+    pub(super) fn call(self, graph: &mut Graph, arguments: &[Node]) -> Option<Node> {
+        Some(match (self, arguments) {
+            (Plain(operator), _) if arguments.len() != operator.arity() => return None,
+            (Plain(operator), &[a]) => graph.unary(operator, a),
+            (Plain(operator), &[a, b]) => graph.binary(operator, a, b),
+            (Plain(_), &[condition, a, b]) => graph.select(condition, a, b),
+            (Repeated(Hypot), &[a]) => graph.unary(Abs, a),
+            (Repeated(operator), [first, rest @ ..]) => rest
+                .iter()
+                .fold(*first, |a, &b| graph.binary(operator, a, b)),
+            (Logarithm, &[a]) => graph.unary(Log, a),
+            (Logarithm, &[a, base]) => {
+                let (a, base) = (graph.unary(Log, a), graph.unary(Log, base));
+                graph.binary(Divide, a, base)
+            }
+            (Scale(factor), &[a]) => {
+                let factor = graph.constant(factor);
+                graph.binary(Multiply, a, factor)
+            }
+            _ => return None,
+        })
+    }
+
+    /// The number of arguments, in words.
+    pub(super) fn takes(self) -> &'static str {
+        match self {
+            Plain(Select) => "3 arguments (condition, value if true, value if false)",
+            Plain(operator) if operator.arity() == 2 => "2 arguments",
+            Plain(_) | Scale(_) => "1 argument",
+            Repeated(_) => "1 argument or more",
+            Logarithm => "1 or 2 arguments",
+        }
+    }
+}
