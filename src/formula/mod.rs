@@ -19,6 +19,8 @@ mod pending;
 mod point;
 mod schedule;
 mod tape;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use block::{BLOCK, BlockScratch};
 pub(crate) use branches::Shape;

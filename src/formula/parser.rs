@@ -165,7 +165,7 @@ impl<'a> Parser<'a> {
                     return Ok((self.finish(value)?, token.kind));
                 }
                 Kind::Assign(_) => {
-                    let message = "only one name at the start of a line can be assigned; write '==' to compare";
+                    let message = "only one name at the start of a line can be assigned; write '==' to compare, and a margin without '= 0'";
                     return self.fail(token.offset, message);
                 }
                 _ => {
@@ -196,7 +196,7 @@ impl<'a> Parser<'a> {
                     self.open(token, Some(function));
                 }
                 Kind::Open => self.open(token, None),
-                Kind::Arithmetic(Operator::Add) => {}
+                Kind::Arithmetic(Operator::Add) => self.pending.push(Pending::Plus),
                 Kind::Arithmetic(Operator::Subtract) => self.pending.push(Pending::Negate),
                 Kind::Not if self.innermost() > Precedence::Not => {
                     return self.fail(token.offset, "'not' needs brackets here; write (not x)");

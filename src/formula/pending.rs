@@ -53,6 +53,7 @@ pub(super) enum Pending {
     /// The earlier link of a chained comparison.
     Chain(Node),
     Arithmetic(Operator, Node),
+    Plus,
     Negate,
 }
 
@@ -66,14 +67,14 @@ impl Pending {
             Self::Not => Precedence::Not,
             Self::Comparison { .. } | Self::Chain(_) => Precedence::Comparison,
             Self::Arithmetic(operator, _) => Precedence::of(operator),
-            Self::Negate => Precedence::Sign,
+            Self::Plus | Self::Negate => Precedence::Sign,
         }
     }
 
     /// The result, now that the last operand is known.
     pub(super) fn complete(self, graph: &mut Graph, last: Node) -> Node {
         match self {
-            Self::Bracket | Self::If { .. } => last,
+            Self::Bracket | Self::If { .. } | Self::Plus => last,
             Self::Else { chosen, condition } => graph.select(condition, chosen, last),
             Self::Or(left) => graph.select(left, left, last),
             Self::And(left) | Self::Chain(left) => graph.select(left, last, left),

@@ -67,11 +67,19 @@ impl Tape {
     /// The first output's derivatives by the inputs, at the point last evaluated.
     /// Where that output is NaN, so are its derivatives by everything the tape uses.
     pub(crate) fn gradient(&self, scratch: &mut PointScratch, gradient: &mut [f64]) {
+        let is_defined = !self.output(0, scratch).is_nan();
+        if is_defined && let Some(slopes) = self.constant_gradient.get() {
+            return scatter(slopes, self.inputs(), gradient);
+        }
         zero(&mut scratch.adjoints, self.slot_count());
-        if self.output(0, scratch).is_nan() {
-            scratch.adjoints.fill(f64::NAN);
-        } else {
+        if is_defined {
             self.sweep_back(&scratch.values, &mut scratch.adjoints);
+            if !self.is_curved && self.is_smooth() && self.parameters().is_empty() {
+                self.constant_gradient
+                    .get_or_init(|| scratch.adjoints[..self.inputs().len()].to_vec());
+            }
+        } else {
+            scratch.adjoints.fill(f64::NAN);
         }
         scatter(&scratch.adjoints, self.inputs(), gradient);
     }
@@ -79,7 +87,10 @@ impl Tape {
     /// The first output's derivatives by the parameters. Call [`Self::gradient`] first.
     pub(crate) fn parameter_gradient(&self, scratch: &PointScratch, out: &mut [f64]) {
         scatter(
-            &scratch.adjoints[self.inputs().len()..],
+            scratch
+                .adjoints
+                .get(self.inputs().len()..)
+                .unwrap_or_default(),
             self.parameters(),
             out,
         );

@@ -39,6 +39,8 @@ pub(crate) struct Tape {
     /// Whether a second derivative by the inputs can differ from zero.
     pub(super) is_curved: bool,
     has_kinks: bool,
+    /// The derivatives by the inputs in use, once known, if no point or parameter changes them.
+    pub(super) constant_gradient: OnceLock<Vec<f64>>,
     program: OnceLock<Program>,
 }
 
