@@ -8,4 +8,5 @@ mod math;
 mod python;
 mod random;
 
+pub use distribution::Distribution;
 pub use error::{Error, Result};

@@ -1,3 +1,10 @@
 //! Numerical building blocks that know nothing of reliability.
 
+pub(crate) mod beta;
+pub(crate) mod gamma;
+pub(crate) mod normal;
+pub(crate) mod probability;
+pub(crate) mod quadrature;
+pub(crate) mod root;
+pub(crate) mod special;
 pub(crate) mod vector;

@@ -1,5 +1,7 @@
 //! The private native module of the Python package: conversion only.
 
+mod distribution;
+
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
@@ -25,5 +27,6 @@ impl From<Error> for PyErr {
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<distribution::PyDistribution>()?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

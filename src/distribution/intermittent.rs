@@ -1,0 +1,130 @@
+//! A load that is present with some probability, and zero otherwise.
+
+use super::arguments::{Arguments, Form, OCCURRENCE};
+use super::law::{chain, slopes};
+use super::{Distribution, Law, Moments};
+use crate::error::{Result, refuse};
+use crate::math::{normal, probability::Probability};
+
+pub(super) const FORMS: &[Form] = &[(OCCURRENCE, 0)];
+
+#[derive(Debug, PartialEq)]
+struct Intermittent {
+    inner: Distribution,
+    occurrence: f64,
+    /// ln P(X < 0) and ln P(X > 0).
+    log_sides: [f64; 2],
+}
+
+pub(super) fn build(inner: &Distribution, given: &Arguments) -> Result<Distribution> {
+    let occurrence = given.get(OCCURRENCE);
+    if occurrence > 1.0 {
+        refuse!("occurrence is a probability and must be at most 1, not {occurrence:?}");
+    }
+    if occurrence == 1.0 {
+        return Ok(inner.clone());
+    }
+    let log_sides = [inner.probability_before(0.0).log_below(), inner.logsf(0.0)]
+        .map(|log| log + occurrence.ln());
+    Ok(Distribution::shared(Intermittent {
+        inner: inner.clone(),
+        occurrence,
+        log_sides,
+    }))
+}
+
+impl Intermittent {
+    /// `None` where the quantile is zero.
+    fn inner_probability(&self, p: Probability) -> Option<Probability> {
+        [false, true]
+            .into_iter()
+            .zip(self.log_sides)
+            .find_map(|(upper, log_side)| {
+                let log = p.mirrored_if(upper).log_below();
+                // Rounding must not push cdf(0) off the step.
+                (log < log_side * (1.0 + 4.0 * f64::EPSILON)).then(|| {
+                    Probability::from_log_below(log - self.occurrence.ln()).mirrored_if(upper)
+                })
+            })
+    }
+}
+
+impl Law for Intermittent {
+    fn support(&self) -> (f64, f64) {
+        let (lower, upper) = self.inner.support();
+        (lower.min(0.0), upper.max(0.0))
+    }
+
+    fn log_pdf(&self, x: f64) -> f64 {
+        self.occurrence.ln() + self.inner.logpdf(x)
+    }
+
+    fn probability(&self, x: f64) -> Probability {
+        let upper = x >= 0.0;
+        let log = self.inner.probability(x).mirrored_if(upper).log_below();
+        Probability::from_log_below(log + self.occurrence.ln()).mirrored_if(upper)
+    }
+
+    fn quantile(&self, p: Probability) -> f64 {
+        self.inner_probability(p)
+            .map_or(0.0, |p| self.inner.quantile(p))
+    }
+
+    fn quantiles(&self, p: &[Probability], x: &mut [f64]) {
+        let inner: Vec<_> = p.iter().map(|&p| self.inner_probability(p)).collect();
+        let present: Vec<_> = inner.iter().flatten().copied().collect();
+        let mut values = vec![0.0; present.len()];
+        self.inner.quantiles(&present, &mut values);
+        let mut values = values.into_iter();
+        for (x, p) in x.iter_mut().zip(inner) {
+            *x = p.and_then(|_| values.next()).unwrap_or(0.0);
+        }
+    }
+
+    fn standard_derivatives(&self, u: f64) -> [f64; 3] {
+        self.inner_probability(Probability::from_standard(u))
+            .map_or([0.0; 3], |p| {
+                let v = p.to_standard();
+                let (slope, bend) = slopes(u, normal::log_pdf(v) + self.occurrence.ln(), -v);
+                chain(self.inner.standard_derivatives(v), slope, bend)
+            })
+    }
+
+    fn moments(&self) -> Moments {
+        let (q, absent) = (self.occurrence, 1.0 - self.occurrence);
+        let Moments {
+            mean,
+            std,
+            skew,
+            excess,
+        } = self.inner.moments();
+        let total = q.sqrt() * std.hypot(absent.sqrt() * mean);
+        // In units of the total deviation: the load's own, and the two parts' offsets from the mean.
+        let (s, on, off) = (std / total, absent * mean / total, -q * mean / total);
+        let third = skew * s.powi(3);
+        let fourth =
+            (excess + 3.0) * s.powi(4) + 4.0 * third * on + 6.0 * (s * on).powi(2) + on.powi(4);
+        Moments {
+            mean: q * mean,
+            std: total,
+            skew: q * (third + 3.0 * s * s * on + on.powi(3)) + absent * off.powi(3),
+            excess: q * fourth + absent * off.powi(4) - 3.0,
+        }
+    }
+
+    fn tail_indices(&self) -> [f64; 2] {
+        self.inner.law().tail_indices()
+    }
+
+    fn kinks(&self) -> Vec<f64> {
+        [self.inner.law().kinks(), vec![0.0]].concat()
+    }
+
+    fn depth(&self) -> usize {
+        self.inner.law().depth() + 1
+    }
+
+    fn prefers_batches(&self) -> bool {
+        self.inner.law().prefers_batches()
+    }
+}

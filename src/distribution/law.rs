@@ -1,0 +1,110 @@
+//! What a family or wrapper has to provide.
+
+use std::any::Any;
+use std::fmt::Debug;
+
+use super::ClosedMap;
+use super::moments::Moments;
+use crate::math::probability::Probability;
+
+/// The mathematics of one distribution. [`super::Distribution`] deals with NaN and with the ends of
+/// the support, so these methods see only finite points of the support and shares above zero.
+pub(super) trait Law: Comparable + Debug + Send + Sync {
+    fn support(&self) -> (f64, f64) {
+        (f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    fn log_pdf(&self, x: f64) -> f64;
+
+    fn probability(&self, x: f64) -> Probability;
+
+    fn quantile(&self, p: Probability) -> f64;
+
+    /// x, dx/du and d²x/du² at the standard normal value `u`.
+    fn standard_derivatives(&self, u: f64) -> [f64; 3];
+
+    /// Moments that [`Self::tail_indices`] rule out may be anything.
+    fn moments(&self) -> Moments;
+
+    /// For the lower and the upper tail, the order from which moments do not exist.
+    fn tail_indices(&self) -> [f64; 2] {
+        [f64::INFINITY; 2]
+    }
+
+    /// The points at which the density has a corner or the CDF a jump.
+    fn kinks(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// How many wrappers deep this is.
+    fn depth(&self) -> usize {
+        0
+    }
+
+    /// Whether a value costs so much more alone than in a batch that [`Self::quantiles`] pays.
+    fn prefers_batches(&self) -> bool {
+        false
+    }
+
+    fn quantiles(&self, p: &[Probability], x: &mut [f64]) {
+        for (x, &p) in x.iter_mut().zip(p) {
+            *x = self.quantile(p);
+        }
+    }
+
+    fn hazard(&self, x: f64) -> f64 {
+        (self.log_pdf(x) - self.probability(x).log_above()).exp()
+    }
+
+    fn value_at(&self, u: f64) -> f64 {
+        self.quantile(Probability::from_standard(u))
+    }
+
+    fn standard_at(&self, x: f64) -> f64 {
+        self.probability(x).to_standard()
+    }
+
+    fn closed_map(&self) -> Option<ClosedMap> {
+        None
+    }
+}
+
+/// Equality between laws whose types are not known.
+pub(super) trait Comparable: Any {
+    fn equals(&self, other: &dyn Any) -> bool;
+}
+
+impl<T: Any + PartialEq> Comparable for T {
+    fn equals(&self, other: &dyn Any) -> bool {
+        other.downcast_ref() == Some(self)
+    }
+}
+
+/// The chain rule: `outer` holds f, f′, f″ at t, and `slope` and `bend` are t′ and t″.
+pub(super) fn chain(outer: [f64; 3], slope: f64, bend: f64) -> [f64; 3] {
+    let [x, first, second] = outer;
+    if first == 0.0 && second == 0.0 {
+        return outer;
+    }
+    [x, first * slope, second * slope * slope + first * bend]
+}
+
+/// t′ and t″ by `u` of a variable t whose log-density and its derivative at t(u) are given.
+pub(super) fn slopes(u: f64, log_density: f64, score: f64) -> (f64, f64) {
+    let slope = (crate::math::normal::log_pdf(u) - log_density).exp();
+    (slope, -slope * (u + score * slope))
+}
+
+/// The derivatives of x(−u), from those of x at −u.
+pub(super) fn reversed([x, first, second]: [f64; 3]) -> [f64; 3] {
+    [x, -first, second]
+}
+
+/// The log-density at the bound of a law whose CDF starts as (distance/scale)^power.
+pub(super) fn log_pdf_at_bound(power: f64, scale: f64) -> f64 {
+    if power == 1.0 {
+        -scale.ln()
+    } else {
+        (1.0 - power) * f64::INFINITY
+    }
+}
