@@ -1,29 +1,92 @@
 //! Loops over slices, with vector instructions chosen at run time.
+//!
+//! Each algorithm is written once, over [`Lanes`]; only that trait's few operations are written
+//! for each processor. The functions here take slices of equal length, and a value's result depends
+//! neither on its neighbours nor on its position.
 
-mod first;
-pub(crate) use first::*;
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod dispatch;
+mod exponential;
+mod lanes;
+mod logarithm;
+mod map;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod portable;
+mod power;
+#[cfg(test)]
+mod tests;
+mod trigonometric;
 
-/// Defines a function whose loops are compiled once for each instruction set, the best one being
-/// picked at run time. In the body, the constant `FMA` says whether `mul_add` is one instruction.
-macro_rules! vectorized {
-    ($(#[$meta:meta])* $vis:vis fn $name:ident($($arg:ident: $ty:ty),* $(,)?) $(-> $ret:ty)? $body:block) => {
-        $(#[$meta])*
-        #[allow(unsafe_code)]
-        $vis fn $name($($arg: $ty),*) $(-> $ret)? {
-            #[inline(always)]
-            fn body<const FMA: bool>($($arg: $ty),*) $(-> $ret)? $body
+pub(crate) use dispatch::{InstructionSet, Kernel, vectorized};
+pub(crate) use lanes::Lanes;
 
-            #[cfg(target_arch = "x86_64")]
-            if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
-                #[target_feature(enable = "avx2,fma")]
-                fn avx2($($arg: $ty),*) $(-> $ret)? {
-                    body::<true>($($arg),*)
-                }
-                // SAFETY: the processor has both features, as checked above.
-                return unsafe { avx2($($arg),*) };
-            }
-            body::<{ cfg!(target_arch = "aarch64") }>($($arg),*)
-        }
-    };
+use exponential::{Affine, Exp, Expm1};
+use logarithm::Log;
+use map::map;
+use power::{FixedPower, Power};
+use trigonometric::{Cos, Sin};
+
+/// The instruction set in use: `"avx2"`, `"neon"` or `"portable"`.
+pub(crate) fn instruction_set() -> &'static str {
+    InstructionSet::active().name()
 }
-pub(crate) use vectorized;
+
+/// `e^x`.
+pub(crate) fn exp(x: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), Exp, [x], out);
+}
+
+/// `e^x - 1`, accurate near zero.
+pub(crate) fn expm1(x: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), Expm1, [x], out);
+}
+
+/// The natural logarithm.
+pub(crate) fn log(x: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), Log, [x], out);
+}
+
+/// The sine of an angle in radians.
+pub(crate) fn sin(x: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), Sin, [x], out);
+}
+
+/// The cosine of an angle in radians.
+pub(crate) fn cos(x: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), Cos, [x], out);
+}
+
+/// `x^y`.
+pub(crate) fn pow(x: &[f64], y: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), Power, [x, y], out);
+}
+
+/// `x^y` with one exponent for all.
+pub(crate) fn pow_scalar(x: &[f64], y: f64, out: &mut [f64]) {
+    map(InstructionSet::active(), FixedPower::new(y), [x], out);
+}
+
+/// `exp(rate * u + shift)`.
+pub(crate) fn exp_affine(u: &[f64], rate: f64, shift: f64, out: &mut [f64]) {
+    let function = (Affine { rate, shift }, Exp);
+    map(InstructionSet::active(), function, [u], out);
+}
+
+/// `offset + scale * expm1(rate * u + shift)`.
+pub(crate) fn expm1_affine(
+    u: &[f64],
+    offset: f64,
+    scale: f64,
+    rate: f64,
+    shift: f64,
+    out: &mut [f64],
+) {
+    let outer = Affine {
+        rate: scale,
+        shift: offset,
+    };
+    let function = ((Affine { rate, shift }, Expm1), outer);
+    map(InstructionSet::active(), function, [u], out);
+}
