@@ -1,0 +1,121 @@
+//! The nearest point at which several margins fail together, as in a parallel system.
+//!
+//! It usually lies on an edge, where the combined margin has no gradient. So this is successive
+//! approach with a plane for each margin: move to the nearest point beyond all of them.
+
+use super::surface::{Failure, Outcome, Surface, Tangent, longest_step};
+use crate::error::Result;
+use crate::math::linear::{add_scaled, dot, norm, normalize, scaled, solve, step};
+use crate::model::Margin;
+
+/// A stationary outcome has the normal through the origin, and a slope of zero.
+pub(super) fn search<'a>(surface: &mut Surface<'a>, pieces: &'a [Margin], start: &[f64]) -> Result<Outcome> {
+    let (mut u, mut trial) = (start.to_vec(), start.to_vec());
+    let mut factor: f64 = 1.0;
+    let mut last_direction = vec![0.0; u.len()];
+    for _ in 0..2 * surface.most_iterations() {
+        if surface.is_captured(&u) {
+            return Ok(Outcome::Known);
+        }
+        surface.iterations += 1;
+        let (mut planes, mut owners, mut tolerance) = (Vec::new(), Vec::new(), 0.0f64);
+        for piece in pieces {
+            surface.evaluator.select(piece);
+            tolerance = tolerance.max(10.0 * surface.tolerance());
+            let mut plane = Tangent::at(&u);
+            if surface.linearize(&mut plane)? {
+                planes.push(plane);
+                owners.push(piece);
+            } else if !surface.value(&u).map(|h| surface.is_beyond(h))? {
+                return Ok(Outcome::Failed(Failure::NoGradient));
+            }
+        }
+        let Some((mut direction, weight)) = nearest_beyond(&planes, u.len()) else {
+            return Ok(Outcome::Failed(Failure::Stalled));
+        };
+        add_scaled(&mut direction, -1.0, &u);
+        let length = norm(&direction);
+        if length <= tolerance * (1.0 + norm(&u)) {
+            add_scaled(&mut u, 1.0, &direction);
+            let mut normal = scaled(&u, -1.0);
+            if normalize(&mut normal).is_none() {
+                let binding = planes.into_iter().max_by(|a, b| a.gap.total_cmp(&b.gap));
+                normal = binding.map_or(normal, |plane| plane.normal);
+            }
+            return Ok(Outcome::Stationary(Tangent { u, normal, slope: 0.0, gap: 0.0 }));
+        }
+        // Steps that reverse each other overshoot, even where the merit falls a little.
+        factor = if dot(&direction, &last_direction) < 0.0 { 0.5 * factor } else { (1.5 * factor).min(1.0) };
+        let penalty = 2.0 * weight.max(norm(&u)) + 0.1;
+        let current = 0.5 * dot(&u, &u) + penalty * planes.iter().fold(0.0, |most, p| p.gap.max(most));
+        let mut fraction = (longest_step(&u) / length).min(factor);
+        loop {
+            step(&mut trial, &u, fraction, &direction);
+            let mut worst = 0.0f64;
+            for (plane, piece) in planes.iter().zip(&owners) {
+                surface.evaluator.select(piece);
+                let gap = surface.value(&trial)? / plane.slope;
+                worst = if gap.is_nan() { f64::INFINITY } else { worst.max(gap) };
+            }
+            let is_tiny = length < 100.0 * tolerance && worst.is_finite();
+            if 0.5 * dot(&trial, &trial) + penalty * worst < current || is_tiny {
+                break;
+            }
+            fraction *= 0.4;
+            if fraction * length < 0.01 * tolerance {
+                return Ok(Outcome::Failed(Failure::Stalled));
+            }
+        }
+        std::mem::swap(&mut u, &mut trial);
+        last_direction = direction;
+    }
+    Ok(Outcome::Failed(Failure::TooManySteps))
+}
+
+/// The point nearest the origin that is beyond all the planes, and the sum of its multipliers.
+/// `None` if there is no such point.
+///
+/// This least-distance problem is the dual of a non-negative least-squares one, which an
+/// active-set method solves (Lawson and Hanson).
+fn nearest_beyond(planes: &[Tangent], dimension: usize) -> Option<(Vec<f64>, f64)> {
+    let count = planes.len();
+    let offsets: Vec<f64> = planes.iter().map(|p| p.gap - dot(&p.u, &p.normal)).collect();
+    let unit = offsets.iter().fold(1e-3, |most: f64, &b| most.max(b));
+    let offsets = scaled(&offsets, 1.0 / unit);
+    let gram = |i: usize, j: usize| dot(&planes[i].normal, &planes[j].normal) + offsets[i] * offsets[j];
+    let mut weights = vec![0.0; count];
+    let mut active: Vec<usize> = Vec::new();
+    for _ in 0..3 * count + 3 {
+        let excess = |i: usize| offsets[i] - active.iter().map(|&j| gram(i, j) * weights[j]).sum::<f64>();
+        let idle = (0..count).filter(|i| !active.contains(i)).map(|i| (excess(i), i));
+        match idle.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((excess, i)) if excess > 1e-13 => active.push(i),
+            _ => break,
+        }
+        while !active.is_empty() {
+            let mut matrix: Vec<f64> = active.iter().flat_map(|&i| active.iter().map(move |&j| gram(i, j))).collect();
+            let mut free: Vec<f64> = active.iter().map(|&i| offsets[i]).collect();
+            if !solve(&mut matrix, &mut free) {
+                return None;
+            }
+            let blocking = (active.iter().zip(&free))
+                .filter(|&(_, &free)| free <= 0.0)
+                .map(|(&i, free)| (weights[i] / (weights[i] - free + f64::MIN_POSITIVE), i))
+                .min_by(|a, b| a.0.total_cmp(&b.0));
+            let fraction = blocking.map_or(1.0, |(fraction, _)| fraction);
+            active.iter().zip(&free).for_each(|(&i, free)| weights[i] += fraction * (free - weights[i]));
+            let Some((_, blocked)) = blocking else { break };
+            weights[blocked] = 0.0;
+            active.retain(|&i| i != blocked);
+        }
+    }
+    let rest = 1.0 - dot(&offsets, &weights);
+    if rest < 1e-9 {
+        return None;
+    }
+    let mut point = vec![0.0; dimension];
+    for (plane, weight) in planes.iter().zip(&weights) {
+        add_scaled(&mut point, -weight * unit / rest, &plane.normal);
+    }
+    Some((point, weights.iter().sum::<f64>() * unit / rest))
+}

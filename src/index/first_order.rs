@@ -1,0 +1,214 @@
+//! The Hasofer-Lind index and FORM.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::plan::Plan;
+use super::search::{Explorer, Found};
+use super::third_moment;
+use crate::error::{Error, Result, choose, refuse};
+use crate::math::normal;
+use crate::model::{Evaluator, Problem, Space};
+use crate::monitor::{Monitor, Progress};
+use crate::text::Short;
+
+/// How the nearest point of the limit state is found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Search {
+    /// All three, checked against each other.
+    #[default]
+    All,
+    /// Newton's method on the equations of a sphere that touches the surface.
+    Hypersphere,
+    /// Turning a ray until it meets the surface along the normal.
+    DirectionalCosines,
+    /// Repeated linearisation (HL-RF) with step control.
+    SuccessiveApproach,
+}
+
+impl Search {
+    const NAMES: [(&str, Self); 4] = [
+        ("all", Self::All),
+        ("hypersphere", Self::Hypersphere),
+        ("directional_cosines", Self::DirectionalCosines),
+        ("successive_approach", Self::SuccessiveApproach),
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize].0
+    }
+}
+
+impl fmt::Display for Search {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+impl FromStr for Search {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        choose("method", name, &Self::NAMES)
+    }
+}
+
+/// Settings of [`form`] and [`hasofer_lind`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct IndexOptions {
+    /// Which search to run.
+    pub search: Search,
+    /// The first start, by name and in the variables' own units. The others start at the centre.
+    pub start: Vec<(String, f64)>,
+    /// Lets the caller stop a long search.
+    pub progress: Option<Progress>,
+}
+
+/// A point of the limit state that is nearer to the origin than its neighbours.
+/// Each list has an entry for each variable.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DesignPoint {
+    /// Its signed distance.
+    pub beta: f64,
+    /// The point in the variables' own units.
+    pub point: Vec<f64>,
+    /// The unit normal in standard space, positive for a resistance. The point is `-alpha * beta`.
+    pub alpha: Vec<f64>,
+}
+
+/// The result of [`form`] or [`hasofer_lind`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Index {
+    /// The signed distance to the nearest design point.
+    pub beta: f64,
+    /// `Φ(-beta)`.
+    pub pf: f64,
+    /// All that were found, nearest first. Never empty.
+    pub design_points: Vec<DesignPoint>,
+    /// The index each search gave from the first start, if it gave one.
+    pub searches: Vec<(Search, Option<f64>)>,
+    /// The margin's skew at the design point ([`hasofer_lind`] only).
+    pub skew: Option<f64>,
+    /// The probability that allows for that skew ([`hasofer_lind`] only).
+    pub pf_third_moment: Option<f64>,
+    /// How many points were evaluated.
+    pub evaluations: u64,
+    /// The steps of all the searches together.
+    pub iterations: u64,
+    /// Doubts about the answer, in words.
+    pub warnings: Vec<String>,
+}
+
+/// The first-order index from the variables' full distributions.
+///
+/// # Errors
+/// [`Error::Convergence`] if no design point stands up to the checks.
+pub fn form(problem: &Problem, options: &IndexOptions) -> Result<Index> {
+    let monitor = Monitor::new(options.progress.as_ref());
+    let mut explorer = explore(problem, problem.space(), options, &monitor)?;
+    let mut index = summarize(&mut explorer)?;
+    index.warnings.extend(explorer.curvature_warning());
+    Ok(index)
+}
+
+/// The index from the variables' means, deviations and correlations alone, with the probability
+/// from two moments and from three.
+///
+/// # Errors
+/// As [`form`]; and [`Error::Input`] if a variable has no finite deviation.
+pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> {
+    let monitor = Monitor::new(options.progress.as_ref());
+    let space = problem.second_moment_space()?;
+    let mut explorer = explore(problem, &space, options, &monitor)?;
+    let mut index = summarize(&mut explorer)?;
+    index.warnings.extend(explorer.curvature_warning());
+    let nearest = &index.design_points[0];
+    for &variable in problem.active() {
+        let (lower, upper) = problem.space().distribution(variable).support();
+        if !(lower..=upper).contains(&nearest.point[variable]) {
+            index.warnings.push(format!(
+                "At the design point {} = {}, a value it cannot take. This index knows only means \
+                 and deviations; form allows for bounds.",
+                problem.variable_names()[variable],
+                Short(nearest.point[variable], 6)
+            ));
+        }
+    }
+    let alpha: Vec<f64> = problem.active().iter().map(|&variable| nearest.alpha[variable]).collect();
+    let skew = third_moment::linear_skew(problem, &space, &alpha, &mut index.warnings);
+    if skew.is_finite() {
+        index.skew = Some(skew);
+        index.pf_third_moment = Some(third_moment::probability(index.beta, skew, &mut index.warnings)?.0);
+    } else {
+        index.warnings.push("A variable has no finite skew, so there is no third-moment pf.".into());
+    }
+    Ok(index)
+}
+
+pub(super) fn explore<'a>(
+    problem: &'a Problem,
+    space: &'a Space,
+    options: &IndexOptions,
+    monitor: &'a Monitor,
+) -> Result<Explorer<'a>> {
+    let start = (!options.start.is_empty()).then(|| standard_start(problem, space, &options.start)).transpose()?;
+    let mut explorer = Explorer::new(Evaluator::new(problem, space, monitor), Plan::new(problem, options.search))?;
+    explorer.explore(start.as_deref())?;
+    Ok(explorer)
+}
+
+fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> Result<Vec<f64>> {
+    let mut z = vec![0.0; problem.active().len()];
+    for (name, x) in start {
+        let variable = problem.variable_number(name).map_err(|error| error.within("start"))?;
+        let standard = space.distribution(variable).to_standard(*x);
+        if !standard.is_finite() {
+            let (lower, upper) = space.distribution(variable).support();
+            refuse!("start: '{name}' must lie between {lower} and {upper}, not at {x}");
+        }
+        if let Ok(axis) = problem.active().binary_search(&variable) {
+            z[axis] = standard;
+        }
+    }
+    Ok(space.decorrelate(problem.active(), &z))
+}
+
+pub(super) fn summarize(explorer: &mut Explorer) -> Result<Index> {
+    let warnings = explorer.verdict()?;
+    let design_points: Vec<_> = explorer.found.iter().map(|found| explorer.design_point(found)).collect();
+    let (beta, sign) = (design_points[0].beta, explorer.index_sign());
+    let signed = |radius: f64| radius.is_finite().then_some(sign * radius);
+    Ok(Index {
+        beta,
+        pf: normal::sf(beta),
+        design_points,
+        searches: explorer.first_results.iter().map(|&(search, end)| (search, end.ok().and_then(signed))).collect(),
+        skew: None,
+        pf_third_moment: None,
+        evaluations: explorer.surface.evaluator.evaluations,
+        iterations: explorer.surface.iterations,
+        warnings,
+    })
+}
+
+impl Explorer<'_> {
+    fn index_sign(&self) -> f64 {
+        if self.surface.origin_fails { -1.0 } else { 1.0 }
+    }
+
+    pub(crate) fn design_point(&self, found: &Found) -> DesignPoint {
+        let Evaluator { problem, space, .. } = self.surface.evaluator;
+        let (tangent, sign) = (&found.tangent, self.index_sign());
+        let mut alpha = vec![0.0; problem.variable_names().len()];
+        for (axis, &variable) in problem.active().iter().enumerate() {
+            let normal = if found.radius > 0.01 { -tangent.u[axis] / found.radius } else { tangent.normal[axis] };
+            // Adding zero turns -0 into 0.
+            alpha[variable] = sign * normal + 0.0;
+        }
+        DesignPoint { beta: sign * found.radius + 0.0, point: space.point(&tangent.u), alpha }
+    }
+}

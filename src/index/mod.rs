@@ -1,0 +1,21 @@
+//! Reliability indices: from the nearest point of the limit state, or from its moments.
+
+mod corner;
+mod curvature;
+mod directional_cosines;
+mod first_order;
+mod hypersphere;
+mod moments;
+mod plan;
+mod probe;
+mod search;
+mod successive_approach;
+mod surface;
+mod taylor;
+mod third_moment;
+mod verdict;
+
+pub use first_order::{DesignPoint, Index, IndexOptions, Search, form, hasofer_lind};
+#[cfg(feature = "python")]
+pub(crate) use moments::moments_with;
+pub use moments::{MomentMethod, Moments, moments};

@@ -1,0 +1,354 @@
+//! The search for all design points: local searches from many starts, each result checked.
+
+use super::curvature::{self, Shape};
+use super::plan::Plan;
+use super::probe::{self, Probes};
+use super::surface::{Failure, Outcome, Surface, Tangent};
+use super::{Search, corner, directional_cosines, hypersphere, successive_approach};
+use crate::error::{Error, Result};
+use crate::math::linear::{add_scaled, distance, dot, norm, scale, scaled};
+use crate::model::{Evaluator, Margin, is_invalid};
+
+/// Points nearer to each other than this (times the index, if that is below 1) are one.
+const SAME_POINT: f64 = 0.1;
+/// How many saddles one descent may pass through.
+const MOST_SADDLES: usize = 6;
+/// How many probes beyond the surface are followed up at one radius.
+const MOST_LEADS: usize = 12;
+/// The radii probed while no design point is known.
+const LADDER: [f64; 12] = [0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 11.0, 16.0, 24.0, 37.0];
+const COSTLY_LADDER: [f64; 3] = [2.0, 4.0, 7.0];
+
+/// A local minimum of the distance that has passed every check.
+#[derive(Clone, Debug)]
+pub(crate) struct Found {
+    pub(crate) tangent: Tangent,
+    pub(crate) radius: f64,
+    /// The number of the part of the limit state that it lies on.
+    pub(super) part: usize,
+    /// Breitung's factor, where it is known.
+    pub(super) correction: Option<f64>,
+}
+
+/// The state of one search for design points.
+pub(crate) struct Explorer<'a> {
+    pub(crate) surface: Surface<'a>,
+    /// Nearest first.
+    pub(crate) found: Vec<Found>,
+    pub(super) plan: Plan,
+    /// What each search made of the first start: its nearest point's distance.
+    pub(super) first_results: Vec<(Search, Result<f64, Failure>)>,
+    /// The nearest stationary point that lay outside the valid domain.
+    pub(super) invalid: Option<Vec<f64>>,
+    /// The limit state in smooth pieces, or `None` if it is taken whole.
+    pieces: Option<&'a [Vec<Margin>]>,
+}
+
+impl<'a> Explorer<'a> {
+    pub(crate) fn new(mut evaluator: Evaluator<'a>, plan: Plan) -> Result<Self> {
+        evaluator.exact = true;
+        let problem = evaluator.problem;
+        let origin = vec![0.0; evaluator.dimension()];
+        let mut g = evaluator.value(&origin)?;
+        if g.is_nan() {
+            // A removable singularity, such as sin(x)/x, has a sign next to it.
+            g = evaluator.value(&scaled(&probe::random_direction(origin.len(), 0), 1e-6))?;
+        }
+        if g.is_nan() {
+            let fault = if is_invalid(g) { "lies outside the valid domain" } else { "has an undefined (NaN) margin" };
+            return Err(Error::Convergence(format!(
+                "the index has no sign, since the central point ({}) {fault}",
+                problem.describe(&evaluator.space.point(&origin))
+            )));
+        }
+        Ok(Self {
+            surface: Surface::new(evaluator, g < 0.0),
+            found: Vec::new(),
+            plan,
+            first_results: Vec::new(),
+            invalid: None,
+            pieces: problem.pieces(g < 0.0),
+        })
+    }
+
+    /// Runs the plan, with `start` or else the origin as the first start.
+    pub(crate) fn explore(&mut self, start: Option<&[f64]>) -> Result<()> {
+        let origin = vec![0.0; self.surface.evaluator.dimension()];
+        self.cross_check(start.unwrap_or(&origin))?;
+        if self.found.is_empty() && !self.surface.evaluator.problem.margin().is_formula() {
+            self.surface.evaluator.coarse = true;
+            self.cross_check(start.unwrap_or(&origin))?;
+            self.surface.evaluator.coarse = !self.found.is_empty();
+        }
+        self.surface.captors = self.found.iter().map(|found| found.tangent.u.clone()).collect();
+        if start.is_some() && self.plan.more_starts > 0 {
+            self.descend_everywhere(self.plan.searches[0], &origin)?.ok();
+        }
+        self.try_other_starts()?;
+        self.probe()?;
+        for _ in 0..4 {
+            let Some(nearer) = self.nearer_point().map(<[f64]>::to_vec) else { break };
+            if !self.follow(&nearer)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The distance of the nearest design point.
+    pub(super) fn radius(&self) -> Option<f64> {
+        self.found.first().map(|found| found.radius)
+    }
+
+    /// A point beyond the surface that is nearer than every design point, which disproves them.
+    pub(super) fn nearer_point(&self) -> Option<&[f64]> {
+        let slack = |radius: f64| self.surface.resolution() * (1.0 + 0.1 * radius);
+        self.surface.beyond.within(self.radius().map_or(f64::INFINITY, |radius| radius - slack(radius)))
+    }
+
+    fn part_count(&self) -> usize {
+        self.pieces.map_or(1, <[_]>::len)
+    }
+
+    /// Selects a part, and returns its margins if it is the intersection of several.
+    pub(super) fn select(&mut self, part: usize) -> Option<&'a [Margin]> {
+        let Some(pieces) = self.pieces else {
+            self.select_whole();
+            return None;
+        };
+        let margins = pieces[part].as_slice();
+        self.surface.evaluator.select(&margins[0]);
+        (self.surface.sign, self.surface.is_sufficient) = (1.0, margins.len() == 1);
+        (margins.len() > 1).then_some(margins)
+    }
+
+    fn select_whole(&mut self) {
+        let surface = &mut self.surface;
+        surface.evaluator.select(surface.evaluator.problem.margin());
+        (surface.sign, surface.is_sufficient) = (if surface.origin_fails { -1.0 } else { 1.0 }, true);
+    }
+
+    /// Runs every search to its end from one start.
+    fn cross_check(&mut self, start: &[f64]) -> Result<()> {
+        self.first_results.clear();
+        for &search in self.plan.searches {
+            self.surface.captors.clear();
+            let result = self.descend_everywhere(search, start)?;
+            self.first_results.push((search, result));
+        }
+        Ok(())
+    }
+
+    fn try_other_starts(&mut self) -> Result<()> {
+        let n = self.surface.evaluator.dimension();
+        let count = self.plan.more_starts.max(if self.found.is_empty() { 2 } else { 0 });
+        for (number, &search) in (0..count).zip(self.plan.searches.iter().cycle()) {
+            let start = match self.found.first() {
+                Some(nearest) if number == 0 => scaled(&nearest.tangent.u, -1.0),
+                _ => {
+                    let mut start = probe::random_direction(n, number as u64);
+                    scale(&mut start, self.radius().map_or(2.0, |radius| radius.clamp(1.0, 37.0)));
+                    start
+                }
+            };
+            self.descend_everywhere(search, &start)?.ok();
+        }
+        Ok(())
+    }
+
+    /// Probes spheres just outside and inside the nearest point, and follows up what they meet.
+    fn probe(&mut self) -> Result<()> {
+        let evaluator = &self.surface.evaluator;
+        let costly = evaluator.problem.is_costly();
+        let probes = Probes::new(evaluator.dimension(), self.plan.probes_axes, self.plan.scattered_probes);
+        for &radius in if costly { &COSTLY_LADDER[..] } else { &LADDER[..] } {
+            if self.radius().is_some_and(|known| known < 8.0 || known < radius) {
+                break;
+            }
+            self.probe_at(&probes, radius)?;
+        }
+        let spheres: &[(f64, f64)] = if costly { &[(0.99, 0.0)] } else { &[(1.0, 1.0), (0.99, 0.0), (0.6, 0.0)] };
+        for &(factor, extra) in spheres {
+            if let Some(radius) = self.radius() {
+                self.probe_at(&probes, factor * radius + extra)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn probe_at(&mut self, probes: &Probes, radius: f64) -> Result<()> {
+        self.select_whole();
+        let mut followed: Vec<Vec<f64>> = Vec::new();
+        let most = if self.surface.evaluator.problem.is_costly() { 2 } else { MOST_LEADS };
+        for hit in probes.hits(&mut self.surface, radius)? {
+            let behind = |known: &Found| dot(&hit, &known.tangent.normal) <= -known.radius;
+            let beside = |other: &Vec<f64>| dot(&hit, other) > 0.95 * radius * radius;
+            if followed.len() < most && !self.found.iter().any(behind) && !followed.iter().any(beside) {
+                self.follow(&hit)?;
+                followed.push(hit);
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches from a point beyond the surface. Returns whether that found a new design point.
+    pub(crate) fn follow(&mut self, hit: &[f64]) -> Result<bool> {
+        self.select_whole();
+        let halvings = if self.surface.evaluator.problem.is_costly() { 4 } else { 12 };
+        let start = probe::draw_in(&mut self.surface, hit, halvings)?;
+        let mut part = 0;
+        'parts: for (number, margins) in self.pieces.unwrap_or_default().iter().enumerate() {
+            for margin in margins {
+                self.surface.evaluator.select(margin);
+                if self.surface.evaluator.value(&start)? > 0.0 {
+                    continue 'parts;
+                }
+            }
+            part = number;
+            break;
+        }
+        let known = (self.found.len(), self.radius());
+        // The point may be evidence against the very design point that would capture it.
+        let is_nearer = self.radius().is_some_and(|radius| norm(&start) < radius);
+        let captors = if is_nearer { std::mem::take(&mut self.surface.captors) } else { Vec::new() };
+        for &search in self.plan.searches {
+            if self.descend(part, search, &start, MOST_SADDLES)?.is_ok() {
+                break;
+            }
+        }
+        self.surface.captors.extend(captors);
+        Ok((self.found.len(), self.radius()) != known)
+    }
+
+    /// The least distance that one search finds from `start` over all the parts.
+    fn descend_everywhere(&mut self, search: Search, start: &[f64]) -> Result<Result<f64, Failure>> {
+        let mut best = Err(Failure::Stalled);
+        for part in 0..self.part_count() {
+            best = nearer(best, self.descend(part, search, start, MOST_SADDLES)?);
+        }
+        Ok(best)
+    }
+
+    /// One local search on one part, carried on past saddles. Returns the distance it ends at;
+    /// that is infinite if it ends at a point known before, or inside another part.
+    fn descend(&mut self, part: usize, search: Search, start: &[f64], saddles: usize) -> Result<Result<f64, Failure>> {
+        let corner = self.select(part);
+        let outcome = match (corner, search) {
+            (Some(margins), _) => self.search_corner(margins, start)?,
+            (None, Search::Hypersphere) => hypersphere::search(&mut self.surface, start)?,
+            (None, Search::DirectionalCosines) => directional_cosines::search(&mut self.surface, start)?,
+            (None, _) => successive_approach::search(&mut self.surface, start)?,
+        };
+        let tangent = match outcome {
+            Outcome::Stationary(tangent) => tangent,
+            Outcome::Known => return Ok(Ok(f64::INFINITY)),
+            Outcome::Failed(failure) => return Ok(Err(failure)),
+        };
+        let radius = norm(&tangent.u);
+        let is_same = |known: &Found| distance(&known.tangent.u, &tangent.u) <= SAME_POINT * radius.clamp(1e-4, 1.0);
+        let precision = 100.0 * self.surface.tolerance() * (1.0 + radius);
+        if self.found.iter().any(|known| is_same(known) && known.radius < radius + precision) {
+            return Ok(Ok(radius));
+        }
+        if corner.is_none() && !self.crosses(&tangent)? {
+            return Ok(Err(Failure::NoCrossing));
+        }
+        let mut correction = None;
+        if corner.is_none() && self.plan.checks_saddles {
+            match curvature::classify(&mut self.surface, &tangent)? {
+                Shape::Nearest(factor) => correction = factor,
+                Shape::Saddle(_) if saddles == 0 => return Ok(Err(Failure::Saddle)),
+                Shape::Saddle(direction) => {
+                    if let Some(result) = self.pass_saddle(part, search, &tangent.u, direction, saddles)? {
+                        return Ok(result);
+                    }
+                }
+            }
+        }
+        if !self.surface.evaluator.is_valid(&tangent.u)? {
+            if self.invalid.as_ref().is_none_or(|other| radius < norm(other)) {
+                self.invalid = Some(tangent.u);
+            }
+            return Ok(Err(Failure::Invalid));
+        }
+        if self.is_inside_another_part(&tangent)? {
+            return Ok(Ok(f64::INFINITY));
+        }
+        self.found.retain(|known| !is_same(known));
+        if self.pieces.is_none() {
+            self.surface.captors.push(tangent.u.clone());
+        }
+        // Of points equally near, the one found first stays first.
+        let place = self.found.partition_point(|known| known.radius <= radius + 1e-9);
+        self.found.insert(place, Found { tangent, radius, part, correction });
+        Ok(Ok(radius))
+    }
+
+    /// An edge has no simple second-order test, so the search is repeated from beside its end:
+    /// from a saddle it then runs off.
+    fn search_corner(&mut self, margins: &'a [Margin], start: &[f64]) -> Result<Outcome> {
+        let first = corner::search(&mut self.surface, margins, start)?;
+        let Outcome::Stationary(end) = &first else { return Ok(first) };
+        let mut beside = end.u.clone();
+        add_scaled(&mut beside, 0.1, &probe::random_direction(start.len(), 0));
+        Ok(match corner::search(&mut self.surface, margins, &beside)? {
+            Outcome::Stationary(other) if norm(&other.u) < norm(&end.u) - 1e-6 => Outcome::Stationary(other),
+            _ => first,
+        })
+    }
+
+    /// Descends on both sides of a saddle. `None` if neither side is nearer after all.
+    fn pass_saddle(
+        &mut self,
+        part: usize,
+        search: Search,
+        saddle: &[f64],
+        mut direction: Vec<f64>,
+        saddles: usize,
+    ) -> Result<Option<Result<f64, Failure>>> {
+        let mut best = None;
+        // Only the first saddle is left both ways, or the descents would multiply.
+        for _ in 0..if saddles == MOST_SADDLES { 2 } else { 1 } {
+            self.select(part);
+            if let Some(start) = curvature::leave_saddle(&mut self.surface, saddle, &direction)? {
+                let result = self.descend(part, search, &start, saddles - 1)?;
+                best = Some(nearer(best.unwrap_or(result), result));
+            }
+            scale(&mut direction, -1.0);
+        }
+        Ok(best)
+    }
+
+    /// Whether the margin really changes sign there, away from the origin. It does not where it
+    /// only touches zero, fades to zero by rounding, or on the far side of an island.
+    fn crosses(&mut self, at: &Tangent) -> Result<bool> {
+        let length = self.surface.resolution() * (1.0 + 0.01 * norm(&at.u));
+        if dot(&at.u, &at.normal) > length {
+            return Ok(false);
+        }
+        let mut point = at.u.clone();
+        add_scaled(&mut point, length, &at.normal);
+        let before = self.surface.value(&point)?;
+        add_scaled(&mut point, -2.0 * length, &at.normal);
+        let after = self.surface.value(&point)?;
+        Ok(before > 0.1 * length * at.slope && (after.is_nan() || self.surface.is_beyond(after)))
+    }
+
+    fn is_inside_another_part(&mut self, at: &Tangent) -> Result<bool> {
+        if self.part_count() == 1 {
+            return Ok(false);
+        }
+        self.select_whole();
+        let mut before = at.u.clone();
+        add_scaled(&mut before, self.surface.resolution(), &at.normal);
+        Ok(self.surface.value(&before)? < 0.0 && norm(&at.u) > self.surface.resolution())
+    }
+}
+
+fn nearer(a: Result<f64, Failure>, b: Result<f64, Failure>) -> Result<f64, Failure> {
+    match (a, b) {
+        (Ok(a), Ok(b)) => Ok(a.min(b)),
+        (Ok(_), Err(_)) => a,
+        (Err(_), _) => b,
+    }
+}

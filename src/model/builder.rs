@@ -1,0 +1,263 @@
+//! Putting a problem together, and checking it.
+
+use std::collections::HashSet;
+use std::sync::{Arc, OnceLock};
+
+use super::problem::Definition;
+use super::{Cost, LimitState, Margin, Problem, Recipe, Source, System, Undefined};
+use crate::distribution::Distribution;
+use crate::error::{Result, refuse, suggestion};
+use crate::formula::{Graph, Names, Node, Shape};
+
+const MOST_VARIABLES: usize = 20_000;
+const MOST_MODES: usize = 2_000;
+
+/// Collects the parts of a [`Problem`]. Mistakes are reported by [`build`](Self::build).
+#[derive(Clone, Default)]
+#[must_use]
+pub struct ProblemBuilder {
+    pub(crate) variables: Vec<(String, Recipe)>,
+    pub(crate) parameters: Vec<(String, f64)>,
+    pub(crate) modes: Vec<(String, Source)>,
+    pub(crate) system: System,
+    pub(crate) valid: Option<Source>,
+    pub(crate) correlation: Vec<(String, String, f64)>,
+    pub(crate) undefined: Undefined,
+}
+
+impl ProblemBuilder {
+    /// Adds a random variable.
+    pub fn variable(mut self, name: &str, distribution: Distribution) -> Self {
+        self.variables.push((name.into(), Recipe::Fixed(distribution)));
+        self
+    }
+
+    /// Adds a random variable whose arguments are formulas of the parameters, such as
+    /// `("mean", "d0")`. The family and keys are those of [`Distribution::named`].
+    pub fn parametric_variable(mut self, name: &str, family: &str, arguments: &[(&str, &str)]) -> Self {
+        let formula = |&(_, text): &(&str, &str)| super::recipe::Argument::Formula(text.into());
+        let recipe = Recipe::Parametric {
+            family: family.into(),
+            keys: arguments.iter().map(|&(key, _)| key.into()).collect(),
+            arguments: arguments.iter().map(formula).collect(),
+            inner: None,
+        };
+        self.variables.push((name.into(), recipe));
+        self
+    }
+
+    /// Adds a named number that formulas may use.
+    pub fn parameter(mut self, name: &str, value: f64) -> Self {
+        self.parameters.push((name.into(), value));
+        self
+    }
+
+    /// Sets the Pearson correlation of two variables (Nataf model).
+    pub fn correlation(mut self, first: &str, second: &str, value: f64) -> Self {
+        self.correlation.push((first.into(), second.into(), value));
+        self
+    }
+
+    /// Gives the margin as a formula: one mode, named `g`.
+    pub fn limit_state(self, formula: &str) -> Self {
+        self.mode("g", formula)
+    }
+
+    /// Adds a failure mode whose margin is a formula.
+    pub fn mode(mut self, name: &str, formula: &str) -> Self {
+        self.modes.push((name.into(), Source::Formula(formula.into())));
+        self
+    }
+
+    /// Adds a failure mode whose margin the caller computes.
+    pub fn function(mut self, name: &str, margin: impl LimitState + 'static) -> Self {
+        self.modes.push((name.into(), Source::Callback(Arc::new(margin))));
+        self
+    }
+
+    /// Says how the modes combine. The default is a series system.
+    pub fn system(mut self, system: System) -> Self {
+        self.system = system;
+        self
+    }
+
+    /// Drops the points where this condition is false; results are conditional on it.
+    pub fn valid(mut self, condition: &str) -> Self {
+        self.valid = Some(Source::Formula(condition.into()));
+        self
+    }
+
+    /// Says what a point counts as where the margin is NaN.
+    pub fn undefined(mut self, policy: Undefined) -> Self {
+        self.undefined = policy;
+        self
+    }
+
+    /// Checks and compiles the problem.
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input), naming the part that is wrong.
+    pub fn build(self) -> Result<Problem> {
+        self.check_sizes()?;
+        let pearson = self.pairs()?;
+        let (names, recipes): (Vec<_>, Vec<_>) = self.variables.into_iter().unzip();
+        let (parameter_names, values): (Vec<_>, Vec<_>) = self.parameters.into_iter().unzip();
+
+        let mut compiler = Compiler::new(&names, &parameter_names)?;
+        let recipes = (names.iter().zip(recipes))
+            .map(|(name, recipe)| {
+                let compiled = recipe.compile(&mut compiler.graph, &compiler.parameters);
+                compiled.map_err(|error| error.within(format_args!("variable '{name}'")))
+            })
+            .collect::<Result<_>>()?;
+        let alone = self.modes.len() == 1;
+        let mut nodes = Vec::new();
+        for (name, source) in &self.modes {
+            let place = if alone { "limit state".into() } else { format!("mode '{name}'") };
+            nodes.push(compiler.margin(source).map_err(|error| error.within(place))?);
+        }
+        let valid = self.valid.as_ref().map(|source| compiler.condition(source));
+        let valid = valid.transpose().map_err(|error| error.within("valid"))?;
+
+        let Compiler { mut graph, callbacks, .. } = compiler;
+        let root = self.system.margin(&mut graph, &nodes);
+        let margin = Margin::compile(&graph, root, valid, names.len());
+        let active = if margin.is_formula() {
+            margin.variables().to_vec()
+        } else {
+            (0..names.len()).collect()
+        };
+        if active.is_empty() {
+            refuse!("the limit state uses none of the random variables");
+        }
+        let definition = Definition {
+            valid: valid.map(|node| (node, Margin::compile(&graph, node, None, names.len()))),
+            modes: self.modes.into_iter().map(|(name, _)| name).zip(nodes).collect(),
+            cost: callbacks.iter().map(|c| c.cost()).max().unwrap_or(Cost::Cheap),
+            concurrent: callbacks.iter().all(|c| c.is_concurrent()),
+            undefined: self.undefined,
+            pieces: [OnceLock::new(), OnceLock::new()],
+            names,
+            parameter_names,
+            recipes,
+            pearson,
+            graph,
+            root,
+            margin,
+            active,
+            callbacks,
+        };
+        Problem::bind(Arc::new(definition), values)
+    }
+
+    fn check_sizes(&self) -> Result<()> {
+        match self.variables.len() {
+            0 => refuse!("a problem needs at least one random variable"),
+            1..=MOST_VARIABLES => {}
+            n => refuse!("{n} variables are more than the limit of {MOST_VARIABLES}"),
+        }
+        match self.modes.len() {
+            0 => refuse!("a problem needs a limit state"),
+            1..=MOST_MODES => {}
+            n => refuse!("{n} modes are more than the limit of {MOST_MODES}"),
+        }
+        let mut seen = HashSet::new();
+        if let Some((name, _)) = self.modes.iter().find(|(name, _)| !seen.insert(name)) {
+            refuse!("two modes are named '{name}'");
+        }
+        self.system.validate(self.modes.len())
+    }
+
+    /// The nonzero correlations, by variable number.
+    fn pairs(&self) -> Result<Vec<(usize, usize, f64)>> {
+        if self.correlation.is_empty() {
+            return Ok(Vec::new());
+        }
+        let names = || self.variables.iter().map(|(name, _)| name.as_str());
+        let numbers: std::collections::HashMap<&str, usize> = names().zip(0..).collect();
+        let number = |name: &str| match numbers.get(name) {
+            Some(&number) => Ok(number),
+            None => refuse!("correlation: '{name}' is no random variable{}", suggestion(name, names())),
+        };
+        let mut pairs = std::collections::BTreeMap::new();
+        for (a, b, value) in &self.correlation {
+            let (i, j) = (number(a)?, number(b)?);
+            if i == j {
+                refuse!("correlation: '{a}' is paired with itself");
+            }
+            if value.abs() == 1.0 {
+                refuse!(
+                    "correlation of '{a}' and '{b}': {value} makes one a function of the other; \
+                     use one variable for both"
+                );
+            }
+            if !(-1.0..1.0).contains(value) {
+                refuse!("correlation of '{a}' and '{b}' must lie between -1 and 1, not {value}");
+            }
+            if pairs.insert((i.min(j), i.max(j)), *value).is_some_and(|other| other != *value) {
+                refuse!("correlation of '{a}' and '{b}' is given twice, with different values");
+            }
+        }
+        let nonzero = pairs.into_iter().filter(|&(_, value)| value != 0.0);
+        Ok(nonzero.map(|((i, j), value)| (i, j, value)).collect())
+    }
+}
+
+/// Turns formulas and callbacks into nodes of one graph.
+struct Compiler {
+    graph: Graph,
+    everything: Names,
+    parameters: Names,
+    variables: usize,
+    callbacks: Vec<Arc<dyn LimitState>>,
+}
+
+impl Compiler {
+    fn new(variable_names: &[String], parameter_names: &[String]) -> Result<Self> {
+        let (mut graph, mut everything, mut parameters) = (Graph::new(), Names::new(), Names::new());
+        for (i, name) in variable_names.iter().enumerate() {
+            everything.insert(name, graph.input(i))?;
+        }
+        for (i, name) in parameter_names.iter().enumerate() {
+            everything.insert(name, graph.parameter(i))?;
+            parameters.insert(name, graph.parameter(i))?;
+        }
+        let variables = variable_names.len();
+        Ok(Self { graph, everything, parameters, variables, callbacks: Vec::new() })
+    }
+
+    fn node(&mut self, source: &Source) -> Result<Node> {
+        match source {
+            Source::Formula(text) => self.graph.parse(text, &self.everything),
+            Source::Callback(callback) => {
+                self.callbacks.push(Arc::clone(callback));
+                Ok(self.graph.input(self.variables + self.callbacks.len() - 1))
+            }
+        }
+    }
+
+    fn margin(&mut self, source: &Source) -> Result<Node> {
+        let node = self.node(source)?;
+        if matches!(self.graph.shape(node), Shape::Condition) {
+            refuse!(
+                "this is a condition, but a margin is needed: a number that is at most zero at \
+                 failure. For failure when S >= R, write R - S"
+            );
+        }
+        Ok(node)
+    }
+
+    fn condition(&mut self, source: &Source) -> Result<Node> {
+        let node = self.node(source)?;
+        let is_number = !matches!(self.graph.shape(node), Shape::Condition);
+        if is_number && matches!(source, Source::Formula(_)) && !self.is_constant(node) {
+            refuse!("this is a number, but a condition such as 'a <= b' is needed");
+        }
+        Ok(node)
+    }
+
+    /// A condition on numbers alone is folded to 0 or 1, and no longer looks like one.
+    fn is_constant(&mut self, node: Node) -> bool {
+        node == self.graph.constant(0.0) || node == self.graph.constant(1.0)
+    }
+}

@@ -1,0 +1,337 @@
+//! The margin as solvers see it: a function of points in standard space.
+//!
+//! A block of `n` points is stored axis by axis: coordinate `k` of point `i` is `u[k * n + i]`.
+
+use super::{Margin, Points, Problem, Space};
+use crate::error::{Error, Result};
+use crate::formula::{BLOCK, BlockScratch, PointScratch};
+use crate::monitor::Monitor;
+use crate::random::Stream;
+
+/// The margin of a point outside the valid domain: a NaN that arithmetic does not produce.
+const INVALID: f64 = f64::from_bits(0x7ff8_0000_bad0_0001);
+/// Limits on what one call of a callback gets.
+const MOST_POINTS: usize = 16_384;
+const MOST_VALUES: usize = 1 << 21;
+/// The monitor is asked after this many points, or a sixteenth as many single ones.
+const CHECK_EVERY: usize = 1024;
+
+/// Whether a margin marks a point outside the valid domain.
+pub(crate) fn is_invalid(margin: f64) -> bool {
+    margin.to_bits() == INVALID.to_bits()
+}
+
+/// Whether the limit state has no value at a valid point.
+pub(crate) fn is_undefined(margin: f64) -> bool {
+    margin.is_nan() && !is_invalid(margin)
+}
+
+/// One thread's access to a problem.
+pub(crate) struct Evaluator<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) space: &'a Space,
+    pub(crate) evaluations: u64,
+    /// Whether blocks use the exact quantile functions, rather than tables of them.
+    pub(crate) exact: bool,
+    /// Whether finite differences take long steps, to see past noise in a callback.
+    pub(crate) coarse: bool,
+    margin: &'a Margin,
+    monitor: &'a Monitor,
+    unchecked: usize,
+    block: BlockScratch,
+    drawn: Vec<f64>,
+    inputs: Vec<f64>,
+    last: LastPoint,
+}
+
+/// The single point evaluated last, from which derivatives are taken.
+#[derive(Default)]
+struct LastPoint {
+    u: Vec<f64>,
+    value: f64,
+    scratch: PointScratch,
+    x: Vec<f64>,
+    /// For each variable, the first and second derivative of `x` by `z`.
+    slopes: Vec<[f64; 2]>,
+    by_x: Vec<f64>,
+    has_gradient: bool,
+    direction: Vec<f64>,
+    product: Vec<f64>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn new(problem: &'a Problem, space: &'a Space, monitor: &'a Monitor) -> Self {
+        Self {
+            problem,
+            space,
+            evaluations: 0,
+            exact: false,
+            coarse: false,
+            margin: problem.margin(),
+            monitor,
+            unchecked: 0,
+            block: BlockScratch::default(),
+            drawn: Vec::new(),
+            inputs: Vec::new(),
+            last: LastPoint::default(),
+        }
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.problem.active().len()
+    }
+
+    /// Switches to a piece of the limit state, or back to the whole.
+    pub(crate) fn select(&mut self, margin: &'a Margin) {
+        if !std::ptr::eq(self.margin, margin) {
+            self.margin = margin;
+            self.last.u.clear();
+        }
+    }
+
+    pub(crate) fn has_exact_derivatives(&self) -> bool {
+        self.margin.is_formula()
+    }
+
+    /// How many points to evaluate at once: few enough for the cache, or many for a callback.
+    pub(crate) fn width(&self) -> usize {
+        if self.margin.is_formula() {
+            BLOCK
+        } else {
+            (MOST_VALUES / self.dimension() / BLOCK * BLOCK).clamp(BLOCK, MOST_POINTS)
+        }
+    }
+
+    fn work(&mut self, amount: usize) -> Result<()> {
+        self.unchecked += amount;
+        if self.unchecked >= CHECK_EVERY {
+            self.unchecked = 0;
+            self.monitor.check()?;
+        }
+        Ok(())
+    }
+
+    /// The margin at a block of points. Invalid points are marked; see [`is_invalid`].
+    pub(crate) fn values(&mut self, u: &[f64], g: &mut [f64]) -> Result<()> {
+        let (stride, width, space, exact) = (g.len(), self.width(), self.space, self.exact);
+        for (block, g) in g.chunks_mut(width).enumerate() {
+            let u = &u[block * width..];
+            if self.margin.is_formula() {
+                self.run(g, &mut |variable, x| space.fill(variable, u, stride, x, exact))?;
+            } else {
+                let mut x = std::mem::take(&mut self.inputs);
+                x.resize(self.dimension() * g.len(), 0.0);
+                for (variable, x) in x.chunks_exact_mut(g.len()).enumerate() {
+                    space.fill(variable, u, stride, x, exact);
+                }
+                self.call_where_valid(&mut x, g)?;
+                self.inputs = x;
+            }
+        }
+        Ok(())
+    }
+
+    /// The margin at fresh standard normal points. Each axis draws from its own stream, so the
+    /// points do not depend on the order or the width in which they are evaluated.
+    pub(crate) fn draw(&mut self, streams: &mut [Stream], g: &mut [f64]) -> Result<()> {
+        let space = self.space;
+        let mut u = std::mem::take(&mut self.drawn);
+        for g in g.chunks_mut(self.width()) {
+            if self.margin.is_formula() && space.is_independent() {
+                // Drawn as the tape asks for them, the variables never leave the cache.
+                u.resize(g.len(), 0.0);
+                self.run(g, &mut |variable, x| {
+                    streams[space.dependence.row(variable)[0].0].normals(&mut u);
+                    space.marginals[variable].apply(&u, x, false);
+                })?;
+            } else {
+                u.resize(streams.len() * g.len(), 0.0);
+                for (stream, u) in streams.iter_mut().zip(u.chunks_exact_mut(g.len())) {
+                    stream.normals(u);
+                }
+                self.values(&u, g)?;
+            }
+        }
+        self.drawn = u;
+        Ok(())
+    }
+
+    /// Runs a formula, and the valid condition with it, over one block.
+    fn run(&mut self, g: &mut [f64], load: &mut dyn FnMut(usize, &mut [f64])) -> Result<()> {
+        let (count, parameters) = (g.len(), self.space.parameters());
+        let mut valid = self.problem.has_valid().then_some([1.0; BLOCK]);
+        self.margin.tape.run_block(count, parameters, &mut self.block, load, &mut |output, row| {
+            match &mut valid {
+                Some(valid) if output == 1 => valid[..count].copy_from_slice(row),
+                _ => g.copy_from_slice(row),
+            }
+        });
+        if let Some(valid) = &valid {
+            for (g, &valid) in g.iter_mut().zip(valid) {
+                *g = screen(valid).unwrap_or(*g);
+            }
+        }
+        self.evaluations += count as u64;
+        self.work(count)
+    }
+
+    /// Callbacks never see an invalid point: that may be the very reason for the condition.
+    fn call_where_valid(&mut self, x: &mut [f64], g: &mut [f64]) -> Result<()> {
+        let count = g.len();
+        let Some((_, condition)) = &self.problem.definition.valid else {
+            self.evaluations += count as u64;
+            return self.at_variables(self.margin, x, g);
+        };
+        self.at_variables(condition, x, g)?;
+        let kept: Vec<usize> = (0..count).filter(|&i| screen(g[i]).is_none()).collect();
+        for variable in 0..self.dimension() {
+            for (place, &i) in kept.iter().enumerate() {
+                x[variable * kept.len() + place] = x[variable * count + i];
+            }
+        }
+        let mut values = vec![0.0; kept.len()];
+        self.evaluations += kept.len() as u64;
+        self.at_variables(self.margin, &x[..self.dimension() * kept.len()], &mut values)?;
+        let mut values = values.into_iter();
+        for g in g {
+            *g = screen(*g).or_else(|| values.next()).unwrap_or(f64::NAN);
+        }
+        Ok(())
+    }
+
+    /// The first output of `margin` at points given by the values of all the variables.
+    pub(crate) fn at_variables(&mut self, margin: &Margin, x: &[f64], out: &mut [f64]) -> Result<()> {
+        let (count, parameters) = (out.len(), self.space.parameters());
+        if count == 0 {
+            return Ok(());
+        }
+        let definition = &*self.problem.definition;
+        let variables = definition.names.len();
+        let mut results = vec![0.0; margin.callbacks().len() * count];
+        for (&input, result) in margin.callbacks().iter().zip(results.chunks_exact_mut(count)) {
+            let points = Points { values: x, count, parameters };
+            definition.callbacks[input - variables].evaluate(points, result).map_err(Error::Callback)?;
+        }
+        for (block, out) in out.chunks_mut(BLOCK).enumerate() {
+            let length = out.len();
+            let mut load = |input: usize, row: &mut [f64]| {
+                let source = match margin.callbacks().binary_search(&input) {
+                    Ok(place) => &results[place * count..],
+                    Err(_) => &x[input * count..],
+                };
+                row.copy_from_slice(&source[block * BLOCK..][..length]);
+            };
+            margin.tape.run_block(length, parameters, &mut self.block, &mut load, &mut |output, row| {
+                if output == 0 {
+                    out.copy_from_slice(row);
+                }
+            });
+        }
+        self.monitor.check()
+    }
+
+    /// The margin at one point. A formula is evaluated outside the valid domain too.
+    pub(crate) fn value(&mut self, u: &[f64]) -> Result<f64> {
+        if self.last.u == u {
+            return Ok(self.last.value);
+        }
+        self.last.value = if self.margin.is_formula() {
+            let (last, space) = (&mut self.last, self.space);
+            last.x.resize(space.marginals.len(), 0.0);
+            last.slopes.resize(space.marginals.len(), [0.0; 2]);
+            for &variable in self.margin.variables() {
+                let z = space.correlate(variable, u);
+                let [x, first, second] = space.distribution(variable).standard_derivatives(z);
+                (last.x[variable], last.slopes[variable]) = (x, [first, second]);
+            }
+            let value = self.margin.tape.evaluate(&last.x, space.parameters(), &mut last.scratch);
+            self.evaluations += 1;
+            self.work(16)?;
+            value
+        } else {
+            let mut g = [0.0];
+            self.values(u, &mut g)?;
+            g[0]
+        };
+        self.last.has_gradient = false;
+        self.last.u.clear();
+        self.last.u.extend_from_slice(u);
+        Ok(self.last.value)
+    }
+
+    /// Whether `u` lies in the valid domain.
+    pub(crate) fn is_valid(&mut self, u: &[f64]) -> Result<bool> {
+        let Some((_, condition)) = &self.problem.definition.valid else {
+            return Ok(true);
+        };
+        let mut valid = [0.0];
+        self.at_variables(condition, &self.space.point(u), &mut valid)?;
+        Ok(screen(valid[0]).is_none())
+    }
+
+    /// Writes the gradient at `u`, and returns the margin there.
+    pub(crate) fn gradient(&mut self, u: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        if !self.margin.is_formula() {
+            return self.gradient_by_differences(u, gradient);
+        }
+        self.differentiate(u)?;
+        gradient.fill(0.0);
+        for &variable in self.margin.variables() {
+            let by_z = self.last.by_x[variable] * self.last.slopes[variable][0];
+            self.space.dependence.scatter(variable, by_z, gradient);
+        }
+        Ok(self.last.value)
+    }
+
+    fn differentiate(&mut self, u: &[f64]) -> Result<()> {
+        self.value(u)?;
+        let last = &mut self.last;
+        if !last.has_gradient {
+            last.by_x.resize(last.x.len(), 0.0);
+            self.margin.tape.gradient(&mut last.scratch, &mut last.by_x);
+            last.has_gradient = true;
+        }
+        Ok(())
+    }
+
+    /// Writes the product of the Hessian at `u` with the unit vector `v`.
+    pub(crate) fn hessian_vector(&mut self, u: &[f64], v: &[f64], out: &mut [f64]) -> Result<()> {
+        if !self.margin.is_formula() {
+            return self.hessian_vector_by_differences(u, v, out);
+        }
+        self.differentiate(u)?;
+        let (last, space) = (&mut self.last, self.space);
+        last.direction.resize(last.x.len(), 0.0);
+        last.product.resize(last.x.len(), 0.0);
+        for &variable in self.margin.variables() {
+            last.direction[variable] = last.slopes[variable][0] * space.correlate(variable, v);
+        }
+        self.margin.tape.hessian_vector(&mut last.scratch, &last.direction, &mut last.product);
+        out.fill(0.0);
+        for &variable in self.margin.variables() {
+            let [first, second] = last.slopes[variable];
+            let own = last.by_x[variable] * second * space.correlate(variable, v);
+            space.dependence.scatter(variable, first * last.product[variable] + own, out);
+        }
+        self.work(16)
+    }
+
+    /// Writes the Hessian at `u`.
+    pub(crate) fn hessian(&mut self, u: &[f64], out: &mut [f64]) -> Result<()> {
+        if !self.margin.is_formula() {
+            return self.hessian_by_differences(u, out);
+        }
+        let mut unit = vec![0.0; u.len()];
+        for (axis, row) in out.chunks_exact_mut(u.len()).enumerate() {
+            unit[axis] = 1.0;
+            self.hessian_vector(u, &unit, row)?;
+            unit[axis] = 0.0;
+        }
+        Ok(())
+    }
+}
+
+/// What stands for the margin where the valid condition is false or undefined.
+fn screen(valid: f64) -> Option<f64> {
+    if valid == 0.0 { Some(INVALID) } else { valid.is_nan().then_some(f64::NAN) }
+}

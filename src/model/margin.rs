@@ -1,0 +1,75 @@
+//! Compiled margins: the whole limit state, and the smooth pieces it is made of.
+
+use std::sync::Arc;
+
+use super::LimitState;
+use crate::formula::{Graph, Node, Tape};
+
+/// The most smooth pieces that a margin with min, max or abs is split into.
+const MOST_PIECES: usize = 4000;
+
+/// Where a mode's margin, or the valid domain, comes from.
+#[derive(Clone)]
+pub(crate) enum Source {
+    Formula(String),
+    Callback(Arc<dyn LimitState>),
+}
+
+/// A tape over the variables and, numbered after them, the results of the callbacks.
+#[derive(Clone, Debug)]
+pub(crate) struct Margin {
+    pub(super) tape: Tape,
+    variables: usize,
+    is_formula: bool,
+}
+
+impl Margin {
+    /// Formulas run in one tape with their `valid` condition as its second output. With a
+    /// callback in either, the condition is evaluated first and apart.
+    pub(super) fn compile(graph: &Graph, node: Node, valid: Option<Node>, variables: usize) -> Self {
+        let compile = |outputs: &[Node]| {
+            let tape = Tape::compile(graph, outputs);
+            let variables = tape.inputs().partition_point(|&input| input < variables);
+            Self { is_formula: variables == tape.inputs().len(), tape, variables }
+        };
+        match valid.map(|valid| compile(&[node, valid])) {
+            Some(both) if both.is_formula => both,
+            Some(_) => Self { is_formula: false, ..compile(&[node]) },
+            None => compile(&[node]),
+        }
+    }
+
+    /// The variables that the tape itself reads.
+    pub(super) fn variables(&self) -> &[usize] {
+        &self.tape.inputs()[..self.variables]
+    }
+
+    /// The input numbers of the callbacks it needs.
+    pub(super) fn callbacks(&self) -> &[usize] {
+        &self.tape.inputs()[self.variables..]
+    }
+
+    /// Whether it is a formula throughout, and so has exact derivatives.
+    pub(crate) fn is_formula(&self) -> bool {
+        self.is_formula
+    }
+
+    /// Whether it is known to have kinks or steps. A callback may hide some.
+    pub(crate) fn has_kinks(&self) -> bool {
+        !self.tape.is_smooth()
+    }
+}
+
+/// The event `node <= 0` as a union of intersections of events `piece <= 0`.
+/// `None` if it is one piece already, or has too many.
+pub(super) fn split(
+    graph: &mut Graph,
+    node: Node,
+    valid: Option<Node>,
+    variables: usize,
+) -> Option<Vec<Vec<Margin>>> {
+    let parts = graph.branches(node, MOST_PIECES)?;
+    let compile = |&piece: &Node| Margin::compile(graph, piece, valid, variables);
+    (parts.iter().flatten().count() > 1)
+        .then(|| parts.iter().map(|part| part.iter().map(compile).collect()).collect())
+}

@@ -1,0 +1,54 @@
+//! One variable's map from standard normal values, for whole blocks.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::distribution::{ClosedMap, Distribution, QuantileTable};
+use crate::math::vector::{self, vectorized};
+
+/// A distribution with the quickest way to map a block.
+#[derive(Clone, Debug)]
+pub(super) struct Marginal {
+    pub(super) distribution: Distribution,
+    map: Map,
+}
+
+#[derive(Clone, Debug)]
+enum Map {
+    Closed(ClosedMap),
+    /// Made when first needed, and shared between equal distributions.
+    Table(Arc<OnceLock<QuantileTable>>),
+}
+
+impl Marginal {
+    pub(super) fn new(distribution: Distribution, earlier: &[Self]) -> Self {
+        let map = distribution.closed_map().map(Map::Closed).unwrap_or_else(|| {
+            let twin = earlier.iter().rev().take(32).find(|other| other.distribution == distribution);
+            twin.map_or_else(|| Map::Table(Arc::default()), |twin| twin.map.clone())
+        });
+        Self { distribution, map }
+    }
+
+    /// Maps `z` to `x`. Unless `exact`, a table stands in for a slow quantile function.
+    pub(super) fn apply(&self, z: &[f64], x: &mut [f64], exact: bool) {
+        match self.map {
+            Map::Closed(ClosedMap::Affine { offset, slope }) => affine(z, offset, slope, x),
+            Map::Closed(ClosedMap::Exp { rate, shift }) => vector::exp_affine(z, rate, shift, x),
+            Map::Closed(ClosedMap::ExpM1 { offset, scale, rate, shift }) => {
+                vector::expm1_affine(z, offset, scale, rate, shift, x);
+            }
+            Map::Table(_) if exact => self.distribution.from_standard_many(z, x),
+            Map::Table(ref table) => {
+                let table = table.get_or_init(|| QuantileTable::new(&self.distribution));
+                table.apply(&self.distribution, z, x);
+            }
+        }
+    }
+}
+
+vectorized! {
+    fn affine(z: &[f64], offset: f64, slope: f64, x: &mut [f64]) {
+        for (x, z) in x.iter_mut().zip(z) {
+            *x = offset + slope * z;
+        }
+    }
+}

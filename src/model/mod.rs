@@ -1,0 +1,24 @@
+//! Variables, their dependence and the limit state, seen from standard space.
+
+mod builder;
+mod callback;
+mod dependence;
+mod differences;
+mod evaluator;
+mod margin;
+mod marginal;
+mod problem;
+mod recipe;
+mod rule;
+mod space;
+
+pub use builder::ProblemBuilder;
+pub use callback::{Cost, LimitState, Points};
+pub(crate) use evaluator::{Evaluator, is_invalid, is_undefined};
+pub(crate) use margin::{Margin, Source};
+pub use problem::{Problem, Undefined};
+#[cfg(feature = "python")]
+pub(crate) use recipe::Argument;
+pub(crate) use recipe::Recipe;
+pub use rule::System;
+pub(crate) use space::Space;

@@ -1,0 +1,207 @@
+//! A checked and compiled reliability problem.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::{Cost, LimitState, Margin, ProblemBuilder, Recipe, Space, margin};
+use crate::error::{Error, Result, refuse, suggestion};
+use crate::formula::{Graph, Node, Tape};
+use crate::text::Short;
+
+/// What a point counts as where the margin is NaN.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Undefined {
+    /// An error if such points could change the answer, else a warning.
+    #[default]
+    Check,
+    /// A failure.
+    Fail,
+    /// A survival.
+    Safe,
+    /// Nothing: results are conditional on the margin being defined.
+    Discard,
+}
+
+/// All that does not depend on the parameters' values.
+pub(super) struct Definition {
+    pub(super) names: Vec<String>,
+    pub(super) parameter_names: Vec<String>,
+    pub(super) recipes: Vec<Recipe<Tape>>,
+    pub(super) pearson: Vec<(usize, usize, f64)>,
+    /// The variables the limit state may depend on, one for each axis of standard space.
+    pub(super) active: Vec<usize>,
+    pub(super) graph: Graph,
+    pub(super) modes: Vec<(String, Node)>,
+    pub(super) root: Node,
+    pub(super) margin: Margin,
+    pub(super) valid: Option<(Node, Margin)>,
+    /// The failure and the safe domain in smooth pieces, made when first needed.
+    pub(super) pieces: [OnceLock<Option<Vec<Vec<Margin>>>>; 2],
+    pub(super) callbacks: Vec<Arc<dyn LimitState>>,
+    pub(super) cost: Cost,
+    pub(super) concurrent: bool,
+    pub(super) undefined: Undefined,
+}
+
+/// Random variables and a margin `g` of them. Failure is `g <= 0`.
+///
+/// ```
+/// use fractile::{Distribution, IndexOptions, Problem};
+///
+/// let problem = Problem::builder()
+///     .variable("R", Distribution::normal(4.0, 1.0)?)
+///     .variable("S", Distribution::normal(2.0, 1.0)?)
+///     .limit_state("R - S")
+///     .build()?;
+/// let index = fractile::form(&problem, &IndexOptions::default())?;
+/// assert!((index.beta - 2f64.sqrt()).abs() < 1e-9);
+/// # Ok::<(), fractile::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Problem {
+    pub(super) definition: Arc<Definition>,
+    space: Space,
+}
+
+impl Problem {
+    /// Starts a new problem.
+    pub fn builder() -> ProblemBuilder {
+        ProblemBuilder::default()
+    }
+
+    pub(super) fn bind(definition: Arc<Definition>, parameters: Vec<f64>) -> Result<Self> {
+        let space = Space::new(&definition, parameters)?;
+        Ok(Self { definition, space })
+    }
+
+    /// The same problem with other values for some parameters.
+    ///
+    /// # Errors
+    /// [`Error::Input`] for an unknown name, or a value that makes a distribution impossible.
+    pub fn with_parameters(&self, values: &[(&str, f64)]) -> Result<Self> {
+        let mut parameters = self.space.parameters().to_vec();
+        for &(name, value) in values {
+            parameters[number(name, self.parameter_names(), "parameter")?] = value;
+        }
+        Self::bind(Arc::clone(&self.definition), parameters)
+    }
+
+    /// The variables' names, in the order that results list them.
+    pub fn variable_names(&self) -> &[String] {
+        &self.definition.names
+    }
+
+    pub(crate) fn parameter_names(&self) -> &[String] {
+        &self.definition.parameter_names
+    }
+
+    pub(crate) fn variable_number(&self, name: &str) -> Result<usize> {
+        number(name, self.variable_names(), "random variable")
+    }
+
+    /// The space of the full distributions.
+    pub(crate) fn space(&self) -> &Space {
+        &self.space
+    }
+
+    /// The space of normal variables with the same means, deviations and correlations.
+    pub(crate) fn second_moment_space(&self) -> Result<Space> {
+        self.space.second_moment(&self.definition)
+    }
+
+    /// For each axis of standard space, the number of its variable.
+    pub(crate) fn active(&self) -> &[usize] {
+        &self.definition.active
+    }
+
+    /// The nonzero Pearson correlations, by variable number.
+    pub(crate) fn pearson(&self) -> &[(usize, usize, f64)] {
+        &self.definition.pearson
+    }
+
+    /// The margin of the whole system.
+    pub(crate) fn margin(&self) -> &Margin {
+        &self.definition.margin
+    }
+
+    /// The failure domain, or the safe one, as a union of intersections of `piece <= 0`.
+    pub(crate) fn pieces(&self, safe: bool) -> Option<&[Vec<Margin>]> {
+        let definition = &*self.definition;
+        if !definition.margin.has_kinks() {
+            return None;
+        }
+        let pieces = definition.pieces[usize::from(safe)].get_or_init(|| {
+            let mut graph = definition.graph.clone();
+            let node = if safe { graph.negate(definition.root) } else { definition.root };
+            let valid = definition.valid.as_ref().map(|&(node, _)| node);
+            margin::split(&mut graph, node, valid, definition.names.len())
+        });
+        pieces.as_deref()
+    }
+
+    /// Each mode's margin alone, then the valid condition if there is one.
+    #[cfg(feature = "python")]
+    pub(crate) fn outputs(&self) -> Vec<Margin> {
+        let Definition { graph, modes, valid, names, .. } = &*self.definition;
+        let modes = modes.iter().map(|&(_, node)| Margin::compile(graph, node, None, names.len()));
+        modes.chain(valid.iter().map(|(_, margin)| margin.clone())).collect()
+    }
+
+    pub(crate) fn has_valid(&self) -> bool {
+        self.definition.valid.is_some()
+    }
+
+    pub(crate) fn undefined(&self) -> Undefined {
+        self.definition.undefined
+    }
+
+    pub(crate) fn is_costly(&self) -> bool {
+        self.definition.cost == Cost::Costly
+    }
+
+    /// Whether worker threads may evaluate it.
+    pub(crate) fn is_concurrent(&self) -> bool {
+        self.definition.concurrent
+    }
+
+    /// The point `x` in words, for messages.
+    pub(crate) fn describe(&self, x: &[f64]) -> String {
+        const SHOWN: usize = 12;
+        let active = self.active();
+        let mut parts: Vec<String> = (active.iter().take(SHOWN))
+            .map(|&i| format!("{} = {}", self.variable_names()[i], Short(x[i], 6)))
+            .collect();
+        if active.len() > SHOWN {
+            parts.push(format!("and {} more", active.len() - SHOWN));
+        }
+        parts.join(", ")
+    }
+
+    /// The error for undefined points that matter; `extent` says where or how many they are.
+    pub(crate) fn undefined_error(&self, extent: &str, x: &[f64]) -> Error {
+        Error::Input(format!(
+            "the limit state is undefined (NaN) {extent}, for example at {}. Correct the limit \
+             state or the distributions, or say what such points mean with undefined=\"fail\", \
+             \"safe\" or \"discard\"",
+            self.describe(x)
+        ))
+    }
+}
+
+fn number(name: &str, names: &[String], kind: &str) -> Result<usize> {
+    match names.iter().position(|other| other == name) {
+        Some(number) => Ok(number),
+        None => refuse!("'{name}' is no {kind}{}", suggestion(name, names.iter().map(String::as_str))),
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let modes: Vec<_> = self.definition.modes.iter().map(|(name, _)| name).collect();
+        (formatter.debug_struct("Problem"))
+            .field("variables", &self.definition.names)
+            .field("modes", &modes)
+            .finish_non_exhaustive()
+    }
+}

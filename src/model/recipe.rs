@@ -1,0 +1,71 @@
+//! Distributions whose arguments are formulas of the problem's parameters.
+
+use crate::distribution::Distribution;
+use crate::error::Result;
+use crate::formula::{Graph, Names, PointScratch, Tape};
+
+/// An argument of a distribution, as the caller wrote it.
+#[derive(Clone, Debug)]
+pub(crate) enum Argument {
+    Number(f64),
+    Formula(String),
+}
+
+/// How to make a variable's distribution once the parameters are known.
+#[derive(Clone, Debug)]
+pub(crate) enum Recipe<Arguments = Vec<Argument>> {
+    Fixed(Distribution),
+    Parametric {
+        family: String,
+        keys: Vec<String>,
+        arguments: Arguments,
+        /// The distribution inside, if the family is a wrapper.
+        inner: Option<Box<Self>>,
+    },
+}
+
+impl Recipe {
+    /// Compiles the arguments of each level into a tape with one output for each.
+    pub(super) fn compile(self, graph: &mut Graph, parameters: &Names) -> Result<Recipe<Tape>> {
+        let (family, keys, arguments, inner) = match self {
+            Self::Fixed(distribution) => return Ok(Recipe::Fixed(distribution)),
+            Self::Parametric { family, keys, arguments, inner } => (family, keys, arguments, inner),
+        };
+        let mut nodes = Vec::new();
+        for (key, argument) in keys.iter().zip(arguments) {
+            nodes.push(match argument {
+                Argument::Number(value) => graph.constant(value),
+                Argument::Formula(text) => graph.parse(&text, parameters).map_err(|error| {
+                    error.within(format_args!("{key} (a number, or a formula of the parameters)"))
+                })?,
+            });
+        }
+        // A tape needs an output even where a wrapper has no arguments.
+        nodes.push(graph.constant(0.0));
+        let inner = inner.map(|inner| inner.compile(graph, parameters)).transpose()?;
+        Ok(Recipe::Parametric {
+            family,
+            keys,
+            arguments: Tape::compile(graph, &nodes),
+            inner: inner.map(Box::new),
+        })
+    }
+}
+
+impl Recipe<Tape> {
+    pub(super) fn make(&self, parameters: &[f64], scratch: &mut PointScratch) -> Result<Distribution> {
+        match self {
+            Self::Fixed(distribution) => Ok(distribution.clone()),
+            Self::Parametric { family, keys, arguments, inner } => {
+                arguments.evaluate(&[], parameters, scratch);
+                let values: Vec<(&str, f64)> = (keys.iter().enumerate())
+                    .map(|(k, key)| (key.as_str(), arguments.output(k, scratch)))
+                    .collect();
+                match inner {
+                    Some(inner) => inner.make(parameters, scratch)?.wrapped(family, &values),
+                    None => Distribution::named(family, &values),
+                }
+            }
+        }
+    }
+}

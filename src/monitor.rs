@@ -1,0 +1,77 @@
+//! Progress reports and interruption of long analyses.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::Arc;
+use std::thread::{self, ThreadId};
+use std::time::Instant;
+
+use crate::error::{Error, Result};
+
+const REPORT_EVERY_MS: u64 = 100;
+
+/// A function that follows a long analysis and may stop it.
+#[derive(Clone)]
+pub struct Progress(Arc<dyn Fn(u64, u64) -> ControlFlow<()> + Send + Sync>);
+
+impl Progress {
+    /// `report(done, total)` is called about ten times a second on the thread that started the
+    /// analysis. `total` is an estimate, and 0 if there is none. `Break` ends the analysis with
+    /// [`Error::Interrupted`].
+    pub fn new(report: impl Fn(u64, u64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self(Arc::new(report))
+    }
+}
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Progress")
+    }
+}
+
+/// What the threads of one analysis share: how far it is, and whether to stop.
+pub(crate) struct Monitor {
+    listener: Option<(Progress, ThreadId, Instant)>,
+    reported_ms: AtomicU64,
+    done: AtomicU64,
+    total: AtomicU64,
+    stopped: AtomicBool,
+}
+
+impl Monitor {
+    pub(crate) fn new(progress: Option<&Progress>) -> Self {
+        Self {
+            listener: progress.map(|p| (p.clone(), thread::current().id(), Instant::now())),
+            reported_ms: AtomicU64::new(0),
+            done: AtomicU64::new(0),
+            total: AtomicU64::new(0),
+            stopped: AtomicBool::new(false),
+        }
+    }
+
+    pub(crate) fn advance(&self, done: u64, total: u64) {
+        self.done.store(done, Relaxed);
+        self.total.store(total, Relaxed);
+    }
+
+    /// Reports if a report is due, and fails once the listener has asked to stop.
+    pub(crate) fn check(&self) -> Result<()> {
+        if let Some((progress, owner, started)) = &self.listener {
+            let now = started.elapsed().as_millis() as u64;
+            if now >= self.reported_ms.load(Relaxed) + REPORT_EVERY_MS
+                && thread::current().id() == *owner
+                && !self.stopped.load(Relaxed)
+            {
+                self.reported_ms.store(now, Relaxed);
+                if progress.0(self.done.load(Relaxed), self.total.load(Relaxed)).is_break() {
+                    self.stopped.store(true, Relaxed);
+                }
+            }
+        }
+        if self.stopped.load(Relaxed) {
+            return Err(Error::Interrupted);
+        }
+        Ok(())
+    }
+}
