@@ -1,0 +1,65 @@
+//! Results as dictionaries of plain values.
+
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict, PyString};
+
+use crate::{DesignPoint, Estimate, Index, MarginSample, Moments, Problem, Search};
+
+/// A dictionary of the listed fields of a struct, and of further `key = value` pairs.
+macro_rules! record {
+    ($py:expr, $source:expr, [$($field:ident),*] $(, $key:ident = $value:expr)* $(,)?) => {{
+        let record = PyDict::new($py);
+        $(record.set_item(pyo3::intern!($py, stringify!($field)), &$source.$field)?;)*
+        $(record.set_item(pyo3::intern!($py, stringify!($key)), $value)?;)*
+        record
+    }};
+}
+
+type Record<'py> = PyResult<Bound<'py, PyDict>>;
+
+fn design_points<'py>(py: Python<'py>, problem: &Problem, points: &[DesignPoint]) -> PyResult<Vec<Bound<'py, PyDict>>> {
+    let names: Vec<_> = problem.variable_names().iter().map(|name| PyString::new(py, name)).collect();
+    let by_name = |values: &[f64], factor: f64| names.iter().zip(values.iter().map(|v| v * factor + 0.0)).into_py_dict(py);
+    let convert = |point: &DesignPoint| {
+        let (x, alpha, u) = (by_name(&point.point, 1.0)?, by_name(&point.alpha, 1.0)?, by_name(&point.alpha, -point.beta)?);
+        Ok(record!(py, point, [beta], point = x, alpha = alpha, u = u))
+    };
+    points.iter().map(convert).collect()
+}
+
+pub(super) fn index<'py>(py: Python<'py>, problem: &Problem, index: &Index, second_moment: bool, search: Search) -> Record<'py> {
+    let record = record!(
+        py,
+        index,
+        [pf, beta, evaluations, iterations, warnings],
+        method = if second_moment { "hasofer_lind" } else { "form" },
+        search = search.name(),
+        converged = true,
+        design_points = design_points(py, problem, &index.design_points)?,
+        searches = index.searches.iter().map(|(search, beta)| (search.name(), beta)).into_py_dict(py)?,
+    );
+    if second_moment {
+        record.update(record!(py, index, [skew, pf_third_moment]).as_mapping())?;
+    }
+    Ok(record)
+}
+
+pub(super) fn moments<'py>(py: Python<'py>, moments: &Moments, method: &str) -> Record<'py> {
+    Ok(record!(py, moments, [pf, beta, mean, std, skew, cornell, seed, samples, evaluations, warnings], method = method))
+}
+
+fn margin<'py>(py: Python<'py>, margin: &MarginSample) -> Record<'py> {
+    let record = record!(py, margin, [mean, std, skew, minimum, maximum]);
+    record.update(record!(py, margin.histogram, [edges, counts, below, above]).as_mapping())?;
+    Ok(record)
+}
+
+pub(super) fn estimate<'py>(py: Python<'py>, estimate: &Estimate, method: &str) -> Record<'py> {
+    Ok(record!(
+        py,
+        estimate,
+        [pf, beta, interval, cov, converged, seed, samples, failures, dropped, undefined, evaluations, warnings],
+        method = method,
+        margin = estimate.margin.as_ref().map(|sample| margin(py, sample)).transpose()?,
+    ))
+}
