@@ -14,7 +14,10 @@ fn main() -> fractile::Result<()> {
     println!("FORM: beta = {:.4}, pf = {:.4}", index.beta, index.pf);
     let nearest = &index.design_points[0];
     for (i, name) in bar.variable_names().iter().enumerate() {
-        println!("  {name:>2} = {:8.4}, alpha = {:+.3}", nearest.point[i], nearest.alpha[i]);
+        println!(
+            "  {name:>2} = {:8.4}, alpha = {:+.3}",
+            nearest.point[i], nearest.alpha[i]
+        );
     }
 
     let mut options = SamplingOptions::default();
@@ -22,6 +25,9 @@ fn main() -> fractile::Result<()> {
     options.seed = Some(1);
     let estimate = fractile::monte_carlo(&bar, &options)?;
     let (low, high) = estimate.interval;
-    println!("Monte Carlo: pf = {:.5}, 95% interval {low:.5} to {high:.5}", estimate.pf);
+    println!(
+        "Monte Carlo: pf = {:.5}, 95% interval {low:.5} to {high:.5}",
+        estimate.pf
+    );
     Ok(())
 }

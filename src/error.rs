@@ -59,12 +59,20 @@ pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str
 /// The choice with this name; case, `-` and `_` are ignored.
 pub(crate) fn choose<T: Copy>(setting: &str, name: &str, choices: &[(&str, T)]) -> Result<T> {
     fn letters(name: &str) -> impl Iterator<Item = u8> {
-        name.bytes().filter(|c| !b"-_".contains(c)).map(|c| c.to_ascii_lowercase())
+        name.bytes()
+            .filter(|c| !b"-_".contains(c))
+            .map(|c| c.to_ascii_lowercase())
     }
-    if let Some(&(_, choice)) = choices.iter().find(|(own, _)| letters(own).eq(letters(name))) {
+    if let Some(&(_, choice)) = choices
+        .iter()
+        .find(|(own, _)| letters(own).eq(letters(name)))
+    {
         return Ok(choice);
     }
     let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
     let hint = suggestion(name, names.iter().copied());
-    refuse!("{setting} must be one of {}, not '{name}'{hint}", names.join(", "))
+    refuse!(
+        "{setting} must be one of {}, not '{name}'{hint}",
+        names.join(", ")
+    )
 }

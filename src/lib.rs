@@ -1,12 +1,26 @@
 //! Structural reliability: how likely a margin `g(X)` is to reach zero, and why.
+//!
+//! Describe the variables with [`Distribution`] and the margin with [`Problem`], then pass the
+//! problem to an analysis such as [`form`] or [`monte_carlo`].
 
 mod distribution;
 mod error;
 mod formula;
+mod index;
 mod math;
+mod model;
+mod monitor;
 #[cfg(feature = "python")]
 mod python;
 mod random;
+mod sampling;
+mod text;
 
 pub use distribution::Distribution;
 pub use error::{Error, Result};
+pub use index::{
+    DesignPoint, Index, IndexOptions, MomentMethod, Moments, Search, form, hasofer_lind, moments,
+};
+pub use model::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
+pub use monitor::Progress;
+pub use sampling::{Estimate, Histogram, MarginSample, SamplingOptions, monte_carlo};

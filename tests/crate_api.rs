@@ -3,13 +3,18 @@
 use std::ops::ControlFlow;
 
 use fractile::{
-    Distribution, Error, IndexOptions, MomentMethod, Problem, ProblemBuilder, Progress, Result, SamplingOptions,
-    Search, System,
+    Distribution, Error, IndexOptions, MomentMethod, Problem, ProblemBuilder, Progress, Result,
+    SamplingOptions, Search, System,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-const SEARCHES: [Search; 4] = [Search::All, Search::Hypersphere, Search::DirectionalCosines, Search::SuccessiveApproach];
+const SEARCHES: [Search; 4] = [
+    Search::All,
+    Search::Hypersphere,
+    Search::DirectionalCosines,
+    Search::SuccessiveApproach,
+];
 
 fn by(search: Search) -> IndexOptions {
     let mut options = IndexOptions::default();
@@ -27,19 +32,29 @@ fn bar() -> Result<ProblemBuilder> {
     Ok(Problem::builder()
         .parameter("d0", 18.0)
         .variable("N", Distribution::lognormal3(90.0, 3.0, -1.5)?)
-        .parametric_variable("d", "lognormal3", &[("mean", "d0"), ("std", "0.4"), ("skew", "0.5")])
+        .parametric_variable(
+            "d",
+            "lognormal3",
+            &[("mean", "d0"), ("std", "0.4"), ("skew", "0.5")],
+        )
         .variable("fy", Distribution::lognormal3(0.4, 0.02, 1.0)?))
 }
 
 fn standard(count: usize) -> Result<ProblemBuilder> {
     let normal = Distribution::normal(0.0, 1.0)?;
-    Ok((0..count).fold(Problem::builder(), |builder, i| builder.variable(&format!("x{i}"), normal.clone())))
+    Ok((0..count).fold(Problem::builder(), |builder, i| {
+        builder.variable(&format!("x{i}"), normal.clone())
+    }))
 }
 
 #[test]
 fn the_steel_bar_as_a_formula_and_as_a_closure() -> Result<()> {
     let formula = bar()?.limit_state("pi * d^2 / 4 * fy - N").build()?;
-    let closure = bar()?.function("g", |x: &[f64]| std::f64::consts::PI * x[1] * x[1] / 4.0 * x[2] - x[0]).build()?;
+    let closure = bar()?
+        .function("g", |x: &[f64]| {
+            std::f64::consts::PI * x[1] * x[1] / 4.0 * x[2] - x[0]
+        })
+        .build()?;
     for problem in [&formula, &closure] {
         for search in SEARCHES {
             assert!((fractile::hasofer_lind(problem, &by(search))?.beta - 1.623_094).abs() < 1e-6);
@@ -65,8 +80,13 @@ fn a_listener_stops_a_run() -> Result<()> {
 
 #[test]
 fn a_rule_with_too_many_cut_sets_is_still_sampled() -> Result<()> {
-    let modes = (0..15).fold(standard(15)?, |builder, i| builder.mode(&format!("m{i}"), &format!("x{i}")));
-    let estimate = fractile::monte_carlo(&modes.system(System::AtLeast(8)).build()?, &sampling(400_000))?;
+    let modes = (0..15).fold(standard(15)?, |builder, i| {
+        builder.mode(&format!("m{i}"), &format!("x{i}"))
+    });
+    let estimate = fractile::monte_carlo(
+        &modes.system(System::AtLeast(8)).build()?,
+        &sampling(400_000),
+    )?;
     // Most of 15 fair coins show heads half of the time.
     assert!((estimate.pf - 0.5).abs() < 0.004);
     Ok(())

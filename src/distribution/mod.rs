@@ -20,6 +20,7 @@ mod normal;
 mod pareto;
 mod repeated;
 mod student;
+mod table;
 mod triangular;
 mod truncated;
 mod uniform;
@@ -31,6 +32,7 @@ use std::sync::{Arc, OnceLock};
 use crate::math::probability::Probability;
 use law::Law;
 use moments::Moments;
+pub(crate) use table::QuantileTable;
 
 /// The distribution of one random variable.
 ///

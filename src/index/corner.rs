@@ -9,7 +9,11 @@ use crate::math::linear::{add_scaled, dot, norm, normalize, scaled, solve, step}
 use crate::model::Margin;
 
 /// A stationary outcome has the normal through the origin, and a slope of zero.
-pub(super) fn search<'a>(surface: &mut Surface<'a>, pieces: &'a [Margin], start: &[f64]) -> Result<Outcome> {
+pub(super) fn search<'a>(
+    surface: &mut Surface<'a>,
+    pieces: &'a [Margin],
+    start: &[f64],
+) -> Result<Outcome> {
     let (mut u, mut trial) = (start.to_vec(), start.to_vec());
     let mut factor: f64 = 1.0;
     let mut last_direction = vec![0.0; u.len()];
@@ -42,12 +46,22 @@ pub(super) fn search<'a>(surface: &mut Surface<'a>, pieces: &'a [Margin], start:
                 let binding = planes.into_iter().max_by(|a, b| a.gap.total_cmp(&b.gap));
                 normal = binding.map_or(normal, |plane| plane.normal);
             }
-            return Ok(Outcome::Stationary(Tangent { u, normal, slope: 0.0, gap: 0.0 }));
+            return Ok(Outcome::Stationary(Tangent {
+                u,
+                normal,
+                slope: 0.0,
+                gap: 0.0,
+            }));
         }
         // Steps that reverse each other overshoot, even where the merit falls a little.
-        factor = if dot(&direction, &last_direction) < 0.0 { 0.5 * factor } else { (1.5 * factor).min(1.0) };
+        factor = if dot(&direction, &last_direction) < 0.0 {
+            0.5 * factor
+        } else {
+            (1.5 * factor).min(1.0)
+        };
         let penalty = 2.0 * weight.max(norm(&u)) + 0.1;
-        let current = 0.5 * dot(&u, &u) + penalty * planes.iter().fold(0.0, |most, p| p.gap.max(most));
+        let current =
+            0.5 * dot(&u, &u) + penalty * planes.iter().fold(0.0, |most, p| p.gap.max(most));
         let mut fraction = (longest_step(&u) / length).min(factor);
         loop {
             step(&mut trial, &u, fraction, &direction);
@@ -55,7 +69,11 @@ pub(super) fn search<'a>(surface: &mut Surface<'a>, pieces: &'a [Margin], start:
             for (plane, piece) in planes.iter().zip(&owners) {
                 surface.evaluator.select(piece);
                 let gap = surface.value(&trial)? / plane.slope;
-                worst = if gap.is_nan() { f64::INFINITY } else { worst.max(gap) };
+                worst = if gap.is_nan() {
+                    f64::INFINITY
+                } else {
+                    worst.max(gap)
+                };
             }
             let is_tiny = length < 100.0 * tolerance && worst.is_finite();
             if 0.5 * dot(&trial, &trial) + penalty * worst < current || is_tiny {
@@ -79,21 +97,31 @@ pub(super) fn search<'a>(surface: &mut Surface<'a>, pieces: &'a [Margin], start:
 /// active-set method solves (Lawson and Hanson).
 fn nearest_beyond(planes: &[Tangent], dimension: usize) -> Option<(Vec<f64>, f64)> {
     let count = planes.len();
-    let offsets: Vec<f64> = planes.iter().map(|p| p.gap - dot(&p.u, &p.normal)).collect();
+    let offsets: Vec<f64> = planes
+        .iter()
+        .map(|p| p.gap - dot(&p.u, &p.normal))
+        .collect();
     let unit = offsets.iter().fold(1e-3, |most: f64, &b| most.max(b));
     let offsets = scaled(&offsets, 1.0 / unit);
-    let gram = |i: usize, j: usize| dot(&planes[i].normal, &planes[j].normal) + offsets[i] * offsets[j];
+    let gram =
+        |i: usize, j: usize| dot(&planes[i].normal, &planes[j].normal) + offsets[i] * offsets[j];
     let mut weights = vec![0.0; count];
     let mut active: Vec<usize> = Vec::new();
     for _ in 0..3 * count + 3 {
-        let excess = |i: usize| offsets[i] - active.iter().map(|&j| gram(i, j) * weights[j]).sum::<f64>();
-        let idle = (0..count).filter(|i| !active.contains(i)).map(|i| (excess(i), i));
+        let excess =
+            |i: usize| offsets[i] - active.iter().map(|&j| gram(i, j) * weights[j]).sum::<f64>();
+        let idle = (0..count)
+            .filter(|i| !active.contains(i))
+            .map(|i| (excess(i), i));
         match idle.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((excess, i)) if excess > 1e-13 => active.push(i),
             _ => break,
         }
         while !active.is_empty() {
-            let mut matrix: Vec<f64> = active.iter().flat_map(|&i| active.iter().map(move |&j| gram(i, j))).collect();
+            let mut matrix: Vec<f64> = active
+                .iter()
+                .flat_map(|&i| active.iter().map(move |&j| gram(i, j)))
+                .collect();
             let mut free: Vec<f64> = active.iter().map(|&i| offsets[i]).collect();
             if !solve(&mut matrix, &mut free) {
                 return None;
@@ -103,7 +131,10 @@ fn nearest_beyond(planes: &[Tangent], dimension: usize) -> Option<(Vec<f64>, f64
                 .map(|(&i, free)| (weights[i] / (weights[i] - free + f64::MIN_POSITIVE), i))
                 .min_by(|a, b| a.0.total_cmp(&b.0));
             let fraction = blocking.map_or(1.0, |(fraction, _)| fraction);
-            active.iter().zip(&free).for_each(|(&i, free)| weights[i] += fraction * (free - weights[i]));
+            active
+                .iter()
+                .zip(&free)
+                .for_each(|(&i, free)| weights[i] += fraction * (free - weights[i]));
             let Some((_, blocked)) = blocking else { break };
             weights[blocked] = 0.0;
             active.retain(|&i| i != blocked);

@@ -7,7 +7,9 @@
 use super::probe;
 use super::surface::{Surface, Tangent};
 use crate::error::Result;
-use crate::math::linear::{add_scaled, cholesky, dot, eigen, norm, normalize, project_out, scale, step};
+use crate::math::linear::{
+    add_scaled, cholesky, dot, eigen, norm, normalize, project_out, scale, step,
+};
 
 /// Above this many variables the least eigenvalue comes from so many Lanczos steps, in O(n).
 const DENSE_LIMIT: usize = 40;
@@ -25,7 +27,11 @@ pub(super) fn classify(surface: &mut Surface, at: &Tangent) -> Result<Shape> {
         return Ok(Shape::Nearest(Some(1.0)));
     }
     let multiplier = surface.sign * norm(&at.u) / at.slope;
-    let slack = if surface.evaluator.has_exact_derivatives() { 1e-6 } else { 1e-3 };
+    let slack = if surface.evaluator.has_exact_derivatives() {
+        1e-6
+    } else {
+        1e-3
+    };
     let least = if n > DENSE_LIMIT {
         lanczos(surface, at, multiplier)?
     } else {
@@ -62,7 +68,11 @@ pub(super) fn tangential_hessian(surface: &mut Surface, at: &Tangent) -> Result<
 }
 
 /// The least eigenvalue of `I + λH` on the tangent plane, with its vector.
-fn lanczos(surface: &mut Surface, at: &Tangent, multiplier: f64) -> Result<Option<(f64, Vec<f64>)>> {
+fn lanczos(
+    surface: &mut Surface,
+    at: &Tangent,
+    multiplier: f64,
+) -> Result<Option<(f64, Vec<f64>)>> {
     let n = at.u.len();
     let mut next = probe::random_direction(n, 0);
     project_out(&mut next, &at.normal);
@@ -70,7 +80,9 @@ fn lanczos(surface: &mut Surface, at: &Tangent, multiplier: f64) -> Result<Optio
     let (mut basis, mut bands) = (Vec::new(), Vec::new());
     while basis.len() < DENSE_LIMIT {
         let current = std::mem::replace(&mut next, vec![0.0; n]);
-        surface.evaluator.hessian_vector(&at.u, &current, &mut next)?;
+        surface
+            .evaluator
+            .hessian_vector(&at.u, &current, &mut next)?;
         scale(&mut next, multiplier);
         let diagonal = 1.0 + dot(&next, &current);
         basis.push(current);
@@ -91,16 +103,25 @@ fn lanczos(surface: &mut Surface, at: &Tangent, multiplier: f64) -> Result<Optio
             (matrix[i * size + i + 1], matrix[(i + 1) * size + i]) = (coupling, coupling);
         }
     }
-    Ok(eigen(&matrix, size).and_then(|pairs| pairs.into_iter().next()).map(|(value, weights)| {
-        let mut direction = vec![0.0; n];
-        basis.iter().zip(weights).for_each(|(vector, weight)| add_scaled(&mut direction, weight, vector));
-        (value, direction)
-    }))
+    Ok(eigen(&matrix, size)
+        .and_then(|pairs| pairs.into_iter().next())
+        .map(|(value, weights)| {
+            let mut direction = vec![0.0; n];
+            basis
+                .iter()
+                .zip(weights)
+                .for_each(|(vector, weight)| add_scaled(&mut direction, weight, vector));
+            (value, direction)
+        }))
 }
 
 /// Walks from a saddle along the surface while the distance falls, so that a search started
 /// there does not return to it. `None` if the distance does not fall.
-pub(super) fn leave_saddle(surface: &mut Surface, saddle: &[f64], direction: &[f64]) -> Result<Option<Vec<f64>>> {
+pub(super) fn leave_saddle(
+    surface: &mut Surface,
+    saddle: &[f64],
+    direction: &[f64],
+) -> Result<Option<Vec<f64>>> {
     let mut radius = norm(saddle) * (1.0 - 1e-12);
     let (mut length, mut best) = (0.01 * radius, None);
     let mut trial = saddle.to_vec();

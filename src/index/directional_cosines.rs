@@ -19,7 +19,8 @@ pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
     let n = start.len();
     let mut memory = vec![0.0; 4 * n];
     let (directions, turns) = memory.split_at_mut(2 * n);
-    let ((direction, trial), (turn, last_turn)) = (directions.split_at_mut(n), turns.split_at_mut(n));
+    let ((direction, trial), (turn, last_turn)) =
+        (directions.split_at_mut(n), turns.split_at_mut(n));
     let mut moved = vec![0.0; n];
     let mut factor = 1.0;
 
@@ -71,7 +72,8 @@ fn reach_surface(surface: &mut Surface, here: &mut Tangent) -> Result<bool> {
     let guess = (here.gap + dot(&start, &direction)).min(longest_step(&start));
     // From a start on the surface, the ray might lead to another region.
     let is_far = here.gap.abs() > 0.1 || norm(&start) == 0.0;
-    if is_far && guess > 0.0 && ray(surface, &direction, guess, -here.slope, &mut here.u)?.is_some() {
+    if is_far && guess > 0.0 && ray(surface, &direction, guess, -here.slope, &mut here.u)?.is_some()
+    {
         return Ok(true);
     }
     Ok(surface.settle(&start)?.map(|u| here.u = u).is_some())
@@ -79,11 +81,19 @@ fn reach_surface(surface: &mut Surface, here: &mut Tangent) -> Result<bool> {
 
 /// The root of `h` along a ray, by secant steps from `radius`, where its derivative is about
 /// `rate`. Leaves that point in `u`.
-fn ray(surface: &mut Surface, direction: &[f64], mut radius: f64, mut rate: f64, u: &mut [f64]) -> Result<Option<f64>> {
+fn ray(
+    surface: &mut Surface,
+    direction: &[f64],
+    mut radius: f64,
+    mut rate: f64,
+    u: &mut [f64],
+) -> Result<Option<f64>> {
     let (mut inside, mut outside) = (0.0, f64::INFINITY);
     let mut last: Option<(f64, f64)> = None;
     for _ in 0..60 {
-        u.iter_mut().zip(direction).for_each(|(u, d)| *u = radius * d);
+        u.iter_mut()
+            .zip(direction)
+            .for_each(|(u, d)| *u = radius * d);
         let h = surface.value(u)?;
         // An undefined point bounds the search just as one beyond the surface does.
         *(if h > 0.0 { &mut inside } else { &mut outside }) = radius;

@@ -138,13 +138,20 @@ pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> 
             ));
         }
     }
-    let alpha: Vec<f64> = problem.active().iter().map(|&variable| nearest.alpha[variable]).collect();
+    let alpha: Vec<f64> = problem
+        .active()
+        .iter()
+        .map(|&variable| nearest.alpha[variable])
+        .collect();
     let skew = third_moment::linear_skew(problem, &space, &alpha, &mut index.warnings);
     if skew.is_finite() {
         index.skew = Some(skew);
-        index.pf_third_moment = Some(third_moment::probability(index.beta, skew, &mut index.warnings)?.0);
+        index.pf_third_moment =
+            Some(third_moment::probability(index.beta, skew, &mut index.warnings)?.0);
     } else {
-        index.warnings.push("A variable has no finite skew, so there is no third-moment pf.".into());
+        index
+            .warnings
+            .push("A variable has no finite skew, so there is no third-moment pf.".into());
     }
     Ok(index)
 }
@@ -155,8 +162,13 @@ pub(super) fn explore<'a>(
     options: &IndexOptions,
     monitor: &'a Monitor,
 ) -> Result<Explorer<'a>> {
-    let start = (!options.start.is_empty()).then(|| standard_start(problem, space, &options.start)).transpose()?;
-    let mut explorer = Explorer::new(Evaluator::new(problem, space, monitor), Plan::new(problem, options.search))?;
+    let start = (!options.start.is_empty())
+        .then(|| standard_start(problem, space, &options.start))
+        .transpose()?;
+    let mut explorer = Explorer::new(
+        Evaluator::new(problem, space, monitor),
+        Plan::new(problem, options.search),
+    )?;
     explorer.explore(start.as_deref())?;
     Ok(explorer)
 }
@@ -164,7 +176,9 @@ pub(super) fn explore<'a>(
 fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> Result<Vec<f64>> {
     let mut z = vec![0.0; problem.active().len()];
     for (name, x) in start {
-        let variable = problem.variable_number(name).map_err(|error| error.within("start"))?;
+        let variable = problem
+            .variable_number(name)
+            .map_err(|error| error.within("start"))?;
         let standard = space.distribution(variable).to_standard(*x);
         if !standard.is_finite() {
             let (lower, upper) = space.distribution(variable).support();
@@ -179,14 +193,22 @@ fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> 
 
 pub(super) fn summarize(explorer: &mut Explorer) -> Result<Index> {
     let warnings = explorer.verdict()?;
-    let design_points: Vec<_> = explorer.found.iter().map(|found| explorer.design_point(found)).collect();
+    let design_points: Vec<_> = explorer
+        .found
+        .iter()
+        .map(|found| explorer.design_point(found))
+        .collect();
     let (beta, sign) = (design_points[0].beta, explorer.index_sign());
     let signed = |radius: f64| radius.is_finite().then_some(sign * radius);
     Ok(Index {
         beta,
         pf: normal::sf(beta),
         design_points,
-        searches: explorer.first_results.iter().map(|&(search, end)| (search, end.ok().and_then(signed))).collect(),
+        searches: explorer
+            .first_results
+            .iter()
+            .map(|&(search, end)| (search, end.ok().and_then(signed)))
+            .collect(),
         skew: None,
         pf_third_moment: None,
         evaluations: explorer.surface.evaluator.evaluations,
@@ -205,10 +227,18 @@ impl Explorer<'_> {
         let (tangent, sign) = (&found.tangent, self.index_sign());
         let mut alpha = vec![0.0; problem.variable_names().len()];
         for (axis, &variable) in problem.active().iter().enumerate() {
-            let normal = if found.radius > 0.01 { -tangent.u[axis] / found.radius } else { tangent.normal[axis] };
+            let normal = if found.radius > 0.01 {
+                -tangent.u[axis] / found.radius
+            } else {
+                tangent.normal[axis]
+            };
             // Adding zero turns -0 into 0.
             alpha[variable] = sign * normal + 0.0;
         }
-        DesignPoint { beta: sign * found.radius + 0.0, point: space.point(&tangent.u), alpha }
+        DesignPoint {
+            beta: sign * found.radius + 0.0,
+            point: space.point(&tangent.u),
+            alpha,
+        }
     }
 }

@@ -22,7 +22,11 @@ pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
         let pivot = (0..n).fold(0, |best, i| if size(&i) > size(&best) { i } else { best });
         // Without second derivatives the matrix is never singular, so that is the second try.
         // At the origin they drop out anyway.
-        let tries: &[bool] = if norm(&here.u) == 0.0 { &[false] } else { &[true, false] };
+        let tries: &[bool] = if norm(&here.u) == 0.0 {
+            &[false]
+        } else {
+            &[true, false]
+        };
         for &curved in tries {
             if curved {
                 surface.evaluator.hessian(&here.u, &mut matrix)?;

@@ -54,7 +54,11 @@ pub fn moments(problem: &Problem, method: &MomentMethod) -> Result<Moments> {
     moments_with(problem, method, &Monitor::new(None))
 }
 
-pub(crate) fn moments_with(problem: &Problem, method: &MomentMethod, monitor: &Monitor) -> Result<Moments> {
+pub(crate) fn moments_with(
+    problem: &Problem,
+    method: &MomentMethod,
+    monitor: &Monitor,
+) -> Result<Moments> {
     let mut warnings = Vec::new();
     let (mut seed, mut samples) = (None, None);
     let ([mean, std, skew], evaluations) = if let MomentMethod::Simulation(options) = method {
@@ -64,13 +68,19 @@ pub(crate) fn moments_with(problem: &Problem, method: &MomentMethod, monitor: &M
     } else {
         let space = problem.second_moment_space()?;
         let mut evaluator = Evaluator::new(problem, &space, monitor);
-        let found = expand(&mut evaluator, matches!(method, MomentMethod::Taylor), &mut warnings)?;
+        let found = expand(
+            &mut evaluator,
+            matches!(method, MomentMethod::Taylor),
+            &mut warnings,
+        )?;
         (found, evaluator.evaluations)
     };
     if !(mean.is_finite() && std.is_normal() && skew.is_finite()) {
         let remedy = match method {
             MomentMethod::Simulation(_) => "the margin is constant or has no finite values",
-            _ => "the margin is flat or too curved at the means, or a variable lacks a moment; try 'simulation'",
+            _ => {
+                "the margin is flat or too curved at the means, or a variable lacks a moment; try 'simulation'"
+            }
         };
         return Err(Error::Convergence(format!(
             "the margin's moments give no probability (mean {mean}, deviation {std}, skew {skew}): {remedy}"
@@ -78,21 +88,40 @@ pub(crate) fn moments_with(problem: &Problem, method: &MomentMethod, monitor: &M
     }
     let cornell = mean / std;
     let (pf, beta) = third_moment::probability(cornell, skew, &mut warnings)?;
-    Ok(Moments { mean, std, skew, cornell, pf, beta, seed, samples, evaluations, warnings })
+    Ok(Moments {
+        mean,
+        std,
+        skew,
+        cornell,
+        pf,
+        beta,
+        seed,
+        samples,
+        evaluations,
+        warnings,
+    })
 }
 
 /// The mean, deviation and skew from derivatives at the means.
-fn expand(evaluator: &mut Evaluator, fourth_order: bool, warnings: &mut Vec<String>) -> Result<[f64; 3]> {
+fn expand(
+    evaluator: &mut Evaluator,
+    fourth_order: bool,
+    warnings: &mut Vec<String>,
+) -> Result<[f64; 3]> {
     let problem = evaluator.problem;
     let origin = vec![0.0; evaluator.dimension()];
     let mut gradient = origin.clone();
     let value = evaluator.gradient(&origin, &mut gradient)?;
     if value.is_nan() {
         let means = problem.describe(&evaluator.space.point(&origin));
-        return Err(Error::Convergence(format!("the margin has no value at the means ({means}); try 'simulation'")));
+        return Err(Error::Convergence(format!(
+            "the margin has no value at the means ({means}); try 'simulation'"
+        )));
     }
     if problem.has_valid() {
-        warnings.push("A series at the means ignores the valid domain; 'simulation' allows for it.".into());
+        warnings.push(
+            "A series at the means ignores the valid domain; 'simulation' allows for it.".into(),
+        );
     }
     if problem.margin().has_kinks() {
         warnings.push(
@@ -106,5 +135,9 @@ fn expand(evaluator: &mut Evaluator, fourth_order: bool, warnings: &mut Vec<Stri
         return Ok([mean, variance.sqrt(), third / variance.powf(1.5)]);
     }
     let std = normalize(&mut gradient).unwrap_or(0.0);
-    Ok([value, std, third_moment::linear_skew(problem, evaluator.space, &gradient, warnings)])
+    Ok([
+        value,
+        std,
+        third_moment::linear_skew(problem, evaluator.space, &gradient, warnings),
+    ])
 }

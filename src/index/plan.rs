@@ -48,10 +48,17 @@ impl Plan {
             searches,
             more_starts: if search == All { 6 } else { 3 },
             checks_saddles: true,
-            probes_axes: n <= if search == All { AXIAL_LIMIT } else { AXIAL_SINGLE_SEARCH_LIMIT },
+            probes_axes: n
+                <= if search == All {
+                    AXIAL_LIMIT
+                } else {
+                    AXIAL_SINGLE_SEARCH_LIMIT
+                },
             scattered_probes: 20,
             skipped: skips_newton.then(|| {
-                format!("Skipped the hypersphere search, which is slow above {newton_limit} variables.")
+                format!(
+                    "Skipped the hypersphere search, which is slow above {newton_limit} variables."
+                )
             }),
         }
     }
@@ -59,12 +66,19 @@ impl Plan {
     fn sparing(searches: &'static [Search], n: usize, is_default: bool) -> Self {
         let (checks_saddles, probes_axes) = (n <= COSTLY_SADDLE_LIMIT, n <= COSTLY_AXIAL_LIMIT);
         let skipped = [
-            (is_default, "the cross-check by the hypersphere and directional-cosines searches"),
+            (
+                is_default,
+                "the cross-check by the hypersphere and directional-cosines searches",
+            ),
             (true, "searches from other starts"),
             (!checks_saddles, "the saddle check"),
             (!probes_axes, "the probes along the axes"),
         ];
-        let skipped: Vec<&str> = skipped.iter().filter(|(is, _)| *is).map(|&(_, what)| what).collect();
+        let skipped: Vec<&str> = skipped
+            .iter()
+            .filter(|(is, _)| *is)
+            .map(|&(_, what)| what)
+            .collect();
         Self {
             searches,
             more_starts: 0,

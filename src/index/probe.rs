@@ -38,11 +38,18 @@ impl Probes {
                 scale(&mut row[..on_axes], LEAN / (dimension as f64).sqrt());
                 (row[2 * axis], row[2 * axis + 1]) = (1.0, -1.0);
             }
-            lengths.iter_mut().zip(row).for_each(|(sum, d)| *sum += *d * *d);
+            lengths
+                .iter_mut()
+                .zip(row)
+                .for_each(|(sum, d)| *sum += *d * *d);
         }
-        lengths.iter_mut().for_each(|length| *length = 1.0 / length.sqrt());
+        lengths
+            .iter_mut()
+            .for_each(|length| *length = 1.0 / length.sqrt());
         for row in directions.chunks_exact_mut(count.max(1)) {
-            row.iter_mut().zip(&lengths).for_each(|(d, inverse)| *d *= inverse);
+            row.iter_mut()
+                .zip(&lengths)
+                .for_each(|(d, inverse)| *d *= inverse);
         }
         Self { directions, count }
     }
@@ -71,7 +78,11 @@ pub(super) fn draw_in(surface: &mut Surface, hit: &[f64], halvings: usize) -> Re
     for _ in 0..halvings {
         let middle = 0.5 * (inside + outside);
         let h = surface.value(&scaled(hit, middle))?;
-        *(if surface.is_beyond(h) { &mut outside } else { &mut inside }) = middle;
+        *(if surface.is_beyond(h) {
+            &mut outside
+        } else {
+            &mut inside
+        }) = middle;
     }
     Ok(scaled(hit, outside))
 }

@@ -16,7 +16,9 @@ const MOST_SADDLES: usize = 6;
 /// How many probes beyond the surface are followed up at one radius.
 const MOST_LEADS: usize = 12;
 /// The radii probed while no design point is known.
-const LADDER: [f64; 12] = [0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 11.0, 16.0, 24.0, 37.0];
+const LADDER: [f64; 12] = [
+    0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 11.0, 16.0, 24.0, 37.0,
+];
 const COSTLY_LADDER: [f64; 3] = [2.0, 4.0, 7.0];
 
 /// A local minimum of the distance that has passed every check.
@@ -55,7 +57,11 @@ impl<'a> Explorer<'a> {
             g = evaluator.value(&scaled(&probe::random_direction(origin.len(), 0), 1e-6))?;
         }
         if g.is_nan() {
-            let fault = if is_invalid(g) { "lies outside the valid domain" } else { "has an undefined (NaN) margin" };
+            let fault = if is_invalid(g) {
+                "lies outside the valid domain"
+            } else {
+                "has an undefined (NaN) margin"
+            };
             return Err(Error::Convergence(format!(
                 "the index has no sign, since the central point ({}) {fault}",
                 problem.describe(&evaluator.space.point(&origin))
@@ -80,14 +86,21 @@ impl<'a> Explorer<'a> {
             self.cross_check(start.unwrap_or(&origin))?;
             self.surface.evaluator.coarse = !self.found.is_empty();
         }
-        self.surface.captors = self.found.iter().map(|found| found.tangent.u.clone()).collect();
+        self.surface.captors = self
+            .found
+            .iter()
+            .map(|found| found.tangent.u.clone())
+            .collect();
         if start.is_some() && self.plan.more_starts > 0 {
-            self.descend_everywhere(self.plan.searches[0], &origin)?.ok();
+            self.descend_everywhere(self.plan.searches[0], &origin)?
+                .ok();
         }
         self.try_other_starts()?;
         self.probe()?;
         for _ in 0..4 {
-            let Some(nearer) = self.nearer_point().map(<[f64]>::to_vec) else { break };
+            let Some(nearer) = self.nearer_point().map(<[f64]>::to_vec) else {
+                break;
+            };
             if !self.follow(&nearer)? {
                 break;
             }
@@ -103,7 +116,10 @@ impl<'a> Explorer<'a> {
     /// A point beyond the surface that is nearer than every design point, which disproves them.
     pub(super) fn nearer_point(&self) -> Option<&[f64]> {
         let slack = |radius: f64| self.surface.resolution() * (1.0 + 0.1 * radius);
-        self.surface.beyond.within(self.radius().map_or(f64::INFINITY, |radius| radius - slack(radius)))
+        self.surface.beyond.within(
+            self.radius()
+                .map_or(f64::INFINITY, |radius| radius - slack(radius)),
+        )
     }
 
     fn part_count(&self) -> usize {
@@ -125,7 +141,8 @@ impl<'a> Explorer<'a> {
     fn select_whole(&mut self) {
         let surface = &mut self.surface;
         surface.evaluator.select(surface.evaluator.problem.margin());
-        (surface.sign, surface.is_sufficient) = (if surface.origin_fails { -1.0 } else { 1.0 }, true);
+        (surface.sign, surface.is_sufficient) =
+            (if surface.origin_fails { -1.0 } else { 1.0 }, true);
     }
 
     /// Runs every search to its end from one start.
@@ -141,13 +158,19 @@ impl<'a> Explorer<'a> {
 
     fn try_other_starts(&mut self) -> Result<()> {
         let n = self.surface.evaluator.dimension();
-        let count = self.plan.more_starts.max(if self.found.is_empty() { 2 } else { 0 });
+        let count = self
+            .plan
+            .more_starts
+            .max(if self.found.is_empty() { 2 } else { 0 });
         for (number, &search) in (0..count).zip(self.plan.searches.iter().cycle()) {
             let start = match self.found.first() {
                 Some(nearest) if number == 0 => scaled(&nearest.tangent.u, -1.0),
                 _ => {
                     let mut start = probe::random_direction(n, number as u64);
-                    scale(&mut start, self.radius().map_or(2.0, |radius| radius.clamp(1.0, 37.0)));
+                    scale(
+                        &mut start,
+                        self.radius().map_or(2.0, |radius| radius.clamp(1.0, 37.0)),
+                    );
                     start
                 }
             };
@@ -160,14 +183,29 @@ impl<'a> Explorer<'a> {
     fn probe(&mut self) -> Result<()> {
         let evaluator = &self.surface.evaluator;
         let costly = evaluator.problem.is_costly();
-        let probes = Probes::new(evaluator.dimension(), self.plan.probes_axes, self.plan.scattered_probes);
-        for &radius in if costly { &COSTLY_LADDER[..] } else { &LADDER[..] } {
-            if self.radius().is_some_and(|known| known < 8.0 || known < radius) {
+        let probes = Probes::new(
+            evaluator.dimension(),
+            self.plan.probes_axes,
+            self.plan.scattered_probes,
+        );
+        for &radius in if costly {
+            &COSTLY_LADDER[..]
+        } else {
+            &LADDER[..]
+        } {
+            if self
+                .radius()
+                .is_some_and(|known| known < 8.0 || known < radius)
+            {
                 break;
             }
             self.probe_at(&probes, radius)?;
         }
-        let spheres: &[(f64, f64)] = if costly { &[(0.99, 0.0)] } else { &[(1.0, 1.0), (0.99, 0.0), (0.6, 0.0)] };
+        let spheres: &[(f64, f64)] = if costly {
+            &[(0.99, 0.0)]
+        } else {
+            &[(1.0, 1.0), (0.99, 0.0), (0.6, 0.0)]
+        };
         for &(factor, extra) in spheres {
             if let Some(radius) = self.radius() {
                 self.probe_at(&probes, factor * radius + extra)?;
@@ -179,11 +217,18 @@ impl<'a> Explorer<'a> {
     fn probe_at(&mut self, probes: &Probes, radius: f64) -> Result<()> {
         self.select_whole();
         let mut followed: Vec<Vec<f64>> = Vec::new();
-        let most = if self.surface.evaluator.problem.is_costly() { 2 } else { MOST_LEADS };
+        let most = if self.surface.evaluator.problem.is_costly() {
+            2
+        } else {
+            MOST_LEADS
+        };
         for hit in probes.hits(&mut self.surface, radius)? {
             let behind = |known: &Found| dot(&hit, &known.tangent.normal) <= -known.radius;
             let beside = |other: &Vec<f64>| dot(&hit, other) > 0.95 * radius * radius;
-            if followed.len() < most && !self.found.iter().any(behind) && !followed.iter().any(beside) {
+            if followed.len() < most
+                && !self.found.iter().any(behind)
+                && !followed.iter().any(beside)
+            {
                 self.follow(&hit)?;
                 followed.push(hit);
             }
@@ -194,7 +239,11 @@ impl<'a> Explorer<'a> {
     /// Searches from a point beyond the surface. Returns whether that found a new design point.
     pub(crate) fn follow(&mut self, hit: &[f64]) -> Result<bool> {
         self.select_whole();
-        let halvings = if self.surface.evaluator.problem.is_costly() { 4 } else { 12 };
+        let halvings = if self.surface.evaluator.problem.is_costly() {
+            4
+        } else {
+            12
+        };
         let start = probe::draw_in(&mut self.surface, hit, halvings)?;
         let mut part = 0;
         'parts: for (number, margins) in self.pieces.unwrap_or_default().iter().enumerate() {
@@ -210,7 +259,11 @@ impl<'a> Explorer<'a> {
         let known = (self.found.len(), self.radius());
         // The point may be evidence against the very design point that would capture it.
         let is_nearer = self.radius().is_some_and(|radius| norm(&start) < radius);
-        let captors = if is_nearer { std::mem::take(&mut self.surface.captors) } else { Vec::new() };
+        let captors = if is_nearer {
+            std::mem::take(&mut self.surface.captors)
+        } else {
+            Vec::new()
+        };
         for &search in self.plan.searches {
             if self.descend(part, search, &start, MOST_SADDLES)?.is_ok() {
                 break;
@@ -221,7 +274,11 @@ impl<'a> Explorer<'a> {
     }
 
     /// The least distance that one search finds from `start` over all the parts.
-    fn descend_everywhere(&mut self, search: Search, start: &[f64]) -> Result<Result<f64, Failure>> {
+    fn descend_everywhere(
+        &mut self,
+        search: Search,
+        start: &[f64],
+    ) -> Result<Result<f64, Failure>> {
         let mut best = Err(Failure::Stalled);
         for part in 0..self.part_count() {
             best = nearer(best, self.descend(part, search, start, MOST_SADDLES)?);
@@ -231,12 +288,20 @@ impl<'a> Explorer<'a> {
 
     /// One local search on one part, carried on past saddles. Returns the distance it ends at;
     /// that is infinite if it ends at a point known before, or inside another part.
-    fn descend(&mut self, part: usize, search: Search, start: &[f64], saddles: usize) -> Result<Result<f64, Failure>> {
+    fn descend(
+        &mut self,
+        part: usize,
+        search: Search,
+        start: &[f64],
+        saddles: usize,
+    ) -> Result<Result<f64, Failure>> {
         let corner = self.select(part);
         let outcome = match (corner, search) {
             (Some(margins), _) => self.search_corner(margins, start)?,
             (None, Search::Hypersphere) => hypersphere::search(&mut self.surface, start)?,
-            (None, Search::DirectionalCosines) => directional_cosines::search(&mut self.surface, start)?,
+            (None, Search::DirectionalCosines) => {
+                directional_cosines::search(&mut self.surface, start)?
+            }
             (None, _) => successive_approach::search(&mut self.surface, start)?,
         };
         let tangent = match outcome {
@@ -245,9 +310,15 @@ impl<'a> Explorer<'a> {
             Outcome::Failed(failure) => return Ok(Err(failure)),
         };
         let radius = norm(&tangent.u);
-        let is_same = |known: &Found| distance(&known.tangent.u, &tangent.u) <= SAME_POINT * radius.clamp(1e-4, 1.0);
+        let is_same = |known: &Found| {
+            distance(&known.tangent.u, &tangent.u) <= SAME_POINT * radius.clamp(1e-4, 1.0)
+        };
         let precision = 100.0 * self.surface.tolerance() * (1.0 + radius);
-        if self.found.iter().any(|known| is_same(known) && known.radius < radius + precision) {
+        if self
+            .found
+            .iter()
+            .any(|known| is_same(known) && known.radius < radius + precision)
+        {
             return Ok(Ok(radius));
         }
         if corner.is_none() && !self.crosses(&tangent)? {
@@ -259,14 +330,20 @@ impl<'a> Explorer<'a> {
                 Shape::Nearest(factor) => correction = factor,
                 Shape::Saddle(_) if saddles == 0 => return Ok(Err(Failure::Saddle)),
                 Shape::Saddle(direction) => {
-                    if let Some(result) = self.pass_saddle(part, search, &tangent.u, direction, saddles)? {
+                    if let Some(result) =
+                        self.pass_saddle(part, search, &tangent.u, direction, saddles)?
+                    {
                         return Ok(result);
                     }
                 }
             }
         }
         if !self.surface.evaluator.is_valid(&tangent.u)? {
-            if self.invalid.as_ref().is_none_or(|other| radius < norm(other)) {
+            if self
+                .invalid
+                .as_ref()
+                .is_none_or(|other| radius < norm(other))
+            {
                 self.invalid = Some(tangent.u);
             }
             return Ok(Err(Failure::Invalid));
@@ -279,8 +356,18 @@ impl<'a> Explorer<'a> {
             self.surface.captors.push(tangent.u.clone());
         }
         // Of points equally near, the one found first stays first.
-        let place = self.found.partition_point(|known| known.radius <= radius + 1e-9);
-        self.found.insert(place, Found { tangent, radius, part, correction });
+        let place = self
+            .found
+            .partition_point(|known| known.radius <= radius + 1e-9);
+        self.found.insert(
+            place,
+            Found {
+                tangent,
+                radius,
+                part,
+                correction,
+            },
+        );
         Ok(Ok(radius))
     }
 
@@ -288,11 +375,15 @@ impl<'a> Explorer<'a> {
     /// from a saddle it then runs off.
     fn search_corner(&mut self, margins: &'a [Margin], start: &[f64]) -> Result<Outcome> {
         let first = corner::search(&mut self.surface, margins, start)?;
-        let Outcome::Stationary(end) = &first else { return Ok(first) };
+        let Outcome::Stationary(end) = &first else {
+            return Ok(first);
+        };
         let mut beside = end.u.clone();
         add_scaled(&mut beside, 0.1, &probe::random_direction(start.len(), 0));
         Ok(match corner::search(&mut self.surface, margins, &beside)? {
-            Outcome::Stationary(other) if norm(&other.u) < norm(&end.u) - 1e-6 => Outcome::Stationary(other),
+            Outcome::Stationary(other) if norm(&other.u) < norm(&end.u) - 1e-6 => {
+                Outcome::Stationary(other)
+            }
             _ => first,
         })
     }

@@ -15,7 +15,8 @@ pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
     let mut trial = vec![0.0; n];
     let mut memory = vec![0.0; 4 * n];
     let (residuals, moves) = memory.split_at_mut(2 * n);
-    let ((residual, change), (direction, moved)) = (residuals.split_at_mut(n), moves.split_at_mut(n));
+    let ((residual, change), (direction, moved)) =
+        (residuals.split_at_mut(n), moves.split_at_mut(n));
     let mut factor = 1.0;
 
     for _ in 0..surface.most_iterations() {

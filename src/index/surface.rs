@@ -57,14 +57,23 @@ pub(crate) struct Tangent {
 
 impl Tangent {
     pub(super) fn at(u: &[f64]) -> Self {
-        Self { u: u.to_vec(), normal: vec![0.0; u.len()], slope: 0.0, gap: 0.0 }
+        Self {
+            u: u.to_vec(),
+            normal: vec![0.0; u.len()],
+            slope: 0.0,
+            gap: 0.0,
+        }
     }
 
     /// Whether `u` is on the surface and parallel to the normal.
     pub(super) fn is_stationary(&self, tolerance: f64) -> bool {
         let along = dot(&self.u, &self.normal);
         let limit = tolerance * (1.0 + along.abs());
-        let across = self.u.iter().zip(&self.normal).map(|(u, n)| (u - along * n).powi(2));
+        let across = self
+            .u
+            .iter()
+            .zip(&self.normal)
+            .map(|(u, n)| (u - along * n).powi(2));
         self.gap.abs() <= limit && across.sum::<f64>() <= limit * limit
     }
 
@@ -83,7 +92,10 @@ pub(super) struct Nearest(Option<(f64, Vec<f64>)>);
 impl Nearest {
     /// The point, if it is nearer than `radius`.
     pub(super) fn within(&self, radius: f64) -> Option<&[f64]> {
-        self.0.as_ref().filter(|(own, _)| *own < radius).map(|(_, u)| u.as_slice())
+        self.0
+            .as_ref()
+            .filter(|(own, _)| *own < radius)
+            .map(|(_, u)| u.as_slice())
     }
 
     fn is_beaten_by(&self, radius: f64) -> bool {
@@ -144,7 +156,11 @@ impl<'a> Surface<'a> {
     }
 
     pub(super) fn most_iterations(&self) -> usize {
-        if self.evaluator.problem.is_costly() { 50 } else { 200 }
+        if self.evaluator.problem.is_costly() {
+            50
+        } else {
+            200
+        }
     }
 
     /// Whether `h` lies on the other side than the origin. A margin of zero is a failure.
@@ -153,7 +169,9 @@ impl<'a> Surface<'a> {
     }
 
     pub(super) fn is_captured(&self, u: &[f64]) -> bool {
-        self.captors.iter().any(|known| distance(u, known) < CAPTURE_RADIUS * norm(known).min(1.0))
+        self.captors
+            .iter()
+            .any(|known| distance(u, known) < CAPTURE_RADIUS * norm(known).min(1.0))
     }
 
     pub(super) fn value(&mut self, u: &[f64]) -> Result<f64> {
@@ -214,7 +232,11 @@ impl<'a> Surface<'a> {
                 add_scaled(&mut here.u, -here.gap, &here.normal);
                 return Ok(Some(here.u));
             }
-            let mut length = here.gap.abs().min(longest_step(&here.u)).copysign(-here.gap);
+            let mut length = here
+                .gap
+                .abs()
+                .min(longest_step(&here.u))
+                .copysign(-here.gap);
             for _ in 0..12 {
                 step(&mut trial, &here.u, length, &here.normal);
                 if self.value(&trial)?.abs() < here.gap.abs() * here.slope {
@@ -238,6 +260,10 @@ pub(super) fn longest_step(u: &[f64]) -> f64 {
 /// in the residual. Where the curvature is negative, the last factor is doubled instead.
 pub(super) fn secant_factor(s: &[f64], y: &[f64], last: f64) -> f64 {
     let curvature = dot(s, y);
-    let factor = if curvature > 0.0 { dot(s, s) / curvature } else { 2.0 * last };
+    let factor = if curvature > 0.0 {
+        dot(s, s) / curvature
+    } else {
+        2.0 * last
+    };
     factor.clamp(1e-6, 1e3)
 }

@@ -23,7 +23,11 @@ pub(super) fn moments(evaluator: &mut Evaluator, value: f64, gradient: &[f64]) -
     let shapes = shapes(evaluator)?;
     // Third and fourth derivatives are differences of second ones, over a step at which rounding
     // does no harm. Two step lengths cancel the leading error.
-    let h = if evaluator.has_exact_derivatives() { 0.02 } else { 0.2 };
+    let h = if evaluator.has_exact_derivatives() {
+        0.02
+    } else {
+        0.2
+    };
     let mut series = Series { evaluator, h };
     let [mut mean, mut variance, mut third] = [value, 0.0, 0.0];
     for (i, &(skew, kurtosis)) in shapes.iter().enumerate() {
@@ -47,9 +51,15 @@ pub(super) fn moments(evaluator: &mut Evaluator, value: f64, gradient: &[f64]) -
 /// Each axis's skew and kurtosis.
 fn shapes(evaluator: &Evaluator) -> Result<Vec<(f64, f64)>> {
     let problem = evaluator.problem;
-    let limit = if evaluator.has_exact_derivatives() { MOST_VARIABLES } else { MOST_CALLBACK_VARIABLES };
+    let limit = if evaluator.has_exact_derivatives() {
+        MOST_VARIABLES
+    } else {
+        MOST_CALLBACK_VARIABLES
+    };
     if evaluator.dimension() > limit {
-        refuse!("the Taylor method takes at most {limit} variables here; use 'quasi' or 'simulation'");
+        refuse!(
+            "the Taylor method takes at most {limit} variables here; use 'quasi' or 'simulation'"
+        );
     }
     let shape = |variable: usize| {
         let distribution = problem.space().distribution(variable);
@@ -57,15 +67,26 @@ fn shapes(evaluator: &Evaluator) -> Result<Vec<(f64, f64)>> {
     };
     // Only normal variables become independent by being decorrelated.
     let is_used = |variable: &usize| problem.active().binary_search(variable).is_ok();
-    let correlated = problem.pearson().iter().map(|&(i, j, _)| [i, j]).filter(|pair| pair.iter().all(is_used));
-    if let Some(variable) = correlated.flatten().find(|&variable| shape(variable) != (0.0, 3.0)) {
+    let correlated = problem
+        .pearson()
+        .iter()
+        .map(|&(i, j, _)| [i, j])
+        .filter(|pair| pair.iter().all(is_used));
+    if let Some(variable) = correlated
+        .flatten()
+        .find(|&variable| shape(variable) != (0.0, 3.0))
+    {
         refuse!(
             "the Taylor method needs joint moments, which are known only where correlated variables \
              are normal, and '{}' is not; use 'quasi' or 'simulation'",
             problem.variable_names()[variable]
         );
     }
-    Ok(problem.active().iter().map(|&variable| shape(variable)).collect())
+    Ok(problem
+        .active()
+        .iter()
+        .map(|&variable| shape(variable))
+        .collect())
 }
 
 struct Series<'e, 'a> {
@@ -86,7 +107,8 @@ impl Series<'_, '_> {
         let centre = self.curvature(i, &mut u)?;
         let (mut third, mut fourth) = (vec![0.0; n], vec![0.0; n]);
         for j in 0..n {
-            [third[j], fourth[j]] = self.differences(j, &mut u, Some(centre), |series, u| series.curvature(i, u))?;
+            [third[j], fourth[j]] =
+                self.differences(j, &mut u, Some(centre), |series, u| series.curvature(i, u))?;
             if !exact && j == i {
                 second[j] = centre;
             } else if !exact {

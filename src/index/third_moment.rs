@@ -11,19 +11,32 @@ use crate::text::Short;
 /// For independent variables it is `Σ αᵢ³ aᵢ`. In general it is `Σ cᵢ aᵢ rᵢ²`, where `cᵢ` is the
 /// weight of the standardized variable and `rᵢ` its correlation with the margin. That holds to
 /// first order in the skews `aᵢ` under the Nataf model, where `xᵢ ≈ zᵢ + aᵢ(zᵢ² − 1)/6`.
-pub(super) fn linear_skew(problem: &Problem, space: &Space, alpha: &[f64], warnings: &mut Vec<String>) -> f64 {
+pub(super) fn linear_skew(
+    problem: &Problem,
+    space: &Space,
+    alpha: &[f64],
+    warnings: &mut Vec<String>,
+) -> f64 {
     let skew = |variable: usize| problem.space().distribution(variable).skew();
-    if !space.is_independent() && problem.pearson().iter().any(|&(i, j, _)| skew(i) != 0.0 || skew(j) != 0.0) {
+    if !space.is_independent()
+        && problem
+            .pearson()
+            .iter()
+            .any(|&(i, j, _)| skew(i) != 0.0 || skew(j) != 0.0)
+    {
         warnings.push(
             "With correlated variables the margin's skew assumes the Nataf model, and holds to \
              first order in the variables' skews."
                 .into(),
         );
     }
-    (problem.active().iter().zip(space.marginal_gradient(problem.active(), alpha)))
-        .filter(|&(_, weight)| weight != 0.0)
-        .map(|(&variable, weight)| weight * skew(variable) * space.correlate(variable, alpha).powi(2))
-        .sum::<f64>()
+    (problem
+        .active()
+        .iter()
+        .zip(space.marginal_gradient(problem.active(), alpha)))
+    .filter(|&(_, weight)| weight != 0.0)
+    .map(|(&variable, weight)| weight * skew(variable) * space.correlate(variable, alpha).powi(2))
+    .sum::<f64>()
         + 0.0
 }
 

@@ -50,7 +50,11 @@ impl Explorer<'_> {
             );
         }
         let factor = nearest.correction?;
-        let side = if self.surface.origin_fails { "1 - pf" } else { "pf" };
+        let side = if self.surface.origin_fails {
+            "1 - pf"
+        } else {
+            "pf"
+        };
         (factor.max(1.0 / factor) > CURVATURE_MATTERS).then(|| {
             format!(
                 "The limit state is strongly curved: to second order {side} is {} times the \
@@ -73,7 +77,11 @@ impl Explorer<'_> {
         if !attempts.is_empty() {
             tried = format!("{tried}; from the first start, {}", attempts.join(", and "));
         }
-        let region = if self.surface.origin_fails { "safe" } else { "failure" };
+        let region = if self.surface.origin_fails {
+            "safe"
+        } else {
+            "failure"
+        };
         Error::Convergence(match (self.nearer_point(), &self.invalid) {
             (_, Some(u)) => format!(
                 "the nearest point of the limit state ({}) lies outside the valid domain, so it is \
@@ -95,20 +103,26 @@ impl Explorer<'_> {
     }
 
     fn undefined_points(&self, radius: f64) -> Result<Option<String>> {
-        let Some(u) = self.surface.undefined.within(radius + 1.01) else { return Ok(None) };
+        let Some(u) = self.surface.undefined.within(radius + 1.01) else {
+            return Ok(None);
+        };
         let evaluator = &self.surface.evaluator;
         let is_nearer = norm(u) < radius - self.surface.resolution();
         match (evaluator.problem.undefined(), self.surface.origin_fails) {
             (Undefined::Safe, false) | (Undefined::Fail, true) => Ok(None),
             (Undefined::Check, _) if is_nearer => {
                 let extent = "nearer to the origin than the design point";
-                Err(evaluator.problem.undefined_error(extent, &evaluator.space.point(u)))
+                Err(evaluator
+                    .problem
+                    .undefined_error(extent, &evaluator.space.point(u)))
             }
-            (Undefined::Safe | Undefined::Fail, _) if is_nearer => Err(Error::Convergence(format!(
-                "the undefined points (such as {}) lie nearer than the design point, and their \
+            (Undefined::Safe | Undefined::Fail, _) if is_nearer => {
+                Err(Error::Convergence(format!(
+                    "the undefined points (such as {}) lie nearer than the design point, and their \
                  edge has no gradient. Use a sampling method",
-                self.describe(u)
-            ))),
+                    self.describe(u)
+                )))
+            }
             _ => Ok(Some(format!(
                 "The limit state is undefined (NaN) at {}, at a distance of {}. The index takes \
                  no account of such points.",
@@ -139,7 +153,10 @@ impl Explorer<'_> {
 
     fn other_points(&self, radius: f64) -> Option<String> {
         let relative = |other: f64| (normal::log_sf(other) - normal::log_sf(radius)).exp();
-        let added: f64 = self.found[1..].iter().map(|found| relative(found.radius)).sum();
+        let added: f64 = self.found[1..]
+            .iter()
+            .map(|found| relative(found.radius))
+            .sum();
         (added > OTHER_POINTS_MATTER).then(|| {
             format!(
                 "{} design points were found, and pf counts only the nearest. The others may add \

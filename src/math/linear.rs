@@ -18,7 +18,11 @@ pub(crate) fn norm(a: &[f64]) -> f64 {
 }
 
 pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| (a - b) * (a - b))
+        .sum::<f64>()
+        .sqrt()
 }
 
 pub(crate) fn scale(a: &mut [f64], factor: f64) {
@@ -113,7 +117,11 @@ pub(crate) fn eigen(matrix: &[f64], n: usize) -> Option<Vec<(f64, Vec<f64>)>> {
     }
     let found = nalgebra::DMatrix::from_row_slice(n, n, matrix)
         .try_symmetric_eigen(f64::EPSILON, 100 * n + 1000)?;
-    let vectors = found.eigenvectors.as_slice().chunks_exact(n).map(<[f64]>::to_vec);
+    let vectors = found
+        .eigenvectors
+        .as_slice()
+        .chunks_exact(n)
+        .map(<[f64]>::to_vec);
     let mut pairs: Vec<_> = found.eigenvalues.iter().copied().zip(vectors).collect();
     pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
     Some(pairs)

@@ -28,13 +28,19 @@ pub struct ProblemBuilder {
 impl ProblemBuilder {
     /// Adds a random variable.
     pub fn variable(mut self, name: &str, distribution: Distribution) -> Self {
-        self.variables.push((name.into(), Recipe::Fixed(distribution)));
+        self.variables
+            .push((name.into(), Recipe::Fixed(distribution)));
         self
     }
 
     /// Adds a random variable whose arguments are formulas of the parameters, such as
     /// `("mean", "d0")`. The family and keys are those of [`Distribution::named`].
-    pub fn parametric_variable(mut self, name: &str, family: &str, arguments: &[(&str, &str)]) -> Self {
+    pub fn parametric_variable(
+        mut self,
+        name: &str,
+        family: &str,
+        arguments: &[(&str, &str)],
+    ) -> Self {
         let formula = |&(_, text): &(&str, &str)| super::recipe::Argument::Formula(text.into());
         let recipe = Recipe::Parametric {
             family: family.into(),
@@ -65,13 +71,15 @@ impl ProblemBuilder {
 
     /// Adds a failure mode whose margin is a formula.
     pub fn mode(mut self, name: &str, formula: &str) -> Self {
-        self.modes.push((name.into(), Source::Formula(formula.into())));
+        self.modes
+            .push((name.into(), Source::Formula(formula.into())));
         self
     }
 
     /// Adds a failure mode whose margin the caller computes.
     pub fn function(mut self, name: &str, margin: impl LimitState + 'static) -> Self {
-        self.modes.push((name.into(), Source::Callback(Arc::new(margin))));
+        self.modes
+            .push((name.into(), Source::Callback(Arc::new(margin))));
         self
     }
 
@@ -113,13 +121,25 @@ impl ProblemBuilder {
         let alone = self.modes.len() == 1;
         let mut nodes = Vec::new();
         for (name, source) in &self.modes {
-            let place = if alone { "limit state".into() } else { format!("mode '{name}'") };
-            nodes.push(compiler.margin(source).map_err(|error| error.within(place))?);
+            let place = if alone {
+                "limit state".into()
+            } else {
+                format!("mode '{name}'")
+            };
+            nodes.push(
+                compiler
+                    .margin(source)
+                    .map_err(|error| error.within(place))?,
+            );
         }
         let valid = self.valid.as_ref().map(|source| compiler.condition(source));
         let valid = valid.transpose().map_err(|error| error.within("valid"))?;
 
-        let Compiler { mut graph, callbacks, .. } = compiler;
+        let Compiler {
+            mut graph,
+            callbacks,
+            ..
+        } = compiler;
         let root = self.system.margin(&mut graph, &nodes);
         let margin = Margin::compile(&graph, root, valid, names.len());
         let active = if margin.is_formula() {
@@ -132,8 +152,17 @@ impl ProblemBuilder {
         }
         let definition = Definition {
             valid: valid.map(|node| (node, Margin::compile(&graph, node, None, names.len()))),
-            modes: self.modes.into_iter().map(|(name, _)| name).zip(nodes).collect(),
-            cost: callbacks.iter().map(|c| c.cost()).max().unwrap_or(Cost::Cheap),
+            modes: self
+                .modes
+                .into_iter()
+                .map(|(name, _)| name)
+                .zip(nodes)
+                .collect(),
+            cost: callbacks
+                .iter()
+                .map(|c| c.cost())
+                .max()
+                .unwrap_or(Cost::Cheap),
             concurrent: callbacks.iter().all(|c| c.is_concurrent()),
             undefined: self.undefined,
             pieces: [OnceLock::new(), OnceLock::new()],
@@ -177,7 +206,10 @@ impl ProblemBuilder {
         let numbers: std::collections::HashMap<&str, usize> = names().zip(0..).collect();
         let number = |name: &str| match numbers.get(name) {
             Some(&number) => Ok(number),
-            None => refuse!("correlation: '{name}' is no random variable{}", suggestion(name, names())),
+            None => refuse!(
+                "correlation: '{name}' is no random variable{}",
+                suggestion(name, names())
+            ),
         };
         let mut pairs = std::collections::BTreeMap::new();
         for (a, b, value) in &self.correlation {
@@ -194,7 +226,10 @@ impl ProblemBuilder {
             if !(-1.0..1.0).contains(value) {
                 refuse!("correlation of '{a}' and '{b}' must lie between -1 and 1, not {value}");
             }
-            if pairs.insert((i.min(j), i.max(j)), *value).is_some_and(|other| other != *value) {
+            if pairs
+                .insert((i.min(j), i.max(j)), *value)
+                .is_some_and(|other| other != *value)
+            {
                 refuse!("correlation of '{a}' and '{b}' is given twice, with different values");
             }
         }
@@ -214,7 +249,8 @@ struct Compiler {
 
 impl Compiler {
     fn new(variable_names: &[String], parameter_names: &[String]) -> Result<Self> {
-        let (mut graph, mut everything, mut parameters) = (Graph::new(), Names::new(), Names::new());
+        let (mut graph, mut everything, mut parameters) =
+            (Graph::new(), Names::new(), Names::new());
         for (i, name) in variable_names.iter().enumerate() {
             everything.insert(name, graph.input(i))?;
         }
@@ -223,7 +259,13 @@ impl Compiler {
             parameters.insert(name, graph.parameter(i))?;
         }
         let variables = variable_names.len();
-        Ok(Self { graph, everything, parameters, variables, callbacks: Vec::new() })
+        Ok(Self {
+            graph,
+            everything,
+            parameters,
+            variables,
+            callbacks: Vec::new(),
+        })
     }
 
     fn node(&mut self, source: &Source) -> Result<Node> {

@@ -20,7 +20,11 @@ pub(super) struct Dependence {
 
 impl Dependence {
     /// `pairs` holds correlations of `z`; `origin` says in messages where they come from.
-    pub(super) fn new(definition: &Definition, pairs: &[(usize, usize, f64)], origin: &str) -> Result<Self> {
+    pub(super) fn new(
+        definition: &Definition,
+        pairs: &[(usize, usize, f64)],
+        origin: &str,
+    ) -> Result<Self> {
         let count = definition.names.len();
         let mut axes = vec![None; count];
         for (axis, &variable) in definition.active.iter().enumerate() {
@@ -59,7 +63,10 @@ impl Dependence {
                 .filter_map(|(&other, &weight)| Some((axes[other]?, weight)))
                 .collect();
         }
-        let independent = definition.active.iter().all(|&variable| rows[variable].len() == 1);
+        let independent = definition
+            .active
+            .iter()
+            .all(|&variable| rows[variable].len() == 1);
         Ok(Self { rows, independent })
     }
 
@@ -74,7 +81,10 @@ impl Dependence {
 
     /// One component of `L u`.
     pub(super) fn correlate(&self, variable: usize, u: &[f64]) -> f64 {
-        self.rows[variable].iter().map(|&(axis, weight)| weight * u[axis]).sum()
+        self.rows[variable]
+            .iter()
+            .map(|&(axis, weight)| weight * u[axis])
+            .sum()
     }
 
     /// Adds to `out` one variable's part of `Lᵀ v`, where `value` is its component of `v`.

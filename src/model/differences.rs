@@ -23,9 +23,14 @@ impl Evaluator<'_> {
         let width = self.width();
         for (offsets, values) in offsets.chunks(width).zip(values.chunks_mut(width)) {
             let count = offsets.len();
-            let mut points: Vec<f64> = u.iter().flat_map(|&u| std::iter::repeat_n(u, count)).collect();
+            let mut points: Vec<f64> = u
+                .iter()
+                .flat_map(|&u| std::iter::repeat_n(u, count))
+                .collect();
             for (i, offset) in offsets.iter().enumerate() {
-                offset.iter().for_each(|&(axis, length)| points[axis * count + i] += length);
+                offset
+                    .iter()
+                    .for_each(|&(axis, length)| points[axis * count + i] += length);
             }
             self.values(&points, values)?;
         }
@@ -39,21 +44,32 @@ impl Evaluator<'_> {
         self.around(u, &offsets)
     }
 
-    pub(super) fn gradient_by_differences(&mut self, u: &[f64], gradient: &mut [f64]) -> Result<f64> {
+    pub(super) fn gradient_by_differences(
+        &mut self,
+        u: &[f64],
+        gradient: &mut [f64],
+    ) -> Result<f64> {
         let value = self.value(u)?;
         if !value.is_finite() {
             gradient.fill(f64::NAN);
             return Ok(value);
         }
         if self.problem.is_costly() && !self.coarse {
-            for (slope, ahead) in gradient.iter_mut().zip(self.along_axes(u, &[FORWARD_STEP])?) {
+            for (slope, ahead) in gradient
+                .iter_mut()
+                .zip(self.along_axes(u, &[FORWARD_STEP])?)
+            {
                 *slope = (ahead - value) / FORWARD_STEP;
             }
             if gradient.iter().all(|slope| slope.is_finite()) {
                 return Ok(value);
             }
         }
-        let h = if self.coarse { COARSE_STEP } else { CENTRAL_STEP };
+        let h = if self.coarse {
+            COARSE_STEP
+        } else {
+            CENTRAL_STEP
+        };
         let values = self.along_axes(u, &[h, -h])?;
         for (axis, slope) in gradient.iter_mut().enumerate() {
             // Next to where the margin is undefined, one side has to do.
@@ -67,10 +83,19 @@ impl Evaluator<'_> {
     }
 
     fn second_step(&self) -> f64 {
-        if self.coarse { COARSE_SECOND_STEP } else { SECOND_STEP }
+        if self.coarse {
+            COARSE_SECOND_STEP
+        } else {
+            SECOND_STEP
+        }
     }
 
-    pub(super) fn hessian_vector_by_differences(&mut self, u: &[f64], v: &[f64], out: &mut [f64]) -> Result<()> {
+    pub(super) fn hessian_vector_by_differences(
+        &mut self,
+        u: &[f64],
+        v: &[f64],
+        out: &mut [f64],
+    ) -> Result<()> {
         let h = self.second_step();
         let (mut point, mut behind) = (u.to_vec(), u.to_vec());
         step(&mut point, u, h, v);
@@ -91,12 +116,18 @@ impl Evaluator<'_> {
             out[i * n + i] = (axial[i] - 2.0 * value + axial[n + i]) / (h * h);
         }
         // Averaging the two sides cancels the error of order h, at twice the cost.
-        let sides: &[f64] = if self.problem.is_costly() { &[h] } else { &[h, -h] };
+        let sides: &[f64] = if self.problem.is_costly() {
+            &[h]
+        } else {
+            &[h, -h]
+        };
         for (&length, axial) in sides.iter().zip(axial.chunks_exact(n)) {
-            let offsets: Vec<Offset> =
-                (0..n).flat_map(|i| (0..i).map(move |j| [(i, length), (j, length)])).collect();
+            let offsets: Vec<Offset> = (0..n)
+                .flat_map(|i| (0..i).map(move |j| [(i, length), (j, length)]))
+                .collect();
             for (&[(i, _), (j, _)], both) in offsets.iter().zip(self.around(u, &offsets)?) {
-                out[i * n + j] += (both - axial[i] - axial[j] + value) / (h * h * sides.len() as f64);
+                out[i * n + j] +=
+                    (both - axial[i] - axial[j] + value) / (h * h * sides.len() as f64);
                 out[j * n + i] = out[i * n + j];
             }
         }

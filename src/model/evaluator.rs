@@ -117,7 +117,9 @@ impl<'a> Evaluator<'a> {
         for (block, g) in g.chunks_mut(width).enumerate() {
             let u = &u[block * width..];
             if self.margin.is_formula() {
-                self.run(g, &mut |variable, x| space.fill(variable, u, stride, x, exact))?;
+                self.run(g, &mut |variable, x| {
+                    space.fill(variable, u, stride, x, exact)
+                })?;
             } else {
                 let mut x = std::mem::take(&mut self.inputs);
                 x.resize(self.dimension() * g.len(), 0.0);
@@ -160,12 +162,16 @@ impl<'a> Evaluator<'a> {
     fn run(&mut self, g: &mut [f64], load: &mut dyn FnMut(usize, &mut [f64])) -> Result<()> {
         let (count, parameters) = (g.len(), self.space.parameters());
         let mut valid = self.problem.has_valid().then_some([1.0; BLOCK]);
-        self.margin.tape.run_block(count, parameters, &mut self.block, load, &mut |output, row| {
-            match &mut valid {
+        self.margin.tape.run_block(
+            count,
+            parameters,
+            &mut self.block,
+            load,
+            &mut |output, row| match &mut valid {
                 Some(valid) if output == 1 => valid[..count].copy_from_slice(row),
                 _ => g.copy_from_slice(row),
-            }
-        });
+            },
+        );
         if let Some(valid) = &valid {
             for (g, &valid) in g.iter_mut().zip(valid) {
                 *g = screen(valid).unwrap_or(*g);
@@ -191,7 +197,11 @@ impl<'a> Evaluator<'a> {
         }
         let mut values = vec![0.0; kept.len()];
         self.evaluations += kept.len() as u64;
-        self.at_variables(self.margin, &x[..self.dimension() * kept.len()], &mut values)?;
+        self.at_variables(
+            self.margin,
+            &x[..self.dimension() * kept.len()],
+            &mut values,
+        )?;
         let mut values = values.into_iter();
         for g in g {
             *g = screen(*g).or_else(|| values.next()).unwrap_or(f64::NAN);
@@ -200,7 +210,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The first output of `margin` at points given by the values of all the variables.
-    pub(crate) fn at_variables(&mut self, margin: &Margin, x: &[f64], out: &mut [f64]) -> Result<()> {
+    pub(crate) fn at_variables(
+        &mut self,
+        margin: &Margin,
+        x: &[f64],
+        out: &mut [f64],
+    ) -> Result<()> {
         let (count, parameters) = (out.len(), self.space.parameters());
         if count == 0 {
             return Ok(());
@@ -208,9 +223,19 @@ impl<'a> Evaluator<'a> {
         let definition = &*self.problem.definition;
         let variables = definition.names.len();
         let mut results = vec![0.0; margin.callbacks().len() * count];
-        for (&input, result) in margin.callbacks().iter().zip(results.chunks_exact_mut(count)) {
-            let points = Points { values: x, count, parameters };
-            definition.callbacks[input - variables].evaluate(points, result).map_err(Error::Callback)?;
+        for (&input, result) in margin
+            .callbacks()
+            .iter()
+            .zip(results.chunks_exact_mut(count))
+        {
+            let points = Points {
+                values: x,
+                count,
+                parameters,
+            };
+            definition.callbacks[input - variables]
+                .evaluate(points, result)
+                .map_err(Error::Callback)?;
         }
         for (block, out) in out.chunks_mut(BLOCK).enumerate() {
             let length = out.len();
@@ -221,11 +246,17 @@ impl<'a> Evaluator<'a> {
                 };
                 row.copy_from_slice(&source[block * BLOCK..][..length]);
             };
-            margin.tape.run_block(length, parameters, &mut self.block, &mut load, &mut |output, row| {
-                if output == 0 {
-                    out.copy_from_slice(row);
-                }
-            });
+            margin.tape.run_block(
+                length,
+                parameters,
+                &mut self.block,
+                &mut load,
+                &mut |output, row| {
+                    if output == 0 {
+                        out.copy_from_slice(row);
+                    }
+                },
+            );
         }
         self.monitor.check()
     }
@@ -244,7 +275,10 @@ impl<'a> Evaluator<'a> {
                 let [x, first, second] = space.distribution(variable).standard_derivatives(z);
                 (last.x[variable], last.slopes[variable]) = (x, [first, second]);
             }
-            let value = self.margin.tape.evaluate(&last.x, space.parameters(), &mut last.scratch);
+            let value = self
+                .margin
+                .tape
+                .evaluate(&last.x, space.parameters(), &mut last.scratch);
             self.evaluations += 1;
             self.work(16)?;
             value
@@ -306,12 +340,16 @@ impl<'a> Evaluator<'a> {
         for &variable in self.margin.variables() {
             last.direction[variable] = last.slopes[variable][0] * space.correlate(variable, v);
         }
-        self.margin.tape.hessian_vector(&mut last.scratch, &last.direction, &mut last.product);
+        self.margin
+            .tape
+            .hessian_vector(&mut last.scratch, &last.direction, &mut last.product);
         out.fill(0.0);
         for &variable in self.margin.variables() {
             let [first, second] = last.slopes[variable];
             let own = last.by_x[variable] * second * space.correlate(variable, v);
-            space.dependence.scatter(variable, first * last.product[variable] + own, out);
+            space
+                .dependence
+                .scatter(variable, first * last.product[variable] + own, out);
         }
         self.work(16)
     }
@@ -333,5 +371,9 @@ impl<'a> Evaluator<'a> {
 
 /// What stands for the margin where the valid condition is false or undefined.
 fn screen(valid: f64) -> Option<f64> {
-    if valid == 0.0 { Some(INVALID) } else { valid.is_nan().then_some(f64::NAN) }
+    if valid == 0.0 {
+        Some(INVALID)
+    } else {
+        valid.is_nan().then_some(f64::NAN)
+    }
 }

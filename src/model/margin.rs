@@ -26,15 +26,27 @@ pub(crate) struct Margin {
 impl Margin {
     /// Formulas run in one tape with their `valid` condition as its second output. With a
     /// callback in either, the condition is evaluated first and apart.
-    pub(super) fn compile(graph: &Graph, node: Node, valid: Option<Node>, variables: usize) -> Self {
+    pub(super) fn compile(
+        graph: &Graph,
+        node: Node,
+        valid: Option<Node>,
+        variables: usize,
+    ) -> Self {
         let compile = |outputs: &[Node]| {
             let tape = Tape::compile(graph, outputs);
             let variables = tape.inputs().partition_point(|&input| input < variables);
-            Self { is_formula: variables == tape.inputs().len(), tape, variables }
+            Self {
+                is_formula: variables == tape.inputs().len(),
+                tape,
+                variables,
+            }
         };
         match valid.map(|valid| compile(&[node, valid])) {
             Some(both) if both.is_formula => both,
-            Some(_) => Self { is_formula: false, ..compile(&[node]) },
+            Some(_) => Self {
+                is_formula: false,
+                ..compile(&[node])
+            },
             None => compile(&[node]),
         }
     }
@@ -70,6 +82,10 @@ pub(super) fn split(
 ) -> Option<Vec<Vec<Margin>>> {
     let parts = graph.branches(node, MOST_PIECES)?;
     let compile = |&piece: &Node| Margin::compile(graph, piece, valid, variables);
-    (parts.iter().flatten().count() > 1)
-        .then(|| parts.iter().map(|part| part.iter().map(compile).collect()).collect())
+    (parts.iter().flatten().count() > 1).then(|| {
+        parts
+            .iter()
+            .map(|part| part.iter().map(compile).collect())
+            .collect()
+    })
 }

@@ -21,10 +21,17 @@ enum Map {
 
 impl Marginal {
     pub(super) fn new(distribution: Distribution, earlier: &[Self]) -> Self {
-        let map = distribution.closed_map().map(Map::Closed).unwrap_or_else(|| {
-            let twin = earlier.iter().rev().take(32).find(|other| other.distribution == distribution);
-            twin.map_or_else(|| Map::Table(Arc::default()), |twin| twin.map.clone())
-        });
+        let map = distribution
+            .closed_map()
+            .map(Map::Closed)
+            .unwrap_or_else(|| {
+                let twin = earlier
+                    .iter()
+                    .rev()
+                    .take(32)
+                    .find(|other| other.distribution == distribution);
+                twin.map_or_else(|| Map::Table(Arc::default()), |twin| twin.map.clone())
+            });
         Self { distribution, map }
     }
 
@@ -33,7 +40,12 @@ impl Marginal {
         match self.map {
             Map::Closed(ClosedMap::Affine { offset, slope }) => affine(z, offset, slope, x),
             Map::Closed(ClosedMap::Exp { rate, shift }) => vector::exp_affine(z, rate, shift, x),
-            Map::Closed(ClosedMap::ExpM1 { offset, scale, rate, shift }) => {
+            Map::Closed(ClosedMap::ExpM1 {
+                offset,
+                scale,
+                rate,
+                shift,
+            }) => {
                 vector::expm1_affine(z, offset, scale, rate, shift, x);
             }
             Map::Table(_) if exact => self.distribution.from_standard_many(z, x),

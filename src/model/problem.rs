@@ -133,7 +133,11 @@ impl Problem {
         }
         let pieces = definition.pieces[usize::from(safe)].get_or_init(|| {
             let mut graph = definition.graph.clone();
-            let node = if safe { graph.negate(definition.root) } else { definition.root };
+            let node = if safe {
+                graph.negate(definition.root)
+            } else {
+                definition.root
+            };
             let valid = definition.valid.as_ref().map(|&(node, _)| node);
             margin::split(&mut graph, node, valid, definition.names.len())
         });
@@ -143,9 +147,19 @@ impl Problem {
     /// Each mode's margin alone, then the valid condition if there is one.
     #[cfg(feature = "python")]
     pub(crate) fn outputs(&self) -> Vec<Margin> {
-        let Definition { graph, modes, valid, names, .. } = &*self.definition;
-        let modes = modes.iter().map(|&(_, node)| Margin::compile(graph, node, None, names.len()));
-        modes.chain(valid.iter().map(|(_, margin)| margin.clone())).collect()
+        let Definition {
+            graph,
+            modes,
+            valid,
+            names,
+            ..
+        } = &*self.definition;
+        let modes = modes
+            .iter()
+            .map(|&(_, node)| Margin::compile(graph, node, None, names.len()));
+        modes
+            .chain(valid.iter().map(|(_, margin)| margin.clone()))
+            .collect()
     }
 
     pub(crate) fn has_valid(&self) -> bool {
@@ -192,7 +206,10 @@ impl Problem {
 fn number(name: &str, names: &[String], kind: &str) -> Result<usize> {
     match names.iter().position(|other| other == name) {
         Some(number) => Ok(number),
-        None => refuse!("'{name}' is no {kind}{}", suggestion(name, names.iter().map(String::as_str))),
+        None => refuse!(
+            "'{name}' is no {kind}{}",
+            suggestion(name, names.iter().map(String::as_str))
+        ),
     }
 }
 

@@ -29,20 +29,29 @@ impl Recipe {
     pub(super) fn compile(self, graph: &mut Graph, parameters: &Names) -> Result<Recipe<Tape>> {
         let (family, keys, arguments, inner) = match self {
             Self::Fixed(distribution) => return Ok(Recipe::Fixed(distribution)),
-            Self::Parametric { family, keys, arguments, inner } => (family, keys, arguments, inner),
+            Self::Parametric {
+                family,
+                keys,
+                arguments,
+                inner,
+            } => (family, keys, arguments, inner),
         };
         let mut nodes = Vec::new();
         for (key, argument) in keys.iter().zip(arguments) {
             nodes.push(match argument {
                 Argument::Number(value) => graph.constant(value),
                 Argument::Formula(text) => graph.parse(&text, parameters).map_err(|error| {
-                    error.within(format_args!("{key} (a number, or a formula of the parameters)"))
+                    error.within(format_args!(
+                        "{key} (a number, or a formula of the parameters)"
+                    ))
                 })?,
             });
         }
         // A tape needs an output even where a wrapper has no arguments.
         nodes.push(graph.constant(0.0));
-        let inner = inner.map(|inner| inner.compile(graph, parameters)).transpose()?;
+        let inner = inner
+            .map(|inner| inner.compile(graph, parameters))
+            .transpose()?;
         Ok(Recipe::Parametric {
             family,
             keys,
@@ -53,10 +62,19 @@ impl Recipe {
 }
 
 impl Recipe<Tape> {
-    pub(super) fn make(&self, parameters: &[f64], scratch: &mut PointScratch) -> Result<Distribution> {
+    pub(super) fn make(
+        &self,
+        parameters: &[f64],
+        scratch: &mut PointScratch,
+    ) -> Result<Distribution> {
         match self {
             Self::Fixed(distribution) => Ok(distribution.clone()),
-            Self::Parametric { family, keys, arguments, inner } => {
+            Self::Parametric {
+                family,
+                keys,
+                arguments,
+                inner,
+            } => {
                 arguments.evaluate(&[], parameters, scratch);
                 let values: Vec<(&str, f64)> = (keys.iter().enumerate())
                     .map(|(k, key)| (key.as_str(), arguments.output(k, scratch)))

@@ -57,7 +57,11 @@ impl System {
         };
         let cuts: Vec<Node> = sets
             .iter()
-            .filter_map(|set| set.iter().map(|&mode| modes[mode]).reduce(|a, b| graph.max(a, b)))
+            .filter_map(|set| {
+                set.iter()
+                    .map(|&mode| modes[mode])
+                    .reduce(|a, b| graph.max(a, b))
+            })
             .collect();
         cuts[1..].iter().fold(cuts[0], |a, &b| graph.min(a, b))
     }

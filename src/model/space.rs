@@ -28,19 +28,31 @@ impl Space {
         let mut marginals = Vec::with_capacity(names.len());
         for (name, recipe) in names.iter().zip(&definition.recipes) {
             let made = recipe.make(&parameters, &mut scratch);
-            let distribution = made.map_err(|error| error.within(format_args!("variable '{name}'")))?;
+            let distribution =
+                made.map_err(|error| error.within(format_args!("variable '{name}'")))?;
             marginals.push(Marginal::new(distribution, &marginals));
         }
         let mut pairs = definition.pearson.clone();
         for (i, j, value) in &mut pairs {
             let (a, b) = (&marginals[*i].distribution, &marginals[*j].distribution);
             *value = nataf::normal_correlation(a, b, *value).map_err(|error| {
-                error.within(format_args!("correlation of '{}' and '{}'", names[*i], names[*j]))
+                error.within(format_args!(
+                    "correlation of '{}' and '{}'",
+                    names[*i], names[*j]
+                ))
             })?;
         }
-        let origin = if pairs == definition.pearson { "" } else { ", carried to normal space," };
+        let origin = if pairs == definition.pearson {
+            ""
+        } else {
+            ", carried to normal space,"
+        };
         let dependence = Dependence::new(definition, &pairs, origin)?;
-        Ok(Self { marginals, dependence, parameters })
+        Ok(Self {
+            marginals,
+            dependence,
+            parameters,
+        })
     }
 
     /// Normal variables with the same means, deviations and correlations.
@@ -59,7 +71,11 @@ impl Space {
             });
         }
         let dependence = Dependence::new(definition, &definition.pearson, "")?;
-        Ok(Self { marginals, dependence, parameters: self.parameters.clone() })
+        Ok(Self {
+            marginals,
+            dependence,
+            parameters: self.parameters.clone(),
+        })
     }
 
     pub(crate) fn parameters(&self) -> &[f64] {
@@ -83,7 +99,10 @@ impl Space {
     /// All the variables at `u`.
     pub(crate) fn point(&self, u: &[f64]) -> Vec<f64> {
         (0..self.marginals.len())
-            .map(|variable| self.distribution(variable).from_standard(self.correlate(variable, u)))
+            .map(|variable| {
+                self.distribution(variable)
+                    .from_standard(self.correlate(variable, u))
+            })
             .collect()
     }
 
@@ -108,11 +127,21 @@ impl Space {
     }
 
     fn diagonal(&self, variable: usize) -> f64 {
-        self.dependence.row(variable).last().map_or(1.0, |&(_, weight)| weight)
+        self.dependence
+            .row(variable)
+            .last()
+            .map_or(1.0, |&(_, weight)| weight)
     }
 
     /// One variable at many points. Axis `k` of the points starts at `u[k * stride]`.
-    pub(super) fn fill(&self, variable: usize, u: &[f64], stride: usize, x: &mut [f64], exact: bool) {
+    pub(super) fn fill(
+        &self,
+        variable: usize,
+        u: &[f64],
+        stride: usize,
+        x: &mut [f64],
+        exact: bool,
+    ) {
         let marginal = &self.marginals[variable];
         match *self.dependence.row(variable) {
             [(axis, _)] => marginal.apply(&u[axis * stride..][..x.len()], x, exact),

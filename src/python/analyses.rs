@@ -20,8 +20,21 @@ pub(super) fn index<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, problem) = (problem.py(), &problem.get().0);
     let (search, start) = (method.parse()?, start.unwrap_or_default());
-    let analysis = if second_moment { crate::hasofer_lind } else { crate::form };
-    let index = detached(py, None, |progress| analysis(problem, &IndexOptions { search, start, progress: Some(progress) }))?;
+    let analysis = if second_moment {
+        crate::hasofer_lind
+    } else {
+        crate::form
+    };
+    let index = detached(py, None, |progress| {
+        analysis(
+            problem,
+            &IndexOptions {
+                search,
+                start,
+                progress: Some(progress),
+            },
+        )
+    })?;
     results::index(py, problem, &index, second_moment, search)
 }
 
@@ -42,7 +55,13 @@ pub(super) fn moments<'py>(
         let method = match name {
             "quasi" => MomentMethod::Quasi,
             "taylor" => MomentMethod::Taylor,
-            _ => MomentMethod::Simulation(SamplingOptions { samples, cov: None, seed, threads, progress: Some(progress) }),
+            _ => MomentMethod::Simulation(SamplingOptions {
+                samples,
+                cov: None,
+                seed,
+                threads,
+                progress: Some(progress),
+            }),
         };
         moments_with(problem, &method, &monitor)
     })?;
@@ -60,7 +79,16 @@ pub(super) fn monte_carlo<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, problem) = (problem.py(), &problem.get().0);
     let estimate = detached(py, progress, |progress| {
-        crate::monte_carlo(problem, &SamplingOptions { samples, cov, seed, threads, progress: Some(progress) })
+        crate::monte_carlo(
+            problem,
+            &SamplingOptions {
+                samples,
+                cov,
+                seed,
+                threads,
+                progress: Some(progress),
+            },
+        )
     })?;
     results::estimate(py, &estimate, "monte_carlo")
 }

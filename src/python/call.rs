@@ -21,7 +21,9 @@ pub(super) fn detached<T: Send>(
     let progress = Progress::new(move |done, total| {
         let outcome = Python::attach(|py| {
             py.check_signals()?;
-            report.as_ref().map_or(Ok(()), |report| report.call1(py, (done, total)).map(drop))
+            report
+                .as_ref()
+                .map_or(Ok(()), |report| report.call1(py, (done, total)).map(drop))
         });
         match outcome {
             Ok(()) => ControlFlow::Continue(()),
@@ -37,6 +39,8 @@ pub(super) fn detached<T: Send>(
     }
     match outcome {
         Ok(result) => Ok(result?),
-        Err(_) => Err(FractileError::new_err("internal error in fractile; please report it with the problem that caused it")),
+        Err(_) => Err(FractileError::new_err(
+            "internal error in fractile; please report it with the problem that caused it",
+        )),
     }
 }

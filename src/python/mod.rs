@@ -1,6 +1,10 @@
 //! The private native module of the Python package: conversion only.
 
+mod analyses;
+mod call;
 mod distribution;
+mod problem;
+mod results;
 
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
@@ -28,5 +32,9 @@ impl From<Error> for PyErr {
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<distribution::PyDistribution>()?;
+    module.add_class::<problem::PyProblem>()?;
+    module.add_function(wrap_pyfunction!(analyses::index, module)?)?;
+    module.add_function(wrap_pyfunction!(analyses::moments, module)?)?;
+    module.add_function(wrap_pyfunction!(analyses::monte_carlo, module)?)?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

@@ -14,8 +14,11 @@ use crate::model::{Argument, Evaluator, Recipe, Source};
 use crate::monitor::Monitor;
 use crate::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
 
-const POLICIES: [(&str, Undefined); 3] =
-    [("fail", Undefined::Fail), ("safe", Undefined::Safe), ("discard", Undefined::Discard)];
+const POLICIES: [(&str, Undefined); 3] = [
+    ("fail", Undefined::Fail),
+    ("safe", Undefined::Safe),
+    ("discard", Undefined::Discard),
+];
 
 /// A Python function of an array of points and the parameters.
 struct Callback {
@@ -24,24 +27,38 @@ struct Callback {
 }
 
 impl LimitState for Callback {
-    fn evaluate(&self, points: Points<'_>, margins: &mut [f64]) -> Result<(), Box<dyn Error + Send + Sync>> {
+    fn evaluate(
+        &self,
+        points: Points<'_>,
+        margins: &mut [f64],
+    ) -> Result<(), Box<dyn Error + Send + Sync>> {
         let outcome = Python::attach(|py| -> PyResult<()> {
-            let x = PyArray1::from_slice(py, points.values).reshape([points.variables().len(), points.count])?;
+            let x = PyArray1::from_slice(py, points.values)
+                .reshape([points.variables().len(), points.count])?;
             let result = self.function.bind(py).call1((x, points.parameters))?;
             let result: PyReadonlyArray1<f64> = result.extract()?;
             let result = result.as_array();
             if result.len() != margins.len() {
                 let (given, asked) = (result.len(), margins.len());
-                return Err(InputError::new_err(format!("the function gave {given} values for {asked} points")));
+                return Err(InputError::new_err(format!(
+                    "the function gave {given} values for {asked} points"
+                )));
             }
-            margins.iter_mut().zip(result).for_each(|(margin, value)| *margin = *value);
+            margins
+                .iter_mut()
+                .zip(result)
+                .for_each(|(margin, value)| *margin = *value);
             Ok(())
         });
         Ok(outcome?)
     }
 
     fn cost(&self) -> Cost {
-        if self.scalar { Cost::Costly } else { Cost::Cheap }
+        if self.scalar {
+            Cost::Costly
+        } else {
+            Cost::Cheap
+        }
     }
 
     fn is_concurrent(&self) -> bool {
@@ -60,7 +77,11 @@ fn recipe(spec: &Bound<'_, PyAny>) -> PyResult<Recipe> {
     if let Ok(distribution) = spec.cast::<PyDistribution>() {
         return Ok(Recipe::Fixed(distribution.get().0.clone()));
     }
-    type Parts<'py> = (String, Vec<(String, Bound<'py, PyAny>)>, Option<Bound<'py, PyAny>>);
+    type Parts<'py> = (
+        String,
+        Vec<(String, Bound<'py, PyAny>)>,
+        Option<Bound<'py, PyAny>>,
+    );
     let (family, pairs, inner): Parts = spec.extract()?;
     let (keys, values): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
     let argument = |value: &Bound<'_, PyAny>| {
@@ -95,34 +116,65 @@ impl PyProblem {
         correlation: Vec<(usize, usize, f64)>,
         undefined: Option<&str>,
     ) -> PyResult<Self> {
-        let name = |number: usize| variables.get(number).map(|(name, _)| name.clone()).unwrap_or_default();
+        let name = |number: usize| {
+            variables
+                .get(number)
+                .map(|(name, _)| name.clone())
+                .unwrap_or_default()
+        };
         let builder = ProblemBuilder {
-            correlation: correlation.into_iter().map(|(i, j, value)| (name(i), name(j), value)).collect(),
-            variables: (variables.into_iter().map(|(name, spec)| Ok((name, recipe(&spec)?)))).collect::<PyResult<_>>()?,
+            correlation: correlation
+                .into_iter()
+                .map(|(i, j, value)| (name(i), name(j), value))
+                .collect(),
+            variables: (variables
+                .into_iter()
+                .map(|(name, spec)| Ok((name, recipe(&spec)?))))
+            .collect::<PyResult<_>>()?,
             parameters,
-            modes: (modes.into_iter().map(|(name, mode)| Ok((name, source(&mode)?)))).collect::<PyResult<_>>()?,
+            modes: (modes
+                .into_iter()
+                .map(|(name, mode)| Ok((name, source(&mode)?))))
+            .collect::<PyResult<_>>()?,
             system: match system.extract()? {
                 Rule::AtLeast(k) => System::AtLeast(k),
                 Rule::CutSets(sets) => System::CutSets(sets),
             },
             valid: valid.as_ref().map(source).transpose()?,
-            undefined: undefined.map_or(Ok(Undefined::Check), |name| choose("undefined", name, &POLICIES))?,
+            undefined: undefined.map_or(Ok(Undefined::Check), |name| {
+                choose("undefined", name, &POLICIES)
+            })?,
         };
         detached(system.py(), None, |_| builder.build()).map(Self)
     }
 
     /// The variables at given standard normal values of each, without their dependence.
-    fn points<'py>(&self, py: Python<'py>, u: PyReadonlyArray2<f64>) -> PyResult<Bound<'py, PyArray2<f64>>> {
+    fn points<'py>(
+        &self,
+        py: Python<'py>,
+        u: PyReadonlyArray2<f64>,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let (u, count) = self.rows(&u)?;
         let mut x = vec![0.0; u.len()];
-        for (variable, (u, x)) in u.chunks(count.max(1)).zip(x.chunks_mut(count.max(1))).enumerate() {
-            self.0.space().distribution(variable).from_standard_many(u, x);
+        for (variable, (u, x)) in u
+            .chunks(count.max(1))
+            .zip(x.chunks_mut(count.max(1)))
+            .enumerate()
+        {
+            self.0
+                .space()
+                .distribution(variable)
+                .from_standard_many(u, x);
         }
         PyArray1::from_vec(py, x).reshape([self.0.variable_names().len(), count])
     }
 
     /// Each mode's margin at given values of the variables, and then the valid condition.
-    fn margins<'py>(&self, py: Python<'py>, x: PyReadonlyArray2<f64>) -> PyResult<Bound<'py, PyArray2<f64>>> {
+    fn margins<'py>(
+        &self,
+        py: Python<'py>,
+        x: PyReadonlyArray2<f64>,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let ((x, count), outputs) = (self.rows(&x)?, self.0.outputs());
         let values = detached(py, None, |progress| {
             let monitor = Monitor::new(Some(&progress));
@@ -142,7 +194,9 @@ impl PyProblem {
     fn rows(&self, array: &PyReadonlyArray2<f64>) -> PyResult<(Vec<f64>, usize)> {
         let array = array.as_array();
         if array.nrows() != self.0.variable_names().len() {
-            return Err(InputError::new_err("the array needs one row for each variable"));
+            return Err(InputError::new_err(
+                "the array needs one row for each variable",
+            ));
         }
         Ok((array.iter().copied().collect(), array.ncols()))
     }

@@ -17,26 +17,57 @@ macro_rules! record {
 
 type Record<'py> = PyResult<Bound<'py, PyDict>>;
 
-fn design_points<'py>(py: Python<'py>, problem: &Problem, points: &[DesignPoint]) -> PyResult<Vec<Bound<'py, PyDict>>> {
-    let names: Vec<_> = problem.variable_names().iter().map(|name| PyString::new(py, name)).collect();
-    let by_name = |values: &[f64], factor: f64| names.iter().zip(values.iter().map(|v| v * factor + 0.0)).into_py_dict(py);
+fn design_points<'py>(
+    py: Python<'py>,
+    problem: &Problem,
+    points: &[DesignPoint],
+) -> PyResult<Vec<Bound<'py, PyDict>>> {
+    let names: Vec<_> = problem
+        .variable_names()
+        .iter()
+        .map(|name| PyString::new(py, name))
+        .collect();
+    let by_name = |values: &[f64], factor: f64| {
+        names
+            .iter()
+            .zip(values.iter().map(|v| v * factor + 0.0))
+            .into_py_dict(py)
+    };
     let convert = |point: &DesignPoint| {
-        let (x, alpha, u) = (by_name(&point.point, 1.0)?, by_name(&point.alpha, 1.0)?, by_name(&point.alpha, -point.beta)?);
+        let (x, alpha, u) = (
+            by_name(&point.point, 1.0)?,
+            by_name(&point.alpha, 1.0)?,
+            by_name(&point.alpha, -point.beta)?,
+        );
         Ok(record!(py, point, [beta], point = x, alpha = alpha, u = u))
     };
     points.iter().map(convert).collect()
 }
 
-pub(super) fn index<'py>(py: Python<'py>, problem: &Problem, index: &Index, second_moment: bool, search: Search) -> Record<'py> {
+pub(super) fn index<'py>(
+    py: Python<'py>,
+    problem: &Problem,
+    index: &Index,
+    second_moment: bool,
+    search: Search,
+) -> Record<'py> {
     let record = record!(
         py,
         index,
         [pf, beta, evaluations, iterations, warnings],
-        method = if second_moment { "hasofer_lind" } else { "form" },
+        method = if second_moment {
+            "hasofer_lind"
+        } else {
+            "form"
+        },
         search = search.name(),
         converged = true,
         design_points = design_points(py, problem, &index.design_points)?,
-        searches = index.searches.iter().map(|(search, beta)| (search.name(), beta)).into_py_dict(py)?,
+        searches = index
+            .searches
+            .iter()
+            .map(|(search, beta)| (search.name(), beta))
+            .into_py_dict(py)?,
     );
     if second_moment {
         record.update(record!(py, index, [skew, pf_third_moment]).as_mapping())?;
@@ -45,7 +76,23 @@ pub(super) fn index<'py>(py: Python<'py>, problem: &Problem, index: &Index, seco
 }
 
 pub(super) fn moments<'py>(py: Python<'py>, moments: &Moments, method: &str) -> Record<'py> {
-    Ok(record!(py, moments, [pf, beta, mean, std, skew, cornell, seed, samples, evaluations, warnings], method = method))
+    Ok(record!(
+        py,
+        moments,
+        [
+            pf,
+            beta,
+            mean,
+            std,
+            skew,
+            cornell,
+            seed,
+            samples,
+            evaluations,
+            warnings
+        ],
+        method = method
+    ))
 }
 
 fn margin<'py>(py: Python<'py>, margin: &MarginSample) -> Record<'py> {
@@ -58,8 +105,25 @@ pub(super) fn estimate<'py>(py: Python<'py>, estimate: &Estimate, method: &str) 
     Ok(record!(
         py,
         estimate,
-        [pf, beta, interval, cov, converged, seed, samples, failures, dropped, undefined, evaluations, warnings],
+        [
+            pf,
+            beta,
+            interval,
+            cov,
+            converged,
+            seed,
+            samples,
+            failures,
+            dropped,
+            undefined,
+            evaluations,
+            warnings
+        ],
         method = method,
-        margin = estimate.margin.as_ref().map(|sample| margin(py, sample)).transpose()?,
+        margin = estimate
+            .margin
+            .as_ref()
+            .map(|sample| margin(py, sample))
+            .transpose()?,
     ))
 }

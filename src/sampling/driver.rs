@@ -22,7 +22,9 @@ const LEAD: u64 = 8;
 /// All the cores, unless `threads` says otherwise.
 pub(crate) fn thread_count(threads: Option<usize>) -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
-    threads.unwrap_or_else(|| *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from)))
+    threads.unwrap_or_else(|| {
+        *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from))
+    })
 }
 
 /// Does `batches` until `merge` breaks. Each thread gets a worker of its own from `hire`.
@@ -34,8 +36,20 @@ pub(crate) fn run<T: Send, Worker: FnMut(u64) -> Result<T>>(
     merge: impl FnMut(T) -> ControlFlow<()> + Send,
 ) -> Result<()> {
     let Range { start, end } = batches;
-    let state = State { next: start, merged: start, end, waiting: BTreeMap::new(), error: None, merge };
-    let queue = Queue { state: Mutex::new(state), moved: Condvar::new(), lead: LEAD * threads as u64, monitor };
+    let state = State {
+        next: start,
+        merged: start,
+        end,
+        waiting: BTreeMap::new(),
+        error: None,
+        merge,
+    };
+    let queue = Queue {
+        state: Mutex::new(state),
+        moved: Condvar::new(),
+        lead: LEAD * threads as u64,
+        monitor,
+    };
     let mut worker = hire();
     let started = Instant::now();
     queue.work(&mut worker, || threads > 1 && started.elapsed() > ALONE);
@@ -44,7 +58,8 @@ pub(crate) fn run<T: Send, Worker: FnMut(u64) -> Result<T>>(
         thread::scope(|scope| {
             for _ in 1..left.min(threads as u64) {
                 // If the system has no more threads to give, the others do the work.
-                let spawned = thread::Builder::new().spawn_scoped(scope, || queue.work(&mut hire(), || false));
+                let spawned = thread::Builder::new()
+                    .spawn_scoped(scope, || queue.work(&mut hire(), || false));
                 if spawned.is_err() {
                     break;
                 }
@@ -94,8 +109,13 @@ impl<T, Merge: FnMut(T) -> ControlFlow<()>> Queue<'_, T, Merge> {
     }
 
     fn take(&self) -> Option<u64> {
-        let is_ahead = |state: &mut State<T, Merge>| state.left() > 0 && state.next >= state.merged + self.lead;
-        let mut state = self.moved.wait_while(self.lock(), is_ahead).unwrap_or_else(PoisonError::into_inner);
+        let is_ahead = |state: &mut State<T, Merge>| {
+            state.left() > 0 && state.next >= state.merged + self.lead
+        };
+        let mut state = self
+            .moved
+            .wait_while(self.lock(), is_ahead)
+            .unwrap_or_else(PoisonError::into_inner);
         (state.left() > 0).then(|| {
             state.next += 1;
             state.next - 1
@@ -107,7 +127,9 @@ impl<T, Merge: FnMut(T) -> ControlFlow<()>> Queue<'_, T, Merge> {
         let was_ahead = state.next >= state.merged + self.lead;
         state.waiting.insert(batch, result);
         while state.merged < state.end {
-            let Some(result) = state.waiting.remove(&state.merged) else { break };
+            let Some(result) = state.waiting.remove(&state.merged) else {
+                break;
+            };
             state.merged += 1;
             match result.map(&mut state.merge) {
                 Ok(ControlFlow::Continue(())) => {}
@@ -147,7 +169,8 @@ impl Schedule {
 
     fn first_sample(batch: u64) -> u64 {
         let step = (batch / Self::REPEATS).min(Self::LARGEST - 1);
-        let units = Self::REPEATS * step * (step + 1) / 2 + (batch - step * Self::REPEATS) * (step + 1);
+        let units =
+            Self::REPEATS * step * (step + 1) / 2 + (batch - step * Self::REPEATS) * (step + 1);
         units * Self::UNIT
     }
 
@@ -157,7 +180,9 @@ impl Schedule {
 
     pub(crate) fn batches(&self) -> u64 {
         let at_least = self.samples / (Self::UNIT * Self::LARGEST);
-        (at_least..).find(|&batch| Self::first_sample(batch) >= self.samples).unwrap_or(at_least)
+        (at_least..)
+            .find(|&batch| Self::first_sample(batch) >= self.samples)
+            .unwrap_or(at_least)
     }
 }
 
@@ -169,7 +194,9 @@ mod tests {
     fn batches_hold_every_sample_once() {
         for samples in [1, 1023, 1024, 1025, 4097, 500_000, 10_000_001] {
             let schedule = Schedule { samples };
-            let sizes: Vec<usize> = (0..schedule.batches()).map(|batch| schedule.size(batch)).collect();
+            let sizes: Vec<usize> = (0..schedule.batches())
+                .map(|batch| schedule.size(batch))
+                .collect();
             assert_eq!(sizes.iter().sum::<usize>() as u64, samples);
             assert!(sizes.iter().all(|size| (1..=16_384).contains(size)));
         }
@@ -180,13 +207,27 @@ mod tests {
         for threads in [1, 2, 7] {
             let worker = |batch: u64| {
                 thread::sleep(Duration::from_micros(batch * 7919 % 300));
-                if batch > 150 { Err(Error::Interrupted) } else { Ok(batch) }
+                if batch > 150 {
+                    Err(Error::Interrupted)
+                } else {
+                    Ok(batch)
+                }
             };
             let mut merged = Vec::new();
-            run(0..1000, threads, &Monitor::new(None), || worker, |batch| {
-                merged.push(batch);
-                if batch == 150 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            })?;
+            run(
+                0..1000,
+                threads,
+                &Monitor::new(None),
+                || worker,
+                |batch| {
+                    merged.push(batch);
+                    if batch == 150 {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
+                },
+            )?;
             assert_eq!(merged, (0..=150).collect::<Vec<_>>());
         }
         Ok(())
@@ -199,7 +240,15 @@ mod tests {
             assert!(batch != 20);
             Ok(())
         };
-        let call = || run(0..1000, 3, &Monitor::new(None), || worker, ControlFlow::Continue);
+        let call = || {
+            run(
+                0..1000,
+                3,
+                &Monitor::new(None),
+                || worker,
+                ControlFlow::Continue,
+            )
+        };
         assert!(std::panic::catch_unwind(call).is_err());
     }
 }

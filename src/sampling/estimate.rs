@@ -38,13 +38,19 @@ pub(crate) struct Settings {
 
 impl SamplingOptions {
     pub(crate) fn settings(&self, problem: &Problem) -> Result<Settings> {
-        if let Some(samples) = self.samples.filter(|samples| !(1..=MOST_SAMPLES).contains(samples)) {
+        if let Some(samples) = self
+            .samples
+            .filter(|samples| !(1..=MOST_SAMPLES).contains(samples))
+        {
             refuse!("samples must be from 1 to 1e15, not {samples}");
         }
         if let Some(cov) = self.cov.filter(|&cov| !(cov > 0.0 && cov < 1.0)) {
             refuse!("cov must lie between 0 and 1, such as 0.01 for 1%, not {cov}");
         }
-        if let Some(threads) = self.threads.filter(|threads| !(1..=MOST_THREADS).contains(threads)) {
+        if let Some(threads) = self
+            .threads
+            .filter(|threads| !(1..=MOST_THREADS).contains(threads))
+        {
             refuse!("threads must be from 1 to {MOST_THREADS}, not {threads}");
         }
         // A run to a target needs an end even where nothing ever fails.
@@ -60,7 +66,11 @@ impl SamplingOptions {
             samples: self.samples.unwrap_or(default),
             cov: self.cov,
             seed: self.seed.unwrap_or_else(fresh_seed),
-            threads: if problem.is_concurrent() { thread_count(self.threads) } else { 1 },
+            threads: if problem.is_concurrent() {
+                thread_count(self.threads)
+            } else {
+                1
+            },
         })
     }
 }

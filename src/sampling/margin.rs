@@ -55,7 +55,10 @@ impl Scale {
     pub(super) fn around(margins: &[f64]) -> Self {
         let mut finite: Vec<f64> = margins.iter().copied().filter(|g| g.is_finite()).collect();
         if finite.is_empty() {
-            return Self { middle: 0.0, width: 1.0 };
+            return Self {
+                middle: 0.0,
+                width: 1.0,
+            };
         }
         let last = finite.len() - 1;
         let mut ranked = |rank: usize| *finite.select_nth_unstable_by(rank, f64::total_cmp).1;
@@ -63,11 +66,20 @@ impl Scale {
         let centre = 0.5 * low + 0.5 * high;
         let span = if high > low { high - low } else { centre.abs() };
         let rough = (span / 50.0).max(centre.abs() * 1e-14);
-        let rough = if rough > 1e-300 { rough.min(1e300) } else { 1.0 };
+        let rough = if rough > 1e-300 {
+            rough.min(1e300)
+        } else {
+            1.0
+        };
         let decade = 10f64.powf(rough.log10().floor());
-        let round = [1.0, 2.0, 2.5, 5.0].into_iter().find(|step| step * decade >= rough);
+        let round = [1.0, 2.0, 2.5, 5.0]
+            .into_iter()
+            .find(|step| step * decade >= rough);
         let width = round.unwrap_or(10.0) * decade;
-        Self { middle: (centre / width).round(), width }
+        Self {
+            middle: (centre / width).round(),
+            width,
+        }
     }
 }
 
@@ -115,12 +127,26 @@ impl Tally {
             locate(margins, scale.middle, 1.0 / scale.width, slots);
             let (groups, rest) = slots.as_chunks::<4>();
             for group in groups {
-                tables.iter_mut().zip(group).for_each(|(table, &slot)| table[usize::from(slot)] += 1);
+                tables
+                    .iter_mut()
+                    .zip(group)
+                    .for_each(|(table, &slot)| table[usize::from(slot)] += 1);
             }
-            rest.iter().for_each(|&slot| tables[0][usize::from(slot)] += 1);
+            rest.iter()
+                .for_each(|&slot| tables[0][usize::from(slot)] += 1);
         }
-        let slots = std::array::from_fn(|slot| tables.iter().map(|table| u64::from(table[slot])).sum());
-        Self { samples: margins.len() as u64, failures, invalid: 0, undefined: 0, infinite: 0, sums, extremes, slots }
+        let slots =
+            std::array::from_fn(|slot| tables.iter().map(|table| u64::from(table[slot])).sum());
+        Self {
+            samples: margins.len() as u64,
+            failures,
+            invalid: 0,
+            undefined: 0,
+            infinite: 0,
+            sums,
+            extremes,
+            slots,
+        }
     }
 
     pub(super) fn add(&mut self, other: &Self) {
@@ -129,9 +155,18 @@ impl Tally {
         self.invalid += other.invalid;
         self.undefined += other.undefined;
         self.infinite += other.infinite;
-        self.sums.iter_mut().zip(other.sums).for_each(|(sum, other)| *sum += other);
-        self.extremes = (self.extremes.0.min(other.extremes.0), self.extremes.1.max(other.extremes.1));
-        self.slots.iter_mut().zip(other.slots).for_each(|(count, other)| *count += other);
+        self.sums
+            .iter_mut()
+            .zip(other.sums)
+            .for_each(|(sum, other)| *sum += other);
+        self.extremes = (
+            self.extremes.0.min(other.extremes.0),
+            self.extremes.1.max(other.extremes.1),
+        );
+        self.slots
+            .iter_mut()
+            .zip(other.slots)
+            .for_each(|(count, other)| *count += other);
     }
 
     /// `None` with fewer than three finite values.
@@ -142,16 +177,27 @@ impl Tally {
         }
         let (minimum, maximum) = self.extremes;
         let [first, second, third] = self.sums.map(|sum| sum / n);
-        let variance = if minimum < maximum { (second - first * first).max(0.0) } else { f64::NAN };
+        let variance = if minimum < maximum {
+            (second - first * first).max(0.0)
+        } else {
+            f64::NAN
+        };
         let central = third - 3.0 * first * second + 2.0 * first.powi(3);
 
         let bins = &self.slots[1..=BINS];
         let start = bins.iter().position(|&count| count > 0).unwrap_or(0);
-        let end = bins.iter().rposition(|&count| count > 0).map_or(1, |last| last + 1);
+        let end = bins
+            .iter()
+            .rposition(|&count| count > 0)
+            .map_or(1, |last| last + 1);
         let edge = |bin: usize| (scale.middle + bin as f64 - (BINS / 2) as f64) * scale.width;
         Some(MarginSample {
             mean: ((scale.middle + first) * scale.width).clamp(minimum, maximum),
-            std: if minimum < maximum { (variance * n / (n - 1.0)).sqrt() * scale.width } else { 0.0 },
+            std: if minimum < maximum {
+                (variance * n / (n - 1.0)).sqrt() * scale.width
+            } else {
+                0.0
+            },
             skew: central / variance.powf(1.5) * (n * (n - 1.0)).sqrt() / (n - 2.0),
             minimum,
             maximum,

@@ -41,18 +41,28 @@ pub(crate) struct SampledMoments {
     pub(crate) evaluations: u64,
 }
 
-pub(crate) fn sample_margin(problem: &Problem, options: &SamplingOptions, warnings: &mut Vec<String>) -> Result<SampledMoments> {
+pub(crate) fn sample_margin(
+    problem: &Problem,
+    options: &SamplingOptions,
+    warnings: &mut Vec<String>,
+) -> Result<SampledMoments> {
     let monitor = Monitor::new(options.progress.as_ref());
     let sample = Sample::draw(problem, options.settings(problem)?, &monitor)?;
-    let Part { tally, evaluations, .. } = &sample.total;
+    let Part {
+        tally, evaluations, ..
+    } = &sample.total;
     sample.check_undefined(warnings)?;
     warnings.extend(dropped_warning(sample.dropped()));
     if tally.undefined + tally.infinite > 0 {
         let count = tally.undefined + tally.infinite;
-        warnings.push(format!("The moments leave out {count} points where the margin is NaN or infinite."));
+        warnings.push(format!(
+            "The moments leave out {count} points where the margin is NaN or infinite."
+        ));
     }
     Ok(SampledMoments {
-        moments: tally.margin(sample.scale).map_or([f64::NAN; 3], |m| [m.mean, m.std, m.skew]),
+        moments: tally
+            .margin(sample.scale)
+            .map_or([f64::NAN; 3], |m| [m.mean, m.std, m.skew]),
         seed: sample.settings.seed,
         samples: tally.samples,
         evaluations: *evaluations,
@@ -71,7 +81,11 @@ impl Part {
     fn new(batch: u64, margins: &[f64], evaluations: u64, scale: Scale) -> Self {
         let tally = Tally::new(margins, scale);
         let place = (tally.undefined > 0).then(|| margins.iter().position(|&g| is_undefined(g)));
-        Self { tally, evaluations, first_undefined: place.flatten().map(|place| (batch, place)) }
+        Self {
+            tally,
+            evaluations,
+            first_undefined: place.flatten().map(|place| (batch, place)),
+        }
     }
 
     fn add(&mut self, other: &Self) {
@@ -82,7 +96,13 @@ impl Part {
 
     /// The failures, and the points that count.
     fn counts(&self, policy: Undefined) -> (u64, u64) {
-        let Tally { samples, failures, invalid, undefined, .. } = self.tally;
+        let Tally {
+            samples,
+            failures,
+            invalid,
+            undefined,
+            ..
+        } = self.tally;
         match policy {
             Undefined::Check | Undefined::Fail => (failures + undefined, samples - invalid),
             Undefined::Safe => (failures, samples - invalid),
@@ -93,26 +113,56 @@ impl Part {
 
 /// One stream for each axis, so that a variable's draws do not depend on the others.
 fn streams(problem: &Problem, seed: u64, batch: u64) -> Vec<Stream> {
-    problem.active().iter().map(|&variable| Stream::new(seed, [PURPOSE, batch, variable as u64])).collect()
+    problem
+        .active()
+        .iter()
+        .map(|&variable| Stream::new(seed, [PURPOSE, batch, variable as u64]))
+        .collect()
 }
 
 /// Evaluates a batch into `margins`, and returns the evaluations it took.
-fn evaluate(evaluator: &mut Evaluator, settings: Settings, batch: u64, margins: &mut Vec<f64>) -> Result<u64> {
-    margins.resize(Schedule { samples: settings.samples }.size(batch), 0.0);
-    evaluator.draw(&mut streams(evaluator.problem, settings.seed, batch), margins)?;
+fn evaluate(
+    evaluator: &mut Evaluator,
+    settings: Settings,
+    batch: u64,
+    margins: &mut Vec<f64>,
+) -> Result<u64> {
+    margins.resize(
+        Schedule {
+            samples: settings.samples,
+        }
+        .size(batch),
+        0.0,
+    );
+    evaluator.draw(
+        &mut streams(evaluator.problem, settings.seed, batch),
+        margins,
+    )?;
     Ok(std::mem::take(&mut evaluator.evaluations))
 }
 
 fn binomial_cov(failures: u64, count: u64) -> f64 {
-    if failures == 0 { f64::INFINITY } else { (1.0 / failures as f64 - 1.0 / count as f64).sqrt() }
+    if failures == 0 {
+        f64::INFINITY
+    } else {
+        (1.0 / failures as f64 - 1.0 / count as f64).sqrt()
+    }
 }
 
 /// The exact 95% interval of Clopper and Pearson.
 fn binomial_interval(failures: u64, count: u64) -> (f64, f64) {
     let (failed, survived) = (failures as f64, (count - failures) as f64);
     (
-        if failures == 0 { 0.0 } else { beta::ppf(failed, survived + 1.0, 0.025) },
-        if failures == count { 1.0 } else { beta::isf(failed + 1.0, survived, 0.025) },
+        if failures == 0 {
+            0.0
+        } else {
+            beta::ppf(failed, survived + 1.0, 0.025)
+        },
+        if failures == count {
+            1.0
+        } else {
+            beta::isf(failed + 1.0, survived, 0.025)
+        },
     )
 }
 
@@ -141,7 +191,12 @@ impl<'a> Sample<'a> {
         let mut margins = Vec::new();
         let evaluations = evaluate(&mut evaluator(), settings, 0, &mut margins)?;
         let scale = Scale::around(&margins);
-        let mut sample = Self { problem, settings, scale, total: Part::new(0, &margins, evaluations, scale) };
+        let mut sample = Self {
+            problem,
+            settings,
+            scale,
+            total: Part::new(0, &margins, evaluations, scale),
+        };
         if sample.meets_target() {
             return Ok(sample);
         }
@@ -152,11 +207,18 @@ impl<'a> Sample<'a> {
                 Ok(Part::new(batch, &margins, evaluations, scale))
             }
         };
-        let batches = 1..Schedule { samples: settings.samples }.batches();
+        let batches = 1..Schedule {
+            samples: settings.samples,
+        }
+        .batches();
         driver::run(batches, settings.threads, monitor, hire, |part| {
             sample.total.add(&part);
             monitor.advance(sample.total.tally.samples, sample.expected_samples());
-            if sample.meets_target() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if sample.meets_target() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         })?;
         Ok(sample)
     }
@@ -167,12 +229,16 @@ impl<'a> Sample<'a> {
 
     fn meets_target(&self) -> bool {
         let (failures, count) = self.counts();
-        self.settings.cov.is_some_and(|cov| failures >= FEWEST_FAILURES && binomial_cov(failures, count) <= cov)
+        self.settings
+            .cov
+            .is_some_and(|cov| failures >= FEWEST_FAILURES && binomial_cov(failures, count) <= cov)
     }
 
     fn expected_samples(&self) -> u64 {
         let ((failures, count), drawn) = (self.counts(), self.total.tally.samples);
-        let factor = self.settings.cov.map_or(f64::INFINITY, |cov| (binomial_cov(failures, count) / cov).powi(2));
+        let factor = self.settings.cov.map_or(f64::INFINITY, |cov| {
+            (binomial_cov(failures, count) / cov).powi(2)
+        });
         ((drawn as f64 * factor) as u64).clamp(drawn, self.settings.samples)
     }
 
@@ -188,27 +254,43 @@ impl<'a> Sample<'a> {
     /// Undefined points do not matter if they are within 1% of the failures, or a quarter of
     /// their standard error.
     fn check_undefined(&self, warnings: &mut Vec<String>) -> Result<()> {
-        let Some((batch, place)) = self.total.first_undefined else { return Ok(()) };
+        let Some((batch, place)) = self.total.first_undefined else {
+            return Ok(());
+        };
         let mut row = vec![0.0; place + 1];
         let redraw = |mut stream: Stream| {
             stream.normals(&mut row);
             row[place]
         };
-        let u: Vec<f64> = streams(self.problem, self.settings.seed, batch).into_iter().map(redraw).collect();
+        let u: Vec<f64> = streams(self.problem, self.settings.seed, batch)
+            .into_iter()
+            .map(redraw)
+            .collect();
         let x = self.problem.space().point(&u);
-        let Tally { failures, undefined, .. } = self.total.tally;
+        let Tally {
+            failures,
+            undefined,
+            ..
+        } = self.total.tally;
         let extent = format!("at {} of the points", Short(self.undefined(), 2));
         let fate = match self.problem.undefined() {
-            Undefined::Check if undefined as f64 > (0.01 * failures as f64).max(0.25 * (failures as f64).sqrt()) => {
+            Undefined::Check
+                if undefined as f64
+                    > (0.01 * failures as f64).max(0.25 * (failures as f64).sqrt()) =>
+            {
                 return Err(self.problem.undefined_error(&extent, &x));
             }
-            Undefined::Check => "They are too few to change the answer, and were counted as failures",
+            Undefined::Check => {
+                "They are too few to change the answer, and were counted as failures"
+            }
             Undefined::Fail => "They were counted as failures",
             Undefined::Safe => "They were counted as safe",
             Undefined::Discard => "They were discarded",
         };
         let example = self.problem.describe(&x);
-        warnings.push(format!("The limit state is undefined (NaN) {extent}, for example at {example}. {fate}."));
+        warnings.push(format!(
+            "The limit state is undefined (NaN) {extent}, for example at {example}. {fate}."
+        ));
         Ok(())
     }
 
@@ -226,7 +308,10 @@ impl<'a> Sample<'a> {
         if self.problem.undefined() == Undefined::Check && tally.undefined > 0 {
             interval.0 = binomial_interval(tally.failures, count).0;
         }
-        let (pf, cov) = (failures as f64 / count as f64, binomial_cov(failures, count));
+        let (pf, cov) = (
+            failures as f64 / count as f64,
+            binomial_cov(failures, count),
+        );
         let converged = self.settings.cov.is_none() || self.meets_target();
         warnings.extend(dropped_warning(self.dropped()));
         if failures == 0 {
@@ -241,7 +326,9 @@ impl<'a> Sample<'a> {
                 Short(cov, 2)
             ));
         } else if failures < FEWEST_FAILURES && failures < count {
-            warnings.push(format!("Only {failures} of the points failed, so go by the interval rather than pf."));
+            warnings.push(format!(
+                "Only {failures} of the points failed, so go by the interval rather than pf."
+            ));
         }
         Ok(Estimate {
             pf,
