@@ -1,0 +1,333 @@
+"""The families and wrappers, and the ways to get a distribution from other values."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Mapping
+
+from . import _core
+from ._distribution_base import MAX_DEPTH, Distribution, restore
+from ._errors import InputError
+from ._scipy_distribution import SciPyDistribution, is_from_scipy
+
+__all__ = [
+    "GEV",
+    "Beta",
+    "Distribution",
+    "Exponential",
+    "Frechet",
+    "Gamma",
+    "Gumbel",
+    "GumbelMin",
+    "Intermittent",
+    "LogNormal",
+    "LogNormal3",
+    "Maximum",
+    "Minimum",
+    "Normal",
+    "Pareto",
+    "Rayleigh",
+    "StudentT",
+    "Triangular",
+    "Truncated",
+    "Uniform",
+    "Weibull",
+    "as_distribution",
+]
+
+
+class Normal(Distribution):
+    """The normal distribution.
+
+    Give ``mean`` with ``std`` or ``cov``; or ``mu`` and ``sigma``.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "normal"
+
+
+class LogNormal(Distribution):
+    """The log-normal distribution, above ``lower`` (default 0).
+
+    Give ``mean`` with ``std`` or ``cov``, of the variable itself; or ``sigma``, the deviation
+    of ln(X - lower), with its mean ``mu`` or with the ``median`` of X.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "lognormal"
+
+
+class LogNormal3(Distribution):
+    """The three-parameter log-normal distribution.
+
+    Give ``mean``, ``std`` or ``cov``, and ``skew``; or ``mu``, ``sigma`` and ``lower``. A
+    positive skew bounds it below, a negative one above, and zero gives the normal.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "lognormal3"
+
+
+class Gumbel(Distribution):
+    """The Gumbel distribution of maxima: F = exp(-exp(-(x - loc)/scale)).
+
+    Give ``mean`` with ``std`` or ``cov``; or ``loc`` and ``scale``.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "gumbel"
+
+
+class GumbelMin(Distribution):
+    """The Gumbel distribution of minima: 1 - F = exp(-exp((x - loc)/scale)).
+
+    Give ``mean`` with ``std`` or ``cov``; or ``loc`` and ``scale``.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "gumbelmin"
+
+
+class Frechet(Distribution):
+    """The Fréchet distribution of maxima: F = exp(-((x - loc)/scale)^-shape).
+
+    Give ``mean`` with ``std`` or ``cov``, and either ``skew`` or the bound ``lower`` (default
+    0); or ``shape``, ``scale`` and ``loc`` (default 0). Moments exist up to orders below
+    ``shape``.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "frechet"
+
+
+class Weibull(Distribution):
+    """The Weibull distribution of minima: 1 - F = exp(-((x - loc)/scale)^shape).
+
+    Give ``mean`` with ``std`` or ``cov``, and either ``skew`` or the bound ``lower`` (default
+    0); or ``shape``, ``scale`` and ``loc`` (default 0).
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "weibull"
+
+
+class GEV(Distribution):
+    """The generalized extreme value distribution: F = exp(-(1 + shape z)^(-1/shape)).
+
+    Give ``mean``, ``std`` or ``cov``, and ``skew``; or ``shape``, ``scale`` and ``loc``
+    (default 0), with z = (x - loc)/scale. A positive shape gives a heavy upper tail, and a
+    negative one an upper bound. SciPy's ``genextreme`` has the opposite sign.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "gev"
+
+
+class Gamma(Distribution):
+    """The gamma distribution; with ``skew``, Pearson's type III.
+
+    Give ``mean`` with ``std`` or ``cov``, and either a positive ``skew`` or the bound ``lower``
+    (default 0); or ``shape``, ``scale`` or ``rate``, and ``loc`` (default 0).
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "gamma"
+
+
+class Beta(Distribution):
+    """The beta distribution between ``lower`` and ``upper`` (default 0 and 1).
+
+    Give ``mean`` with ``std`` or ``cov``; or the shapes ``a`` and ``b``, also called ``alpha``
+    and ``beta``.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "beta"
+
+
+class Uniform(Distribution):
+    """The uniform distribution.
+
+    Give ``lower`` and ``upper``; or ``mean`` with ``std`` or ``cov``.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "uniform"
+
+
+class Exponential(Distribution):
+    """The exponential distribution: 1 - F = exp(-rate (x - loc)).
+
+    Give ``rate`` or its reciprocal ``scale``, and ``loc`` (default 0); or ``mean`` and the
+    bound ``lower`` (default 0); or ``mean`` with ``std`` or ``cov``, which puts the bound at
+    mean - std.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "exponential"
+
+
+class Rayleigh(Distribution):
+    """The Rayleigh distribution: 1 - F = exp(-((x - loc)/scale)^2 / 2).
+
+    Give ``scale`` and ``loc`` (default 0); or ``mean`` and the bound ``lower`` (default 0); or
+    ``mean`` with ``std`` or ``cov``, which moves the bound to fit.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "rayleigh"
+
+
+class StudentT(Distribution):
+    """Student's t distribution with ``df`` degrees of freedom.
+
+    Give ``df``, and either ``loc`` and ``scale`` (default 0 and 1), or ``mean`` with ``std`` or
+    ``cov`` if ``df`` is above 2.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "studentt"
+
+
+class Triangular(Distribution):
+    """The triangular distribution.
+
+    Give ``lower``, ``mode`` and ``upper``; or ``mean``, ``std`` or ``cov``, and ``skew``
+    (default 0).
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "triangular"
+
+
+class Pareto(Distribution):
+    """The generalized Pareto distribution: 1 - F = (1 + shape (x - loc)/scale)^(-1/shape).
+
+    Give ``mean`` with ``std`` or ``cov``, and either ``skew`` or the threshold ``lower``
+    (default 0); or ``shape``, ``scale`` and ``loc`` (default 0). A positive shape gives a heavy
+    upper tail, and a negative one an upper bound, as in SciPy's ``genpareto``.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "pareto"
+
+
+class _Wrapper(Distribution):
+    __slots__ = ()
+
+    def __init__(self, /, dist: object, **arguments: float | str) -> None:
+        self._define(arguments, as_distribution(dist))
+
+
+class Truncated(_Wrapper):
+    """A distribution on the condition that it lies from ``lower`` to ``upper``.
+
+    Give one bound or both. The probability outside is spread over the rest in proportion.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "truncated"
+
+
+class Maximum(_Wrapper):
+    """The greatest of ``n`` independent draws: the CDF is F^n.
+
+    Give a positive ``n``, which need not be whole.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "maximum"
+
+
+class Minimum(_Wrapper):
+    """The least of ``n`` independent draws: the survival function is (1 - F)^n.
+
+    Give a positive ``n``, which need not be whole.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "minimum"
+
+
+class Intermittent(_Wrapper):
+    """A load that is present with probability ``occurrence``, and zero otherwise.
+
+    Give an ``occurrence`` above 0 and at most 1. ``pdf`` leaves out the probability at zero.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "intermittent"
+
+
+_CLASSES = {
+    kind._family: kind for kind in (*Distribution.__subclasses__(), *_Wrapper.__subclasses__())
+}
+
+
+def as_distribution(value: object) -> Distribution:
+    """Return a distribution from one of ours, one of SciPy's, or a mapping in file form."""
+    if isinstance(value, Distribution):
+        return value
+    if isinstance(value, Mapping):
+        return from_mapping(value)
+    if is_from_scipy(value):
+        return SciPyDistribution(value)
+    if isinstance(value, type) and hasattr(value, "cdf"):
+        raise InputError(f"{value.__name__} is a family; call it with its arguments")
+    raise InputError(
+        f"expected a distribution, such as Normal(mean=10, std=2), not {reprlib.repr(value)}"
+    )
+
+
+def from_mapping(mapping: object, depth: int = 0) -> Distribution:
+    """Read the file form of a distribution that lies inside ``depth`` wrappers."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"wrappers nest at most {MAX_DEPTH} deep")
+    if not isinstance(mapping, Mapping):
+        raise InputError(f"expected a table with a 'distribution', not {reprlib.repr(mapping)}")
+    arguments = {_printable(key): value for key, value in mapping.items()}
+    if "distribution" not in arguments:
+        raise InputError(
+            f"the key 'distribution' must name the family, but the keys are "
+            f"{reprlib.repr(list(arguments))}"
+        )
+    name, wrapped = arguments.pop("distribution"), arguments.pop("of", None)
+    if not isinstance(name, str):
+        raise InputError(
+            f"'distribution' must be a name such as 'normal', not {reprlib.repr(name)}"
+        )
+    kind = _CLASSES[_core.Distribution.check_keys(_printable(name), list(arguments))]
+    if not issubclass(kind, _Wrapper):
+        if "of" in mapping:
+            raise InputError(f"{kind._family} wraps no other distribution; remove 'of'")
+        return restore(kind, arguments, None)
+    if wrapped is None:
+        raise InputError(f"{kind._family} needs the distribution it wraps under the key 'of'")
+    if isinstance(wrapped, Mapping):
+        return restore(kind, arguments, from_mapping(wrapped, depth + 1))
+    return restore(kind, arguments, as_distribution(wrapped))
+
+
+def _printable(name: object) -> str:
+    """JSON allows lone surrogates, which the native module could not take."""
+    return str(name).encode(errors="backslashreplace").decode()
