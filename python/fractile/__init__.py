@@ -1,5 +1,6 @@
 """Structural reliability."""
 
+from ._analyses import form, hasofer_lind, moments, monte_carlo
 from ._distributions import (
     GEV,
     Beta,
@@ -24,6 +25,9 @@ from ._distributions import (
     Weibull,
 )
 from ._errors import ConvergenceError, FractileError, InputError
+from ._files import load
+from ._problem import Problem
+from ._version import __version__
 
 __all__ = [
     "GEV",
@@ -44,10 +48,17 @@ __all__ = [
     "Minimum",
     "Normal",
     "Pareto",
+    "Problem",
     "Rayleigh",
     "StudentT",
     "Triangular",
     "Truncated",
     "Uniform",
     "Weibull",
+    "__version__",
+    "form",
+    "hasofer_lind",
+    "load",
+    "moments",
+    "monte_carlo",
 ]

@@ -1,0 +1,154 @@
+"""The analyses: each checks its options, calls the native module and wraps the answer."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from . import _core
+from ._checks import choice, finite, shown, whole
+from ._errors import InputError
+from ._limit_state import Compiled
+from ._problem import Problem
+from ._progress import Report, reporting
+from ._results import HasoferLindResult, IndexResult, MomentsResult, SamplingResult
+
+SEARCHES = ("all", "hypersphere", "directional_cosines", "successive_approach")
+MOMENT_METHODS = ("quasi", "taylor", "simulation")
+
+_MAX_SAMPLES = 10**15
+_MAX_SEED = 2**64 - 1
+_MAX_THREADS = 1024
+
+
+def form(
+    problem: Problem, method: str = "all", *, start: Mapping[str, float] | None = None
+) -> IndexResult:
+    """Find the reliability index from the full distributions (first-order reliability method).
+
+    ``pf`` is that of the tangent plane at the nearest design point. It can be far off when the
+    limit state is curved or has several design points.
+
+    Args:
+        problem: The problem.
+        method: ``"hypersphere"``, ``"directional_cosines"``, ``"successive_approach"``, or
+            ``"all"`` to check them against each other from several starts.
+        start: Values of some or all variables at which to begin.
+
+    Raises:
+        ConvergenceError: No design point was found.
+    """
+    return IndexResult(_index(problem, False, method, start))
+
+
+def hasofer_lind(
+    problem: Problem, method: str = "all", *, start: Mapping[str, float] | None = None
+) -> HasoferLindResult:
+    """Find the reliability index from means, deviations and correlations alone.
+
+    ``pf`` takes the margin as normal, and ``pf_third_moment`` allows for its skew. Neither knows
+    the distributions' tails. The arguments are those of `form`.
+    """
+    return HasoferLindResult(_index(problem, True, method, start))
+
+
+def moments(
+    problem: Problem,
+    method: str = "quasi",
+    *,
+    samples: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | Report | None = None,
+) -> MomentsResult:
+    """Find the margin's mean, deviation and skew, and ``pf`` from a log-normal with those three.
+
+    Three moments say little about a far tail, so a small ``pf`` is a rough guide only.
+
+    Args:
+        problem: The problem.
+        method: ``"quasi"`` (first order at the means), ``"taylor"`` (up to fourth order in the
+            deviations) or ``"simulation"``.
+        samples: For simulation, as in `monte_carlo`.
+        seed: Likewise.
+        threads: Likewise.
+        progress: Likewise.
+    """
+    choice(method, "method", MOMENT_METHODS)
+    if method != "simulation" and (samples is not None or threads is not None):
+        raise InputError(f"samples and threads are for the method 'simulation', not {method!r}")
+    count, seed, threads = _sampling_options(samples, seed, threads)
+    with reporting(progress) as report:
+        compiled = _compile(problem)
+        seed = seed if method == "simulation" else None
+        answer = _core.moments(compiled.native, method, count, seed, threads, report)
+    return MomentsResult(_completed(answer, compiled))
+
+
+def monte_carlo(
+    problem: Problem,
+    *,
+    samples: float | None = None,
+    cov: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | Report | None = None,
+) -> SamplingResult:
+    """Estimate ``pf`` by plain sampling. It takes about ``1 / (pf * cov**2)`` samples.
+
+    Args:
+        problem: The problem.
+        samples: How many points to draw; with ``cov``, the most to draw.
+        cov: Stop when the estimate's coefficient of variation is this small.
+        seed: Repeats a run, on any number of threads. The result records the one used.
+        threads: How many threads to use; by default one for each core.
+        progress: By default a long run shows a bar in a terminal or notebook. True or False
+            forces that, and a function is called with ``(done, total)`` instead.
+    """
+    count, seed, threads = _sampling_options(samples, seed, threads)
+    if cov is not None and (cov := finite(cov, "cov")) <= 0:
+        raise InputError(f"cov must be positive, such as 0.01 for 1%, not {cov}")
+    with reporting(progress) as report:
+        compiled = _compile(problem)
+        answer = _core.monte_carlo(compiled.native, count, cov, seed, threads, report)
+    return SamplingResult(_completed(answer, compiled))
+
+
+def _index(
+    problem: Problem, second_moment: bool, method: str, start: Mapping[str, float] | None
+) -> dict[str, Any]:
+    choice(method, "method", SEARCHES)
+    values = None
+    if start is not None:
+        if not (isinstance(start, Mapping) and all(isinstance(name, str) for name in start)):
+            raise InputError(f"start must map names of variables to values, not {shown(start)}")
+        values = [(name, finite(value, f"the start of {name!r}")) for name, value in start.items()]
+    compiled = _compile(problem)
+    return _completed(_core.index(compiled.native, second_moment, method, values), compiled)
+
+
+def _sampling_options(
+    samples: float | None, seed: int | None, threads: int | None
+) -> tuple[int | None, int | None, int | None]:
+    return (
+        None if samples is None else whole(samples, "samples", 1, _MAX_SAMPLES),
+        None if seed is None else whole(seed, "seed", 0, _MAX_SEED),
+        None if threads is None else whole(threads, "threads", 1, _MAX_THREADS),
+    )
+
+
+def _compile(problem: Problem) -> Compiled:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {shown(problem)}; make one with fractile.Problem, "
+            "Problem.from_dict or fractile.load"
+        )
+    return problem._compile()
+
+
+def _completed(answer: dict[str, Any], compiled: Compiled) -> dict[str, Any]:
+    """Add to the native answer what happened before it, when functions were tried out."""
+    answer["calling"] = compiled.calling
+    answer["evaluations"] += compiled.evaluations
+    answer["warnings"] = (*compiled.warnings, *answer["warnings"])
+    return answer

@@ -1,0 +1,61 @@
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Array: TypeAlias = NDArray[np.float64]
+# A formula, or a function of (points, parameters) and whether its evaluations are dear.
+_Expression: TypeAlias = str | tuple[Callable[[_Array, list[float]], _Array], bool]
+_Progress: TypeAlias = Callable[[int, int], object] | None
+
+__version__: str
+
+class Distribution:
+    def __init__(
+        self, family: str, arguments: Sequence[tuple[str, float]], inner: Distribution | None = None
+    ) -> None: ...
+    @staticmethod
+    def custom(source: object, support: tuple[float, float], median: float) -> Distribution: ...
+    @staticmethod
+    def check_keys(family: str, keys: Sequence[str]) -> str: ...
+    def apply(self, function: str, values: _Array) -> _Array: ...
+    def from_standard(self, u: _Array) -> _Array: ...
+    def standard_derivatives(self, u: float) -> list[float]: ...
+    def moments(self) -> list[float]: ...
+    def support(self) -> tuple[float, float]: ...
+    def normal_correlation(self, other: Distribution, pearson: float) -> float: ...
+
+class Problem:
+    def __init__(
+        self,
+        variables: Sequence[tuple[str, object]],
+        parameters: Sequence[tuple[str, float]],
+        modes: Sequence[tuple[str, _Expression]],
+        system: int | list[list[int]],
+        valid: _Expression | None,
+        correlation: Sequence[tuple[int, int, float]],
+        undefined: str | None,
+    ) -> None: ...
+    def points(self, u: _Array) -> _Array: ...
+    def margins(self, x: _Array) -> _Array: ...
+
+def index(
+    problem: Problem, second_moment: bool, method: str, start: list[tuple[str, float]] | None
+) -> dict[str, Any]: ...
+def moments(
+    problem: Problem,
+    method: str,
+    samples: int | None,
+    seed: int | None,
+    threads: int | None,
+    progress: _Progress,
+) -> dict[str, Any]: ...
+def monte_carlo(
+    problem: Problem,
+    samples: int | None,
+    cov: float | None,
+    seed: int | None,
+    threads: int | None,
+    progress: _Progress,
+) -> dict[str, Any]: ...
