@@ -42,7 +42,7 @@ def test_parabola(method, calling, mean, beta):
         result = analysis(problem, method=method)
         assert result.beta == approx(beta, abs=1e-6)
         assert len(result.design_points) == (2 if mean < 0.5 else 1)
-        assert result.alpha["y"] > 0
+        assert result.alpha["y"] < 0  # y is a load, whatever the sign of the index.
 
 
 def test_the_searches_are_three_algorithms():
