@@ -69,6 +69,7 @@ def test_a_code_page_is_not_guessed_elsewhere(load):
         (SMALL + "x = 1", "not valid TOML"),
         ('{"limit_state": "x", "limit_state": "y"}', "'limit_state' is given twice"),
         ('{"limit_state": "x",\n}', "not valid JSON"),
+        ('{"name": "表"}'.encode("cp932"), "save the file as UTF-8"),
         ('{"name": "\\ud800"}', "not UTF-8"),
         pytest.param('{"a":' + "[" * 100_000, "nests|not valid JSON", id="deep JSON"),
         pytest.param("a = " + "[" * 100_000, "nests", id="deep TOML"),

@@ -165,6 +165,8 @@ def test_random_and_stateful_functions_are_not_traced():
 def test_inversion_means_not():
     result = sample(lambda x: np.where(~(x > 0), 1, -1))
     assert (result.calling, result.failures) == ("trace", sample("-x").failures)
+    result = sample(lambda x: np.interp(x, [0, 1], [0, 0]) + np.where(~(x > 0), 1, -1))
+    assert (result.calling, result.failures) == ("vector", sample("-x").failures)
 
 
 def test_a_function_may_need_arrays():
@@ -248,15 +250,18 @@ def test_modes_mix_and_the_slowest_calling_is_reported():
     assert (result.calling, result.failures) == ("scalar", sample("min(1 - x, 1 - y)").failures)
 
 
-@pytest.mark.parametrize("kind", [float, lambda x: x, lambda x: np.asarray(x, dtype=float)])
-def test_guessing_is_cheap_and_counted(kind):
+@pytest.mark.parametrize(
+    ("kind", "trials", "on_tape"),
+    [(float, 2, 0), (lambda x: x, 7, 100), (lambda x: np.asarray(x, dtype=float), 16, 0)],
+)
+def test_guessing_is_cheap_and_counted(kind, trials, on_tape):
     points = []
 
     def model(x):
         points.append(x.size if kind is not float and isinstance(x, np.ndarray) else 1)
         return 1 - kind(x)
 
-    assert sample(model, samples=100).evaluations == sum(points) <= (102 if kind is float else 116)
+    assert sample(model, samples=100).evaluations == sum(points) + on_tape == 100 + trials
 
 
 @pytest.mark.parametrize("calling", [None, "vector", "scalar"])

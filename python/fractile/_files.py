@@ -23,6 +23,10 @@ _UNDECODED = "[\ud800-\udfff]"
 # The TOML parser's time grows with the square of the number of parts in a dotted key.
 _LONG_KEY = r"""(?m)(?:^|[{,])[ \t\[]*(?:(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*\.[ \t]*){200}"""
 _SYNTAX_HINTS = (
+    (_UNDECODED, "it is not UTF-8, so save the file as UTF-8"),
+    ("^```", "remove the Markdown fence"),
+    (r"^/[/*]", "only TOML has comments, and they begin with #"),
+    (r"^[}\]],?$", "look for a comma too many on the line before"),
     ("[\u2018\u2019\u201c\u201d\u201e]", "replace the typographic quotes with straight ones"),
     ("[\u00a0\u2007\u202f\u200b\ufeff]", "replace the invisible or non-breaking space"),
     ("\u2212|\u2013", "write a minus sign as '-'"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dis
 import functools
 import inspect
 import sys
@@ -48,6 +49,15 @@ class Function:
         self.condition = condition
         self._function = function
         self._positional, self._keywords = _bind(function, role, names.every())
+
+    def inverts(self) -> bool:
+        """Tell whether the function's own code holds a ``~``."""
+        function = inspect.unwrap(getattr(self._function, "func", self._function))
+        code = getattr(
+            function if inspect.isroutine(function) else function.__call__, "__code__", None
+        )
+        # Each instruction is an operation's byte followed by its argument's.
+        return code is not None and dis.opmap["UNARY_INVERT"] in code.co_code[::2]
 
     def call(self, values: Sequence[object]) -> Any:
         """Call the function with what it asks for, out of one value for each of the names."""

@@ -187,7 +187,7 @@ class _Choice:
             return None, "too few valid points were found to check it at"
         self.evaluations += 1
         formula, reason, inverts = trace(self._function)
-        self._takes_floats = not inverts
+        self._takes_floats = not (inverts or self._function.inverts())
         if formula is None:
             return None, reason
         try:
@@ -218,13 +218,15 @@ class _Choice:
             return True
         doubt = (
             f"{self._function.role} gives other values for many points at once than for one at a "
-            "time (it may be random, or sum over its arguments)"
+            "time (it may be random, sum over its arguments, or use ~ or + on truth values)"
         )
         if not self._takes_floats:
             raise InputError(
                 f"{doubt}, and it needs arrays; if that is meant, give calling='vector'"
             )
-        self.warnings.append(f"{doubt}, so it was called with floats; calling='scalar' says so")
+        self.warnings.append(
+            f"{doubt}, so it was called with floats; choose with calling='scalar' or 'vector'"
+        )
         return False
 
     def _at_once(self, columns: slice | list[int]) -> Array | None:

@@ -7,7 +7,7 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, NoReturn
 
-from ._checks import choice, finite, is_number, shown, whole
+from ._checks import choice, finite, is_number, shown
 from ._correlation import read_correlation
 from ._distributions import Distribution, as_distribution
 from ._errors import InputError
@@ -191,10 +191,12 @@ class Problem:
         """Build a problem from the keys of a problem file."""
         given = _by_name(data, "a problem")
         # First, since a newer format may have keys that this one lacks.
-        version = whole(given.pop("format", FORMAT), "format", 1, 2**31)
+        version = given.pop("format", FORMAT)
+        if not (is_number(version) and version >= 1):
+            raise InputError(f"format must be the number {FORMAT}, not {shown(version)}")
         if version > FORMAT:
             raise InputError(
-                f"the problem has format {version}, and this version of fractile reads format "
+                f"the problem has format {shown(version)}, and this version of fractile reads format "
                 f"{FORMAT}; upgrade fractile"
             )
         for key in given:
