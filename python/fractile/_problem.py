@@ -208,7 +208,7 @@ class Problem:
         return cls(**given)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the problem as a file holds it. One with Python functions has no such form."""
+        """Return the problem as a file holds it, which needs it to have no Python function."""
         limit_state = self.limit_state
         modes = limit_state.values() if isinstance(limit_state, Mapping) else [limit_state]
         if any(map(callable, [*modes, self.valid])):
