@@ -196,8 +196,8 @@ class Problem:
             raise InputError(f"format must be the number {FORMAT}, not {shown(version)}")
         if version > FORMAT:
             raise InputError(
-                f"the problem has format {shown(version)}, and this version of fractile reads format "
-                f"{FORMAT}; upgrade fractile"
+                f"the problem has format {shown(version)}, and this version of fractile reads "
+                f"format {FORMAT}; upgrade fractile"
             )
         for key in given:
             choice(key, "key", _REQUIRED + _OPTIONAL)
