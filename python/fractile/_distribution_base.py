@@ -229,6 +229,9 @@ class Distribution:
     def __reduce__(self) -> tuple[Any, ...]:
         return restore, (type(self), self._arguments, self._inner)
 
+    def __deepcopy__(self, memo: object) -> Distribution:
+        return self
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a distribution cannot be changed; make a new one")
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import math
+import pickle
 import sys
 from typing import TYPE_CHECKING, Any
 
@@ -113,4 +115,24 @@ class SciPyDistribution(Distribution):
         return " ".join(str(self._source).split())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SciPyDistribution, (self._source,)
+        if _is_classic(self._source):
+            return SciPyDistribution, (self._source,)
+        stream = io.BytesIO()
+        _NewStylePickler(stream).dump(self._source)
+        return _unpickled, (stream.getvalue(),)
+
+
+class _NewStylePickler(pickle.Pickler):
+    """Plain pickling turns any ``scipy.stats.Normal`` into the standard one (seen in SciPy 1.17).
+
+    Its ``__new__`` picks that subclass when called without arguments, so it is not called.
+    """
+
+    def reducer_override(self, obj: Any) -> Any:
+        if type(obj) is getattr(sys.modules["scipy.stats"], "Normal", None):
+            return object.__new__, (type(obj),), vars(obj)
+        return NotImplemented
+
+
+def _unpickled(data: bytes) -> SciPyDistribution:
+    return SciPyDistribution(pickle.loads(data))

@@ -8,6 +8,8 @@ use crate::math::{normal, probability::Probability};
 
 /// The rule reaches no farther, since the normal tail underflows soon after.
 const REACH: f64 = 37.0;
+/// Short of this the normal tail itself still matters.
+const LEAST_REACH: f64 = 9.0;
 /// Refinement stops here; only a map with noise in it gets so far.
 const MAX_PANELS: usize = 1500;
 
@@ -143,20 +145,23 @@ impl Grid {
                 .fold(0.0, f64::max)
         };
 
-        // Grow outward while the tail matters and its values can be represented.
+        // Grow outward while each tail matters on its own scale and its values can be represented.
         let mut panels = cover(-4.0, 4.0);
         for sign in [-1.0, 1.0] {
-            let farthest_break = breaks.iter().fold(0.0, |far: f64, u| far.max(sign * u));
+            let least_reach = breaks
+                .iter()
+                .fold(LEAST_REACH, |far, u| far.max(sign * u + 1.0));
+            let mut peak = 0.0;
             for step in (4..REACH as u32).map(f64::from) {
                 let (near, far) = (sign * step, sign * (step + 1.0));
                 let outer = cover(near.min(far), near.max(far));
                 if !outer.iter().all(Panel::is_finite) {
                     break;
                 }
-                let negligible =
-                    (largest(&outer, order) / largest(&panels, order)).powf(order) < 1e-18;
+                let size = largest(&outer, order);
+                peak = size.max(peak);
                 panels.extend(outer);
-                if negligible && step > farthest_break {
+                if step + 1.0 >= least_reach && size < peak * 1e-16_f64.powf(order.recip()) {
                     break;
                 }
             }

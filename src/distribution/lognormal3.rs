@@ -5,6 +5,7 @@ use super::arguments::{
 };
 use super::{ClosedMap, Distribution, Kind, Law, Moments, lognormal};
 use crate::error::Result;
+use crate::math::special::{exact_sum, standardized};
 use crate::math::{normal, probability::Probability};
 
 pub(super) const FORMS: &[Form] = &[(MOMENTS | SKEW, 0), (MU | SIGMA, ORIGIN)];
@@ -48,6 +49,20 @@ pub(super) fn build(given: &Arguments) -> Result<Distribution> {
 }
 
 impl LogNormal3 {
+    /// x less the bound. The short tail magnifies any rounding of the bound, so that is put back.
+    fn distance_from_bound(&self, x: f64) -> f64 {
+        let (bound, bound_error) = exact_sum(self.mean, -self.scale);
+        if x == bound {
+            return 0.0;
+        }
+        // One step of Newton's method on c(c² + 3) = skew, in twice the precision.
+        let (c, c_error) = standardized(self.std, 0.0, self.scale);
+        let (factor, factor_error) = exact_sum(c * c, 3.0);
+        let residual = c.mul_add(factor, -self.skew) + c * (factor_error + c.mul_add(c, -c * c));
+        let scale_error = self.scale * (c_error + residual / (3.0 * (c * c + 1.0))) / c;
+        (x - bound) + (scale_error - bound_error)
+    }
+
     fn shift(&self) -> f64 {
         -0.5 * self.rate * self.rate
     }
@@ -110,7 +125,7 @@ impl Law for LogNormal3 {
         let exponent = if z > -0.5 {
             z.ln_1p()
         } else {
-            ((x - (self.mean - self.scale)) / self.scale).ln()
+            (self.distance_from_bound(x) / self.scale).max(0.0).ln()
         };
         (exponent - self.shift()) / self.rate
     }

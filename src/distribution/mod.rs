@@ -320,3 +320,64 @@ impl fmt::Debug for Distribution {
         self.law().fmt(formatter)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn closed_maps_agree_with_the_general_one() -> crate::Result<()> {
+        let shifted =
+            Distribution::named("Log-Normal", &[("mu", 1.0), ("sigma", 0.3), ("loc", 2.0)])?;
+        let all = [
+            Distribution::normal(3.0, 2.0)?,
+            Distribution::lognormal(3.0, 2.0)?,
+            Distribution::lognormal3(3.0, 2.0, -1.5)?,
+            shifted,
+        ];
+        for distribution in all {
+            for u in [-6.0, 0.3, 6.0] {
+                let x = match distribution.closed_map().unwrap() {
+                    ClosedMap::Affine { offset, slope } => offset + slope * u,
+                    ClosedMap::Exp { rate, shift } => (rate * u + shift).exp(),
+                    ClosedMap::ExpM1 {
+                        offset,
+                        scale,
+                        rate,
+                        shift,
+                    } => offset + scale * (rate * u + shift).exp_m1(),
+                };
+                assert!((x / distribution.from_standard(u) - 1.0).abs() < 1e-14);
+            }
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn equal_arguments_give_equal_distributions() -> crate::Result<()> {
+        let yearly = |n| Distribution::exponential(2.0)?.wrapped("maximum", &[("n", n)]);
+        assert_eq!(yearly(12.0)?, yearly(12.0)?);
+        assert_ne!(yearly(12.0)?, yearly(52.0)?);
+        assert_ne!(
+            Distribution::gumbel(1.0, 1.0)?,
+            Distribution::normal(1.0, 1.0)?
+        );
+        Ok(())
+    }
+
+    #[test]
+    fn bad_values_give_errors_or_nan() -> crate::Result<()> {
+        assert!(Distribution::normal(f64::NAN, 1.0).is_err());
+        assert!(Distribution::named("maximum", &[("n", 2.0)]).is_err());
+        assert!(Distribution::named("exponential", &[("rate", 1.0), ("rate", 2.0)]).is_err());
+        let uniform = Distribution::uniform(0.0, 1.0)?;
+        assert!(uniform.wrapped("exponential", &[("rate", 1.0)]).is_err());
+        let values = [
+            uniform.ppf(1.5),
+            uniform.from_standard(f64::NAN),
+            uniform.to_standard(f64::NAN),
+        ];
+        assert!(values.iter().all(|value| value.is_nan()));
+        Ok(())
+    }
+}

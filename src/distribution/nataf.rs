@@ -95,7 +95,14 @@ fn by_series(a: &Distribution, b: &Distribution, pearson: f64) -> Result<f64> {
         .map(|(a, b)| a * b)
         .collect();
     let terms = products.len() as f64;
-    let series = |r: f64| products.iter().rev().fold(0.0, |sum, c| (sum + c) * r);
+    let series = |r: f64| {
+        // Powers of r below exp(−40) add nothing.
+        let needed = (1.0 + 40.0 / r.abs().ln().abs()).min(terms) as usize;
+        products[..needed]
+            .iter()
+            .rev()
+            .fold(0.0, |sum, c| (sum + c) * r)
+    };
     let end = pearson.signum();
     // By Cauchy and Schwarz the terms left out sum to no more than this, times r^terms.
     let left_out = (first.remainder * second.remainder).sqrt();

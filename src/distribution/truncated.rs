@@ -12,6 +12,9 @@ use crate::math::{normal, probability::Probability, quadrature};
 
 pub(super) const FORMS: &[Form] = &[(LOWER, UPPER), (UPPER, 0)];
 
+/// Two points are close if the logarithm of the share of their tail that lies between them is below this.
+const CLOSE: f64 = -2.0;
+
 #[derive(Debug, PartialEq)]
 struct Truncated {
     inner: Distribution,
@@ -74,7 +77,7 @@ fn log_between(inner: &Distribution, from: Point, to: Point) -> f64 {
     };
     let difference = log_difference(whole, part);
     let width = to.x - from.x;
-    if difference - whole > -2.0 || !whole.is_finite() || !width.is_finite() {
+    if difference - whole > CLOSE || !whole.is_finite() || !width.is_finite() {
         return difference;
     }
     // Between close points the difference cancels, and the density is the better source.
@@ -131,7 +134,7 @@ impl Truncated {
         let inside = |x: f64| x.clamp(self.bounds[0].x, self.bounds[1].x);
         let log_step = p.log_tail() + self.log_mass;
         let log_share = log_step - bound.p.log_tail();
-        if log_share > -7.0 {
+        if log_share > CLOSE {
             return inside(rough);
         }
         let by_density = bound.x + inward * (log_step - self.inner.logpdf(bound.x)).exp();
