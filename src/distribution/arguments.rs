@@ -59,12 +59,23 @@ fn describe(forms: &[Form]) -> String {
     described.collect::<Vec<_>>().join(" or ")
 }
 
-/// Refuses names that do not make up one of the `forms` of `owner`.
-pub(super) fn check_keys<'a>(
-    owner: &str,
-    forms: &[Form],
-    given: impl Iterator<Item = &'a str>,
-) -> Result<Keys> {
+/// The keys with `cov` counted as `std`, if they make up one of the `forms`.
+fn matched(forms: &[Form], keys: Keys, count: usize) -> Option<Keys> {
+    let plain = if keys & COV != 0 {
+        keys ^ COV | STD
+    } else {
+        keys
+    };
+    let fits = forms
+        .iter()
+        .any(|&(needed, allowed)| plain & !allowed == needed);
+    // Unknown and repeated names, and both of std and cov, all leave fewer keys than names.
+    (fits && plain.count_ones() as usize == count && plain & ORIGIN != ORIGIN).then_some(plain)
+}
+
+/// Says why the names make up none of the `forms` of `owner`.
+#[cold]
+fn mismatch<'a>(owner: &str, forms: &[Form], given: impl Iterator<Item = &'a str>) -> Result<()> {
     let known = forms.iter().fold(0, |all, form| all | form.0 | form.1);
     let known = if known & STD != 0 { known | COV } else { known };
     let mut keys = 0;
@@ -90,68 +101,87 @@ pub(super) fn check_keys<'a>(
             );
         }
     }
-    let plain = if keys & COV != 0 {
-        keys ^ COV | STD
-    } else {
-        keys
-    };
-    if !forms
-        .iter()
-        .any(|&(needed, allowed)| plain & !allowed == needed)
-    {
-        let given = names(keys).collect::<Vec<_>>().join(", ");
-        refuse!("{owner} takes {}, but got ({given})", describe(forms));
+    let given = names(keys).collect::<Vec<_>>().join(", ");
+    refuse!("{owner} takes {}, but got ({given})", describe(forms))
+}
+
+/// Refuses names that do not make up one of the `forms` of `owner`.
+#[cfg(feature = "python")]
+pub(super) fn check_keys<'a>(
+    owner: &str,
+    forms: &[Form],
+    given: impl Iterator<Item = &'a str>,
+) -> Result<()> {
+    let given: Vec<_> = given.collect();
+    match matched(
+        forms,
+        given.iter().fold(0, |keys, name| keys | key(name)),
+        given.len(),
+    ) {
+        Some(_) => Ok(()),
+        None => mismatch(owner, forms, given.into_iter()),
     }
-    Ok(plain)
+}
+
+#[cold]
+fn bad_value(owner: &str, name: &str, value: f64) -> Result<()> {
+    if !value.is_finite() {
+        refuse!("{owner}: {name} must be a finite number, not {value:?}");
+    }
+    let constant = value == 0.0 && key(name) & (STD | COV) != 0;
+    let hint = if constant {
+        "; give a constant as a plain number"
+    } else {
+        ""
+    };
+    refuse!("{owner}: {name} must be positive, not {value:?}{hint}")
 }
 
 /// Checked arguments, with `cov` turned into `std`.
+#[derive(Default)]
 pub(super) struct Arguments {
     keys: Keys,
     values: [f64; NAMES.len()],
 }
 
 impl Arguments {
+    /// Fills empty arguments, in place because a sweep does it for every case.
     /// Only the keys in `unbounded` may be infinite.
-    pub(super) fn new(
+    pub(super) fn read(
+        &mut self,
         owner: &str,
         forms: &[Form],
         given: &[(&str, f64)],
         unbounded: Keys,
-    ) -> Result<Self> {
-        let keys = check_keys(owner, forms, given.iter().map(|pair| pair.0))?;
-        let mut arguments = Self {
-            keys,
-            values: [0.0; NAMES.len()],
-        };
+    ) -> Result<()> {
+        let mut keys = 0;
         for &(name, value) in given {
             let key = key(name);
-            if value.is_nan() || (value.is_infinite() && key & unbounded == 0) {
-                refuse!("{owner}: {name} must be a finite number, not {value:?}");
+            if key == 0 {
+                break;
             }
-            if key & POSITIVE != 0 && value <= 0.0 {
-                let constant = value == 0.0 && key & (STD | COV) != 0;
-                let hint = if constant {
-                    "; give a constant as a plain number"
-                } else {
-                    ""
-                };
-                refuse!("{owner}: {name} must be positive, not {value:?}{hint}");
+            let is_number = value.is_finite() || (key & unbounded != 0 && !value.is_nan());
+            if !is_number || (key & POSITIVE != 0 && value <= 0.0) {
+                return bad_value(owner, name, value);
             }
-            arguments.values[slot(key)] = value;
+            keys |= key;
+            self.values[slot(key)] = value;
         }
-        let cov = arguments.get(COV);
-        if cov > 0.0 {
-            let mean = arguments.get(MEAN);
+        match matched(forms, keys, given.len()) {
+            Some(plain) => self.keys = plain,
+            None => return mismatch(owner, forms, given.iter().map(|pair| pair.0)),
+        }
+        if keys & COV != 0 {
+            let (mean, cov) = (self.get(MEAN), self.get(COV));
             let std = mean.abs() * cov;
             if !std.is_normal() {
                 refuse!(
                     "{owner}: cov {cov:?} gives no deviation for a mean of {mean:?}; give std instead"
                 );
             }
-            arguments.values[slot(STD)] = std;
+            self.values[slot(STD)] = std;
         }
-        Ok(arguments)
+        Ok(())
     }
 
     /// Whether any of the keys was given.

@@ -55,15 +55,20 @@ const ENTRIES: &[Entry] = &[
 ];
 
 fn find(name: &str) -> Result<&'static Entry> {
+    ENTRIES
+        .iter()
+        .find(|entry| entry.0 == name)
+        .map_or_else(|| find_loosely(name), Ok)
+}
+
+#[cold]
+fn find_loosely(name: &str) -> Result<&'static Entry> {
     let letters = || {
         name.chars()
             .filter(|c| !matches!(c, '-' | '_'))
             .map(|c| c.to_ascii_lowercase())
     };
-    let exact = ENTRIES.iter().find(|entry| entry.0 == name);
-    if let Some(entry) =
-        exact.or_else(|| ENTRIES.iter().find(|entry| letters().eq(entry.0.chars())))
-    {
+    if let Some(entry) = ENTRIES.iter().find(|entry| letters().eq(entry.0.chars())) {
         return Ok(entry);
     }
     let known: Vec<_> = ENTRIES.iter().map(|entry| entry.0).collect();
@@ -90,11 +95,10 @@ impl Distribution {
         let Family(build) = builder else {
             refuse!("{name} needs a distribution to wrap");
         };
-        let arguments = Arguments::new(name, forms, arguments, 0)?;
-        let mut built = build(&arguments).map_err(|error| error.within(name))?;
-        built.stated = arguments
-            .has(STD)
-            .then(|| [arguments.get(MEAN), arguments.get(STD)]);
+        let mut given = Arguments::default();
+        given.read(name, forms, arguments, 0)?;
+        let mut built = build(&given).map_err(|error| error.within(name))?;
+        built.stated = given.has(STD).then(|| [given.get(MEAN), given.get(STD)]);
         Ok(built)
     }
 
@@ -117,8 +121,9 @@ impl Distribution {
         if self.law().depth() >= MAX_DEPTH {
             refuse!("wrappers nest at most {MAX_DEPTH} deep");
         }
-        let arguments = Arguments::new(name, forms, arguments, LOWER | UPPER)?;
-        build(self, &arguments).map_err(|error| error.within(name))
+        let mut given = Arguments::default();
+        given.read(name, forms, arguments, LOWER | UPPER)?;
+        build(self, &given).map_err(|error| error.within(name))
     }
 
     /// Checks the names of the arguments before their values are known, and returns the name of
