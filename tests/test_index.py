@@ -195,7 +195,10 @@ def test_an_unused_variable_follows_its_partner():
 @each_calling
 @pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
 def test_units_do_not_matter(calling, unit):
-    variables = {"R": fr.LogNormal(mean=5 * unit, cov=0.1), "S": fr.LogNormal(mean=2 / unit, cov=0.3)}
+    variables = {
+        "R": fr.LogNormal(mean=5 * unit, cov=0.1),
+        "S": fr.LogNormal(mean=2 / unit, cov=0.3),
+    }
     problem = fr.Problem(lambda R, S: R - S * unit**2, variables, calling=calling)
     exact = math.log(2.5 * math.sqrt(1.09 / 1.01)) / math.sqrt(math.log(1.09 * 1.01))
     assert fr.form(problem).beta == approx(exact, abs=1e-7)
@@ -255,3 +258,54 @@ def test_linear_margins_have_the_closed_form(weights, offset, rho, method):
     result = fr.form(standard(margin, "x y z", correlation=matrix), method=method)
     assert result.beta == approx(offset / math.sqrt(signed @ matrix @ signed), abs=1e-7)
     assert result.pf == approx(stats.norm.sf(result.beta), rel=1e-9, abs=1e-300)
+
+
+@each_calling
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_kink_hidden_in_a_product(calling, sign):
+    def margin(x, y, z):
+        return sign * np.exp(0.1 * z) * np.maximum(2 - x, 3 - y)
+
+    result = fr.form(standard(margin, "x y z", calling=calling))
+    assert result.beta == approx(sign * 13**0.5, abs=1e-4)
+    assert any("corner" in warning for warning in result.warnings)
+
+
+@each_search
+def test_a_curved_hidden_kink(method):
+    def distance(z):
+        need = 2 / (1 + 0.1 * z)
+        return math.hypot(z, 5 - need, 6 - need)
+
+    result = fr.form(standard("(1 + 0.1*z) * max(5 + x, 6 + y) - 2", "x y z"), method=method)
+    assert result.beta == approx(optimize.minimize_scalar(distance, (-3, -1, 0)).fun, abs=1e-6)
+
+
+@each_search
+@each_calling
+def test_absent_loads_are_switched_on(method, calling):
+    load = fr.Intermittent(fr.Normal(mean=4, std=0.5), occurrence=0.05)
+    variables = {"r": fr.Normal(mean=10, std=1), "a": load, "b": load}
+
+    def distance(u):
+        each = stats.norm.isf(stats.norm.sf(u) / 0.05, 4, 0.5)
+        return math.hypot(u, u, 10 - 2 * each)
+
+    result = fr.form(
+        fr.Problem(lambda r, a, b: r - a - b, variables, calling=calling), method=method
+    )
+    assert result.beta == approx(optimize.minimize_scalar(distance, (1.7, 2.2, 3)).fun, abs=1e-4)
+
+
+@each_search
+def test_a_wavy_surface(method):
+    x = np.linspace(-1, 1, 200_001)
+    nearest = np.hypot(x, 4 + np.sin(4 * x)).min()
+    assert fr.form(standard("4 - y + sin(4*x)"), method=method).beta == approx(nearest, abs=1e-6)
+
+
+@each_search
+def test_a_scalar_function_is_not_tried_far_beyond_the_surface(method):
+    variables = {"area": fr.Normal(mean=10, std=2)}
+    problem = fr.Problem(lambda area: 1 - 5 / math.sqrt(area) ** 3, variables, calling="scalar")
+    assert fr.form(problem, method=method).beta == approx((10 - 5 ** (2 / 3)) / 2, abs=1e-6)

@@ -3,12 +3,11 @@
 //! It usually lies on an edge, where the combined margin has no gradient. So this is successive
 //! approach with a plane for each margin: move to the nearest point beyond all of them.
 
-use super::surface::{Failure, Outcome, Surface, Tangent, longest_step};
+use super::surface::{Failure, Outcome, Surface, Tangent};
 use crate::error::Result;
 use crate::math::linear::{add_scaled, dot, norm, normalize, scaled, solve, step};
 use crate::model::Margin;
 
-/// A stationary outcome has the normal through the origin, and a slope of zero.
 pub(super) fn search<'a>(
     surface: &mut Surface<'a>,
     pieces: &'a [Margin],
@@ -41,17 +40,7 @@ pub(super) fn search<'a>(
         let length = norm(&direction);
         if length <= tolerance * (1.0 + norm(&u)) {
             add_scaled(&mut u, 1.0, &direction);
-            let mut normal = scaled(&u, -1.0);
-            if normalize(&mut normal).is_none() {
-                let binding = planes.into_iter().max_by(|a, b| a.gap.total_cmp(&b.gap));
-                normal = binding.map_or(normal, |plane| plane.normal);
-            }
-            return Ok(Outcome::Stationary(Tangent {
-                u,
-                normal,
-                slope: 0.0,
-                gap: 0.0,
-            }));
+            return Ok(stationary(u, planes));
         }
         // Steps that reverse each other overshoot, even where the merit falls a little.
         factor = if dot(&direction, &last_direction) < 0.0 {
@@ -62,7 +51,7 @@ pub(super) fn search<'a>(
         let penalty = 2.0 * weight.max(norm(&u)) + 0.1;
         let current =
             0.5 * dot(&u, &u) + penalty * planes.iter().fold(0.0, |most, p| p.gap.max(most));
-        let mut fraction = (longest_step(&u) / length).min(factor);
+        let mut fraction = (surface.longest_step(&u) / length).min(factor);
         loop {
             step(&mut trial, &u, fraction, &direction);
             let mut worst = 0.0f64;
@@ -90,12 +79,27 @@ pub(super) fn search<'a>(
     Ok(Outcome::Failed(Failure::TooManySteps))
 }
 
+/// The end of a search at a corner: its normal passes through the origin, and its slope is zero.
+pub(super) fn stationary(u: Vec<f64>, planes: Vec<Tangent>) -> Outcome {
+    let mut normal = scaled(&u, -1.0);
+    if normalize(&mut normal).is_none() {
+        let binding = planes.into_iter().max_by(|a, b| a.gap.total_cmp(&b.gap));
+        normal = binding.map_or(normal, |plane| plane.normal);
+    }
+    Outcome::Stationary(Tangent {
+        u,
+        normal,
+        slope: 0.0,
+        gap: 0.0,
+    })
+}
+
 /// The point nearest the origin that is beyond all the planes, and the sum of its multipliers.
 /// `None` if there is no such point.
 ///
 /// This least-distance problem is the dual of a non-negative least-squares one, which an
 /// active-set method solves (Lawson and Hanson).
-fn nearest_beyond(planes: &[Tangent], dimension: usize) -> Option<(Vec<f64>, f64)> {
+pub(super) fn nearest_beyond(planes: &[Tangent], dimension: usize) -> Option<(Vec<f64>, f64)> {
     let count = planes.len();
     let offsets: Vec<f64> = planes
         .iter()

@@ -4,7 +4,7 @@
 //! Every iterate lies on the surface. For each direction the distance is a root along the ray;
 //! the direction then turns towards the normal there, as far as shortens the distance.
 
-use super::surface::{Failure, Outcome, Surface, Tangent, longest_step, secant_factor};
+use super::surface::{Failure, Outcome, Surface, Tangent, secant_factor};
 use crate::error::Result;
 use crate::math::linear::{add_scaled, dot, norm, normalize, project_out, scale, scaled, step};
 
@@ -69,7 +69,7 @@ pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
 fn reach_surface(surface: &mut Surface, here: &mut Tangent) -> Result<bool> {
     let start = here.u.clone();
     let direction = scaled(&here.normal, -1.0);
-    let guess = (here.gap + dot(&start, &direction)).min(longest_step(&start));
+    let guess = (here.gap + dot(&start, &direction)).min(surface.longest_step(&start));
     // From a start on the surface, the ray might lead to another region.
     let is_far = here.gap.abs() > 0.1 || norm(&start) == 0.0;
     if is_far && guess > 0.0 && ray(surface, &direction, guess, -here.slope, &mut here.u)?.is_some()
@@ -110,7 +110,7 @@ fn ray(
             break;
         }
         radius = if radius + change > inside && radius + change < outside {
-            radius + change.min(longest_step(u))
+            radius + change.min(surface.longest_step(u))
         } else if outside.is_finite() {
             0.5 * (inside + outside)
         } else {

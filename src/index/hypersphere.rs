@@ -3,7 +3,7 @@
 //! The n equations are `h = 0` and `uᵢ ∂h/∂uₖ − uₖ ∂h/∂uᵢ = 0` for `i ≠ k`, where `k` has the
 //! largest derivative. A damped Newton method solves them, with the margin's second derivatives.
 
-use super::surface::{Failure, Outcome, Surface, Tangent, longest_step};
+use super::surface::{Failure, Outcome, Surface, Tangent};
 use crate::error::Result;
 use crate::math::linear::{norm, scale, solve, step};
 
@@ -40,7 +40,7 @@ pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
             if !solve(&mut matrix, direction) {
                 continue;
             }
-            let mut fraction = (longest_step(&here.u) / norm(direction)).min(1.0);
+            let mut fraction = (surface.longest_step(&here.u) / norm(direction)).min(1.0);
             for _ in 0..10 {
                 step(&mut trial.u, &here.u, -fraction, direction);
                 if surface.linearize(&mut trial)? {

@@ -12,9 +12,11 @@ use crate::model::{Evaluator, Margin, is_invalid};
 /// Points nearer to each other than this (times the index, if that is below 1) are one.
 const SAME_POINT: f64 = 0.1;
 /// How many saddles one descent may pass through.
-const MOST_SADDLES: usize = 6;
+pub(super) const MOST_SADDLES: usize = 6;
 /// How many probes beyond the surface are followed up at one radius.
 const MOST_LEADS: usize = 12;
+/// How many further starts a surface gets once it has shown several design points.
+const RUGGED_STARTS: usize = 24;
 /// The radii probed while no design point is known.
 const LADDER: [f64; 12] = [
     0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 11.0, 16.0, 24.0, 37.0,
@@ -86,6 +88,9 @@ impl<'a> Explorer<'a> {
             self.cross_check(start.unwrap_or(&origin))?;
             self.surface.evaluator.coarse = !self.found.is_empty();
         }
+        if self.surface.evaluator.coarse {
+            self.prefer_a_kink_to_noise()?;
+        }
         self.surface.captors = self
             .found
             .iter()
@@ -95,13 +100,24 @@ impl<'a> Explorer<'a> {
             self.descend_everywhere(self.plan.searches[0], &origin)?
                 .ok();
         }
-        self.try_other_starts()?;
+        let starts = self
+            .plan
+            .more_starts
+            .max(if self.found.is_empty() { 2 } else { 0 });
+        self.try_other_starts(0..starts)?;
         self.probe()?;
+        self.wake_absent_loads()?;
+        if self.found.len() > self.part_count() && self.plan.more_starts > 0 {
+            self.try_other_starts(starts..starts + RUGGED_STARTS)?;
+        }
+        if self.found.is_empty() && self.nearer_point().is_none() {
+            self.follow_ridge(start.unwrap_or(&origin))?;
+        }
         for _ in 0..4 {
             let Some(nearer) = self.nearer_point().map(<[f64]>::to_vec) else {
                 break;
             };
-            if !self.follow(&nearer)? {
+            if !self.follow(&nearer)? && !self.follow_ridge(&nearer)? {
                 break;
             }
         }
@@ -138,7 +154,7 @@ impl<'a> Explorer<'a> {
         (margins.len() > 1).then_some(margins)
     }
 
-    fn select_whole(&mut self) {
+    pub(super) fn select_whole(&mut self) {
         let surface = &mut self.surface;
         surface.evaluator.select(surface.evaluator.problem.margin());
         (surface.sign, surface.is_sufficient) =
@@ -152,29 +168,6 @@ impl<'a> Explorer<'a> {
             self.surface.captors.clear();
             let result = self.descend_everywhere(search, start)?;
             self.first_results.push((search, result));
-        }
-        Ok(())
-    }
-
-    fn try_other_starts(&mut self) -> Result<()> {
-        let n = self.surface.evaluator.dimension();
-        let count = self
-            .plan
-            .more_starts
-            .max(if self.found.is_empty() { 2 } else { 0 });
-        for (number, &search) in (0..count).zip(self.plan.searches.iter().cycle()) {
-            let start = match self.found.first() {
-                Some(nearest) if number == 0 => scaled(&nearest.tangent.u, -1.0),
-                _ => {
-                    let mut start = probe::random_direction(n, number as u64);
-                    scale(
-                        &mut start,
-                        self.radius().map_or(2.0, |radius| radius.clamp(1.0, 37.0)),
-                    );
-                    start
-                }
-            };
-            self.descend_everywhere(search, &start)?.ok();
         }
         Ok(())
     }
@@ -245,17 +238,7 @@ impl<'a> Explorer<'a> {
             12
         };
         let start = probe::draw_in(&mut self.surface, hit, halvings)?;
-        let mut part = 0;
-        'parts: for (number, margins) in self.pieces.unwrap_or_default().iter().enumerate() {
-            for margin in margins {
-                self.surface.evaluator.select(margin);
-                if self.surface.evaluator.value(&start)? > 0.0 {
-                    continue 'parts;
-                }
-            }
-            part = number;
-            break;
-        }
+        let part = self.part_holding(&start)?;
         let known = (self.found.len(), self.radius());
         // The point may be evidence against the very design point that would capture it.
         let is_nearer = self.radius().is_some_and(|radius| norm(&start) < radius);
@@ -273,8 +256,22 @@ impl<'a> Explorer<'a> {
         Ok((self.found.len(), self.radius()) != known)
     }
 
+    /// The first part that `u` lies beyond, or else part 0.
+    pub(super) fn part_holding(&mut self, u: &[f64]) -> Result<usize> {
+        'parts: for (number, margins) in self.pieces.unwrap_or_default().iter().enumerate() {
+            for margin in margins {
+                self.surface.evaluator.select(margin);
+                if self.surface.evaluator.value(u)? > 0.0 {
+                    continue 'parts;
+                }
+            }
+            return Ok(number);
+        }
+        Ok(0)
+    }
+
     /// The least distance that one search finds from `start` over all the parts.
-    fn descend_everywhere(
+    pub(super) fn descend_everywhere(
         &mut self,
         search: Search,
         start: &[f64],
@@ -288,22 +285,34 @@ impl<'a> Explorer<'a> {
 
     /// One local search on one part, carried on past saddles. Returns the distance it ends at;
     /// that is infinite if it ends at a point known before, or inside another part.
-    fn descend(
+    pub(super) fn descend(
         &mut self,
         part: usize,
         search: Search,
         start: &[f64],
         saddles: usize,
     ) -> Result<Result<f64, Failure>> {
-        let corner = self.select(part);
-        let outcome = match (corner, search) {
-            (Some(margins), _) => self.search_corner(margins, start)?,
+        let outcome = match (self.select(part), search) {
+            (Some(margins), _) => self.search_edge(start, |surface, start| {
+                corner::search(surface, margins, start)
+            })?,
             (None, Search::Hypersphere) => hypersphere::search(&mut self.surface, start)?,
             (None, Search::DirectionalCosines) => {
                 directional_cosines::search(&mut self.surface, start)?
             }
             (None, _) => successive_approach::search(&mut self.surface, start)?,
         };
+        self.accept(part, search, outcome, saddles)
+    }
+
+    /// Checks where a search ended, and keeps the point if it passes. Returns as `descend`.
+    pub(super) fn accept(
+        &mut self,
+        part: usize,
+        search: Search,
+        outcome: Outcome,
+        saddles: usize,
+    ) -> Result<Result<f64, Failure>> {
         let tangent = match outcome {
             Outcome::Stationary(tangent) => tangent,
             Outcome::Known => return Ok(Ok(f64::INFINITY)),
@@ -321,11 +330,12 @@ impl<'a> Explorer<'a> {
         {
             return Ok(Ok(radius));
         }
-        if corner.is_none() && !self.crosses(&tangent)? {
+        let is_smooth = tangent.slope != 0.0;
+        if is_smooth && !self.crosses(&tangent)? {
             return Ok(Err(Failure::NoCrossing));
         }
         let mut correction = None;
-        if corner.is_none() && self.plan.checks_saddles {
+        if is_smooth && self.plan.checks_saddles {
             match curvature::classify(&mut self.surface, &tangent)? {
                 Shape::Nearest(factor) => correction = factor,
                 Shape::Saddle(_) if saddles == 0 => return Ok(Err(Failure::Saddle)),
@@ -373,14 +383,18 @@ impl<'a> Explorer<'a> {
 
     /// An edge has no simple second-order test, so the search is repeated from beside its end:
     /// from a saddle it then runs off.
-    fn search_corner(&mut self, margins: &'a [Margin], start: &[f64]) -> Result<Outcome> {
-        let first = corner::search(&mut self.surface, margins, start)?;
+    pub(super) fn search_edge(
+        &mut self,
+        start: &[f64],
+        search: impl Fn(&mut Surface<'a>, &[f64]) -> Result<Outcome>,
+    ) -> Result<Outcome> {
+        let first = search(&mut self.surface, start)?;
         let Outcome::Stationary(end) = &first else {
             return Ok(first);
         };
         let mut beside = end.u.clone();
         add_scaled(&mut beside, 0.1, &probe::random_direction(start.len(), 0));
-        Ok(match corner::search(&mut self.surface, margins, &beside)? {
+        Ok(match search(&mut self.surface, &beside)? {
             Outcome::Stationary(other) if norm(&other.u) < norm(&end.u) - 1e-6 => {
                 Outcome::Stationary(other)
             }

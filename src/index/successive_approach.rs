@@ -5,7 +5,7 @@
 //! along the plane is scaled by a secant estimate of the curvature, and the whole step is
 //! shortened until the merit `|u|²/2 + c|h|` falls. A step takes O(n) time and memory.
 
-use super::surface::{Failure, Outcome, Surface, Tangent, longest_step, secant_factor};
+use super::surface::{Failure, Outcome, Surface, Tangent, secant_factor};
 use crate::error::Result;
 use crate::math::linear::{add_scaled, dot, norm, project_out, scale, step};
 
@@ -48,7 +48,7 @@ pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
         let length = norm(direction);
         // So near the end, the merit changes by less than its rounding error.
         let is_tiny = length < 100.0 * surface.tolerance();
-        let mut fraction = (longest_step(&here.u) / length).min(1.0);
+        let mut fraction = (surface.longest_step(&here.u) / length).min(1.0);
         loop {
             step(&mut trial, &here.u, fraction, direction);
             let gap = surface.value(&trial)? / here.slope;

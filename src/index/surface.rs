@@ -163,6 +163,16 @@ impl<'a> Surface<'a> {
         }
     }
 
+    /// Where the margin is nearly flat, a full step would leap to absurd values of the variables.
+    /// A function of floats may raise there rather than give NaN, so it takes shorter steps.
+    pub(super) fn longest_step(&self, u: &[f64]) -> f64 {
+        norm(u).max(if self.evaluator.problem.is_costly() {
+            3.0
+        } else {
+            6.0
+        })
+    }
+
     /// Whether `h` lies on the other side than the origin. A margin of zero is a failure.
     pub(super) fn is_beyond(&self, h: f64) -> bool {
         h < 0.0 || (h == 0.0 && !self.origin_fails)
@@ -235,7 +245,7 @@ impl<'a> Surface<'a> {
             let mut length = here
                 .gap
                 .abs()
-                .min(longest_step(&here.u))
+                .min(self.longest_step(&here.u))
                 .copysign(-here.gap);
             for _ in 0..12 {
                 step(&mut trial, &here.u, length, &here.normal);
@@ -249,11 +259,6 @@ impl<'a> Surface<'a> {
         }
         Ok(None)
     }
-}
-
-/// Where the margin is nearly flat, a full step would leap to absurd values of the variables.
-pub(super) fn longest_step(u: &[f64]) -> f64 {
-    norm(u).max(6.0)
 }
 
 /// The secant (Barzilai-Borwein) step factor from the last move `s` and the change `y` it made

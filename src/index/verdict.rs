@@ -42,6 +42,16 @@ impl Explorer<'_> {
     /// A warning if the surface is so far from plane that the first-order probability misleads.
     pub(super) fn curvature_warning(&self) -> Option<String> {
         let nearest = &self.found[0];
+        // Differences round a kink off into a bend as tight as their step.
+        let is_rounded_kink = !self.surface.evaluator.problem.margin().is_formula()
+            && nearest.correction.is_some_and(|factor| factor < 0.05);
+        if is_rounded_kink {
+            return Some(
+                "The limit state has a corner or very strong curvature at the design point, so the \
+                 first-order pf may be far off. Check it by sampling."
+                    .into(),
+            );
+        }
         if nearest.tangent.slope == 0.0 {
             return Some(
                 "The design point belongs to several margins that must fail together. The \
