@@ -309,3 +309,10 @@ def test_a_scalar_function_is_not_tried_far_beyond_the_surface(method):
     variables = {"area": fr.Normal(mean=10, std=2)}
     problem = fr.Problem(lambda area: 1 - 5 / math.sqrt(area) ** 3, variables, calling="scalar")
     assert fr.form(problem, method=method).beta == approx((10 - 5 ** (2 / 3)) / 2, abs=1e-6)
+
+
+def test_a_scalar_function_is_probed_at_mirror_images():
+    problem = standard(lambda x, y: 9 - 0.2 * x - x * y * (1 - 0.1 * x), calling="scalar")
+    x = np.linspace(-6, -1, 200_001)
+    nearest = np.hypot(x, (9 - 0.2 * x) / (x * (1 - 0.1 * x))).min()
+    assert fr.form(problem, start={"x": 3, "y": 4}).beta == approx(nearest, abs=1e-5)

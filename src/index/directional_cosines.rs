@@ -110,7 +110,7 @@ fn ray(
             break;
         }
         radius = if radius + change > inside && radius + change < outside {
-            radius + change.min(surface.longest_step(u))
+            radius + change.min(0.5 * surface.longest_step(u))
         } else if outside.is_finite() {
             0.5 * (inside + outside)
         } else {

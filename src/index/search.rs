@@ -106,6 +106,7 @@ impl<'a> Explorer<'a> {
             .max(if self.found.is_empty() { 2 } else { 0 });
         self.try_other_starts(0..starts)?;
         self.probe()?;
+        self.probe_mirror_images()?;
         self.wake_absent_loads()?;
         if self.found.len() > self.part_count() && self.plan.more_starts > 0 {
             self.try_other_starts(starts..starts + RUGGED_STARTS)?;

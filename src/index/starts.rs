@@ -28,6 +28,24 @@ impl Explorer<'_> {
         Ok(())
     }
 
+    /// A costly margin gets no scattered probes. Products and powers put their other design points
+    /// near the mirror images of the first, so those are tried; a hit is kept as a nearer point.
+    pub(super) fn probe_mirror_images(&mut self) -> Result<()> {
+        let is_wanted = self.plan.probes_axes && self.plan.scattered_probes == 0;
+        let Some(nearest) = self.found.first().filter(|_| is_wanted) else {
+            return Ok(());
+        };
+        let mut u = scaled(&nearest.tangent.u, 0.99);
+        self.select_whole();
+        self.surface.value(&scaled(&u, -1.0))?;
+        for axis in 0..u.len() {
+            u[axis] = -u[axis];
+            self.surface.value(&u)?;
+            u[axis] = -u[axis];
+        }
+        Ok(())
+    }
+
     /// An intermittent load has no gradient while it is absent, so no search would switch it on.
     /// This starts from the nearest design point with each such load present in turn.
     pub(super) fn wake_absent_loads(&mut self) -> Result<()> {
