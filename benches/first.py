@@ -42,7 +42,9 @@ def main() -> None:
             assert abs(pf / 7.888e-4 - 1) < 0.05, (name, pf)
     for name, seconds in best.items():
         ratio = seconds / best["fractile"]
-        print(f"{name:24}{SAMPLES / seconds / 1e6:6.1f} million samples/s, {ratio:.2f} times the time")
+        print(
+            f"{name:24}{SAMPLES / seconds / 1e6:6.1f} million samples/s, {ratio:.2f} times the time"
+        )
 
 
 if __name__ == "__main__":

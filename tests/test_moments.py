@@ -94,4 +94,6 @@ def test_a_margin_that_is_flat_at_the_means_has_no_quasi_moments():
 
 
 def test_a_series_warns_of_modes_it_cannot_see():
-    assert any("branch" in warning for warning in fr.moments(standard("min(3 - x, 4 - y)")).warnings)
+    assert any(
+        "branch" in warning for warning in fr.moments(standard("min(3 - x, 4 - y)")).warnings
+    )

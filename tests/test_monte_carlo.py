@@ -140,7 +140,10 @@ def test_nothing_valid_is_an_error():
         (fr.Gumbel(loc=10, scale=2), stats.gumbel_r(10, 2)),
         (fr.Gamma(mean=1, std=1.5), stats.gamma(1 / 2.25, scale=2.25)),
         (fr.Normal(mean=1e9, std=1), stats.norm(1e9, 1)),
-        (fr.LogNormal(mean=1e-9, cov=0.5), stats.lognorm(math.log(1.25) ** 0.5, 0, 1e-9 / 1.25**0.5)),
+        (
+            fr.LogNormal(mean=1e-9, cov=0.5),
+            stats.lognorm(math.log(1.25) ** 0.5, 0, 1e-9 / 1.25**0.5),
+        ),
         (stats.laplace(), stats.laplace()),
     ],
 )

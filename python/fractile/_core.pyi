@@ -10,6 +10,7 @@ _Expression: TypeAlias = str | tuple[Callable[[_Array, list[float]], _Array], bo
 _Progress: TypeAlias = Callable[[int, int], object] | None
 
 __version__: str
+instruction_set: str
 
 class Distribution:
     def __init__(

@@ -85,6 +85,7 @@ impl Tape {
     }
 
     /// The first output's derivatives by the parameters. Call [`Self::gradient`] first.
+    #[cfg(test)]
     pub(crate) fn parameter_gradient(&self, scratch: &PointScratch, out: &mut [f64]) {
         scatter(
             scratch
@@ -115,6 +116,7 @@ impl Tape {
     }
 
     /// The first output's symmetric `n` by `n` Hessian. Call [`Self::gradient`] first.
+    #[cfg(test)]
     pub(crate) fn hessian(&self, scratch: &mut PointScratch, n: usize, out: &mut [f64]) {
         if let Some(entry) = self.uniform_hessian(scratch) {
             return out.fill(entry);

@@ -2,6 +2,7 @@
 
 mod corner;
 mod curvature;
+mod descent;
 mod directional_cosines;
 mod first_order;
 mod hypersphere;

@@ -4,7 +4,8 @@
 //! stand for the margin's smooth sides, and the region shrinks around their common nearest point.
 
 use super::corner::{nearest_beyond, stationary};
-use super::search::{Explorer, Found, MOST_SADDLES};
+use super::descent::MOST_SADDLES;
+use super::search::{Explorer, Found};
 use super::surface::{Failure, Outcome, Surface, Tangent};
 use super::{Search, successive_approach};
 use crate::error::Result;

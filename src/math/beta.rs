@@ -12,10 +12,12 @@ use super::special::{
 /// Beyond these log-odds even the square root of the odds is out of range.
 const LOGIT_LIMIT: f64 = 1500.0;
 
+#[cfg(test)]
 pub(crate) fn cdf(a: f64, b: f64, x: f64) -> f64 {
     Beta::new(a, b).probability(Split::new(x, 1.0 - x)).below()
 }
 
+#[cfg(test)]
 pub(crate) fn sf(a: f64, b: f64, x: f64) -> f64 {
     Beta::new(a, b).probability(Split::new(x, 1.0 - x)).above()
 }

@@ -11,18 +11,22 @@ use super::special::{
 /// Above this shape, series and continued fractions are slower than a Gauss rule on the density.
 pub(super) const LARGE_SHAPE: f64 = 100.0;
 
+#[cfg(test)]
 pub(crate) fn cdf(shape: f64, x: f64) -> f64 {
     Gamma::new(shape).probability(x).below()
 }
 
+#[cfg(test)]
 pub(crate) fn sf(shape: f64, x: f64) -> f64 {
     Gamma::new(shape).probability(x).above()
 }
 
+#[cfg(test)]
 pub(crate) fn ppf(shape: f64, p: f64) -> f64 {
     Gamma::new(shape).quantile(Probability::from_below(p))
 }
 
+#[cfg(test)]
 pub(crate) fn isf(shape: f64, p: f64) -> f64 {
     Gamma::new(shape).quantile(Probability::from_above(p))
 }

@@ -67,6 +67,7 @@ pub(crate) fn apply(rule: &[(f64, f64)], mut f: impl FnMut(f64) -> f64, a: f64, 
 
 /// ∫ f over the finite range from `a` to `b`, halving the worst panel until the estimated error is
 /// below `tolerance` times ∫ |f|. `None` if `f` is not finite or 2,000 panels are not enough.
+#[cfg(test)]
 pub(crate) fn integrate(
     mut f: impl FnMut(f64) -> f64,
     a: f64,

@@ -7,6 +7,7 @@ use crate::formula::{Graph, Names, PointScratch, Tape};
 /// An argument of a distribution, as the caller wrote it.
 #[derive(Clone, Debug)]
 pub(crate) enum Argument {
+    #[cfg(feature = "python")]
     Number(f64),
     Formula(String),
 }
@@ -39,6 +40,7 @@ impl Recipe {
         let mut nodes = Vec::new();
         for (key, argument) in keys.iter().zip(arguments) {
             nodes.push(match argument {
+                #[cfg(feature = "python")]
                 Argument::Number(value) => graph.constant(value),
                 Argument::Formula(text) => graph.parse(&text, parameters).map_err(|error| {
                     error.within(format_args!(

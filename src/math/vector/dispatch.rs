@@ -58,6 +58,7 @@ impl InstructionSet {
         Self::PORTABLE
     }
 
+    #[cfg(any(test, feature = "python"))]
     pub(crate) fn name(self) -> &'static str {
         match self.0 {
             Kind::Portable => "portable",

@@ -29,6 +29,7 @@ use power::{FixedPower, Power};
 use trigonometric::{Cos, Sin};
 
 /// The instruction set in use: `"avx2"`, `"neon"` or `"portable"`.
+#[cfg(any(test, feature = "python"))]
 pub(crate) fn instruction_set() -> &'static str {
     InstructionSet::active().name()
 }
