@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::{Cost, LimitState, Margin, ProblemBuilder, Recipe, Space, margin};
+use super::{Cost, LimitState, Margin, ProblemBuilder, Recipe, Space, is_undefined, margin};
 use crate::error::{Error, Result, refuse, suggestion};
 use crate::formula::{Graph, Node, Tape};
 use crate::text::Short;
@@ -21,6 +21,14 @@ pub enum Undefined {
     Safe,
     /// Nothing: results are conditional on the margin being defined.
     Discard,
+}
+
+impl Undefined {
+    /// Whether a margin counts as a failure. Until they are known to be few, undefined points do.
+    #[inline]
+    pub(crate) fn fails(self, margin: f64) -> bool {
+        margin <= 0.0 || (matches!(self, Self::Check | Self::Fail) && is_undefined(margin))
+    }
 }
 
 /// All that does not depend on the parameters' values.
@@ -160,6 +168,14 @@ impl Problem {
         modes
             .chain(valid.iter().map(|(_, margin)| margin.clone()))
             .collect()
+    }
+
+    /// The valid condition by itself: zero or marked as invalid where it does not hold.
+    pub(crate) fn condition(&self) -> Option<&Margin> {
+        self.definition
+            .valid
+            .as_ref()
+            .map(|(_, condition)| condition)
     }
 
     pub(crate) fn has_valid(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Failure probabilities from random samples.
 
+mod conclusion;
 mod driver;
 mod estimate;
 mod margin;

@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
+use super::conclusion::{dropped_warning, missed_target, nothing_valid, undefined_warning};
 use super::driver::{self, Schedule};
 use super::estimate::Settings;
 use super::margin::{Scale, Tally};
 use super::{Estimate, SamplingOptions};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::math::{beta, normal};
 use crate::model::{Evaluator, Problem, Undefined, is_undefined};
 use crate::monitor::Monitor;
@@ -14,22 +15,20 @@ use crate::random::Stream;
 use crate::text::Short;
 
 /// The first step of this method's stream paths.
-const PURPOSE: u64 = 1;
+pub(crate) const PURPOSE: u64 = 1;
 /// A cov estimated from fewer failures is no ground to stop on.
 const FEWEST_FAILURES: u64 = 10;
-/// A larger share outside the valid domain gets a warning.
-const MUCH_DROPPED: f64 = 0.2;
 
 /// Estimates the failure probability by plain sampling, with an exact binomial interval.
 ///
 /// With neither `samples` nor `cov` it draws a million points, or 100,000 of a costly limit state.
 ///
 /// # Errors
-/// [`Error::Input`] if the margin is undefined at enough points to matter, unless the problem
+/// [`Error::Input`](crate::Error::Input) if the margin is undefined at enough points to matter, unless the problem
 /// says what they count as.
 pub fn monte_carlo(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
     let monitor = Monitor::new(options.progress.as_ref());
-    Sample::draw(problem, options.settings(problem)?, &monitor)?.estimate()
+    Sample::draw(problem, options.settings(problem)?, PURPOSE, &monitor)?.estimate()
 }
 
 /// The moments of a sample of the margin.
@@ -47,7 +46,7 @@ pub(crate) fn sample_margin(
     warnings: &mut Vec<String>,
 ) -> Result<SampledMoments> {
     let monitor = Monitor::new(options.progress.as_ref());
-    let sample = Sample::draw(problem, options.settings(problem)?, &monitor)?;
+    let sample = Sample::draw(problem, options.settings(problem)?, PURPOSE, &monitor)?;
     let Part {
         tally, evaluations, ..
     } = &sample.total;
@@ -112,11 +111,11 @@ impl Part {
 }
 
 /// One stream for each axis, so that a variable's draws do not depend on the others.
-fn streams(problem: &Problem, seed: u64, batch: u64) -> Vec<Stream> {
+pub(super) fn streams(problem: &Problem, seed: u64, purpose: u64, batch: u64) -> Vec<Stream> {
     problem
         .active()
         .iter()
-        .map(|&variable| Stream::new(seed, [PURPOSE, batch, variable as u64]))
+        .map(|&variable| Stream::new(seed, [purpose, batch, variable as u64]))
         .collect()
 }
 
@@ -124,6 +123,7 @@ fn streams(problem: &Problem, seed: u64, batch: u64) -> Vec<Stream> {
 fn evaluate(
     evaluator: &mut Evaluator,
     settings: Settings,
+    purpose: u64,
     batch: u64,
     margins: &mut Vec<f64>,
 ) -> Result<u64> {
@@ -135,13 +135,13 @@ fn evaluate(
         0.0,
     );
     evaluator.draw(
-        &mut streams(evaluator.problem, settings.seed, batch),
+        &mut streams(evaluator.problem, settings.seed, purpose, batch),
         margins,
     )?;
     Ok(std::mem::take(&mut evaluator.evaluations))
 }
 
-fn binomial_cov(failures: u64, count: u64) -> f64 {
+pub(super) fn binomial_cov(failures: u64, count: u64) -> f64 {
     if failures == 0 {
         f64::INFINITY
     } else {
@@ -150,7 +150,7 @@ fn binomial_cov(failures: u64, count: u64) -> f64 {
 }
 
 /// The exact 95% interval of Clopper and Pearson.
-fn binomial_interval(failures: u64, count: u64) -> (f64, f64) {
+pub(super) fn binomial_interval(failures: u64, count: u64) -> (f64, f64) {
     let (failed, survived) = (failures as f64, (count - failures) as f64);
     (
         if failures == 0 {
@@ -166,33 +166,31 @@ fn binomial_interval(failures: u64, count: u64) -> (f64, f64) {
     )
 }
 
-fn dropped_warning(dropped: f64) -> Option<String> {
-    (dropped > MUCH_DROPPED).then(|| {
-        format!(
-            "{}% of the points lie outside the valid domain and were dropped, so the variables no \
-             longer have the distributions given for them.",
-            Short(100.0 * dropped, 3)
-        )
-    })
-}
-
-struct Sample<'a> {
+/// A plain sample's tallies.
+pub(crate) struct Sample<'a> {
     problem: &'a Problem,
+    purpose: u64,
     settings: Settings,
     scale: Scale,
     total: Part,
 }
 
 impl<'a> Sample<'a> {
-    fn draw(problem: &'a Problem, settings: Settings, monitor: &Monitor) -> Result<Self> {
+    pub(crate) fn draw(
+        problem: &'a Problem,
+        settings: Settings,
+        purpose: u64,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let evaluator = || Evaluator::new(problem, problem.space(), monitor);
         // The first batch sets the histogram's bins for all the others.
         monitor.advance(0, settings.samples);
         let mut margins = Vec::new();
-        let evaluations = evaluate(&mut evaluator(), settings, 0, &mut margins)?;
+        let evaluations = evaluate(&mut evaluator(), settings, purpose, 0, &mut margins)?;
         let scale = Scale::around(&margins);
         let mut sample = Self {
             problem,
+            purpose,
             settings,
             scale,
             total: Part::new(0, &margins, evaluations, scale),
@@ -203,7 +201,7 @@ impl<'a> Sample<'a> {
         let hire = || {
             let (mut evaluator, mut margins) = (evaluator(), Vec::new());
             move |batch| {
-                let evaluations = evaluate(&mut evaluator, settings, batch, &mut margins)?;
+                let evaluations = evaluate(&mut evaluator, settings, purpose, batch, &mut margins)?;
                 Ok(Part::new(batch, &margins, evaluations, scale))
             }
         };
@@ -223,7 +221,7 @@ impl<'a> Sample<'a> {
         Ok(sample)
     }
 
-    fn counts(&self) -> (u64, u64) {
+    pub(super) fn counts(&self) -> (u64, u64) {
         self.total.counts(self.problem.undefined())
     }
 
@@ -246,63 +244,54 @@ impl<'a> Sample<'a> {
         self.total.tally.invalid as f64 / self.total.tally.samples as f64
     }
 
-    fn undefined(&self) -> f64 {
+    pub(super) fn undefined(&self) -> f64 {
         let tally = &self.total.tally;
         tally.undefined as f64 / (tally.samples - tally.invalid) as f64
     }
 
-    /// Undefined points do not matter if they are within 1% of the failures, or a quarter of
-    /// their standard error.
-    fn check_undefined(&self, warnings: &mut Vec<String>) -> Result<()> {
-        let Some((batch, place)) = self.total.first_undefined else {
-            return Ok(());
-        };
+    pub(super) fn undefined_count(&self) -> u64 {
+        self.total.tally.undefined
+    }
+
+    pub(super) fn evaluations(&self) -> u64 {
+        self.total.evaluations
+    }
+
+    /// The first undefined point, drawn again.
+    pub(super) fn undefined_point(&self) -> Option<Vec<f64>> {
+        let (batch, place) = self.total.first_undefined?;
         let mut row = vec![0.0; place + 1];
         let redraw = |mut stream: Stream| {
             stream.normals(&mut row);
             row[place]
         };
-        let u: Vec<f64> = streams(self.problem, self.settings.seed, batch)
-            .into_iter()
-            .map(redraw)
-            .collect();
-        let x = self.problem.space().point(&u);
-        let Tally {
-            failures,
-            undefined,
-            ..
-        } = self.total.tally;
-        let extent = format!("at {} of the points", Short(self.undefined(), 2));
-        let fate = match self.problem.undefined() {
-            Undefined::Check
-                if undefined as f64
-                    > (0.01 * failures as f64).max(0.25 * (failures as f64).sqrt()) =>
-            {
-                return Err(self.problem.undefined_error(&extent, &x));
-            }
-            Undefined::Check => {
-                "They are too few to change the answer, and were counted as failures"
-            }
-            Undefined::Fail => "They were counted as failures",
-            Undefined::Safe => "They were counted as safe",
-            Undefined::Discard => "They were discarded",
-        };
-        let example = self.problem.describe(&x);
-        warnings.push(format!(
-            "The limit state is undefined (NaN) {extent}, for example at {example}. {fate}."
-        ));
+        let streams = streams(self.problem, self.settings.seed, self.purpose, batch);
+        Some(streams.into_iter().map(redraw).collect())
+    }
+
+    /// Undefined points do not matter if they are within 1% of the failures, or a quarter of
+    /// their standard error.
+    fn check_undefined(&self, warnings: &mut Vec<String>) -> Result<()> {
+        if let Some(u) = self.undefined_point() {
+            let failures = self.total.tally.failures as f64;
+            let matters =
+                self.undefined_count() as f64 > (0.01 * failures).max(0.25 * failures.sqrt());
+            warnings.push(undefined_warning(
+                self.problem,
+                self.undefined(),
+                matters,
+                &u,
+            )?);
+        }
         Ok(())
     }
 
-    fn estimate(&self) -> Result<Estimate> {
+    pub(crate) fn estimate(&self) -> Result<Estimate> {
         let mut warnings = Vec::new();
         self.check_undefined(&mut warnings)?;
         let (tally, (failures, count)) = (&self.total.tally, self.counts());
         if count == 0 {
-            return Err(Error::Convergence(format!(
-                "none of the {} points drawn is valid and has a margin; check the valid condition",
-                tally.samples
-            )));
+            return Err(nothing_valid(tally.samples));
         }
         let mut interval = binomial_interval(failures, count);
         if self.problem.undefined() == Undefined::Check && tally.undefined > 0 {
@@ -320,11 +309,7 @@ impl<'a> Sample<'a> {
                 Short(interval.1, 2)
             ));
         } else if !converged {
-            warnings.push(format!(
-                "The run ended at its limit of {} samples with a cov of {}, short of the target.",
-                tally.samples,
-                Short(cov, 2)
-            ));
+            warnings.push(missed_target(cov));
         } else if failures < FEWEST_FAILURES && failures < count {
             warnings.push(format!(
                 "Only {failures} of the points failed, so go by the interval rather than pf."
