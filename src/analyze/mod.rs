@@ -1,0 +1,105 @@
+//! One call that chooses the methods, checks them against each other, and says what it did.
+
+mod account;
+
+use crate::error::{Result, refuse};
+use crate::index::Index;
+use crate::model::Problem;
+use crate::monitor::{Monitor, Progress};
+use crate::sampling::{Estimate, SamplingOptions, Settings, Survey, conclude, default_budget, plain_estimate};
+
+/// Sampling goes on to this share of the target cov. An estimate stopped right at the target
+/// would be outside 3.5 times the target too often, since skewed weights fatten its tails.
+const MARGIN: f64 = 0.85;
+/// Plain sampling finishes the job if that takes no more than about this many evaluations, at a
+/// cov of 1%. Importance sampling and its preparation would take as long.
+const PLAIN_SAMPLES: f64 = 250_000.0;
+const COSTLY_PLAIN_SAMPLES: f64 = 40_000.0;
+const FEWEST_EVALUATIONS: u64 = 10;
+
+/// Settings of [`analyze`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AnalyzeOptions {
+    /// The largest coefficient of variation wanted for `pf`; by default 0.01.
+    pub cov: f64,
+    /// By default a fresh one, which the result records.
+    pub seed: Option<u64>,
+    /// A limit that is never exceeded. If it binds, the interval is wider and a warning says so.
+    pub max_evaluations: Option<u64>,
+    /// By default all cores. The result does not depend on it.
+    pub threads: Option<usize>,
+    /// Follows the run, and may stop it.
+    pub progress: Option<Progress>,
+}
+
+impl Default for AnalyzeOptions {
+    fn default() -> Self {
+        Self { cov: 0.01, seed: None, max_evaluations: None, threads: None, progress: None }
+    }
+}
+
+/// The result of [`analyze`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// The probability with its interval, and any doubts.
+    pub estimate: Estimate,
+    /// FORM's answer and design points, if it has an answer.
+    pub form: Option<Index>,
+    /// Each variable's share in driving failure. They sum to 1, or are all 0 if that is unknown.
+    pub importance: Vec<f64>,
+    /// What was done, in words.
+    pub steps: Vec<String>,
+}
+
+/// Estimates the failure probability, however small, with no settings needed.
+///
+/// # Errors
+/// As [`monte_carlo`](crate::monte_carlo).
+pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> {
+    let budget = options.max_evaluations.unwrap_or_else(|| default_budget(problem));
+    if budget < FEWEST_EVALUATIONS {
+        refuse!("max_evaluations must leave at least {FEWEST_EVALUATIONS} evaluations for the analysis");
+    }
+    let sampling = SamplingOptions { cov: Some(options.cov), seed: options.seed, threads: options.threads, ..SamplingOptions::default() };
+    let settings = sampling.settings(problem)?;
+    let monitor = Monitor::new(options.progress.as_ref());
+    let mut survey = Survey::new(problem, &monitor, settings.seed, budget);
+
+    let (failed, drawn) = survey.pilot()?;
+    let mut steps = vec![format!("In a plain pilot sample, {failed} of {drawn} points failed.")];
+    survey.search(&monitor)?;
+    let odds = (drawn - failed) as f64 / failed as f64;
+    let plain_limit = if problem.is_costly() { COSTLY_PLAIN_SAMPLES } else { PLAIN_SAMPLES };
+    let is_likely = failed >= 3 && odds * 1e4 <= plain_limit;
+    if !is_likely {
+        survey.explore()?;
+        steps.push(account::survey(&survey));
+    }
+    let (spent, aim) = (survey.evaluations(), MARGIN * options.cov);
+    let left = budget - spent;
+    let estimate = if is_likely {
+        // Where failure is the likelier outcome, its complement should be known well too.
+        let aim = if problem.is_costly() { aim } else { aim * odds.clamp(0.1, 1.0) };
+        let aimed = Settings { samples: left, cov: Some(aim), ..settings };
+        let mut estimate = plain_estimate(problem, aimed, options.cov, &monitor)?;
+        estimate.evaluations += spent;
+        steps.push(format!("That is frequent enough for plain sampling, of {} fresh points.", estimate.samples));
+        estimate
+    } else {
+        let finding = survey.estimate(Settings { samples: left, cov: Some(aim), ..settings }, &monitor)?;
+        if finding.samples > 0 {
+            steps.push(format!(
+                "pf comes from {} fresh points of a defensive mixture over those regions, whose weights were checked.",
+                finding.samples
+            ));
+        }
+        let spare = budget - finding.evaluations;
+        conclude(problem, settings, &monitor, finding, spare)?
+    };
+    let form = survey.first_order()?;
+    steps.push(account::comparison(&form, &estimate));
+    let importance = account::importance(problem, &survey, form.as_ref().ok());
+    Ok(Analysis { estimate, form: form.ok(), importance, steps })
+}

@@ -1,0 +1,121 @@
+//! A normal density with its own deviation along a few axes, and a common one across them.
+
+use std::ops::Range;
+
+use super::cloud::{Cloud, add_projection, add_squares};
+use crate::math::linear::{dot, scaled};
+use crate::math::vector::vectorized;
+
+#[derive(Clone, Debug)]
+pub(super) struct Gaussian {
+    pub(super) mean: Vec<f64>,
+    /// Orthogonal unit vectors, each with the deviation along it.
+    pub(super) axes: Vec<(Vec<f64>, f64)>,
+    /// The deviation in all other directions.
+    pub(super) spread: f64,
+}
+
+impl Gaussian {
+    pub(super) fn round(mean: Vec<f64>, spread: f64) -> Self {
+        Self { mean, axes: Vec::new(), spread }
+    }
+
+    fn rest(&self) -> usize {
+        self.mean.len() - self.axes.len()
+    }
+
+    /// The logarithm of the product of the deviations.
+    pub(super) fn log_volume(&self) -> f64 {
+        self.axes.iter().map(|(_, deviation)| deviation.ln()).sum::<f64>() + self.rest() as f64 * self.spread.ln()
+    }
+
+    pub(super) fn scale(&mut self, factor: f64) {
+        self.axes.iter_mut().for_each(|(_, deviation)| *deviation *= factor);
+        self.spread *= factor;
+    }
+
+    /// A wider companion. A fitted density is often narrower than the standard one, and alone it
+    /// would give weights of infinite variance.
+    pub(super) fn loose(&self) -> Self {
+        let (own, rest) = (self.axes.len().max(1) as f64, self.rest().max(1) as f64);
+        let widen = |(axis, deviation): &(Vec<f64>, f64)| (axis.clone(), (deviation * (1.0 + 0.5 / own.sqrt())).max(1.0));
+        // Among many directions, a small change of deviation already moves all the mass.
+        let spread = self.spread * (1.0 + 0.5 / rest.sqrt());
+        Self {
+            mean: self.mean.clone(),
+            axes: self.axes.iter().map(widen).collect(),
+            spread: if rest > 10.0 { spread } else { spread.max(1.0) },
+        }
+    }
+
+    /// The squared distance of `u` from the mean, in deviations.
+    pub(super) fn distance_squared(&self, u: &[f64]) -> f64 {
+        let offset: Vec<f64> = u.iter().zip(&self.mean).map(|(u, mean)| u - mean).collect();
+        let common = self.spread.powi(-2);
+        let own = |(axis, deviation): &(Vec<f64>, f64)| dot(axis, &offset).powi(2) * (deviation.powi(-2) - common);
+        dot(&offset, &offset) * common + self.axes.iter().map(own).sum::<f64>()
+    }
+
+    /// Turns standard normal points of a cloud into draws from this density.
+    pub(super) fn shape(&self, cloud: &mut Cloud, points: Range<usize>) {
+        let (stride, count) = (cloud.count, points.len());
+        if count == 0 {
+            return;
+        }
+        let u = &mut cloud.u[points.start..];
+        let mut along = vec![0.0; self.axes.len() * count];
+        for ((axis, deviation), along) in self.axes.iter().zip(along.chunks_exact_mut(count)) {
+            add_projection(along, &scaled(axis, deviation - self.spread), u, stride);
+        }
+        let mut weights = vec![0.0; self.axes.len()];
+        for (k, &mean) in self.mean.iter().enumerate() {
+            let row = &mut u[k * stride..][..count];
+            stretch(row, self.spread, mean);
+            weights.iter_mut().zip(&self.axes).for_each(|(weight, (axis, _))| *weight = axis[k]);
+            add_projection(row, &weights, &along, count);
+        }
+    }
+
+    /// Writes `shift` plus the logarithm of this density over the standard one.
+    /// `squares` holds the points' squared lengths.
+    pub(super) fn log_ratio(&self, cloud: &Cloud, squares: &[f64], shift: f64, out: &mut [f64]) {
+        let common = self.spread.powi(-2);
+        out.copy_from_slice(squares);
+        stretch(out, 0.5 * (1.0 - common), shift - self.log_volume() - 0.5 * common * dot(&self.mean, &self.mean));
+        add_projection(out, &scaled(&self.mean, common), &cloud.u, cloud.count);
+        let mut along = vec![0.0; if self.axes.is_empty() { 0 } else { cloud.count }];
+        for (axis, deviation) in &self.axes {
+            along.fill(0.0);
+            add_projection(&mut along, axis, &cloud.u, cloud.count);
+            add_squares(out, 0.5 * (common - deviation.powi(-2)), &along, dot(axis, &self.mean));
+        }
+    }
+}
+
+vectorized! {
+    pub(super) fn stretch(values: &mut [f64], factor: f64, shift: f64) {
+        values.iter_mut().for_each(|value| *value = *value * factor + shift);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Stream;
+
+    /// Draws weighted by the standard density over this one must have its moments.
+    #[test]
+    fn draws_and_density_belong_together() {
+        let gaussian = Gaussian { mean: vec![0.5, -0.3, 0.2], axes: vec![(vec![0.6, 0.8, 0.0], 0.9)], spread: 1.4 };
+        let count = 400_000;
+        let mut cloud = Cloud { u: vec![0.0; 3 * count], count };
+        Stream::new(1, [0; 3]).normals(&mut cloud.u);
+        gaussian.shape(&mut cloud, 0..count);
+        let (squares, mut ratios) = (cloud.squares(), vec![0.0; count]);
+        gaussian.log_ratio(&cloud, &squares, 0.0, &mut ratios);
+        let mean = |values: &[f64]| values.iter().zip(&ratios).map(|(v, r)| v * (-r).exp()).sum::<f64>() / count as f64;
+        assert!((mean(&vec![1.0; count]) - 1.0).abs() < 0.01);
+        assert!((mean(&squares) - 3.0).abs() < 0.03);
+        assert!(cloud.axes().all(|axis| mean(axis).abs() < 0.01));
+    }
+}

@@ -1,0 +1,53 @@
+//! Finding a failure region by following the margin's values down, level by level.
+//!
+//! This is the multilevel cross-entropy method. It needs no gradient, and reaches regions that are
+//! too small to be hit by chance.
+
+use super::cloud::Cloud;
+use super::fit::fit;
+use super::gaussian::Gaussian;
+use super::mixture::Mixture;
+use super::prober::Prober;
+use crate::error::Result;
+
+/// The share of each sample that the next is fitted to.
+const ELITE: usize = 6;
+const MOST_LEVELS: usize = 60;
+/// It gives up after this many levels in a row that are no lower.
+const PATIENCE: usize = 4;
+
+/// A density that often fails, with a point that does. Spends at most `budget` evaluations.
+pub(super) fn descend(prober: &mut Prober, budget: usize) -> Result<Option<(Gaussian, Vec<f64>)>> {
+    let dimension = prober.evaluator.dimension();
+    let count = (500 + 30 * dimension).min((1 << 22) / dimension);
+    let mut current = Gaussian::round(vec![0.0; dimension], 1.0);
+    let (mut cloud, mut lowest, mut idle, mut found) = (Cloud::default(), f64::INFINITY, 0, None);
+    for _ in 0..MOST_LEVELS.min(budget / count) {
+        let mixture = Mixture::new(vec![(0.5, current.loose()), (0.5, current.clone())]);
+        mixture.draw(&mut prober.stream(), count, &mut cloud);
+        let failures = prober.failures(&cloud)?;
+        if let Some(&i) = failures.last() {
+            found = Some((current.clone(), cloud.point(i)));
+        }
+        let mut values: Vec<f64> = prober.margins.iter().copied().filter(|g| !g.is_nan()).collect();
+        if failures.len() >= count / ELITE || values.len() < ELITE {
+            break;
+        }
+        let rank = values.len() / ELITE;
+        let level = *values.select_nth_unstable_by(rank, f64::total_cmp).1;
+        idle = if level < lowest { 0 } else { idle + 1 };
+        lowest = lowest.min(level);
+        if idle == PATIENCE {
+            break;
+        }
+        // Strictly below, so that a plateau is left rather than fitted.
+        let elite: Vec<usize> = (0..count).filter(|&i| prober.margins[i] < level).collect();
+        let elite = cloud.select(&elite);
+        let logs = mixture.weigh(&elite).logs;
+        match fit(&current, elite, &vec![1.0; logs.len()], &logs) {
+            Some(fitted) => current = fitted.gaussian,
+            None => current.scale(1.3),
+        }
+    }
+    Ok(found)
+}

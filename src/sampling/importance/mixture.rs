@@ -1,0 +1,105 @@
+//! A weighted sum of normal densities to draw from.
+
+use std::ops::Range;
+
+use super::cloud::Cloud;
+use super::gaussian::Gaussian;
+use crate::math::vector::{self, vectorized};
+use crate::random::Stream;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Mixture {
+    /// Each density with its probability.
+    parts: Vec<(f64, Gaussian)>,
+}
+
+/// What a mixture makes of some points.
+pub(super) struct Weights {
+    /// The logarithm of the standard density over the mixture's.
+    pub(super) logs: Vec<f64>,
+    /// For each part and point, its term of the density, in proportion to the others at that point.
+    terms: Vec<f64>,
+    totals: Vec<f64>,
+}
+
+impl Weights {
+    /// For each point, the probability that one of these parts drew it.
+    pub(super) fn responsibility(&self, parts: Range<usize>) -> Vec<f64> {
+        let count = self.logs.len();
+        let mut shares = vec![0.0; count];
+        parts.for_each(|part| add(&mut shares, &self.terms[part * count..][..count]));
+        shares.iter_mut().zip(&self.totals).for_each(|(share, total)| *share /= total);
+        shares
+    }
+}
+
+impl Mixture {
+    /// The weights need not sum to 1.
+    pub(super) fn new(mut parts: Vec<(f64, Gaussian)>) -> Self {
+        let total: f64 = parts.iter().map(|(weight, _)| weight).sum();
+        parts.iter_mut().for_each(|(weight, _)| *weight /= total);
+        Self { parts }
+    }
+
+    /// Fills `cloud` with `count` draws, and returns where each part's draws end.
+    ///
+    /// Each part gets its share of the draws, rounded at random without bias. That is never less
+    /// precise than picking a part for each draw, which the error estimates assume.
+    pub(super) fn draw(&self, stream: &mut Stream, count: usize, cloud: &mut Cloud) -> Vec<usize> {
+        cloud.resize(self.parts[0].1.mean.len(), count);
+        let mut reached = [0.0];
+        stream.uniforms(&mut reached);
+        stream.normals(&mut cloud.u);
+        let (mut ends, mut start) = (Vec::with_capacity(self.parts.len()), 0);
+        for (number, (weight, gaussian)) in self.parts.iter().enumerate() {
+            reached[0] += weight * count as f64;
+            let end = if number + 1 == self.parts.len() { count } else { (reached[0] as usize).min(count) };
+            gaussian.shape(cloud, start..end);
+            ends.push(end);
+            start = end;
+        }
+        ends
+    }
+
+    pub(super) fn weigh(&self, cloud: &Cloud) -> Weights {
+        let (count, squares) = (cloud.count, cloud.squares());
+        let mut terms = vec![0.0; self.parts.len() * count];
+        let mut largest = vec![f64::MIN; count];
+        for ((weight, gaussian), terms) in self.parts.iter().zip(terms.chunks_exact_mut(count.max(1))) {
+            gaussian.log_ratio(cloud, &squares, weight.ln(), terms);
+            raise(&mut largest, terms);
+        }
+        let (mut totals, mut logs) = (vec![0.0; count], squares);
+        for terms in terms.chunks_exact_mut(count.max(1)) {
+            relative(terms, &largest, &mut logs);
+            vector::exp(&logs, terms);
+            add(&mut totals, terms);
+        }
+        vector::log(&totals, &mut logs);
+        logs.iter_mut().zip(largest).for_each(|(log, largest)| *log = -*log - largest);
+        Weights { logs, terms, totals }
+    }
+}
+
+vectorized! {
+    pub(super) fn raise(largest: &mut [f64], values: &[f64]) {
+        for (largest, &value) in largest.iter_mut().zip(values) {
+            *largest = if value > *largest { value } else { *largest };
+        }
+    }
+}
+
+vectorized! {
+    /// `values - largest`, but not so low that the exponential underflows, which is slow.
+    fn relative(values: &[f64], largest: &[f64], out: &mut [f64]) {
+        for ((out, value), largest) in out.iter_mut().zip(values).zip(largest) {
+            *out = if value - largest > -200.0 { value - largest } else { -200.0 };
+        }
+    }
+}
+
+vectorized! {
+    fn add(sums: &mut [f64], values: &[f64]) {
+        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+    }
+}

@@ -1,0 +1,71 @@
+//! Importance sampling: draw where the failures are, and weight each point back.
+
+mod cloud;
+mod fit;
+mod gaussian;
+mod leads;
+mod levels;
+mod mixture;
+mod prober;
+mod regions;
+mod scout;
+mod survey;
+mod weighted;
+
+use super::conclusion::conclude;
+use super::estimate::Settings;
+use super::{Estimate, SamplingOptions};
+use crate::error::Result;
+use crate::model::Problem;
+use crate::monitor::Monitor;
+pub(crate) use survey::Survey;
+
+/// The target when neither a count nor a cov is given.
+const DEFAULT_COV: f64 = 0.01;
+
+/// Where [`importance_sampling`] draws its points.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Proposal {
+    /// From densities fitted by cross-entropy to every failure region that can be found.
+    #[default]
+    Adaptive,
+    /// From standard densities shifted to all the design points, with no fitting.
+    DesignPoints,
+}
+
+/// The evaluations an analysis may take if the caller sets no limit: about a minute's worth.
+pub(crate) fn default_budget(problem: &Problem) -> u64 {
+    let dimension = problem.active().len().max(10) as u64;
+    match (problem.is_costly(), problem.margin().is_formula()) {
+        (true, _) => 2_000_000,
+        (false, true) => (5_000_000_000 / dimension).max(2_000_000),
+        (false, false) => (2_000_000_000 / dimension).max(2_000_000),
+    }
+}
+
+/// Estimates the failure probability by importance sampling, by default to a cov of 1%.
+///
+/// `samples` limits the final sample; finding the regions takes evaluations of its own.
+///
+/// # Errors
+/// As [`monte_carlo`](crate::monte_carlo).
+pub fn importance_sampling(problem: &Problem, proposal: Proposal, options: &SamplingOptions) -> Result<Estimate> {
+    let (checked, budget) = (options.settings(problem)?, default_budget(problem));
+    let cov = options.cov.or(options.samples.is_none().then_some(DEFAULT_COV));
+    let settings = Settings { samples: options.samples.unwrap_or(budget / 2), cov, ..checked };
+    let monitor = Monitor::new(options.progress.as_ref());
+    let mut survey = Survey::new(problem, &monitor, settings.seed, budget);
+    survey.search(&monitor)?;
+    let wants_points = proposal == Proposal::DesignPoints;
+    let has_points = wants_points && survey.first_order()?.is_ok() && survey.adopt_design_points() > 0;
+    if !has_points {
+        survey.pilot()?;
+        survey.explore()?;
+    }
+    let mut finding = survey.estimate(settings, &monitor)?;
+    if wants_points && !has_points {
+        finding.warnings.push("No design point faces a failure region, so the adaptive method was used.".into());
+    }
+    conclude(problem, settings, &monitor, finding, u64::MAX)
+}

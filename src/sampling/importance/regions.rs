@@ -1,0 +1,242 @@
+//! A density for each failure region, improved together from weighted samples.
+//!
+//! A round draws from all the densities. Each failing point is shared among them by the
+//! probability that they drew it, and those not yet settled are fitted to their share.
+
+use super::cloud::{Cloud, inner};
+use super::fit::{FEW_VARIABLES, fit};
+use super::gaussian::Gaussian;
+use super::mixture::Mixture;
+use super::prober::Prober;
+use crate::error::Result;
+use crate::math::linear::{dot, step};
+use crate::math::vector;
+
+/// The share of a region's draws that come from its loose companion.
+const LOOSE: f64 = 0.25;
+/// The shares of the final draws that ignore the regions: standard ones, and widened ones.
+const STANDARD: f64 = 0.03;
+const WIDENED: f64 = 0.04;
+/// A settled region with less of the probability than this is no longer sampled.
+const NEGLIGIBLE: f64 = 1e-5;
+const MOST_ROUNDS: usize = 400;
+/// How many rounds one region may take, and how many regions are fitted at a time.
+const MOST_FITS: usize = 80;
+const MOST_AT_ONCE: usize = 12;
+
+#[derive(Clone, Debug)]
+pub(super) struct Region {
+    pub(super) gaussian: Gaussian,
+    /// Its part of the failure probability, as last estimated.
+    pub(super) probability: f64,
+    /// Which search brought it.
+    pub(super) generation: usize,
+    /// A point in it or on its edge, to retreat to.
+    anchor: Vec<f64>,
+    fits: usize,
+    final_fits: usize,
+    is_settled: bool,
+}
+
+impl Region {
+    pub(super) fn new(gaussian: Gaussian, anchor: Vec<f64>, probability: f64, generation: usize) -> Self {
+        Self { gaussian, probability, generation, anchor, fits: 0, final_fits: 0, is_settled: false }
+    }
+
+    /// Left as it is, unless few of its draws turn out to fail.
+    pub(super) fn trusted(self) -> Self {
+        Self { is_settled: true, ..self }
+    }
+
+    fn update(&mut self, catch: Catch, drawn: f64) {
+        self.fits += 1;
+        let points = Cloud::join(&catch.points, self.anchor.len());
+        if let Some(best) = (0..points.count).max_by(|&i, &j| catch.shares[i].total_cmp(&catch.shares[j])) {
+            self.anchor = points.point(best);
+        }
+        match fit(&self.gaussian, points, &catch.shares, &catch.logs) {
+            Some(fitted) => {
+                self.gaussian = fitted.gaussian;
+                self.final_fits += usize::from(fitted.is_final);
+                self.is_settled = self.final_fits >= 3 || (fitted.is_final && fitted.effective > 0.3 * drawn);
+            }
+            // The region is narrower than the density, or beside it.
+            None => {
+                let factor = if self.anchor.len() > FEW_VARIABLES { 0.7 } else { 0.4 };
+                let offset: Vec<f64> = self.gaussian.mean.iter().zip(&self.anchor).map(|(m, a)| m - a).collect();
+                step(&mut self.gaussian.mean, &self.anchor, factor, &offset);
+                self.gaussian.scale(factor);
+                self.is_settled = self.gaussian.spread < 1e-5;
+            }
+        }
+        self.is_settled |= self.fits >= MOST_FITS;
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        let (a, b) = (&self.gaussian, &other.gaussian);
+        let dimension = a.mean.len();
+        let limit = if dimension > FEW_VARIABLES { 2.0 } else { 1.0 };
+        (a.log_volume() - b.log_volume()).abs() < 1.0 + 0.3 * (dimension as f64).sqrt()
+            && a.distance_squared(&b.mean) < limit
+            && b.distance_squared(&a.mean) < limit
+    }
+}
+
+/// One region's share of a round's failing points.
+#[derive(Clone, Default)]
+struct Catch {
+    points: Vec<Cloud>,
+    shares: Vec<f64>,
+    logs: Vec<f64>,
+    weight: f64,
+    drawn: usize,
+    failed: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Regions {
+    pub(super) live: Vec<Region>,
+    /// Known, and too improbable to sample.
+    pub(super) dismissed: Vec<Gaussian>,
+}
+
+impl Regions {
+    pub(super) fn probability(&self) -> f64 {
+        self.live.iter().map(|region| region.probability).sum()
+    }
+
+    /// The shares of the draws. Every region gets some, in case it was underrated.
+    fn allocation(&self) -> Vec<f64> {
+        let total = self.probability();
+        let share = |region: &Region| if total > 0.0 { region.probability / total } else { 1.0 / self.live.len() as f64 };
+        let root = |region: &Region| (share(region) + 1e-4).sqrt();
+        let roots: f64 = self.live.iter().map(root).sum();
+        self.live.iter().map(|region| 0.8 * share(region) + 0.2 * root(region) / roots).collect()
+    }
+
+    fn parts(&self, weights: &[f64]) -> Vec<(f64, Gaussian)> {
+        let pair = |(region, weight): (&Region, &f64)| {
+            [(weight * (1.0 - LOOSE), region.gaussian.clone()), (weight * LOOSE, region.gaussian.loose())]
+        };
+        self.live.iter().zip(weights).flat_map(pair).collect()
+    }
+
+    /// The mixture to estimate from. Its standard part bounds every weight, and its widened part
+    /// gives regions that were missed a chance to show.
+    pub(super) fn defensive_mixture(&self) -> Mixture {
+        let allocation = self.allocation();
+        let dimension = self.live[0].anchor.len();
+        let square = |(region, weight): (&Region, &f64)| weight * dot(&region.gaussian.mean, &region.gaussian.mean);
+        let square: f64 = self.live.iter().zip(&allocation).map(square).sum();
+        let mut parts = self.parts(&allocation);
+        parts.push((STANDARD, Gaussian::round(vec![0.0; dimension], 1.0)));
+        parts.push((WIDENED, Gaussian::round(vec![0.0; dimension], (1.0 + square / dimension as f64).sqrt())));
+        Mixture::new(parts)
+    }
+
+    /// Runs rounds until all regions have settled. Returns false if the budget ends first.
+    pub(super) fn settle(&mut self, prober: &mut Prober) -> Result<bool> {
+        let dimension = prober.evaluator.dimension();
+        let full = (700 + 30 * dimension).min((1 << 22) / dimension);
+        let at_once = ((1 << 23) / (full * dimension)).clamp(1, MOST_AT_ONCE);
+        for _ in 0..MOST_ROUNDS {
+            if self.live.is_empty() {
+                return Ok(true);
+            }
+            let fitted: Vec<usize> = (0..self.live.len()).filter(|&i| !self.live[i].is_settled).take(at_once).collect();
+            // The last round only shares out the probability.
+            let background = if fitted.is_empty() { 2.0 * full as f64 } else { 0.5 * full as f64 };
+            let mut counts: Vec<f64> = self.allocation().iter().map(|share| 48.0 + background * share).collect();
+            fitted.iter().for_each(|&i| counts[i] = full as f64);
+            let total: f64 = counts.iter().sum();
+            let thinning = (0.3 * prober.left() as f64 / total).min(1.0);
+            if thinning * (full as f64) < 60.0 + 6.0 * dimension as f64 {
+                return Ok(false);
+            }
+            let count = (thinning * total) as usize;
+            let catches = self.round(prober, &counts, count, &fitted)?;
+            for (i, (region, catch)) in self.live.iter_mut().zip(catches).enumerate() {
+                region.probability = catch.weight / count as f64;
+                if fitted.contains(&i) {
+                    region.update(catch, thinning * full as f64);
+                } else if region.fits == 0 && 8 * catch.failed < catch.drawn {
+                    region.is_settled = false;
+                }
+            }
+            self.prune(&fitted);
+            if fitted.is_empty() && self.live.iter().all(|region| region.is_settled) {
+                if self.probability() > 0.0 {
+                    prober.expect(self.probability());
+                }
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn round(&self, prober: &mut Prober, weights: &[f64], count: usize, fitted: &[usize]) -> Result<Vec<Catch>> {
+        let mixture = Mixture::new(self.parts(weights));
+        let mut catches = vec![Catch::default(); self.live.len()];
+        let (mut stream, mut cloud) = (prober.stream(), Cloud::default());
+        let blocks = count.div_ceil(prober.block());
+        for block in 0..blocks {
+            let ends = mixture.draw(&mut stream, count * (block + 1) / blocks - count * block / blocks, &mut cloud);
+            let failures = prober.failures(&cloud)?;
+            let hits = cloud.select(&failures);
+            let weighed = mixture.weigh(&hits);
+            let mut weights = vec![0.0; hits.count];
+            vector::exp(&weighed.logs, &mut weights);
+            for (i, catch) in catches.iter_mut().enumerate() {
+                let (start, end) = (if i == 0 { 0 } else { ends[2 * i - 1] }, ends[2 * i + 1]);
+                catch.drawn += end - start;
+                catch.failed += failures.partition_point(|&f| f < end) - failures.partition_point(|&f| f < start);
+                let shares = weighed.responsibility(2 * i..2 * i + 2);
+                catch.weight += inner(&shares, &weights);
+                if fitted.contains(&i) {
+                    let own: Vec<usize> = (0..hits.count).filter(|&hit| shares[hit] > 0.01).collect();
+                    catch.points.push(hits.select(&own));
+                    catch.shares.extend(own.iter().map(|&hit| shares[hit]));
+                    catch.logs.extend(own.iter().map(|&hit| weighed.logs[hit]));
+                }
+            }
+        }
+        Ok(catches)
+    }
+
+    /// Merges the regions just fitted into others that they have met, and dismisses the negligible.
+    fn prune(&mut self, fitted: &[usize]) {
+        for &i in fitted.iter().rev() {
+            let is_twin = |&j: &usize| j != i && self.live[j].fits > 0 && self.live[i].overlaps(&self.live[j]);
+            if let Some(j) = (0..self.live.len()).find(is_twin) {
+                self.live[j].probability += self.live[i].probability;
+                self.live[j].generation = self.live[j].generation.min(self.live[i].generation);
+                self.live.remove(i);
+            }
+        }
+        // A region that is still moving may have had one lucky, huge weight.
+        let settled = self.live.iter().filter(|region| region.is_settled);
+        let floor = NEGLIGIBLE * settled.map(|region| region.probability).sum::<f64>();
+        let negligible = self.live.extract_if(.., |region| region.is_settled && region.probability < floor);
+        self.dismissed.extend(negligible.map(|region| region.gaussian));
+    }
+
+    /// Whether a region of this generation matters, and lies where the earlier ones rarely draw.
+    pub(super) fn has_gained(&self, generation: usize, prober: &mut Prober) -> bool {
+        const DRAWS: usize = 32;
+        let live = self.live.iter().filter(|region| region.generation < generation);
+        let earlier = Self { live: live.cloned().collect(), dismissed: Vec::new() };
+        if earlier.live.is_empty() {
+            return !self.live.is_empty();
+        }
+        let (earlier, total) = (Mixture::new(earlier.parts(&earlier.allocation())), self.probability());
+        let mut cloud = Cloud::default();
+        let mut new = self.live.iter().filter(|region| region.generation == generation);
+        new.any(|region| {
+            let share = region.probability / total;
+            let own = Mixture::new(vec![(1.0, region.gaussian.clone())]);
+            own.draw(&mut prober.stream(), DRAWS, &mut cloud);
+            let ratios = earlier.weigh(&cloud).logs.into_iter().zip(own.weigh(&cloud).logs);
+            share > 2e-4 && ratios.filter(|(earlier, own)| earlier - own + share.ln() > 3.0).count() > DRAWS / 4
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! Finding failing points by the margin's sign alone, since gradients and levels can mislead.
+
+use super::cloud::Cloud;
+use super::gaussian::stretch;
+use super::prober::Prober;
+use crate::error::Result;
+use crate::math::linear::scaled;
+
+/// The failing points kept from one sample hold at most this many coordinates.
+const MOST_KEPT: usize = 1 << 19;
+
+/// The failing points among `count` normal ones with this deviation, and how many failed in all.
+pub(super) fn sample(prober: &mut Prober, deviation: f64, count: usize) -> Result<(Cloud, usize)> {
+    let (dimension, block) = (prober.evaluator.dimension(), prober.block());
+    let (mut stream, mut cloud) = (prober.stream(), Cloud::default());
+    let (mut kept, mut failed) = (Vec::new(), 0);
+    for start in (0..count).step_by(block) {
+        cloud.resize(dimension, block.min(count - start));
+        stream.normals(&mut cloud.u);
+        stretch(&mut cloud.u, deviation, 0.0);
+        let failures = prober.failures(&cloud)?;
+        if failed * dimension < MOST_KEPT {
+            kept.push(cloud.select(&failures));
+        }
+        failed += failures.len();
+    }
+    Ok((Cloud::join(&kept, dimension), failed))
+}
+
+/// The first failing point on each ray along the axes and the main diagonal, both ways, looking at
+/// `steps` points out to the prober's reach.
+pub(super) fn rays(prober: &mut Prober, steps: usize) -> Result<Cloud> {
+    let dimension = prober.evaluator.dimension();
+    let (block, count) = (prober.block(), 2 * (dimension + 1));
+    let spacing = prober.reach / steps as f64;
+    let (mut stream, mut cloud, mut hits) = (prober.stream(), Cloud::default(), Vec::new());
+    let mut ended = vec![false; count];
+    for start in (0..count * steps).step_by(block) {
+        let ray = |i: usize| (start + i) % count;
+        cloud.resize(dimension, block.min(count * steps - start));
+        // A slight scatter misses the poles and ties that lie exactly on an axis.
+        stream.normals(&mut cloud.u);
+        stretch(&mut cloud.u, 1e-3, 0.0);
+        for i in 0..cloud.count {
+            let radius = spacing * ((start + i) / count + 1) as f64 * if ray(i) % 2 == 0 { 1.0 } else { -1.0 };
+            if ray(i) / 2 < dimension {
+                cloud.u[ray(i) / 2 * cloud.count + i] += radius;
+            } else {
+                let each = radius / (dimension as f64).sqrt().min(2.0);
+                cloud.u[i..].iter_mut().step_by(cloud.count).for_each(|u| *u += each);
+            }
+        }
+        let mut first = prober.failures(&cloud)?;
+        first.retain(|&i| !std::mem::replace(&mut ended[ray(i)], true));
+        hits.push(cloud.select(&first));
+    }
+    Ok(Cloud::join(&hits, dimension))
+}
+
+/// The failing point nearest the origin among some on the way to `hit`.
+pub(super) fn draw_in(prober: &mut Prober, hit: Vec<f64>) -> Result<Vec<f64>> {
+    const STEPS: usize = 32;
+    if prober.left() < 10 * STEPS {
+        return Ok(hit);
+    }
+    let mut way: Vec<Vec<f64>> = (1..STEPS).map(|step| scaled(&hit, step as f64 / STEPS as f64)).collect();
+    let failures = prober.failures(&Cloud::of_points(&way))?;
+    // Stay in the region of `hit`: a nearer one has leads of its own.
+    let run = failures.iter().rev().zip((0..STEPS - 1).rev()).take_while(|&(&i, expected)| i == expected);
+    Ok(run.last().map_or(hit, |(&i, _)| way.swap_remove(i)))
+}

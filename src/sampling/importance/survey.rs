@@ -1,0 +1,257 @@
+//! The search for all failure regions, in ways that do not share their blind spots.
+
+use super::cloud::Cloud;
+use super::fit::FEW_VARIABLES;
+use super::gaussian::Gaussian;
+use super::leads::Leads;
+use super::prober::{FARTHEST, Prober};
+use super::regions::{Region, Regions};
+use super::{levels, scout};
+use crate::error::{Error, Result};
+use crate::index::{Explorer, Index, Plan, Search, summarize};
+use crate::math::linear::distance;
+use crate::math::normal;
+use crate::model::{Evaluator, Problem};
+use crate::monitor::Monitor;
+
+/// The deviations of the widened samples, taken until a good part of one fails.
+const WIDENINGS: [f64; 6] = [1.4, 2.0, 2.8, 4.0, 5.6, 8.0];
+/// Taken as well where the failures may lie nearer to the origin than a typical point does.
+const NARROWINGS: [f64; 2] = [0.7, 0.35];
+/// The probability assumed, for the reach, while nothing is known.
+const UNKNOWN_PF: f64 = 1e-13;
+/// How often unexplained leads are taken up, and how many of them at a time without a gradient.
+const MOST_GENERATIONS: usize = 24;
+const MOST_BLIND_LEADS: usize = 6;
+const MOST_REGIONS: usize = 1000;
+/// Beyond this many design points, the others' densities are not fitted.
+const MOST_FITTED_POINTS: usize = 24;
+
+/// What is known of where a problem fails.
+pub(crate) struct Survey<'a> {
+    pub(super) prober: Prober<'a>,
+    pub(super) regions: Regions,
+    /// The gradient search, or why it could not be run.
+    explorer: Result<Explorer<'a>, String>,
+    /// The design points that have been given a region.
+    adopted: Vec<Vec<f64>>,
+    hits: Vec<Cloud>,
+    generation: usize,
+    budget: u64,
+    /// Whether the search ended because there was nothing more to find.
+    pub(super) is_complete: bool,
+}
+
+impl<'a> Survey<'a> {
+    /// `budget` is for the whole analysis. The survey takes no more than 60% of it.
+    pub(crate) fn new(problem: &'a Problem, monitor: &'a Monitor, seed: u64, budget: u64) -> Self {
+        let mut prober = Prober::new(Evaluator::new(problem, problem.space(), monitor), seed, FARTHEST);
+        prober.expect(UNKNOWN_PF);
+        let mut survey = Self {
+            prober,
+            regions: Regions::default(),
+            explorer: Err("the budget left no room for a search".into()),
+            adopted: Vec::new(),
+            hits: Vec::new(),
+            generation: 0,
+            budget,
+            is_complete: true,
+        };
+        survey.share_budget();
+        survey
+    }
+
+    pub(crate) fn evaluations(&self) -> u64 {
+        self.prober.evaluator.evaluations + self.explorer.as_ref().map_or(0, |e| e.surface.evaluator.evaluations)
+    }
+
+    /// Lets either evaluator use what both have left.
+    fn share_budget(&mut self) {
+        let left = (self.budget / 5 * 3).saturating_sub(self.evaluations());
+        let searching = self.explorer.as_mut().ok().map(|explorer| &mut explorer.surface.evaluator);
+        for evaluator in searching.into_iter().chain([&mut self.prober.evaluator]) {
+            evaluator.limit = evaluator.evaluations + left;
+        }
+    }
+
+    /// Draws a plain sample, and returns how many of its points failed and how many there were.
+    pub(crate) fn pilot(&mut self) -> Result<(usize, usize)> {
+        let wanted = if self.prober.evaluator.problem.is_costly() { 256 } else { 2048 };
+        let count = wanted.min(self.prober.left() / 12);
+        let (hits, failed) = scout::sample(&mut self.prober, 1.0, count)?;
+        self.hits.push(hits);
+        Ok((failed, count))
+    }
+
+    /// Looks for design points by their gradients.
+    pub(crate) fn search(&mut self, monitor: &'a Monitor) -> Result<()> {
+        let problem = self.prober.evaluator.problem;
+        let mut evaluator = Evaluator::new(problem, problem.space(), monitor);
+        evaluator.limit = self.prober.left() as u64 / 4 * 3;
+        if evaluator.limit < 2 {
+            return Ok(());
+        }
+        let is_cheap = evaluator.has_exact_derivatives() && evaluator.dimension() <= 20;
+        let plan = Plan::new(problem, if is_cheap { Search::All } else { Search::SuccessiveApproach });
+        self.explorer = answer(Explorer::new(evaluator, plan))?;
+        match &mut self.explorer {
+            Ok(explorer) => self.is_complete = answer(explorer.explore(None))?.is_ok(),
+            // It looked at the origin, and beside it.
+            Err(_) => self.prober.evaluator.evaluations += 2,
+        }
+        self.share_budget();
+        Ok(())
+    }
+
+    /// FORM's answer, given all that has been seen, or why it has none.
+    pub(crate) fn first_order(&mut self) -> Result<Result<Index, String>> {
+        match &mut self.explorer {
+            Ok(explorer) => answer(summarize(explorer)),
+            Err(reason) => Ok(Err(reason.clone())),
+        }
+    }
+
+    /// The gradient search, if its points are on the failure regions' fronts.
+    fn guide(&mut self) -> Option<&mut Explorer<'a>> {
+        self.explorer.as_mut().ok().filter(|explorer| !explorer.origin_fails())
+    }
+
+    /// Gives each new design point a standard density shifted there. Returns how many were new.
+    pub(super) fn adopt_design_points(&mut self) -> usize {
+        let (before, Some(explorer)) = (self.adopted.len(), self.guide()) else { return 0 };
+        let found: Vec<(Vec<f64>, f64)> = explorer.found.iter().map(|f| (f.tangent.u.clone(), f.radius)).collect();
+        for (u, radius) in found {
+            if radius < FARTHEST && self.adopted.iter().all(|known| distance(known, &u) > 0.05) {
+                let region = Region::new(Gaussian::round(u.clone(), 1.0), u.clone(), normal::sf(radius), self.generation);
+                self.regions.live.push(if self.adopted.len() < MOST_FITTED_POINTS { region } else { region.trusted() });
+                self.adopted.push(u);
+            }
+        }
+        if before == 0 && !self.adopted.is_empty() && self.generation == 0 {
+            self.prober.expect(0.01 * self.regions.probability());
+        }
+        self.adopted.len() - before
+    }
+
+    /// Finds the regions and fits a density to each.
+    pub(crate) fn explore(&mut self) -> Result<()> {
+        let dimension = self.prober.evaluator.dimension();
+        let is_guided = self.adopt_design_points() > 0 && self.guide().is_some_and(|guide| guide.nearer_point().is_none());
+        if !is_guided || dimension > FEW_VARIABLES {
+            let budget = self.prober.left() / 4;
+            if let Some((gaussian, anchor)) = levels::descend(&mut self.prober, budget)? {
+                self.regions.live.push(Region::new(gaussian, anchor, 0.0, 0));
+            }
+        }
+        let nearest = self.guide().and_then(|guide| guide.nearer_point().map(<[f64]>::to_vec));
+        self.hits.extend(nearest.map(|u| Cloud::of_points(&[u])));
+        self.scout(1)?;
+        // With nothing to go on, look farther and harder.
+        for effort in [4, 32] {
+            if self.regions.live.is_empty() && self.hits.iter().all(|hits| hits.count == 0) {
+                self.prober.reach = FARTHEST;
+                self.scout(effort)?;
+            }
+        }
+        self.is_complete &= self.regions.settle(&mut self.prober)?;
+
+        let mut leads = Leads::new(&std::mem::take(&mut self.hits), dimension);
+        let mut barren = 0;
+        while barren < 2 {
+            self.generation += 1;
+            leads.review(&self.regions);
+            if !self.take_up(&mut leads)? {
+                break;
+            }
+            let is_settled = self.regions.settle(&mut self.prober)?;
+            barren = if self.regions.has_gained(self.generation, &mut self.prober) { 0 } else { barren + 1 };
+            if !is_settled || self.generation == MOST_GENERATIONS || self.regions.live.len() > MOST_REGIONS {
+                self.is_complete = false;
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Collects failing points from rays and from samples of other widths.
+    fn scout(&mut self, effort: usize) -> Result<()> {
+        let (problem, dimension) = (self.prober.evaluator.problem, self.prober.evaluator.dimension());
+        let steps = ((1 << 23) / (dimension * dimension)).min(if problem.is_costly() { 8 } else { 32 });
+        let steps = steps.min(self.prober.left() / 8 / (2 * dimension + 2));
+        if steps > 0 {
+            self.hits.push(scout::rays(&mut self.prober, steps)?);
+        }
+        // Small islands can be hit by chance only among few variables.
+        let wanted = if problem.is_costly() { 1024 } else if dimension <= FEW_VARIABLES { 16_384 } else { 4096 };
+        let count = (effort * wanted).min(self.prober.left() / 24);
+        self.is_complete &= count >= 500;
+        let narrow = if self.guide().is_none() || dimension > FEW_VARIABLES { &NARROWINGS[..] } else { &[] };
+        for &deviation in narrow {
+            self.hits.push(scout::sample(&mut self.prober, deviation, count / 4)?.0);
+        }
+        let mut has_overview = dimension <= FEW_VARIABLES;
+        for deviation in WIDENINGS {
+            let (hits, failed) = scout::sample(&mut self.prober, deviation, count)?;
+            // One density over all the hits serves regions that surround the origin.
+            if !has_overview && 20 * failed > count {
+                let gaussian = Gaussian::round(vec![0.0; dimension], deviation);
+                self.regions.live.push(Region::new(gaussian, hits.point(0), 0.0, 0));
+                has_overview = true;
+            }
+            self.hits.push(hits);
+            // Wider samples would mostly land where nothing is probable enough to matter.
+            let is_past = effort == 1 && deviation * (dimension.min(2) as f64).sqrt() > 0.6 * self.prober.reach;
+            if 3 * failed > count || (is_past && dimension <= 3) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts regions from unexplained leads. Returns whether there were any.
+    fn take_up(&mut self, leads: &mut Leads) -> Result<bool> {
+        let (before, mut blind) = (self.regions.live.len(), 0);
+        while blind < MOST_BLIND_LEADS && self.regions.live.len() < before + (4 << self.generation.min(6)) {
+            let Some(lead) = leads.next() else { break };
+            let known = self.regions.live.len();
+            let reach = self.prober.reach;
+            self.share_budget();
+            if let Some(guide) = self.guide() {
+                let within: Vec<f64> = lead.iter().map(|u| u.clamp(-reach, reach)).collect();
+                answer(guide.follow(&within))?.ok();
+            }
+            self.share_budget();
+            if self.adopt_design_points() == 0 {
+                let start = scout::draw_in(&mut self.prober, lead)?;
+                self.add_region(start);
+                blind += 1;
+            }
+            self.regions.live[known..].iter().for_each(|region| leads.explain(&region.gaussian));
+        }
+        Ok(self.regions.live.len() > before)
+    }
+
+    /// Starts a region at a failing point.
+    pub(super) fn add_region(&mut self, u: Vec<f64>) {
+        let spread = if u.len() > FEW_VARIABLES { 1.0 } else { 0.6 };
+        self.regions.live.push(Region::new(Gaussian::round(u.clone(), spread), u, 0.0, self.generation));
+    }
+
+    /// Each region's share of the probability and its centre, the largest first.
+    pub(crate) fn shares(&self) -> Vec<(f64, &[f64])> {
+        let total = self.regions.probability();
+        let live = self.regions.live.iter().filter(|region| region.probability > 0.0);
+        let mut shares: Vec<_> = live.map(|region| (region.probability / total, &region.gaussian.mean[..])).collect();
+        shares.sort_by(|a, b| b.0.total_cmp(&a.0));
+        shares
+    }
+}
+
+/// Separates a search's own reasons for having no answer from errors that end the analysis.
+fn answer<T>(result: Result<T>) -> Result<Result<T, String>> {
+    match result {
+        Ok(value) => Ok(Ok(value)),
+        Err(Error::Convergence(reason) | Error::Input(reason)) => Ok(Err(reason)),
+        Err(other) => Err(other),
+    }
+}

@@ -1,0 +1,185 @@
+//! The estimate from a fresh sample of the mixture, and the check of its weights.
+//!
+//! The sample shares no point with those that shaped the mixture, so the estimate is unbiased
+//! whatever the mixture is. A poor one shows in a few points that carry much of the sum.
+
+use std::ops::ControlFlow;
+
+use super::cloud::{Cloud, inner};
+use super::mixture::Mixture;
+use super::prober::Prober;
+use super::survey::Survey;
+use crate::error::Result;
+use crate::math::vector;
+use crate::model::Evaluator;
+use crate::monitor::Monitor;
+use crate::random::Stream;
+use crate::sampling::conclusion::{Finding, Z_95};
+use crate::sampling::driver;
+use crate::sampling::estimate::Settings;
+use crate::text::Short;
+
+const PURPOSE: u64 = 21;
+/// How often a point of outlandish weight may send the mixture back to be mended.
+const MOST_REPAIRS: u64 = 3;
+/// A variance from fewer samples is no ground to stop on.
+const FEWEST_SAMPLES: u64 = 16_000;
+const FEWEST_COSTLY_SAMPLES: u64 = 1_000;
+
+/// Sums over a sample, with the weights in some convenient unit.
+#[derive(Clone, Debug, Default)]
+struct Sums {
+    samples: u64,
+    failures: u64,
+    evaluations: u64,
+    sum: f64,
+    squares: f64,
+    heaviest: Option<(f64, Vec<f64>)>,
+    /// The weight of the undefined points, and the first of them.
+    undefined: Option<(f64, Vec<f64>)>,
+}
+
+impl Sums {
+    fn of_batch(prober: &mut Prober, mixture: &Mixture, cloud: &Cloud, unit: f64) -> Result<Self> {
+        let failures = prober.failures(cloud)?;
+        let hits = cloud.select(&failures);
+        let mut logs = mixture.weigh(&hits).logs;
+        let log_unit = unit.ln();
+        logs.iter_mut().for_each(|log| *log = (*log - log_unit).max(-300.0));
+        let mut weights = vec![0.0; hits.count];
+        vector::exp(&logs, &mut weights);
+        let heaviest = (0..hits.count).reduce(|best, i| if weights[i] > weights[best] { i } else { best });
+        let mut undefined = (0..hits.count).filter(|&i| prober.margins[failures[i]].is_nan()).peekable();
+        let example = undefined.peek().map(|&i| hits.point(i));
+        Ok(Self {
+            samples: cloud.count as u64,
+            failures: hits.count as u64,
+            evaluations: std::mem::take(&mut prober.evaluator.evaluations),
+            sum: weights.iter().sum(),
+            squares: inner(&weights, &weights),
+            heaviest: heaviest.map(|i| (weights[i], hits.point(i))),
+            undefined: example.map(|u| (undefined.map(|i| weights[i]).sum(), u)),
+        })
+    }
+
+    fn add(&mut self, other: Self) {
+        self.samples += other.samples;
+        self.failures += other.failures;
+        self.evaluations += other.evaluations;
+        self.sum += other.sum;
+        self.squares += other.squares;
+        if other.largest() > self.largest() {
+            self.heaviest = other.heaviest;
+        }
+        if let Some((weight, u)) = other.undefined {
+            self.undefined.get_or_insert((0.0, u)).0 += weight;
+        }
+    }
+
+    fn largest(&self) -> f64 {
+        self.heaviest.as_ref().map_or(0.0, |(weight, _)| *weight)
+    }
+
+    fn cov(&self) -> f64 {
+        if self.failures == 0 {
+            return f64::INFINITY;
+        }
+        (self.squares / (self.sum * self.sum) - 1.0 / self.samples as f64).max(0.0).sqrt()
+    }
+
+    /// The share of the variance that the heaviest point accounts for.
+    fn dominance(&self) -> f64 {
+        self.largest().powi(2) / self.squares
+    }
+
+    fn has_outlier(&self) -> bool {
+        self.dominance() > 0.25 && self.largest() * self.samples as f64 > 100.0 * self.sum
+    }
+}
+
+impl Survey<'_> {
+    /// Samples the regions, with at most `settings.samples` points in all.
+    /// A point that reveals a gap in the mixture starts a new region, and a new sample.
+    pub(crate) fn estimate(&mut self, settings: Settings, monitor: &Monitor) -> Result<Finding> {
+        if self.regions.live.is_empty() {
+            return Ok(Finding { evaluations: self.evaluations(), ..Finding::default() });
+        }
+        let (mut left, mut spent, mut attempt) = (settings.samples, 0, 0);
+        let (sums, unit) = loop {
+            let unit = Some(self.regions.probability()).filter(|pf| pf.is_normal()).unwrap_or(1e-100);
+            let repairs = attempt < MOST_REPAIRS && settings.cov.is_some() && self.prober.left() > 20_000;
+            let sums = self.sample(Settings { samples: left, ..settings }, monitor, attempt, unit, repairs)?;
+            spent += sums.evaluations;
+            left -= sums.samples;
+            match &sums.heaviest {
+                Some((_, u)) if repairs && sums.has_outlier() && left > 4 * sums.samples => {
+                    // The repair comes out of the same allowance.
+                    let before = self.evaluations();
+                    let evaluator = &mut self.prober.evaluator;
+                    evaluator.limit = evaluator.limit.min(evaluator.evaluations + left / 2);
+                    self.add_region(u.clone());
+                    self.regions.settle(&mut self.prober)?;
+                    left -= self.evaluations() - before;
+                    attempt += 1;
+                }
+                _ => break (sums, unit),
+            }
+        };
+        let mean = |sum: f64| sum / sums.samples.max(1) as f64 * unit;
+        let effective = sums.sum.powi(2) / sums.squares;
+        let mut warnings = Vec::new();
+        if sums.has_outlier() {
+            warnings.push(format!(
+                "One point carries {}% of the estimate, so the sample covers some failure region \
+                 poorly. The true error may be larger than the interval shows.",
+                Short(100.0 * sums.largest() / sums.sum, 2)
+            ));
+        }
+        if !self.is_complete {
+            warnings.push(
+                "The search for failure regions was cut short by its budget. If one was missed, pf \
+                 is too low."
+                    .into(),
+            );
+        }
+        Ok(Finding {
+            pf: mean(sums.sum),
+            cov: sums.cov(),
+            // Like Student's quantile, for a variance known from so many effective points.
+            quantile: Z_95 * (1.0 + 2.0 / effective.max(1.0)),
+            undefined: sums.undefined.clone().map(|(weight, u)| (mean(weight), u)),
+            samples: sums.samples,
+            failures: sums.failures,
+            evaluations: self.evaluations() + spent,
+            warnings,
+        })
+    }
+
+    fn sample(&self, settings: Settings, monitor: &Monitor, attempt: u64, unit: f64, repairs: bool) -> Result<Sums> {
+        let (problem, reach) = (self.prober.evaluator.problem, self.prober.reach);
+        let (size, fewest) = match problem.is_costly() {
+            true => (250, FEWEST_COSTLY_SAMPLES),
+            false => (self.prober.block() as u64, FEWEST_SAMPLES),
+        };
+        let mixture = &self.regions.defensive_mixture();
+        let hire = || {
+            let mut prober = Prober::new(Evaluator::new(problem, problem.space(), monitor), settings.seed, reach);
+            let mut cloud = Cloud::default();
+            move |batch: u64| {
+                let count = size.min(settings.samples - batch * size) as usize;
+                mixture.draw(&mut Stream::new(settings.seed, [PURPOSE, batch, attempt]), count, &mut cloud);
+                Sums::of_batch(&mut prober, mixture, &cloud, unit)
+            }
+        };
+        let mut sums = Sums::default();
+        driver::run(0..settings.samples.div_ceil(size), settings.threads, monitor, hire, |batch| {
+            sums.add(batch);
+            let excess = settings.cov.map_or(f64::INFINITY, |target| (sums.cov() / target).powi(2));
+            monitor.advance(sums.samples, ((sums.samples as f64 * excess) as u64).clamp(sums.samples, settings.samples));
+            let is_done = excess <= 1.0 && !sums.has_outlier();
+            let is_broken = repairs && sums.has_outlier() && settings.samples > 5 * sums.samples;
+            if sums.samples >= fewest && (is_done || is_broken) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+        Ok(sums)
+    }
+}
