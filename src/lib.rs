@@ -3,6 +3,7 @@
 //! Describe the variables with [`Distribution`] and the margin with [`Problem`], then pass the
 //! problem to an analysis such as [`form`] or [`monte_carlo`].
 
+mod analyze;
 mod distribution;
 mod error;
 mod formula;
@@ -16,6 +17,7 @@ mod random;
 mod sampling;
 mod text;
 
+pub use analyze::{Analysis, AnalyzeOptions, analyze};
 pub use distribution::Distribution;
 pub use error::{Error, Result};
 pub use index::{
@@ -23,4 +25,6 @@ pub use index::{
 };
 pub use model::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
 pub use monitor::Progress;
-pub use sampling::{Estimate, Histogram, MarginSample, SamplingOptions, monte_carlo};
+pub use sampling::{
+    Estimate, Histogram, MarginSample, Proposal, SamplingOptions, importance_sampling, monte_carlo,
+};

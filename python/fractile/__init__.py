@@ -1,6 +1,7 @@
 """Structural reliability."""
 
 from ._analyses import form, hasofer_lind, moments, monte_carlo
+from ._analyze import analyze, importance_sampling
 from ._distributions import (
     GEV,
     Beta,
@@ -56,8 +57,10 @@ __all__ = [
     "Uniform",
     "Weibull",
     "__version__",
+    "analyze",
     "form",
     "hasofer_lind",
+    "importance_sampling",
     "load",
     "moments",
     "monte_carlo",

@@ -60,3 +60,20 @@ def monte_carlo(
     threads: int | None,
     progress: _Progress,
 ) -> dict[str, Any]: ...
+def analyze(
+    problem: Problem,
+    cov: float,
+    seed: int | None,
+    max_evaluations: int | None,
+    threads: int | None,
+    progress: _Progress,
+) -> dict[str, Any]: ...
+def importance_sampling(
+    problem: Problem,
+    adaptive: bool,
+    samples: int | None,
+    cov: float | None,
+    seed: int | None,
+    threads: int | None,
+    progress: _Progress,
+) -> dict[str, Any]: ...

@@ -56,9 +56,11 @@ class Result(Record):
             ]
         ]
 
+    def _notes(self) -> list[str]:
+        return [f"Warning: {warning}" for warning in self.warnings]
+
     def _layout(self, style: Callable[[str, list[Table], list[str]], str]) -> str:
-        notes = [f"Warning: {warning}" for warning in self.warnings]
-        return style(self._title, self._tables(), notes)
+        return style(self._title, self._tables(), self._notes())
 
     def __repr__(self) -> str:
         return self._layout(as_text)

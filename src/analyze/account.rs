@@ -8,7 +8,12 @@ use crate::sampling::{Estimate, Survey};
 use crate::text::Short;
 
 pub(super) fn survey(survey: &Survey) -> String {
-    let found = match survey.shares().iter().filter(|&&(share, _)| share >= 1e-3).count() {
+    let found = match survey
+        .shares()
+        .iter()
+        .filter(|&&(share, _)| share >= 1e-3)
+        .count()
+    {
         0 => "found none".to_owned(),
         1 => "found one that matters".to_owned(),
         count => format!("found that {count} densities are needed to cover them"),
@@ -23,12 +28,19 @@ pub(super) fn survey(survey: &Survey) -> String {
 pub(super) fn comparison(form: &Result<Index, String>, estimate: &Estimate) -> String {
     let index = match form {
         Ok(index) => index,
-        Err(reason) => return format!("FORM has no answer here: {}.", reason.split(". ").next().unwrap_or(reason)),
+        Err(reason) => {
+            return format!(
+                "FORM has no answer here: {}.",
+                reason.split(". ").next().unwrap_or(reason)
+            );
+        }
     };
     let ratio = index.pf / estimate.pf;
     let verdict = match ratio {
         _ if !ratio.is_normal() => String::new(),
-        _ if (estimate.interval.0..=estimate.interval.1).contains(&index.pf) => ", within the interval".into(),
+        _ if (estimate.interval.0..=estimate.interval.1).contains(&index.pf) => {
+            ", within the interval".into()
+        }
         2.0.. => format!(", {} times too high", Short(ratio, 2)),
         1.0.. => format!(", {}% too high", Short(100.0 * (ratio - 1.0), 2)),
         0.5.. => format!(", {}% too low", Short(100.0 * (1.0 - ratio), 2)),
@@ -44,8 +56,15 @@ pub(super) fn importance(problem: &Problem, survey: &Survey, form: Option<&Index
     let directions: Vec<(f64, Vec<f64>)> = match form {
         Some(index) => (index.design_points.iter())
             .map(|point| {
-                let weight = (normal::log_sf(point.beta.abs()) - normal::log_sf(index.beta.abs())).exp();
-                (weight, active.iter().map(|&variable| point.alpha[variable]).collect())
+                let weight =
+                    (normal::log_sf(point.beta.abs()) - normal::log_sf(index.beta.abs())).exp();
+                (
+                    weight,
+                    active
+                        .iter()
+                        .map(|&variable| point.alpha[variable])
+                        .collect(),
+                )
             })
             .collect(),
         // A centre near the origin has no direction to speak of.
@@ -64,6 +83,9 @@ pub(super) fn importance(problem: &Problem, survey: &Survey, form: Option<&Index
     let total: f64 = by_axis.iter().sum();
     scale(&mut by_axis, if total > 0.0 { 1.0 / total } else { 0.0 });
     let mut importance = vec![0.0; problem.variable_names().len()];
-    active.iter().zip(by_axis).for_each(|(&variable, share)| importance[variable] = share);
+    active
+        .iter()
+        .zip(by_axis)
+        .for_each(|(&variable, share)| importance[variable] = share);
     importance
 }

@@ -6,7 +6,9 @@ use crate::error::{Result, refuse};
 use crate::index::Index;
 use crate::model::Problem;
 use crate::monitor::{Monitor, Progress};
-use crate::sampling::{Estimate, SamplingOptions, Settings, Survey, conclude, default_budget, plain_estimate};
+use crate::sampling::{
+    Estimate, SamplingOptions, Settings, Survey, conclude, default_budget, plain_estimate,
+};
 
 /// Sampling goes on to this share of the target cov. An estimate stopped right at the target
 /// would be outside 3.5 times the target too often, since skewed weights fatten its tails.
@@ -35,7 +37,13 @@ pub struct AnalyzeOptions {
 
 impl Default for AnalyzeOptions {
     fn default() -> Self {
-        Self { cov: 0.01, seed: None, max_evaluations: None, threads: None, progress: None }
+        Self {
+            cov: 0.01,
+            seed: None,
+            max_evaluations: None,
+            threads: None,
+            progress: None,
+        }
     }
 }
 
@@ -58,20 +66,35 @@ pub struct Analysis {
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
 pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> {
-    let budget = options.max_evaluations.unwrap_or_else(|| default_budget(problem));
+    let budget = options
+        .max_evaluations
+        .unwrap_or_else(|| default_budget(problem));
     if budget < FEWEST_EVALUATIONS {
-        refuse!("max_evaluations must leave at least {FEWEST_EVALUATIONS} evaluations for the analysis");
+        refuse!(
+            "max_evaluations must leave at least {FEWEST_EVALUATIONS} evaluations for the analysis"
+        );
     }
-    let sampling = SamplingOptions { cov: Some(options.cov), seed: options.seed, threads: options.threads, ..SamplingOptions::default() };
+    let sampling = SamplingOptions {
+        cov: Some(options.cov),
+        seed: options.seed,
+        threads: options.threads,
+        ..SamplingOptions::default()
+    };
     let settings = sampling.settings(problem)?;
     let monitor = Monitor::new(options.progress.as_ref());
     let mut survey = Survey::new(problem, &monitor, settings.seed, budget);
 
     let (failed, drawn) = survey.pilot()?;
-    let mut steps = vec![format!("In a plain pilot sample, {failed} of {drawn} points failed.")];
+    let mut steps = vec![format!(
+        "In a plain pilot sample, {failed} of {drawn} points failed."
+    )];
     survey.search(&monitor)?;
     let odds = (drawn - failed) as f64 / failed as f64;
-    let plain_limit = if problem.is_costly() { COSTLY_PLAIN_SAMPLES } else { PLAIN_SAMPLES };
+    let plain_limit = if problem.is_costly() {
+        COSTLY_PLAIN_SAMPLES
+    } else {
+        PLAIN_SAMPLES
+    };
     let is_likely = failed >= 3 && odds * 1e4 <= plain_limit;
     if !is_likely {
         survey.explore()?;
@@ -81,14 +104,32 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
     let left = budget - spent;
     let estimate = if is_likely {
         // Where failure is the likelier outcome, its complement should be known well too.
-        let aim = if problem.is_costly() { aim } else { aim * odds.clamp(0.1, 1.0) };
-        let aimed = Settings { samples: left, cov: Some(aim), ..settings };
+        let aim = if problem.is_costly() {
+            aim
+        } else {
+            aim * odds.clamp(0.1, 1.0)
+        };
+        let aimed = Settings {
+            samples: left,
+            cov: Some(aim),
+            ..settings
+        };
         let mut estimate = plain_estimate(problem, aimed, options.cov, &monitor)?;
         estimate.evaluations += spent;
-        steps.push(format!("That is frequent enough for plain sampling, of {} fresh points.", estimate.samples));
+        steps.push(format!(
+            "That is frequent enough for plain sampling, of {} fresh points.",
+            estimate.samples
+        ));
         estimate
     } else {
-        let finding = survey.estimate(Settings { samples: left, cov: Some(aim), ..settings }, &monitor)?;
+        let finding = survey.estimate(
+            Settings {
+                samples: left,
+                cov: Some(aim),
+                ..settings
+            },
+            &monitor,
+        )?;
         if finding.samples > 0 {
             steps.push(format!(
                 "pf comes from {} fresh points of a defensive mixture over those regions, whose weights were checked.",
@@ -101,5 +142,10 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
     let form = survey.first_order()?;
     steps.push(account::comparison(&form, &estimate));
     let importance = account::importance(problem, &survey, form.as_ref().ok());
-    Ok(Analysis { estimate, form: form.ok(), importance, steps })
+    Ok(Analysis {
+        estimate,
+        form: form.ok(),
+        importance,
+        steps,
+    })
 }

@@ -191,7 +191,7 @@ fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> 
     Ok(space.decorrelate(problem.active(), &z))
 }
 
-pub(super) fn summarize(explorer: &mut Explorer) -> Result<Index> {
+pub(crate) fn summarize(explorer: &mut Explorer) -> Result<Index> {
     let warnings = explorer.verdict()?;
     let design_points: Vec<_> = explorer
         .found

@@ -18,7 +18,10 @@ mod taylor;
 mod third_moment;
 mod verdict;
 
+pub(crate) use first_order::summarize;
 pub use first_order::{DesignPoint, Index, IndexOptions, Search, form, hasofer_lind};
 #[cfg(feature = "python")]
 pub(crate) use moments::moments_with;
 pub use moments::{MomentMethod, Moments, moments};
+pub(crate) use plan::Plan;
+pub(crate) use search::Explorer;

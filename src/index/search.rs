@@ -119,13 +119,18 @@ impl<'a> Explorer<'a> {
         Ok(())
     }
 
+    /// Whether the index is negative, so that the points found face the safe region.
+    pub(crate) fn origin_fails(&self) -> bool {
+        self.surface.origin_fails
+    }
+
     /// The distance of the nearest design point.
     pub(super) fn radius(&self) -> Option<f64> {
         self.found.first().map(|found| found.radius)
     }
 
     /// A point beyond the surface that is nearer than every design point, which disproves them.
-    pub(super) fn nearer_point(&self) -> Option<&[f64]> {
+    pub(crate) fn nearer_point(&self) -> Option<&[f64]> {
         let slack = |radius: f64| self.surface.resolution() * (1.0 + 0.1 * radius);
         self.surface.beyond.within(
             self.radius()

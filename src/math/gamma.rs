@@ -26,7 +26,6 @@ pub(crate) fn ppf(shape: f64, p: f64) -> f64 {
     Gamma::new(shape).quantile(Probability::from_below(p))
 }
 
-#[cfg(test)]
 pub(crate) fn isf(shape: f64, p: f64) -> f64 {
     Gamma::new(shape).quantile(Probability::from_above(p))
 }

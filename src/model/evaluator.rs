@@ -31,6 +31,8 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) space: &'a Space,
     pub(crate) evaluations: u64,
+    /// An evaluation that would take `evaluations` past this is refused, with a convergence error.
+    pub(crate) limit: u64,
     /// Whether blocks use the exact quantile functions, rather than tables of them.
     pub(crate) exact: bool,
     /// Whether finite differences take long steps, to see past noise in a callback.
@@ -65,6 +67,7 @@ impl<'a> Evaluator<'a> {
             problem,
             space,
             evaluations: 0,
+            limit: u64::MAX,
             exact: false,
             coarse: false,
             margin: problem.margin(),
@@ -100,6 +103,16 @@ impl<'a> Evaluator<'a> {
         } else {
             (MOST_VALUES / self.dimension() / BLOCK * BLOCK).clamp(BLOCK, MOST_POINTS)
         }
+    }
+
+    fn spend(&mut self, evaluations: usize) -> Result<()> {
+        if self.limit - self.evaluations < evaluations as u64 {
+            return Err(Error::Convergence(
+                "the budget of evaluations ran out".into(),
+            ));
+        }
+        self.evaluations += evaluations as u64;
+        Ok(())
     }
 
     fn work(&mut self, amount: usize) -> Result<()> {
@@ -177,7 +190,7 @@ impl<'a> Evaluator<'a> {
                 *g = screen(valid).unwrap_or(*g);
             }
         }
-        self.evaluations += count as u64;
+        self.spend(count)?;
         self.work(count)
     }
 
@@ -185,7 +198,7 @@ impl<'a> Evaluator<'a> {
     fn call_where_valid(&mut self, x: &mut [f64], g: &mut [f64]) -> Result<()> {
         let count = g.len();
         let Some((_, condition)) = &self.problem.definition.valid else {
-            self.evaluations += count as u64;
+            self.spend(count)?;
             return self.at_variables(self.margin, x, g);
         };
         self.at_variables(condition, x, g)?;
@@ -196,7 +209,7 @@ impl<'a> Evaluator<'a> {
             }
         }
         let mut values = vec![0.0; kept.len()];
-        self.evaluations += kept.len() as u64;
+        self.spend(kept.len())?;
         self.at_variables(
             self.margin,
             &x[..self.dimension() * kept.len()],
@@ -267,6 +280,7 @@ impl<'a> Evaluator<'a> {
             return Ok(self.last.value);
         }
         self.last.value = if self.margin.is_formula() {
+            self.spend(1)?;
             let (last, space) = (&mut self.last, self.space);
             last.x.resize(space.marginals.len(), 0.0);
             last.slopes.resize(space.marginals.len(), [0.0; 2]);
@@ -279,7 +293,6 @@ impl<'a> Evaluator<'a> {
                 .margin
                 .tape
                 .evaluate(&last.x, space.parameters(), &mut last.scratch);
-            self.evaluations += 1;
             self.work(16)?;
             value
         } else {

@@ -1,6 +1,7 @@
 //! The private native module of the Python package: conversion only.
 
 mod analyses;
+mod analyze;
 mod call;
 mod distribution;
 mod problem;
@@ -36,6 +37,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(analyses::index, module)?)?;
     module.add_function(wrap_pyfunction!(analyses::moments, module)?)?;
     module.add_function(wrap_pyfunction!(analyses::monte_carlo, module)?)?;
+    module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
+    module.add_function(wrap_pyfunction!(analyze::importance_sampling, module)?)?;
     module.add("instruction_set", crate::math::vector::instruction_set())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

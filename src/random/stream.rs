@@ -35,7 +35,6 @@ impl Stream {
     }
 
     /// Fills `out` with uniform variates on the open interval (0, 1), of 52 random bits each.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub(crate) fn uniforms(&mut self, out: &mut [f64]) {
         in_groups(out, |out| self.set.run(Uniforms { stream: self, out }));
     }

@@ -31,6 +31,18 @@ pub fn monte_carlo(problem: &Problem, options: &SamplingOptions) -> Result<Estim
     Sample::draw(problem, options.settings(problem)?, PURPOSE, &monitor)?.estimate()
 }
 
+/// Samples as `settings` say, but counts as converged if it reaches `target`.
+pub(crate) fn plain_estimate(
+    problem: &Problem,
+    settings: Settings,
+    target: f64,
+    monitor: &Monitor,
+) -> Result<Estimate> {
+    let mut sample = Sample::draw(problem, settings, PURPOSE, monitor)?;
+    sample.settings.cov = Some(target);
+    sample.estimate()
+}
+
 /// The moments of a sample of the margin.
 pub(crate) struct SampledMoments {
     /// Mean, deviation and skew.

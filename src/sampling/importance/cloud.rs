@@ -18,7 +18,10 @@ impl Cloud {
     pub(super) fn of_points(points: &[Vec<f64>]) -> Self {
         let dimension = points.first().map_or(0, Vec::len);
         let u = (0..dimension).flat_map(|axis| points.iter().map(move |point| point[axis]));
-        Self { u: u.collect(), count: points.len() }
+        Self {
+            u: u.collect(),
+            count: points.len(),
+        }
     }
 
     /// The clouds one after the other.
@@ -26,7 +29,9 @@ impl Cloud {
         let count = clouds.iter().map(|cloud| cloud.count).sum();
         let mut u = Vec::with_capacity(dimension * count);
         for axis in 0..dimension {
-            clouds.iter().for_each(|cloud| u.extend_from_slice(&cloud.u[axis * cloud.count..][..cloud.count]));
+            clouds.iter().for_each(|cloud| {
+                u.extend_from_slice(&cloud.u[axis * cloud.count..][..cloud.count])
+            });
         }
         Self { u, count }
     }
@@ -41,14 +46,19 @@ impl Cloud {
 
     pub(super) fn select(&self, chosen: &[usize]) -> Self {
         let mut u = Vec::with_capacity(self.u.len() / self.count.max(1) * chosen.len());
-        self.axes().for_each(|axis| u.extend(chosen.iter().map(|&i| axis[i])));
-        Self { u, count: chosen.len() }
+        self.axes()
+            .for_each(|axis| u.extend(chosen.iter().map(|&i| axis[i])));
+        Self {
+            u,
+            count: chosen.len(),
+        }
     }
 
     /// Each point's squared distance from the origin.
     pub(super) fn squares(&self) -> Vec<f64> {
         let mut squares = vec![0.0; self.count];
-        self.axes().for_each(|axis| add_squares(&mut squares, 1.0, axis, 0.0));
+        self.axes()
+            .for_each(|axis| add_squares(&mut squares, 1.0, axis, 0.0));
         squares
     }
 }

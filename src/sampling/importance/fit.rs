@@ -37,12 +37,21 @@ pub(super) fn fit(previous: &Gaussian, points: Cloud, shares: &[f64], logs: &[f6
     scale(&mut weights, 1.0 / total);
     let mean: Vec<f64> = points.axes().map(|axis| inner(axis, &weights)).collect();
     let gaussian = if dimension <= FEW_VARIABLES {
-        full(previous, &deviations(points, &mean, &weights), mean, effective)?
+        full(
+            previous,
+            &deviations(points, &mean, &weights),
+            mean,
+            effective,
+        )?
     } else {
         let mean = steady_mean(previous, mean, effective);
         sparse(deviations(points, &mean, &weights), mean, effective, power)?
     };
-    Some(Fit { gaussian, is_final: power == 1.0, effective })
+    Some(Fit {
+        gaussian,
+        is_final: power == 1.0,
+        effective,
+    })
 }
 
 fn effective(weights: &[f64]) -> f64 {
@@ -55,9 +64,15 @@ fn temper(shares: &[f64], logs: &[f64], wanted: f64) -> (Vec<f64>, f64) {
     let logs: Vec<f64> = logs.iter().map(|log| log - largest).collect();
     let (mut exponents, mut weights) = (logs.clone(), logs.clone());
     let mut suffices = |power: f64, weights: &mut [f64]| {
-        exponents.iter_mut().zip(&logs).for_each(|(exponent, log)| *exponent = (power * log).max(-200.0));
+        exponents
+            .iter_mut()
+            .zip(&logs)
+            .for_each(|(exponent, log)| *exponent = (power * log).max(-200.0));
         vector::exp(&exponents, weights);
-        weights.iter_mut().zip(shares).for_each(|(weight, share)| *weight *= share);
+        weights
+            .iter_mut()
+            .zip(shares)
+            .for_each(|(weight, share)| *weight *= share);
         effective(weights) >= wanted
     };
     if suffices(1.0, &mut weights) {
@@ -66,7 +81,11 @@ fn temper(shares: &[f64], logs: &[f64], wanted: f64) -> (Vec<f64>, f64) {
     let (mut low, mut high) = (1e-9f64, 1.0f64);
     for _ in 0..8 {
         let middle = (low * high).sqrt();
-        *(if suffices(middle, &mut weights) { &mut low } else { &mut high }) = middle;
+        *(if suffices(middle, &mut weights) {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
     }
     suffices(low, &mut weights);
     (weights, low)
@@ -76,7 +95,9 @@ fn temper(shares: &[f64], logs: &[f64], wanted: f64) -> (Vec<f64>, f64) {
 fn deviations(mut points: Cloud, mean: &[f64], weights: &[f64]) -> Cloud {
     let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
     for (axis, mean) in points.u.chunks_exact_mut(points.count).zip(mean) {
-        axis.iter_mut().zip(&roots).for_each(|(u, root)| *u = (*u - mean) * root);
+        axis.iter_mut()
+            .zip(&roots)
+            .for_each(|(u, root)| *u = (*u - mean) * root);
     }
     points
 }
@@ -95,7 +116,12 @@ fn covariance(deviations: &Cloud) -> Vec<f64> {
 }
 
 /// The whole covariance, steadied by a few points' worth of the previous one.
-fn full(previous: &Gaussian, deviations: &Cloud, mean: Vec<f64>, effective: f64) -> Option<Gaussian> {
+fn full(
+    previous: &Gaussian,
+    deviations: &Cloud,
+    mean: Vec<f64>,
+    effective: f64,
+) -> Option<Gaussian> {
     let n = mean.len();
     let kept = (n as f64 / (effective + n as f64)).min(0.5);
     let mut matrix = covariance(deviations);
@@ -103,14 +129,23 @@ fn full(previous: &Gaussian, deviations: &Cloud, mean: Vec<f64>, effective: f64)
     for (i, row) in matrix.chunks_exact_mut(n).enumerate() {
         row[i] += kept * previous.spread.powi(2);
         for (axis, deviation) in &previous.axes {
-            add_scaled(row, kept * axis[i] * (deviation.powi(2) - previous.spread.powi(2)), axis);
+            add_scaled(
+                row,
+                kept * axis[i] * (deviation.powi(2) - previous.spread.powi(2)),
+                axis,
+            );
         }
     }
     // Too narrow costs far more than too wide.
-    let deviation = |variance: f64| (variance.max(0.0).sqrt() * (1.0 + 0.15 / n as f64 + 0.03)).max(SMALLEST_DEVIATION);
+    let deviation = |variance: f64| {
+        (variance.max(0.0).sqrt() * (1.0 + 0.15 / n as f64 + 0.03)).max(SMALLEST_DEVIATION)
+    };
     let mut pairs = eigen(&matrix, n)?;
     let spread = deviation(pairs.pop()?.0);
-    let axes = pairs.into_iter().map(|(variance, axis)| (axis, deviation(variance))).collect();
+    let axes = pairs
+        .into_iter()
+        .map(|(variance, axis)| (axis, deviation(variance)))
+        .collect();
     Some(Gaussian { mean, axes, spread })
 }
 
@@ -123,8 +158,15 @@ fn steady_mean(previous: &Gaussian, mut mean: Vec<f64>, effective: f64) -> Vec<f
     }
     let noise = mean.len() as f64 * previous.spread.powi(2) / effective;
     // Moves along the fitted axes are the ones that matter, and few.
-    previous.axes.iter().for_each(|(axis, _)| project_out(&mut across, axis));
-    add_scaled(&mut mean, -(noise / dot(&across, &across)).min(1.0), &across);
+    previous
+        .axes
+        .iter()
+        .for_each(|(axis, _)| project_out(&mut across, axis));
+    add_scaled(
+        &mut mean,
+        -(noise / dot(&across, &across)).min(1.0),
+        &across,
+    );
     mean
 }
 
@@ -140,7 +182,10 @@ fn sparse(mut deviations: Cloud, mean: Vec<f64>, effective: f64, power: f64) -> 
         for (axis, weight) in deviations.u.chunks_exact_mut(count).zip(&direction) {
             add_scaled(axis, -weight, &along);
         }
-        axes.push((direction, (1.15 * inner(&along, &along).sqrt()).max(SMALLEST_DEVIATION)));
+        axes.push((
+            direction,
+            (1.15 * inner(&along, &along).sqrt()).max(SMALLEST_DEVIATION),
+        ));
     }
     let mut rest = (n - axes.len()) as f64;
     let mut trace = inner(&deviations.u, &deviations.u);
@@ -164,20 +209,39 @@ fn sparse(mut deviations: Cloud, mean: Vec<f64>, effective: f64, power: f64) -> 
         }
         let bulk = trace / rest;
         axes.extend(outliers.into_iter().map(|(variance, axis)| {
-            (axis, (1.05 * (bulk * true_variance(variance / bulk, noise)).sqrt()).max(SMALLEST_DEVIATION))
+            (
+                axis,
+                (1.05 * (bulk * true_variance(variance / bulk, noise)).sqrt())
+                    .max(SMALLEST_DEVIATION),
+            )
         }));
     }
     let variance = trace / rest;
     let is_standard = (variance - 1.0).abs() < 3.0 * (2.0 / (rest * effective)).sqrt();
-    Some(Gaussian { mean, axes, spread: if is_standard { 1.0 } else { variance.sqrt().max(SMALLEST_DEVIATION) } })
+    Some(Gaussian {
+        mean,
+        axes,
+        spread: if is_standard {
+            1.0
+        } else {
+            variance.sqrt().max(SMALLEST_DEVIATION)
+        },
+    })
 }
 
 /// The variance along a sample eigenvector with eigenvalue `seen`, both relative to the bulk.
 /// The sample exaggerates it (the spiked model of Baik, Silverstein and Paul).
 fn true_variance(seen: f64, noise: f64) -> f64 {
     let middle = seen + 1.0 - noise;
-    let root = (middle * middle - 4.0 * seen).max(0.0).sqrt().copysign(seen - 1.0);
+    let root = (middle * middle - 4.0 * seen)
+        .max(0.0)
+        .sqrt()
+        .copysign(seen - 1.0);
     let excess = 0.5 * (middle + root) - 1.0;
     let overlap = (1.0 - noise / (excess * excess)) / (1.0 + noise / excess);
-    if overlap.is_finite() { (1.0 + excess * overlap.clamp(0.0, 1.0)).max(seen.min(1.0)) } else { seen }
+    if overlap.is_finite() {
+        (1.0 + excess * overlap.clamp(0.0, 1.0)).max(seen.min(1.0))
+    } else {
+        seen
+    }
 }

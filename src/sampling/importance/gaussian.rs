@@ -17,7 +17,11 @@ pub(super) struct Gaussian {
 
 impl Gaussian {
     pub(super) fn round(mean: Vec<f64>, spread: f64) -> Self {
-        Self { mean, axes: Vec::new(), spread }
+        Self {
+            mean,
+            axes: Vec::new(),
+            spread,
+        }
     }
 
     fn rest(&self) -> usize {
@@ -26,11 +30,17 @@ impl Gaussian {
 
     /// The logarithm of the product of the deviations.
     pub(super) fn log_volume(&self) -> f64 {
-        self.axes.iter().map(|(_, deviation)| deviation.ln()).sum::<f64>() + self.rest() as f64 * self.spread.ln()
+        self.axes
+            .iter()
+            .map(|(_, deviation)| deviation.ln())
+            .sum::<f64>()
+            + self.rest() as f64 * self.spread.ln()
     }
 
     pub(super) fn scale(&mut self, factor: f64) {
-        self.axes.iter_mut().for_each(|(_, deviation)| *deviation *= factor);
+        self.axes
+            .iter_mut()
+            .for_each(|(_, deviation)| *deviation *= factor);
         self.spread *= factor;
     }
 
@@ -38,7 +48,12 @@ impl Gaussian {
     /// would give weights of infinite variance.
     pub(super) fn loose(&self) -> Self {
         let (own, rest) = (self.axes.len().max(1) as f64, self.rest().max(1) as f64);
-        let widen = |(axis, deviation): &(Vec<f64>, f64)| (axis.clone(), (deviation * (1.0 + 0.5 / own.sqrt())).max(1.0));
+        let widen = |(axis, deviation): &(Vec<f64>, f64)| {
+            (
+                axis.clone(),
+                (deviation * (1.0 + 0.5 / own.sqrt())).max(1.0),
+            )
+        };
         // Among many directions, a small change of deviation already moves all the mass.
         let spread = self.spread * (1.0 + 0.5 / rest.sqrt());
         Self {
@@ -52,7 +67,9 @@ impl Gaussian {
     pub(super) fn distance_squared(&self, u: &[f64]) -> f64 {
         let offset: Vec<f64> = u.iter().zip(&self.mean).map(|(u, mean)| u - mean).collect();
         let common = self.spread.powi(-2);
-        let own = |(axis, deviation): &(Vec<f64>, f64)| dot(axis, &offset).powi(2) * (deviation.powi(-2) - common);
+        let own = |(axis, deviation): &(Vec<f64>, f64)| {
+            dot(axis, &offset).powi(2) * (deviation.powi(-2) - common)
+        };
         dot(&offset, &offset) * common + self.axes.iter().map(own).sum::<f64>()
     }
 
@@ -71,7 +88,10 @@ impl Gaussian {
         for (k, &mean) in self.mean.iter().enumerate() {
             let row = &mut u[k * stride..][..count];
             stretch(row, self.spread, mean);
-            weights.iter_mut().zip(&self.axes).for_each(|(weight, (axis, _))| *weight = axis[k]);
+            weights
+                .iter_mut()
+                .zip(&self.axes)
+                .for_each(|(weight, (axis, _))| *weight = axis[k]);
             add_projection(row, &weights, &along, count);
         }
     }
@@ -81,13 +101,22 @@ impl Gaussian {
     pub(super) fn log_ratio(&self, cloud: &Cloud, squares: &[f64], shift: f64, out: &mut [f64]) {
         let common = self.spread.powi(-2);
         out.copy_from_slice(squares);
-        stretch(out, 0.5 * (1.0 - common), shift - self.log_volume() - 0.5 * common * dot(&self.mean, &self.mean));
+        stretch(
+            out,
+            0.5 * (1.0 - common),
+            shift - self.log_volume() - 0.5 * common * dot(&self.mean, &self.mean),
+        );
         add_projection(out, &scaled(&self.mean, common), &cloud.u, cloud.count);
         let mut along = vec![0.0; if self.axes.is_empty() { 0 } else { cloud.count }];
         for (axis, deviation) in &self.axes {
             along.fill(0.0);
             add_projection(&mut along, axis, &cloud.u, cloud.count);
-            add_squares(out, 0.5 * (common - deviation.powi(-2)), &along, dot(axis, &self.mean));
+            add_squares(
+                out,
+                0.5 * (common - deviation.powi(-2)),
+                &along,
+                dot(axis, &self.mean),
+            );
         }
     }
 }
@@ -106,14 +135,28 @@ mod tests {
     /// Draws weighted by the standard density over this one must have its moments.
     #[test]
     fn draws_and_density_belong_together() {
-        let gaussian = Gaussian { mean: vec![0.5, -0.3, 0.2], axes: vec![(vec![0.6, 0.8, 0.0], 0.9)], spread: 1.4 };
+        let gaussian = Gaussian {
+            mean: vec![0.5, -0.3, 0.2],
+            axes: vec![(vec![0.6, 0.8, 0.0], 0.9)],
+            spread: 1.4,
+        };
         let count = 400_000;
-        let mut cloud = Cloud { u: vec![0.0; 3 * count], count };
+        let mut cloud = Cloud {
+            u: vec![0.0; 3 * count],
+            count,
+        };
         Stream::new(1, [0; 3]).normals(&mut cloud.u);
         gaussian.shape(&mut cloud, 0..count);
         let (squares, mut ratios) = (cloud.squares(), vec![0.0; count]);
         gaussian.log_ratio(&cloud, &squares, 0.0, &mut ratios);
-        let mean = |values: &[f64]| values.iter().zip(&ratios).map(|(v, r)| v * (-r).exp()).sum::<f64>() / count as f64;
+        let mean = |values: &[f64]| {
+            values
+                .iter()
+                .zip(&ratios)
+                .map(|(v, r)| v * (-r).exp())
+                .sum::<f64>()
+                / count as f64
+        };
         assert!((mean(&vec![1.0; count]) - 1.0).abs() < 0.01);
         assert!((mean(&squares) - 3.0).abs() < 0.03);
         assert!(cloud.axes().all(|axis| mean(axis).abs() < 0.01));

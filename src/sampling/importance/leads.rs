@@ -27,7 +27,14 @@ impl Leads {
     pub(super) fn new(clouds: &[Cloud], dimension: usize) -> Self {
         let points = Cloud::join(clouds, dimension);
         let (squares, is_used) = (points.squares(), vec![false; points.count]);
-        Self { dimension, cover: vec![f64::MIN; points.count], points, squares, is_used, limits: (0.0, f64::MAX) }
+        Self {
+            dimension,
+            cover: vec![f64::MIN; points.count],
+            points,
+            squares,
+            is_used,
+            limits: (0.0, f64::MAX),
+        }
     }
 
     /// Judges all leads anew.
@@ -41,7 +48,12 @@ impl Leads {
                 self.limits.1 = 2.0 * gamma::isf(0.5 * self.dimension as f64, 1e-4 * pf.min(1.0));
             }
         }
-        regions.live.iter().map(|region| &region.gaussian).chain(&regions.dismissed).for_each(|known| self.explain(known));
+        regions
+            .live
+            .iter()
+            .map(|region| &region.gaussian)
+            .chain(&regions.dismissed)
+            .for_each(|known| self.explain(known));
     }
 
     /// Takes note of a region's density.
@@ -50,7 +62,10 @@ impl Leads {
         // standard deviations ignores that, and asks just whether it lies behind the region's front.
         let shifted = Gaussian::round(known.mean.clone(), 1.0);
         let mut ratios = vec![0.0; self.points.count];
-        for density in [&shifted].into_iter().chain((self.dimension <= FEW_VARIABLES).then_some(known)) {
+        for density in [&shifted]
+            .into_iter()
+            .chain((self.dimension <= FEW_VARIABLES).then_some(known))
+        {
             density.log_ratio(&self.points, &self.squares, 0.0, &mut ratios);
             raise(&mut self.cover, &ratios);
         }
@@ -58,8 +73,12 @@ impl Leads {
 
     /// The nearest lead that is neither explained nor used.
     pub(super) fn next(&mut self) -> Option<Vec<f64>> {
-        let is_open = |&i: &usize| self.cover[i] < self.limits.0 && self.squares[i] < self.limits.1 && !self.is_used[i];
-        let nearest = (0..self.points.count).filter(is_open).min_by(|&i, &j| self.squares[i].total_cmp(&self.squares[j]))?;
+        let is_open = |&i: &usize| {
+            self.cover[i] < self.limits.0 && self.squares[i] < self.limits.1 && !self.is_used[i]
+        };
+        let nearest = (0..self.points.count)
+            .filter(is_open)
+            .min_by(|&i, &j| self.squares[i].total_cmp(&self.squares[j]))?;
         self.is_used[nearest] = true;
         Some(self.points.point(nearest))
     }

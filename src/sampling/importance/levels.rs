@@ -29,7 +29,12 @@ pub(super) fn descend(prober: &mut Prober, budget: usize) -> Result<Option<(Gaus
         if let Some(&i) = failures.last() {
             found = Some((current.clone(), cloud.point(i)));
         }
-        let mut values: Vec<f64> = prober.margins.iter().copied().filter(|g| !g.is_nan()).collect();
+        let mut values: Vec<f64> = prober
+            .margins
+            .iter()
+            .copied()
+            .filter(|g| !g.is_nan())
+            .collect();
         if failures.len() >= count / ELITE || values.len() < ELITE {
             break;
         }

@@ -28,7 +28,10 @@ impl Weights {
         let count = self.logs.len();
         let mut shares = vec![0.0; count];
         parts.for_each(|part| add(&mut shares, &self.terms[part * count..][..count]));
-        shares.iter_mut().zip(&self.totals).for_each(|(share, total)| *share /= total);
+        shares
+            .iter_mut()
+            .zip(&self.totals)
+            .for_each(|(share, total)| *share /= total);
         shares
     }
 }
@@ -53,7 +56,11 @@ impl Mixture {
         let (mut ends, mut start) = (Vec::with_capacity(self.parts.len()), 0);
         for (number, (weight, gaussian)) in self.parts.iter().enumerate() {
             reached[0] += weight * count as f64;
-            let end = if number + 1 == self.parts.len() { count } else { (reached[0] as usize).min(count) };
+            let end = if number + 1 == self.parts.len() {
+                count
+            } else {
+                (reached[0] as usize).min(count)
+            };
             gaussian.shape(cloud, start..end);
             ends.push(end);
             start = end;
@@ -65,7 +72,9 @@ impl Mixture {
         let (count, squares) = (cloud.count, cloud.squares());
         let mut terms = vec![0.0; self.parts.len() * count];
         let mut largest = vec![f64::MIN; count];
-        for ((weight, gaussian), terms) in self.parts.iter().zip(terms.chunks_exact_mut(count.max(1))) {
+        for ((weight, gaussian), terms) in
+            self.parts.iter().zip(terms.chunks_exact_mut(count.max(1)))
+        {
             gaussian.log_ratio(cloud, &squares, weight.ln(), terms);
             raise(&mut largest, terms);
         }
@@ -76,8 +85,14 @@ impl Mixture {
             add(&mut totals, terms);
         }
         vector::log(&totals, &mut logs);
-        logs.iter_mut().zip(largest).for_each(|(log, largest)| *log = -*log - largest);
-        Weights { logs, terms, totals }
+        logs.iter_mut()
+            .zip(largest)
+            .for_each(|(log, largest)| *log = -*log - largest);
+        Weights {
+            logs,
+            terms,
+            totals,
+        }
     }
 }
 

@@ -50,22 +50,35 @@ pub(crate) fn default_budget(problem: &Problem) -> u64 {
 ///
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
-pub fn importance_sampling(problem: &Problem, proposal: Proposal, options: &SamplingOptions) -> Result<Estimate> {
+pub fn importance_sampling(
+    problem: &Problem,
+    proposal: Proposal,
+    options: &SamplingOptions,
+) -> Result<Estimate> {
     let (checked, budget) = (options.settings(problem)?, default_budget(problem));
-    let cov = options.cov.or(options.samples.is_none().then_some(DEFAULT_COV));
-    let settings = Settings { samples: options.samples.unwrap_or(budget / 2), cov, ..checked };
+    let cov = options
+        .cov
+        .or(options.samples.is_none().then_some(DEFAULT_COV));
+    let settings = Settings {
+        samples: options.samples.unwrap_or(budget / 2),
+        cov,
+        ..checked
+    };
     let monitor = Monitor::new(options.progress.as_ref());
     let mut survey = Survey::new(problem, &monitor, settings.seed, budget);
     survey.search(&monitor)?;
     let wants_points = proposal == Proposal::DesignPoints;
-    let has_points = wants_points && survey.first_order()?.is_ok() && survey.adopt_design_points() > 0;
+    let has_points =
+        wants_points && survey.first_order()?.is_ok() && survey.adopt_design_points() > 0;
     if !has_points {
         survey.pilot()?;
         survey.explore()?;
     }
     let mut finding = survey.estimate(settings, &monitor)?;
     if wants_points && !has_points {
-        finding.warnings.push("No design point faces a failure region, so the adaptive method was used.".into());
+        finding.warnings.push(
+            "No design point faces a failure region, so the adaptive method was used.".into(),
+        );
     }
     conclude(problem, settings, &monitor, finding, u64::MAX)
 }

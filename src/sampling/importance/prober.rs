@@ -26,7 +26,14 @@ pub(super) struct Prober<'a> {
 
 impl<'a> Prober<'a> {
     pub(super) fn new(evaluator: Evaluator<'a>, seed: u64, reach: f64) -> Self {
-        Self { evaluator, reach, margins: Vec::new(), clamped: Vec::new(), seed, streams: 0 }
+        Self {
+            evaluator,
+            reach,
+            margins: Vec::new(),
+            clamped: Vec::new(),
+            seed,
+            streams: 0,
+        }
     }
 
     /// A stream that has not been used yet.
@@ -37,17 +44,27 @@ impl<'a> Prober<'a> {
 
     /// The evaluations that the budget still allows.
     pub(super) fn left(&self) -> usize {
-        usize::try_from(self.evaluator.limit.saturating_sub(self.evaluator.evaluations)).unwrap_or(usize::MAX)
+        usize::try_from(
+            self.evaluator
+                .limit
+                .saturating_sub(self.evaluator.evaluations),
+        )
+        .unwrap_or(usize::MAX)
     }
 
     /// Sets the reach for a probability of about `pf`.
     pub(super) fn expect(&mut self, pf: f64) {
-        self.reach = normal::isf(OUT_OF_REACH * pf.min(1.0) / self.evaluator.dimension() as f64).min(FARTHEST);
+        self.reach = normal::isf(OUT_OF_REACH * pf.min(1.0) / self.evaluator.dimension() as f64)
+            .min(FARTHEST);
     }
 
     /// How many points to draw and evaluate at once.
     pub(super) fn block(&self) -> usize {
-        let values = if self.evaluator.has_exact_derivatives() { 1 << 15 } else { 1 << 18 };
+        let values = if self.evaluator.has_exact_derivatives() {
+            1 << 15
+        } else {
+            1 << 18
+        };
         (values / self.evaluator.dimension()).clamp(256, if values > 1 << 15 { 4096 } else { 2048 })
     }
 
@@ -58,11 +75,13 @@ impl<'a> Prober<'a> {
             self.evaluator.values(&cloud.u, &mut self.margins)?;
         } else {
             self.clamped.clear();
-            self.clamped.extend(cloud.u.iter().map(|u| u.clamp(-self.reach, self.reach)));
+            self.clamped
+                .extend(cloud.u.iter().map(|u| u.clamp(-self.reach, self.reach)));
             self.evaluator.values(&self.clamped, &mut self.margins)?;
         }
         // Without a branch, which would be mispredicted half of the time.
-        let (policy, mut places, mut found) = (self.evaluator.problem.undefined(), vec![0; cloud.count], 0);
+        let (policy, mut places, mut found) =
+            (self.evaluator.problem.undefined(), vec![0; cloud.count], 0);
         for (i, &g) in self.margins.iter().enumerate() {
             places[found] = i;
             found += usize::from(policy.fails(g));

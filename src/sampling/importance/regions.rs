@@ -39,31 +39,60 @@ pub(super) struct Region {
 }
 
 impl Region {
-    pub(super) fn new(gaussian: Gaussian, anchor: Vec<f64>, probability: f64, generation: usize) -> Self {
-        Self { gaussian, probability, generation, anchor, fits: 0, final_fits: 0, is_settled: false }
+    pub(super) fn new(
+        gaussian: Gaussian,
+        anchor: Vec<f64>,
+        probability: f64,
+        generation: usize,
+    ) -> Self {
+        Self {
+            gaussian,
+            probability,
+            generation,
+            anchor,
+            fits: 0,
+            final_fits: 0,
+            is_settled: false,
+        }
     }
 
     /// Left as it is, unless few of its draws turn out to fail.
     pub(super) fn trusted(self) -> Self {
-        Self { is_settled: true, ..self }
+        Self {
+            is_settled: true,
+            ..self
+        }
     }
 
     fn update(&mut self, catch: Catch, drawn: f64) {
         self.fits += 1;
         let points = Cloud::join(&catch.points, self.anchor.len());
-        if let Some(best) = (0..points.count).max_by(|&i, &j| catch.shares[i].total_cmp(&catch.shares[j])) {
+        if let Some(best) =
+            (0..points.count).max_by(|&i, &j| catch.shares[i].total_cmp(&catch.shares[j]))
+        {
             self.anchor = points.point(best);
         }
         match fit(&self.gaussian, points, &catch.shares, &catch.logs) {
             Some(fitted) => {
                 self.gaussian = fitted.gaussian;
                 self.final_fits += usize::from(fitted.is_final);
-                self.is_settled = self.final_fits >= 3 || (fitted.is_final && fitted.effective > 0.3 * drawn);
+                self.is_settled =
+                    self.final_fits >= 3 || (fitted.is_final && fitted.effective > 0.3 * drawn);
             }
             // The region is narrower than the density, or beside it.
             None => {
-                let factor = if self.anchor.len() > FEW_VARIABLES { 0.7 } else { 0.4 };
-                let offset: Vec<f64> = self.gaussian.mean.iter().zip(&self.anchor).map(|(m, a)| m - a).collect();
+                let factor = if self.anchor.len() > FEW_VARIABLES {
+                    0.7
+                } else {
+                    0.4
+                };
+                let offset: Vec<f64> = self
+                    .gaussian
+                    .mean
+                    .iter()
+                    .zip(&self.anchor)
+                    .map(|(m, a)| m - a)
+                    .collect();
                 step(&mut self.gaussian.mean, &self.anchor, factor, &offset);
                 self.gaussian.scale(factor);
                 self.is_settled = self.gaussian.spread < 1e-5;
@@ -108,15 +137,27 @@ impl Regions {
     /// The shares of the draws. Every region gets some, in case it was underrated.
     fn allocation(&self) -> Vec<f64> {
         let total = self.probability();
-        let share = |region: &Region| if total > 0.0 { region.probability / total } else { 1.0 / self.live.len() as f64 };
+        let share = |region: &Region| {
+            if total > 0.0 {
+                region.probability / total
+            } else {
+                1.0 / self.live.len() as f64
+            }
+        };
         let root = |region: &Region| (share(region) + 1e-4).sqrt();
         let roots: f64 = self.live.iter().map(root).sum();
-        self.live.iter().map(|region| 0.8 * share(region) + 0.2 * root(region) / roots).collect()
+        self.live
+            .iter()
+            .map(|region| 0.8 * share(region) + 0.2 * root(region) / roots)
+            .collect()
     }
 
     fn parts(&self, weights: &[f64]) -> Vec<(f64, Gaussian)> {
         let pair = |(region, weight): (&Region, &f64)| {
-            [(weight * (1.0 - LOOSE), region.gaussian.clone()), (weight * LOOSE, region.gaussian.loose())]
+            [
+                (weight * (1.0 - LOOSE), region.gaussian.clone()),
+                (weight * LOOSE, region.gaussian.loose()),
+            ]
         };
         self.live.iter().zip(weights).flat_map(pair).collect()
     }
@@ -126,11 +167,19 @@ impl Regions {
     pub(super) fn defensive_mixture(&self) -> Mixture {
         let allocation = self.allocation();
         let dimension = self.live[0].anchor.len();
-        let square = |(region, weight): (&Region, &f64)| weight * dot(&region.gaussian.mean, &region.gaussian.mean);
+        let square = |(region, weight): (&Region, &f64)| {
+            weight * dot(&region.gaussian.mean, &region.gaussian.mean)
+        };
         let square: f64 = self.live.iter().zip(&allocation).map(square).sum();
         let mut parts = self.parts(&allocation);
         parts.push((STANDARD, Gaussian::round(vec![0.0; dimension], 1.0)));
-        parts.push((WIDENED, Gaussian::round(vec![0.0; dimension], (1.0 + square / dimension as f64).sqrt())));
+        parts.push((
+            WIDENED,
+            Gaussian::round(
+                vec![0.0; dimension],
+                (1.0 + square / dimension as f64).sqrt(),
+            ),
+        ));
         Mixture::new(parts)
     }
 
@@ -143,10 +192,21 @@ impl Regions {
             if self.live.is_empty() {
                 return Ok(true);
             }
-            let fitted: Vec<usize> = (0..self.live.len()).filter(|&i| !self.live[i].is_settled).take(at_once).collect();
+            let fitted: Vec<usize> = (0..self.live.len())
+                .filter(|&i| !self.live[i].is_settled)
+                .take(at_once)
+                .collect();
             // The last round only shares out the probability.
-            let background = if fitted.is_empty() { 2.0 * full as f64 } else { 0.5 * full as f64 };
-            let mut counts: Vec<f64> = self.allocation().iter().map(|share| 48.0 + background * share).collect();
+            let background = if fitted.is_empty() {
+                2.0 * full as f64
+            } else {
+                0.5 * full as f64
+            };
+            let mut counts: Vec<f64> = self
+                .allocation()
+                .iter()
+                .map(|share| 48.0 + background * share)
+                .collect();
             fitted.iter().for_each(|&i| counts[i] = full as f64);
             let total: f64 = counts.iter().sum();
             let thinning = (0.3 * prober.left() as f64 / total).min(1.0);
@@ -174,13 +234,23 @@ impl Regions {
         Ok(false)
     }
 
-    fn round(&self, prober: &mut Prober, weights: &[f64], count: usize, fitted: &[usize]) -> Result<Vec<Catch>> {
+    fn round(
+        &self,
+        prober: &mut Prober,
+        weights: &[f64],
+        count: usize,
+        fitted: &[usize],
+    ) -> Result<Vec<Catch>> {
         let mixture = Mixture::new(self.parts(weights));
         let mut catches = vec![Catch::default(); self.live.len()];
         let (mut stream, mut cloud) = (prober.stream(), Cloud::default());
         let blocks = count.div_ceil(prober.block());
         for block in 0..blocks {
-            let ends = mixture.draw(&mut stream, count * (block + 1) / blocks - count * block / blocks, &mut cloud);
+            let ends = mixture.draw(
+                &mut stream,
+                count * (block + 1) / blocks - count * block / blocks,
+                &mut cloud,
+            );
             let failures = prober.failures(&cloud)?;
             let hits = cloud.select(&failures);
             let weighed = mixture.weigh(&hits);
@@ -189,11 +259,13 @@ impl Regions {
             for (i, catch) in catches.iter_mut().enumerate() {
                 let (start, end) = (if i == 0 { 0 } else { ends[2 * i - 1] }, ends[2 * i + 1]);
                 catch.drawn += end - start;
-                catch.failed += failures.partition_point(|&f| f < end) - failures.partition_point(|&f| f < start);
+                catch.failed += failures.partition_point(|&f| f < end)
+                    - failures.partition_point(|&f| f < start);
                 let shares = weighed.responsibility(2 * i..2 * i + 2);
                 catch.weight += inner(&shares, &weights);
                 if fitted.contains(&i) {
-                    let own: Vec<usize> = (0..hits.count).filter(|&hit| shares[hit] > 0.01).collect();
+                    let own: Vec<usize> =
+                        (0..hits.count).filter(|&hit| shares[hit] > 0.01).collect();
                     catch.points.push(hits.select(&own));
                     catch.shares.extend(own.iter().map(|&hit| shares[hit]));
                     catch.logs.extend(own.iter().map(|&hit| weighed.logs[hit]));
@@ -206,7 +278,9 @@ impl Regions {
     /// Merges the regions just fitted into others that they have met, and dismisses the negligible.
     fn prune(&mut self, fitted: &[usize]) {
         for &i in fitted.iter().rev() {
-            let is_twin = |&j: &usize| j != i && self.live[j].fits > 0 && self.live[i].overlaps(&self.live[j]);
+            let is_twin = |&j: &usize| {
+                j != i && self.live[j].fits > 0 && self.live[i].overlaps(&self.live[j])
+            };
             if let Some(j) = (0..self.live.len()).find(is_twin) {
                 self.live[j].probability += self.live[i].probability;
                 self.live[j].generation = self.live[j].generation.min(self.live[i].generation);
@@ -216,27 +290,50 @@ impl Regions {
         // A region that is still moving may have had one lucky, huge weight.
         let settled = self.live.iter().filter(|region| region.is_settled);
         let floor = NEGLIGIBLE * settled.map(|region| region.probability).sum::<f64>();
-        let negligible = self.live.extract_if(.., |region| region.is_settled && region.probability < floor);
-        self.dismissed.extend(negligible.map(|region| region.gaussian));
+        let negligible = self
+            .live
+            .extract_if(.., |region| region.is_settled && region.probability < floor);
+        self.dismissed
+            .extend(negligible.map(|region| region.gaussian));
     }
 
     /// Whether a region of this generation matters, and lies where the earlier ones rarely draw.
     pub(super) fn has_gained(&self, generation: usize, prober: &mut Prober) -> bool {
         const DRAWS: usize = 32;
-        let live = self.live.iter().filter(|region| region.generation < generation);
-        let earlier = Self { live: live.cloned().collect(), dismissed: Vec::new() };
+        let live = self
+            .live
+            .iter()
+            .filter(|region| region.generation < generation);
+        let earlier = Self {
+            live: live.cloned().collect(),
+            dismissed: Vec::new(),
+        };
         if earlier.live.is_empty() {
             return !self.live.is_empty();
         }
-        let (earlier, total) = (Mixture::new(earlier.parts(&earlier.allocation())), self.probability());
+        let (earlier, total) = (
+            Mixture::new(earlier.parts(&earlier.allocation())),
+            self.probability(),
+        );
         let mut cloud = Cloud::default();
-        let mut new = self.live.iter().filter(|region| region.generation == generation);
+        let mut new = self
+            .live
+            .iter()
+            .filter(|region| region.generation == generation);
         new.any(|region| {
             let share = region.probability / total;
             let own = Mixture::new(vec![(1.0, region.gaussian.clone())]);
             own.draw(&mut prober.stream(), DRAWS, &mut cloud);
-            let ratios = earlier.weigh(&cloud).logs.into_iter().zip(own.weigh(&cloud).logs);
-            share > 2e-4 && ratios.filter(|(earlier, own)| earlier - own + share.ln() > 3.0).count() > DRAWS / 4
+            let ratios = earlier
+                .weigh(&cloud)
+                .logs
+                .into_iter()
+                .zip(own.weigh(&cloud).logs);
+            share > 2e-4
+                && ratios
+                    .filter(|(earlier, own)| earlier - own + share.ln() > 3.0)
+                    .count()
+                    > DRAWS / 4
         })
     }
 }

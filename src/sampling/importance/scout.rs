@@ -42,12 +42,17 @@ pub(super) fn rays(prober: &mut Prober, steps: usize) -> Result<Cloud> {
         stream.normals(&mut cloud.u);
         stretch(&mut cloud.u, 1e-3, 0.0);
         for i in 0..cloud.count {
-            let radius = spacing * ((start + i) / count + 1) as f64 * if ray(i) % 2 == 0 { 1.0 } else { -1.0 };
+            let radius = spacing
+                * ((start + i) / count + 1) as f64
+                * if ray(i) % 2 == 0 { 1.0 } else { -1.0 };
             if ray(i) / 2 < dimension {
                 cloud.u[ray(i) / 2 * cloud.count + i] += radius;
             } else {
                 let each = radius / (dimension as f64).sqrt().min(2.0);
-                cloud.u[i..].iter_mut().step_by(cloud.count).for_each(|u| *u += each);
+                cloud.u[i..]
+                    .iter_mut()
+                    .step_by(cloud.count)
+                    .for_each(|u| *u += each);
             }
         }
         let mut first = prober.failures(&cloud)?;
@@ -63,9 +68,15 @@ pub(super) fn draw_in(prober: &mut Prober, hit: Vec<f64>) -> Result<Vec<f64>> {
     if prober.left() < 10 * STEPS {
         return Ok(hit);
     }
-    let mut way: Vec<Vec<f64>> = (1..STEPS).map(|step| scaled(&hit, step as f64 / STEPS as f64)).collect();
+    let mut way: Vec<Vec<f64>> = (1..STEPS)
+        .map(|step| scaled(&hit, step as f64 / STEPS as f64))
+        .collect();
     let failures = prober.failures(&Cloud::of_points(&way))?;
     // Stay in the region of `hit`: a nearer one has leads of its own.
-    let run = failures.iter().rev().zip((0..STEPS - 1).rev()).take_while(|&(&i, expected)| i == expected);
+    let run = failures
+        .iter()
+        .rev()
+        .zip((0..STEPS - 1).rev())
+        .take_while(|&(&i, expected)| i == expected);
     Ok(run.last().map_or(hit, |(&i, _)| way.swap_remove(i)))
 }

@@ -45,7 +45,11 @@ pub(crate) struct Survey<'a> {
 impl<'a> Survey<'a> {
     /// `budget` is for the whole analysis. The survey takes no more than 60% of it.
     pub(crate) fn new(problem: &'a Problem, monitor: &'a Monitor, seed: u64, budget: u64) -> Self {
-        let mut prober = Prober::new(Evaluator::new(problem, problem.space(), monitor), seed, FARTHEST);
+        let mut prober = Prober::new(
+            Evaluator::new(problem, problem.space(), monitor),
+            seed,
+            FARTHEST,
+        );
         prober.expect(UNKNOWN_PF);
         let mut survey = Self {
             prober,
@@ -62,13 +66,21 @@ impl<'a> Survey<'a> {
     }
 
     pub(crate) fn evaluations(&self) -> u64 {
-        self.prober.evaluator.evaluations + self.explorer.as_ref().map_or(0, |e| e.surface.evaluator.evaluations)
+        self.prober.evaluator.evaluations
+            + self
+                .explorer
+                .as_ref()
+                .map_or(0, |e| e.surface.evaluator.evaluations)
     }
 
     /// Lets either evaluator use what both have left.
     fn share_budget(&mut self) {
         let left = (self.budget / 5 * 3).saturating_sub(self.evaluations());
-        let searching = self.explorer.as_mut().ok().map(|explorer| &mut explorer.surface.evaluator);
+        let searching = self
+            .explorer
+            .as_mut()
+            .ok()
+            .map(|explorer| &mut explorer.surface.evaluator);
         for evaluator in searching.into_iter().chain([&mut self.prober.evaluator]) {
             evaluator.limit = evaluator.evaluations + left;
         }
@@ -76,7 +88,11 @@ impl<'a> Survey<'a> {
 
     /// Draws a plain sample, and returns how many of its points failed and how many there were.
     pub(crate) fn pilot(&mut self) -> Result<(usize, usize)> {
-        let wanted = if self.prober.evaluator.problem.is_costly() { 256 } else { 2048 };
+        let wanted = if self.prober.evaluator.problem.is_costly() {
+            256
+        } else {
+            2048
+        };
         let count = wanted.min(self.prober.left() / 12);
         let (hits, failed) = scout::sample(&mut self.prober, 1.0, count)?;
         self.hits.push(hits);
@@ -92,7 +108,14 @@ impl<'a> Survey<'a> {
             return Ok(());
         }
         let is_cheap = evaluator.has_exact_derivatives() && evaluator.dimension() <= 20;
-        let plan = Plan::new(problem, if is_cheap { Search::All } else { Search::SuccessiveApproach });
+        let plan = Plan::new(
+            problem,
+            if is_cheap {
+                Search::All
+            } else {
+                Search::SuccessiveApproach
+            },
+        );
         self.explorer = answer(Explorer::new(evaluator, plan))?;
         match &mut self.explorer {
             Ok(explorer) => self.is_complete = answer(explorer.explore(None))?.is_ok(),
@@ -113,17 +136,37 @@ impl<'a> Survey<'a> {
 
     /// The gradient search, if its points are on the failure regions' fronts.
     fn guide(&mut self) -> Option<&mut Explorer<'a>> {
-        self.explorer.as_mut().ok().filter(|explorer| !explorer.origin_fails())
+        self.explorer
+            .as_mut()
+            .ok()
+            .filter(|explorer| !explorer.origin_fails())
     }
 
     /// Gives each new design point a standard density shifted there. Returns how many were new.
     pub(super) fn adopt_design_points(&mut self) -> usize {
-        let (before, Some(explorer)) = (self.adopted.len(), self.guide()) else { return 0 };
-        let found: Vec<(Vec<f64>, f64)> = explorer.found.iter().map(|f| (f.tangent.u.clone(), f.radius)).collect();
+        let (before, Some(explorer)) = (self.adopted.len(), self.guide()) else {
+            return 0;
+        };
+        let found: Vec<(Vec<f64>, f64)> = explorer
+            .found
+            .iter()
+            .map(|f| (f.tangent.u.clone(), f.radius))
+            .collect();
         for (u, radius) in found {
             if radius < FARTHEST && self.adopted.iter().all(|known| distance(known, &u) > 0.05) {
-                let region = Region::new(Gaussian::round(u.clone(), 1.0), u.clone(), normal::sf(radius), self.generation);
-                self.regions.live.push(if self.adopted.len() < MOST_FITTED_POINTS { region } else { region.trusted() });
+                let region = Region::new(
+                    Gaussian::round(u.clone(), 1.0),
+                    u.clone(),
+                    normal::sf(radius),
+                    self.generation,
+                );
+                self.regions
+                    .live
+                    .push(if self.adopted.len() < MOST_FITTED_POINTS {
+                        region
+                    } else {
+                        region.trusted()
+                    });
                 self.adopted.push(u);
             }
         }
@@ -136,14 +179,21 @@ impl<'a> Survey<'a> {
     /// Finds the regions and fits a density to each.
     pub(crate) fn explore(&mut self) -> Result<()> {
         let dimension = self.prober.evaluator.dimension();
-        let is_guided = self.adopt_design_points() > 0 && self.guide().is_some_and(|guide| guide.nearer_point().is_none());
+        let is_guided = self.adopt_design_points() > 0
+            && self
+                .guide()
+                .is_some_and(|guide| guide.nearer_point().is_none());
         if !is_guided || dimension > FEW_VARIABLES {
             let budget = self.prober.left() / 4;
             if let Some((gaussian, anchor)) = levels::descend(&mut self.prober, budget)? {
-                self.regions.live.push(Region::new(gaussian, anchor, 0.0, 0));
+                self.regions
+                    .live
+                    .push(Region::new(gaussian, anchor, 0.0, 0));
             }
         }
-        let nearest = self.guide().and_then(|guide| guide.nearer_point().map(<[f64]>::to_vec));
+        let nearest = self
+            .guide()
+            .and_then(|guide| guide.nearer_point().map(<[f64]>::to_vec));
         self.hits.extend(nearest.map(|u| Cloud::of_points(&[u])));
         self.scout(1)?;
         // With nothing to go on, look farther and harder.
@@ -164,8 +214,15 @@ impl<'a> Survey<'a> {
                 break;
             }
             let is_settled = self.regions.settle(&mut self.prober)?;
-            barren = if self.regions.has_gained(self.generation, &mut self.prober) { 0 } else { barren + 1 };
-            if !is_settled || self.generation == MOST_GENERATIONS || self.regions.live.len() > MOST_REGIONS {
+            barren = if self.regions.has_gained(self.generation, &mut self.prober) {
+                0
+            } else {
+                barren + 1
+            };
+            if !is_settled
+                || self.generation == MOST_GENERATIONS
+                || self.regions.live.len() > MOST_REGIONS
+            {
                 self.is_complete = false;
                 break;
             }
@@ -175,19 +232,34 @@ impl<'a> Survey<'a> {
 
     /// Collects failing points from rays and from samples of other widths.
     fn scout(&mut self, effort: usize) -> Result<()> {
-        let (problem, dimension) = (self.prober.evaluator.problem, self.prober.evaluator.dimension());
-        let steps = ((1 << 23) / (dimension * dimension)).min(if problem.is_costly() { 8 } else { 32 });
+        let (problem, dimension) = (
+            self.prober.evaluator.problem,
+            self.prober.evaluator.dimension(),
+        );
+        let steps =
+            ((1 << 23) / (dimension * dimension)).min(if problem.is_costly() { 8 } else { 32 });
         let steps = steps.min(self.prober.left() / 8 / (2 * dimension + 2));
         if steps > 0 {
             self.hits.push(scout::rays(&mut self.prober, steps)?);
         }
         // Small islands can be hit by chance only among few variables.
-        let wanted = if problem.is_costly() { 1024 } else if dimension <= FEW_VARIABLES { 16_384 } else { 4096 };
+        let wanted = if problem.is_costly() {
+            1024
+        } else if dimension <= FEW_VARIABLES {
+            16_384
+        } else {
+            4096
+        };
         let count = (effort * wanted).min(self.prober.left() / 24);
         self.is_complete &= count >= 500;
-        let narrow = if self.guide().is_none() || dimension > FEW_VARIABLES { &NARROWINGS[..] } else { &[] };
+        let narrow = if self.guide().is_none() || dimension > FEW_VARIABLES {
+            &NARROWINGS[..]
+        } else {
+            &[]
+        };
         for &deviation in narrow {
-            self.hits.push(scout::sample(&mut self.prober, deviation, count / 4)?.0);
+            self.hits
+                .push(scout::sample(&mut self.prober, deviation, count / 4)?.0);
         }
         let mut has_overview = dimension <= FEW_VARIABLES;
         for deviation in WIDENINGS {
@@ -195,12 +267,15 @@ impl<'a> Survey<'a> {
             // One density over all the hits serves regions that surround the origin.
             if !has_overview && 20 * failed > count {
                 let gaussian = Gaussian::round(vec![0.0; dimension], deviation);
-                self.regions.live.push(Region::new(gaussian, hits.point(0), 0.0, 0));
+                self.regions
+                    .live
+                    .push(Region::new(gaussian, hits.point(0), 0.0, 0));
                 has_overview = true;
             }
             self.hits.push(hits);
             // Wider samples would mostly land where nothing is probable enough to matter.
-            let is_past = effort == 1 && deviation * (dimension.min(2) as f64).sqrt() > 0.6 * self.prober.reach;
+            let is_past = effort == 1
+                && deviation * (dimension.min(2) as f64).sqrt() > 0.6 * self.prober.reach;
             if 3 * failed > count || (is_past && dimension <= 3) {
                 break;
             }
@@ -211,7 +286,9 @@ impl<'a> Survey<'a> {
     /// Starts regions from unexplained leads. Returns whether there were any.
     fn take_up(&mut self, leads: &mut Leads) -> Result<bool> {
         let (before, mut blind) = (self.regions.live.len(), 0);
-        while blind < MOST_BLIND_LEADS && self.regions.live.len() < before + (4 << self.generation.min(6)) {
+        while blind < MOST_BLIND_LEADS
+            && self.regions.live.len() < before + (4 << self.generation.min(6))
+        {
             let Some(lead) = leads.next() else { break };
             let known = self.regions.live.len();
             let reach = self.prober.reach;
@@ -226,7 +303,9 @@ impl<'a> Survey<'a> {
                 self.add_region(start);
                 blind += 1;
             }
-            self.regions.live[known..].iter().for_each(|region| leads.explain(&region.gaussian));
+            self.regions.live[known..]
+                .iter()
+                .for_each(|region| leads.explain(&region.gaussian));
         }
         Ok(self.regions.live.len() > before)
     }
@@ -234,14 +313,25 @@ impl<'a> Survey<'a> {
     /// Starts a region at a failing point.
     pub(super) fn add_region(&mut self, u: Vec<f64>) {
         let spread = if u.len() > FEW_VARIABLES { 1.0 } else { 0.6 };
-        self.regions.live.push(Region::new(Gaussian::round(u.clone(), spread), u, 0.0, self.generation));
+        self.regions.live.push(Region::new(
+            Gaussian::round(u.clone(), spread),
+            u,
+            0.0,
+            self.generation,
+        ));
     }
 
     /// Each region's share of the probability and its centre, the largest first.
     pub(crate) fn shares(&self) -> Vec<(f64, &[f64])> {
         let total = self.regions.probability();
-        let live = self.regions.live.iter().filter(|region| region.probability > 0.0);
-        let mut shares: Vec<_> = live.map(|region| (region.probability / total, &region.gaussian.mean[..])).collect();
+        let live = self
+            .regions
+            .live
+            .iter()
+            .filter(|region| region.probability > 0.0);
+        let mut shares: Vec<_> = live
+            .map(|region| (region.probability / total, &region.gaussian.mean[..]))
+            .collect();
         shares.sort_by(|a, b| b.0.total_cmp(&a.0));
         shares
     }

@@ -45,11 +45,15 @@ impl Sums {
         let hits = cloud.select(&failures);
         let mut logs = mixture.weigh(&hits).logs;
         let log_unit = unit.ln();
-        logs.iter_mut().for_each(|log| *log = (*log - log_unit).max(-300.0));
+        logs.iter_mut()
+            .for_each(|log| *log = (*log - log_unit).max(-300.0));
         let mut weights = vec![0.0; hits.count];
         vector::exp(&logs, &mut weights);
-        let heaviest = (0..hits.count).reduce(|best, i| if weights[i] > weights[best] { i } else { best });
-        let mut undefined = (0..hits.count).filter(|&i| prober.margins[failures[i]].is_nan()).peekable();
+        let heaviest =
+            (0..hits.count).reduce(|best, i| if weights[i] > weights[best] { i } else { best });
+        let mut undefined = (0..hits.count)
+            .filter(|&i| prober.margins[failures[i]].is_nan())
+            .peekable();
         let example = undefined.peek().map(|&i| hits.point(i));
         Ok(Self {
             samples: cloud.count as u64,
@@ -84,7 +88,9 @@ impl Sums {
         if self.failures == 0 {
             return f64::INFINITY;
         }
-        (self.squares / (self.sum * self.sum) - 1.0 / self.samples as f64).max(0.0).sqrt()
+        (self.squares / (self.sum * self.sum) - 1.0 / self.samples as f64)
+            .max(0.0)
+            .sqrt()
     }
 
     /// The share of the variance that the heaviest point accounts for.
@@ -102,13 +108,28 @@ impl Survey<'_> {
     /// A point that reveals a gap in the mixture starts a new region, and a new sample.
     pub(crate) fn estimate(&mut self, settings: Settings, monitor: &Monitor) -> Result<Finding> {
         if self.regions.live.is_empty() {
-            return Ok(Finding { evaluations: self.evaluations(), ..Finding::default() });
+            return Ok(Finding {
+                evaluations: self.evaluations(),
+                ..Finding::default()
+            });
         }
         let (mut left, mut spent, mut attempt) = (settings.samples, 0, 0);
         let (sums, unit) = loop {
-            let unit = Some(self.regions.probability()).filter(|pf| pf.is_normal()).unwrap_or(1e-100);
-            let repairs = attempt < MOST_REPAIRS && settings.cov.is_some() && self.prober.left() > 20_000;
-            let sums = self.sample(Settings { samples: left, ..settings }, monitor, attempt, unit, repairs)?;
+            let unit = Some(self.regions.probability())
+                .filter(|pf| pf.is_normal())
+                .unwrap_or(1e-100);
+            let repairs =
+                attempt < MOST_REPAIRS && settings.cov.is_some() && self.prober.left() > 20_000;
+            let sums = self.sample(
+                Settings {
+                    samples: left,
+                    ..settings
+                },
+                monitor,
+                attempt,
+                unit,
+                repairs,
+            )?;
             spent += sums.evaluations;
             left -= sums.samples;
             match &sums.heaviest {
@@ -155,7 +176,14 @@ impl Survey<'_> {
         })
     }
 
-    fn sample(&self, settings: Settings, monitor: &Monitor, attempt: u64, unit: f64, repairs: bool) -> Result<Sums> {
+    fn sample(
+        &self,
+        settings: Settings,
+        monitor: &Monitor,
+        attempt: u64,
+        unit: f64,
+        repairs: bool,
+    ) -> Result<Sums> {
         let (problem, reach) = (self.prober.evaluator.problem, self.prober.reach);
         let (size, fewest) = match problem.is_costly() {
             true => (250, FEWEST_COSTLY_SAMPLES),
@@ -163,23 +191,47 @@ impl Survey<'_> {
         };
         let mixture = &self.regions.defensive_mixture();
         let hire = || {
-            let mut prober = Prober::new(Evaluator::new(problem, problem.space(), monitor), settings.seed, reach);
+            let mut prober = Prober::new(
+                Evaluator::new(problem, problem.space(), monitor),
+                settings.seed,
+                reach,
+            );
             let mut cloud = Cloud::default();
             move |batch: u64| {
                 let count = size.min(settings.samples - batch * size) as usize;
-                mixture.draw(&mut Stream::new(settings.seed, [PURPOSE, batch, attempt]), count, &mut cloud);
+                mixture.draw(
+                    &mut Stream::new(settings.seed, [PURPOSE, batch, attempt]),
+                    count,
+                    &mut cloud,
+                );
                 Sums::of_batch(&mut prober, mixture, &cloud, unit)
             }
         };
         let mut sums = Sums::default();
-        driver::run(0..settings.samples.div_ceil(size), settings.threads, monitor, hire, |batch| {
-            sums.add(batch);
-            let excess = settings.cov.map_or(f64::INFINITY, |target| (sums.cov() / target).powi(2));
-            monitor.advance(sums.samples, ((sums.samples as f64 * excess) as u64).clamp(sums.samples, settings.samples));
-            let is_done = excess <= 1.0 && !sums.has_outlier();
-            let is_broken = repairs && sums.has_outlier() && settings.samples > 5 * sums.samples;
-            if sums.samples >= fewest && (is_done || is_broken) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })?;
+        driver::run(
+            0..settings.samples.div_ceil(size),
+            settings.threads,
+            monitor,
+            hire,
+            |batch| {
+                sums.add(batch);
+                let excess = settings
+                    .cov
+                    .map_or(f64::INFINITY, |target| (sums.cov() / target).powi(2));
+                monitor.advance(
+                    sums.samples,
+                    ((sums.samples as f64 * excess) as u64).clamp(sums.samples, settings.samples),
+                );
+                let is_done = excess <= 1.0 && !sums.has_outlier();
+                let is_broken =
+                    repairs && sums.has_outlier() && settings.samples > 5 * sums.samples;
+                if sums.samples >= fewest && (is_done || is_broken) {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            },
+        )?;
         Ok(sums)
     }
 }
