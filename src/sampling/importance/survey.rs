@@ -22,10 +22,10 @@ const NARROWINGS: [f64; 2] = [0.7, 0.35];
 const UNKNOWN_PF: f64 = 1e-13;
 /// How often unexplained leads are taken up, and how many of them at a time without a gradient.
 const MOST_GENERATIONS: usize = 24;
-const MOST_BLIND_LEADS: usize = 6;
+const MOST_BLIND_LEADS: usize = 4;
 const MOST_REGIONS: usize = 1000;
 /// Beyond this many design points, the others' densities are not fitted.
-const MOST_FITTED_POINTS: usize = 24;
+const MOST_FITTED_POINTS: usize = 12;
 
 /// What is known of where a problem fails.
 pub(crate) struct Survey<'a> {
@@ -206,11 +206,11 @@ impl<'a> Survey<'a> {
         self.is_complete &= self.regions.settle(&mut self.prober)?;
 
         let mut leads = Leads::new(&std::mem::take(&mut self.hits), dimension);
-        let mut barren = 0;
+        let (mut barren, mut batch) = (0, MOST_BLIND_LEADS);
         while barren < 2 {
             self.generation += 1;
             leads.review(&self.regions);
-            if !self.take_up(&mut leads)? {
+            if !self.take_up(&mut leads, batch)? {
                 break;
             }
             let is_settled = self.regions.settle(&mut self.prober)?;
@@ -218,6 +218,11 @@ impl<'a> Survey<'a> {
                 0
             } else {
                 barren + 1
+            };
+            batch = if barren == 0 {
+                2 * batch
+            } else {
+                MOST_BLIND_LEADS
             };
             if !is_settled
                 || self.generation == MOST_GENERATIONS
@@ -283,12 +288,10 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
-    /// Starts regions from unexplained leads. Returns whether there were any.
-    fn take_up(&mut self, leads: &mut Leads) -> Result<bool> {
+    /// Starts up to `most` regions from unexplained leads. Returns whether there were any.
+    fn take_up(&mut self, leads: &mut Leads, most: usize) -> Result<bool> {
         let (before, mut blind) = (self.regions.live.len(), 0);
-        while blind < MOST_BLIND_LEADS
-            && self.regions.live.len() < before + (4 << self.generation.min(6))
-        {
+        while blind < MOST_BLIND_LEADS && self.regions.live.len() < before + most {
             let Some(lead) = leads.next() else { break };
             let known = self.regions.live.len();
             let reach = self.prober.reach;
