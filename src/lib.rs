@@ -26,5 +26,6 @@ pub use index::{
 pub use model::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
 pub use monitor::Progress;
 pub use sampling::{
-    Estimate, Histogram, MarginSample, Proposal, SamplingOptions, importance_sampling, monte_carlo,
+    Estimate, Histogram, MarginSample, Proposal, SamplingOptions, directional_sampling,
+    importance_sampling, latin_hypercube, line_sampling, monte_carlo, sobol, subset_simulation,
 };

@@ -1,6 +1,6 @@
 """Structural reliability."""
 
-from ._analyses import form, hasofer_lind, moments, monte_carlo
+from ._analyses import form, hasofer_lind, moments
 from ._analyze import analyze, importance_sampling
 from ._distributions import (
     GEV,
@@ -28,6 +28,7 @@ from ._distributions import (
 from ._errors import ConvergenceError, FractileError, InputError
 from ._files import load
 from ._problem import Problem
+from ._samplers import directional_sampling, line_sampling, monte_carlo, subset_simulation
 from ._version import __version__
 
 __all__ = [
@@ -58,10 +59,13 @@ __all__ = [
     "Weibull",
     "__version__",
     "analyze",
+    "directional_sampling",
     "form",
     "hasofer_lind",
     "importance_sampling",
+    "line_sampling",
     "load",
     "moments",
     "monte_carlo",
+    "subset_simulation",
 ]

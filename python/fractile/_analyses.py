@@ -11,7 +11,7 @@ from ._errors import InputError
 from ._limit_state import Compiled
 from ._problem import Problem
 from ._progress import Report, reporting
-from ._results import HasoferLindResult, IndexResult, MomentsResult, SamplingResult
+from ._results import HasoferLindResult, IndexResult, MomentsResult
 
 SEARCHES = ("all", "hypersphere", "directional_cosines", "successive_approach")
 MOMENT_METHODS = ("quasi", "taylor", "simulation")
@@ -83,35 +83,6 @@ def moments(
         seed = seed if method == "simulation" else None
         answer = _core.moments(compiled.native, method, count, seed, threads, report)
     return MomentsResult(_completed(answer, compiled))
-
-
-def monte_carlo(
-    problem: Problem,
-    *,
-    samples: float | None = None,
-    cov: float | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    progress: bool | Report | None = None,
-) -> SamplingResult:
-    """Estimate ``pf`` by plain sampling. It takes about ``1 / (pf * cov**2)`` samples.
-
-    Args:
-        problem: The problem.
-        samples: How many points to draw; with ``cov``, the most to draw.
-        cov: Stop when the estimate's coefficient of variation is this small.
-        seed: Repeats a run, on any number of threads. The result records the one used.
-        threads: How many threads to use; by default one for each core.
-        progress: By default a long run shows a bar in a terminal or notebook. True or False
-            forces that, and a function is called with ``(done, total)`` instead.
-    """
-    count, seed, threads = _sampling_options(samples, seed, threads)
-    if cov is not None and (cov := finite(cov, "cov")) <= 0:
-        raise InputError(f"cov must be positive, such as 0.01 for 1%, not {cov}")
-    with reporting(progress) as report:
-        compiled = _compile(problem)
-        answer = _core.monte_carlo(compiled.native, count, cov, seed, threads, report)
-    return SamplingResult(_completed(answer, compiled))
 
 
 def _index(

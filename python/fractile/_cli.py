@@ -9,9 +9,10 @@ import json
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from . import _analyses, _files
+from . import _analyses, _files, _samplers
 from ._checks import choice, shown
 from ._errors import ConvergenceError, InputError
 from ._problem import Problem
@@ -33,11 +34,17 @@ class _Method(NamedTuple):
 
 
 _SAMPLING = {"samples": "samples", "seed": "seed", "threads": "threads"}
+_TARGETED = {"cov": "cov", **_SAMPLING}
 _METHODS = {
     "form": _Method(_analyses.form, {"search": "method"}),
     "hasofer_lind": _Method(_analyses.hasofer_lind, {"search": "method"}),
     "moments": _Method(_analyses.moments, {"moments": "method", **_SAMPLING}),
-    "monte_carlo": _Method(_analyses.monte_carlo, {"cov": "cov", **_SAMPLING}),
+    "monte_carlo": _Method(_samplers.monte_carlo, _TARGETED),
+    "latin_hypercube": _Method(partial(_samplers.monte_carlo, method="latin_hypercube"), _TARGETED),
+    "sobol": _Method(partial(_samplers.monte_carlo, method="sobol"), _TARGETED),
+    "subset_simulation": _Method(_samplers.subset_simulation, _TARGETED),
+    "line_sampling": _Method(_samplers.line_sampling, _TARGETED),
+    "directional_sampling": _Method(_samplers.directional_sampling, _TARGETED),
 }
 _DEFAULT_METHOD = "form"
 _SEARCHES = tuple(search for search in _analyses.SEARCHES if search != "all")

@@ -52,8 +52,9 @@ def moments(
     threads: int | None,
     progress: _Progress,
 ) -> dict[str, Any]: ...
-def monte_carlo(
+def sample(
     problem: Problem,
+    method: str,
     samples: int | None,
     cov: float | None,
     seed: int | None,

@@ -59,8 +59,11 @@ class Result(Record):
     def _notes(self) -> list[str]:
         return [f"Warning: {warning}" for warning in self.warnings]
 
+    def _heading(self) -> str:
+        return self._title
+
     def _layout(self, style: Callable[[str, list[Table], list[str]], str]) -> str:
-        return style(self._title, self._tables(), self._notes())
+        return style(self._heading(), self._tables(), self._notes())
 
     def __repr__(self) -> str:
         return self._layout(as_text)
@@ -176,7 +179,7 @@ def _of_margin(doc: str, key: str) -> Field[float | None]:
 
 
 class SamplingResult(Result):
-    """The answer of `fractile.monte_carlo`."""
+    """The answer of `fractile.monte_carlo` and the other samplers."""
 
     __slots__ = ()
     _kind = "sampling"
@@ -196,6 +199,17 @@ class SamplingResult(Result):
     histogram = Field[Histogram | None](
         "Its histogram.", lambda d: d["margin"] and Histogram(d["margin"])
     )
+
+    def _heading(self) -> str:
+        titles = {
+            "latin_hypercube": "Latin hypercube sampling",
+            "sobol": "Scrambled Sobol sampling",
+            "importance_sampling": "Importance sampling",
+            "subset_simulation": "Subset simulation",
+            "line_sampling": "Line sampling",
+            "directional_sampling": "Directional sampling",
+        }
+        return titles.get(self.method, self._title)
 
     def _rows(self) -> list[_Row]:
         rows = [

@@ -156,7 +156,7 @@ pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> 
     Ok(index)
 }
 
-pub(super) fn explore<'a>(
+pub(crate) fn explore<'a>(
     problem: &'a Problem,
     space: &'a Space,
     options: &IndexOptions,

@@ -18,8 +18,8 @@ mod taylor;
 mod third_moment;
 mod verdict;
 
-pub(crate) use first_order::summarize;
 pub use first_order::{DesignPoint, Index, IndexOptions, Search, form, hasofer_lind};
+pub(crate) use first_order::{explore, summarize};
 #[cfg(feature = "python")]
 pub(crate) use moments::moments_with;
 pub use moments::{MomentMethod, Moments, moments};

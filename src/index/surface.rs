@@ -113,7 +113,7 @@ impl Nearest {
 pub(crate) struct Surface<'a> {
     pub(crate) evaluator: Evaluator<'a>,
     /// Whether the origin fails, so that the index is negative.
-    pub(super) origin_fails: bool,
+    pub(crate) origin_fails: bool,
     /// The factor that makes the selected margin positive at the origin.
     pub(super) sign: f64,
     /// Whether a point beyond the selected margin is beyond the whole limit state.

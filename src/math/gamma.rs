@@ -16,7 +16,6 @@ pub(crate) fn cdf(shape: f64, x: f64) -> f64 {
     Gamma::new(shape).probability(x).below()
 }
 
-#[cfg(test)]
 pub(crate) fn sf(shape: f64, x: f64) -> f64 {
     Gamma::new(shape).probability(x).above()
 }

@@ -67,28 +67,3 @@ pub(super) fn moments<'py>(
     })?;
     results::moments(py, &moments, name)
 }
-
-#[pyfunction]
-pub(super) fn monte_carlo<'py>(
-    problem: &Bound<'py, PyProblem>,
-    samples: Option<u64>,
-    cov: Option<f64>,
-    seed: Option<u64>,
-    threads: Option<usize>,
-    progress: Option<Py<PyAny>>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (py, problem) = (problem.py(), &problem.get().0);
-    let estimate = detached(py, progress, |progress| {
-        crate::monte_carlo(
-            problem,
-            &SamplingOptions {
-                samples,
-                cov,
-                seed,
-                threads,
-                progress: Some(progress),
-            },
-        )
-    })?;
-    results::estimate(py, &estimate, "monte_carlo")
-}

@@ -6,6 +6,7 @@ mod call;
 mod distribution;
 mod problem;
 mod results;
+mod samplers;
 
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
@@ -36,9 +37,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<problem::PyProblem>()?;
     module.add_function(wrap_pyfunction!(analyses::index, module)?)?;
     module.add_function(wrap_pyfunction!(analyses::moments, module)?)?;
-    module.add_function(wrap_pyfunction!(analyses::monte_carlo, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::importance_sampling, module)?)?;
+    module.add_function(wrap_pyfunction!(samplers::sample, module)?)?;
     module.add("instruction_set", crate::math::vector::instruction_set())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

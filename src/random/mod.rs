@@ -7,7 +7,5 @@ mod stream;
 mod xoshiro;
 mod ziggurat;
 
-pub(crate) use seeding::fresh_seed;
-#[cfg(test)]
-pub(crate) use seeding::scalar;
+pub(crate) use seeding::{fresh_seed, scalar};
 pub(crate) use stream::Stream;

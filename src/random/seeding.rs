@@ -52,7 +52,6 @@ pub(super) fn generator(state: [u64; 4]) -> Xoshiro256PlusPlus {
 }
 
 /// A generator for shuffles and picks, independent of the `Stream` with the same seed and path.
-#[cfg(test)]
 pub(crate) fn scalar(seed: u64, path: [u64; 3]) -> Xoshiro256PlusPlus {
     generator(Key::new(seed, path).lane(LANES + 1))
 }

@@ -1,0 +1,121 @@
+"""The samplers, which share their options and their kind of result."""
+
+from __future__ import annotations
+
+from . import _core
+from ._analyses import _compile, _completed, _sampling_options
+from ._checks import choice, finite
+from ._errors import InputError
+from ._problem import Problem
+from ._progress import Report, reporting
+from ._results import SamplingResult
+
+_DESIGNS = {
+    "plain": "monte_carlo",
+    "latin_hypercube": "latin_hypercube",
+    "lhs": "latin_hypercube",
+    "sobol": "sobol",
+}
+
+
+def monte_carlo(
+    problem: Problem,
+    method: str = "plain",
+    *,
+    samples: float | None = None,
+    cov: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | Report | None = None,
+) -> SamplingResult:
+    """Estimate ``pf`` by counting failures. It takes about ``1 / (pf * cov**2)`` samples.
+
+    Args:
+        problem: The problem.
+        method: ``"plain"``, ``"latin_hypercube"`` (or ``"lhs"``) or ``"sobol"``. The last two
+            spread the points evenly, which helps with few variables and frequent failures.
+        samples: How many points to draw; with ``cov``, the most to draw.
+        cov: Stop when the estimate's coefficient of variation is this small.
+        seed: Repeats a run, on any number of threads. The result records the one used.
+        threads: How many threads to use; by default one for each core.
+        progress: By default a long run shows a bar in a terminal or notebook. True or False
+            forces that, and a function is called with ``(done, total)`` instead.
+    """
+    design = _DESIGNS[choice(method, "method", tuple(_DESIGNS))]
+    return _sample(problem, design, samples, cov, seed, threads, progress)
+
+
+def subset_simulation(
+    problem: Problem,
+    *,
+    samples: float | None = None,
+    cov: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | Report | None = None,
+) -> SamplingResult:
+    """Estimate a small ``pf`` as a product of larger conditional probabilities.
+
+    It needs no design point, and copes with steps and with many variables. It can miss a small
+    region that neither the margin's values nor a widened sample lead to.
+
+    The options are those of `monte_carlo`; ``samples`` leaves out a pilot run. By default it aims
+    at a cov of 2%, or 5% for a function called with floats.
+    """
+    return _sample(problem, "subset_simulation", samples, cov, seed, threads, progress)
+
+
+def line_sampling(
+    problem: Problem,
+    *,
+    samples: float | None = None,
+    cov: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | Report | None = None,
+) -> SamplingResult:
+    """Estimate ``pf`` along parallel lines that head for each failure region.
+
+    It is best where the limit state is nearly flat, and slow where it is strongly curved in many
+    variables. A short subset simulation checks the answer.
+
+    The options are those of `subset_simulation`, but ``samples`` counts lines.
+    """
+    return _sample(problem, "line_sampling", samples, cov, seed, threads, progress)
+
+
+def directional_sampling(
+    problem: Problem,
+    *,
+    samples: float | None = None,
+    cov: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | Report | None = None,
+) -> SamplingResult:
+    """Estimate ``pf`` along lines through the origin of standard space, in random directions.
+
+    It suits any shape of limit state in a few variables, and slows down quickly beyond ten.
+    A short subset simulation checks the answer.
+
+    The options are those of `subset_simulation`, but ``samples`` counts lines.
+    """
+    return _sample(problem, "directional_sampling", samples, cov, seed, threads, progress)
+
+
+def _sample(
+    problem: Problem,
+    method: str,
+    samples: float | None,
+    cov: float | None,
+    seed: int | None,
+    threads: int | None,
+    progress: bool | Report | None,
+) -> SamplingResult:
+    count, seed, threads = _sampling_options(samples, seed, threads)
+    if cov is not None and (cov := finite(cov, "cov")) <= 0:
+        raise InputError(f"cov must be positive, such as 0.01 for 1%, not {cov}")
+    with reporting(progress) as report:
+        compiled = _compile(problem)
+        answer = _core.sample(compiled.native, method, count, cov, seed, threads, report)
+    return SamplingResult(_completed(answer, compiled))
