@@ -12,7 +12,7 @@ const RUN_PURPOSE: u64 = 15;
 /// The share of a level's narrow part that the next threshold keeps.
 const KEPT: f64 = 0.2;
 /// The effective share of the wide part that the next spread keeps.
-const KEPT_WIDE: f64 = 0.4;
+const KEPT_WIDE: f64 = 0.8;
 /// The first spread is the least of these at which `COMMON` of the points fail.
 const SPREADS: [f64; 6] = [1.0, 1.5, 2.0, 3.0, 4.5, 6.5];
 const COMMON: f64 = 0.06;

@@ -14,7 +14,8 @@ use crate::math::normal;
 use crate::model::Problem;
 use crate::monitor::Monitor;
 
-const MOST_DIRECTIONS: usize = 32;
+/// For the design points, and as many again for other regions.
+const MOST_DIRECTIONS: usize = 200;
 /// Directions with a larger cosine are taken as one.
 const PARALLEL: f64 = 0.999;
 /// A direction serves the failures that lie this share of the index along it.
@@ -92,7 +93,6 @@ struct Planes {
 impl Planes {
     fn add(&mut self, mut direction: Vec<f64>, offset: f64) {
         if normalize(&mut direction).is_some()
-            && self.all.len() < MOST_DIRECTIONS
             && self
                 .all
                 .iter()
@@ -116,7 +116,7 @@ impl Planes {
         let (sign, most) = if explorer.surface.origin_fails {
             (-1.0, 1)
         } else {
-            (1.0, MOST_DIRECTIONS - 8)
+            (1.0, MOST_DIRECTIONS)
         };
         for found in explorer.found.iter().take(most) {
             self.add(scaled(&found.tangent.normal, -sign), sign * found.radius);

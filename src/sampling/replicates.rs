@@ -113,8 +113,10 @@ impl Replicates {
             sums.decide(cov(&sums), settings, monitor)
         })?;
         let cov = cov(&sums);
+        // Skewed replicates mostly miss the rare large ones, in their mean and in their scatter.
+        let is_skewed = cov > 0.1 || (cov > 0.04 && sums.unit > 3.0 * sums.pf());
         let mut finding = sums.finding(cov);
-        if finding.pf > 0.0 && cov > 0.25 {
+        if finding.pf > 0.0 && is_skewed {
             finding.warnings.push(
                 "The estimate rests on a few samples, so even its interval is unsure, and more \
                  likely too low than too high."
