@@ -88,7 +88,7 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
     let mut steps = vec![format!(
         "In a plain pilot sample, {failed} of {drawn} points failed."
     )];
-    survey.search(&monitor)?;
+    survey.search()?;
     let odds = (drawn - failed) as f64 / failed as f64;
     let plain_limit = if problem.is_costly() {
         COSTLY_PLAIN_SAMPLES
@@ -97,7 +97,7 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
     };
     let is_likely = failed >= 3 && odds * 1e4 <= plain_limit;
     if !is_likely {
-        survey.explore()?;
+        survey.explore(settings.threads)?;
         steps.push(account::survey(&survey));
     }
     let (spent, aim) = (survey.evaluations(), MARGIN * options.cov);
@@ -122,14 +122,11 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
         ));
         estimate
     } else {
-        let finding = survey.estimate(
-            Settings {
-                samples: left,
-                cov: Some(aim),
-                ..settings
-            },
-            &monitor,
-        )?;
+        let finding = survey.estimate(Settings {
+            samples: left,
+            cov: Some(aim),
+            ..settings
+        })?;
         if finding.samples > 0 {
             steps.push(format!(
                 "pf comes from {} fresh points of a defensive mixture over those regions, whose weights were checked.",

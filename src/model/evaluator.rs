@@ -38,7 +38,7 @@ pub(crate) struct Evaluator<'a> {
     /// Whether finite differences take long steps, to see past noise in a callback.
     pub(crate) coarse: bool,
     margin: &'a Margin,
-    monitor: &'a Monitor,
+    pub(crate) monitor: &'a Monitor,
     unchecked: usize,
     block: BlockScratch,
     drawn: Vec<f64>,

@@ -71,13 +71,24 @@ impl Leads {
         }
     }
 
-    /// The nearest lead that is neither explained nor used.
-    pub(super) fn next(&mut self) -> Option<Vec<f64>> {
+    fn open(&self) -> impl Iterator<Item = usize> {
         let is_open = |&i: &usize| {
             self.cover[i] < self.limits.0 && self.squares[i] < self.limits.1 && !self.is_used[i]
         };
-        let nearest = (0..self.points.count)
-            .filter(is_open)
+        (0..self.points.count).filter(is_open)
+    }
+
+    /// Those of `points` that the regions do not explain.
+    pub(super) fn unexplained(points: Cloud, dimension: usize, regions: &Regions) -> Cloud {
+        let mut leads = Self::new(&[points], dimension);
+        leads.review(regions);
+        leads.points.select(&leads.open().collect::<Vec<_>>())
+    }
+
+    /// The nearest lead that is neither explained nor used.
+    pub(super) fn next(&mut self) -> Option<Vec<f64>> {
+        let nearest = self
+            .open()
             .min_by(|&i, &j| self.squares[i].total_cmp(&self.squares[j]))?;
         self.is_used[nearest] = true;
         Some(self.points.point(nearest))

@@ -66,15 +66,15 @@ pub fn importance_sampling(
     };
     let monitor = Monitor::new(options.progress.as_ref());
     let mut survey = Survey::new(problem, &monitor, settings.seed, budget);
-    survey.search(&monitor)?;
+    survey.search()?;
     let wants_points = proposal == Proposal::DesignPoints;
     let has_points =
         wants_points && survey.first_order()?.is_ok() && survey.adopt_design_points() > 0;
     if !has_points {
         survey.pilot()?;
-        survey.explore()?;
+        survey.explore(settings.threads)?;
     }
-    let mut finding = survey.estimate(settings, &monitor)?;
+    let mut finding = survey.estimate(settings)?;
     if wants_points && !has_points {
         finding.warnings.push(
             "No design point faces a failure region, so the adaptive method was used.".into(),

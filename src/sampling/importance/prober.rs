@@ -20,7 +20,7 @@ pub(super) struct Prober<'a> {
     pub(super) reach: f64,
     pub(super) margins: Vec<f64>,
     clamped: Vec<f64>,
-    seed: u64,
+    pub(super) seed: u64,
     streams: u64,
 }
 
@@ -34,6 +34,21 @@ impl<'a> Prober<'a> {
             seed,
             streams: 0,
         }
+    }
+
+    /// Another like it, for a worker thread. It has no budget of its own.
+    pub(super) fn twin(&self) -> Self {
+        let Evaluator {
+            problem,
+            space,
+            monitor,
+            ..
+        } = self.evaluator;
+        Self::new(
+            Evaluator::new(problem, space, monitor),
+            self.seed,
+            self.reach,
+        )
     }
 
     /// A stream that has not been used yet.

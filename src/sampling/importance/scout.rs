@@ -1,11 +1,20 @@
 //! Finding failing points by the margin's sign alone, since gradients and levels can mislead.
 
+use std::ops::ControlFlow;
+
 use super::cloud::Cloud;
 use super::gaussian::stretch;
+use super::leads::Leads;
 use super::prober::Prober;
+use super::regions::Regions;
 use crate::error::Result;
 use crate::math::linear::scaled;
+use crate::math::normal;
+use crate::model::Margin;
+use crate::random::Stream;
+use crate::sampling::driver;
 
+const COMB_PURPOSE: u64 = 22;
 /// The failing points kept from one sample hold at most this many coordinates.
 const MOST_KEPT: usize = 1 << 19;
 
@@ -25,6 +34,60 @@ pub(super) fn sample(prober: &mut Prober, deviation: f64, count: usize) -> Resul
         failed += failures.len();
     }
     Ok((Cloud::join(&kept, dimension), failed))
+}
+
+/// The unexplained failing points in a large sample at the distance where a small island would
+/// matter. Islands can be hit by chance only among few variables.
+pub(super) fn comb(prober: &mut Prober, regions: &Regions, threads: usize) -> Result<Cloud> {
+    let (problem, dimension) = (prober.evaluator.problem, prober.evaluator.dimension());
+    // A smooth formula seldom hides a region from its gradient.
+    let pieces = problem
+        .pieces(false)
+        .map(|parts| parts.iter().flatten().collect());
+    let pieces: Vec<&Margin> = pieces.unwrap_or_else(|| vec![problem.margin()]);
+    let is_plain = pieces
+        .iter()
+        .all(|piece| piece.is_formula() && !piece.has_kinks());
+    let wanted: usize = match dimension {
+        _ if problem.is_costly() => 4096,
+        2 if is_plain => 1 << 15,
+        _ if is_plain => 1 << 16,
+        2 => 1 << 17,
+        3 => 1 << 18,
+        _ => 1 << 20,
+    };
+    let block = prober.block();
+    let batches = wanted.min(prober.left() / 4) / block;
+    let radius = normal::isf(regions.probability().clamp(1e-300, 0.01)) + 0.3;
+    let deviation = (radius / (dimension as f64).sqrt()).max(1.2);
+    let mut found = Vec::new();
+    let hire = || {
+        let (mut own, mut cloud) = (prober.twin(), Cloud::default());
+        move |batch| {
+            cloud.resize(dimension, block);
+            Stream::new(own.seed, [COMB_PURPOSE, batch, 0]).normals(&mut cloud.u);
+            stretch(&mut cloud.u, deviation, 0.0);
+            let hits = cloud.select(&own.failures(&cloud)?);
+            Ok((
+                Leads::unexplained(hits, dimension, regions),
+                std::mem::take(&mut own.evaluator.evaluations),
+            ))
+        }
+    };
+    let mut evaluations = 0;
+    driver::run(
+        0..batches as u64,
+        threads,
+        prober.evaluator.monitor,
+        hire,
+        |(leads, spent)| {
+            found.push(leads);
+            evaluations += spent;
+            ControlFlow::Continue(())
+        },
+    )?;
+    prober.evaluator.evaluations += evaluations;
+    Ok(Cloud::join(&found, dimension))
 }
 
 /// The first failing point on each ray along the axes and the main diagonal, both ways, looking at

@@ -100,8 +100,10 @@ impl<'a> Survey<'a> {
     }
 
     /// Looks for design points by their gradients.
-    pub(crate) fn search(&mut self, monitor: &'a Monitor) -> Result<()> {
-        let problem = self.prober.evaluator.problem;
+    pub(crate) fn search(&mut self) -> Result<()> {
+        let Evaluator {
+            problem, monitor, ..
+        } = self.prober.evaluator;
         let mut evaluator = Evaluator::new(problem, problem.space(), monitor);
         evaluator.limit = self.prober.left() as u64 / 4 * 3;
         if evaluator.limit < 2 {
@@ -177,7 +179,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Finds the regions and fits a density to each.
-    pub(crate) fn explore(&mut self) -> Result<()> {
+    pub(crate) fn explore(&mut self, threads: usize) -> Result<()> {
         let dimension = self.prober.evaluator.dimension();
         let is_guided = self.adopt_design_points() > 0
             && self
@@ -197,13 +199,17 @@ impl<'a> Survey<'a> {
         self.hits.extend(nearest.map(|u| Cloud::of_points(&[u])));
         self.scout(1)?;
         // With nothing to go on, look farther and harder.
-        for effort in [4, 32] {
+        for effort in [8, 64] {
             if self.regions.live.is_empty() && self.hits.iter().all(|hits| hits.count == 0) {
                 self.prober.reach = FARTHEST;
                 self.scout(effort)?;
             }
         }
         self.is_complete &= self.regions.settle(&mut self.prober)?;
+        if (2..=FEW_VARIABLES).contains(&dimension) && !self.regions.live.is_empty() {
+            self.hits
+                .push(scout::comb(&mut self.prober, &self.regions, threads)?);
+        }
 
         let mut leads = Leads::new(&std::mem::take(&mut self.hits), dimension);
         let (mut barren, mut batch) = (0, MOST_BLIND_LEADS);
@@ -247,11 +253,10 @@ impl<'a> Survey<'a> {
         if steps > 0 {
             self.hits.push(scout::rays(&mut self.prober, steps)?);
         }
-        // Small islands can be hit by chance only among few variables.
         let wanted = if problem.is_costly() {
             1024
         } else if dimension <= FEW_VARIABLES {
-            16_384
+            8192
         } else {
             4096
         };

@@ -12,7 +12,6 @@ use super::survey::Survey;
 use crate::error::Result;
 use crate::math::vector;
 use crate::model::Evaluator;
-use crate::monitor::Monitor;
 use crate::random::Stream;
 use crate::sampling::conclusion::{Finding, Z_95};
 use crate::sampling::driver;
@@ -106,7 +105,7 @@ impl Sums {
 impl Survey<'_> {
     /// Samples the regions, with at most `settings.samples` points in all.
     /// A point that reveals a gap in the mixture starts a new region, and a new sample.
-    pub(crate) fn estimate(&mut self, settings: Settings, monitor: &Monitor) -> Result<Finding> {
+    pub(crate) fn estimate(&mut self, settings: Settings) -> Result<Finding> {
         if self.regions.live.is_empty() {
             return Ok(Finding {
                 evaluations: self.evaluations(),
@@ -125,7 +124,6 @@ impl Survey<'_> {
                     samples: left,
                     ..settings
                 },
-                monitor,
                 attempt,
                 unit,
                 repairs,
@@ -176,26 +174,17 @@ impl Survey<'_> {
         })
     }
 
-    fn sample(
-        &self,
-        settings: Settings,
-        monitor: &Monitor,
-        attempt: u64,
-        unit: f64,
-        repairs: bool,
-    ) -> Result<Sums> {
-        let (problem, reach) = (self.prober.evaluator.problem, self.prober.reach);
+    fn sample(&self, settings: Settings, attempt: u64, unit: f64, repairs: bool) -> Result<Sums> {
+        let Evaluator {
+            problem, monitor, ..
+        } = self.prober.evaluator;
         let (size, fewest) = match problem.is_costly() {
             true => (250, FEWEST_COSTLY_SAMPLES),
             false => (self.prober.block() as u64, FEWEST_SAMPLES),
         };
         let mixture = &self.regions.defensive_mixture();
         let hire = || {
-            let mut prober = Prober::new(
-                Evaluator::new(problem, problem.space(), monitor),
-                settings.seed,
-                reach,
-            );
+            let mut prober = self.prober.twin();
             let mut cloud = Cloud::default();
             move |batch: u64| {
                 let count = size.min(settings.samples - batch * size) as usize;
