@@ -11,15 +11,18 @@ mod index;
 mod math;
 mod model;
 mod monitor;
+mod multinormal;
 #[cfg(feature = "python")]
 mod python;
 mod random;
 mod sampling;
+mod system;
 mod text;
 
 pub use analyze::{Analysis, AnalyzeOptions, analyze};
 pub use distribution::Distribution;
 pub use error::{Error, Result};
+pub use index::{Basis, SecondOrder, Sensitivities, SormFormula, SormOptions, sensitivities, sorm};
 pub use index::{
     DesignPoint, Index, IndexOptions, MomentMethod, Moments, Search, form, hasofer_lind, moments,
 };
@@ -29,3 +32,4 @@ pub use sampling::{
     Estimate, Histogram, MarginSample, Proposal, SamplingOptions, directional_sampling,
     importance_sampling, latin_hypercube, line_sampling, monte_carlo, sobol, subset_simulation,
 };
+pub use system::{CutSet, Mode, SystemIndex, system};

@@ -27,6 +27,7 @@ from ._distributions import (
 )
 from ._errors import ConvergenceError, FractileError, InputError
 from ._files import load
+from ._index_analyses import sensitivities, sorm, system
 from ._problem import Problem
 from ._samplers import directional_sampling, line_sampling, monte_carlo, subset_simulation
 from ._version import __version__
@@ -67,5 +68,8 @@ __all__ = [
     "load",
     "moments",
     "monte_carlo",
+    "sensitivities",
+    "sorm",
     "subset_simulation",
+    "system",
 ]

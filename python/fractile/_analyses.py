@@ -89,13 +89,17 @@ def _index(
     problem: Problem, second_moment: bool, method: str, start: Mapping[str, float] | None
 ) -> dict[str, Any]:
     choice(method, "method", SEARCHES)
-    values = None
-    if start is not None:
-        if not (isinstance(start, Mapping) and all(isinstance(name, str) for name in start)):
-            raise InputError(f"start must map names of variables to values, not {shown(start)}")
-        values = [(name, finite(value, f"the start of {name!r}")) for name, value in start.items()]
+    values = _start(start)
     compiled = _compile(problem)
     return _completed(_core.index(compiled.native, second_moment, method, values), compiled)
+
+
+def _start(start: Mapping[str, float] | None) -> list[tuple[str, float]] | None:
+    if start is None:
+        return None
+    if not (isinstance(start, Mapping) and all(isinstance(name, str) for name in start)):
+        raise InputError(f"start must map names of variables to values, not {shown(start)}")
+    return [(name, finite(value, f"the start of {name!r}")) for name, value in start.items()]
 
 
 def _sampling_options(

@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from . import _analyses, _files, _samplers
+from . import _analyses, _files, _index_analyses, _samplers
 from ._checks import choice, shown
 from ._errors import ConvergenceError, InputError
 from ._problem import Problem
@@ -38,6 +38,8 @@ _TARGETED = {"cov": "cov", **_SAMPLING}
 _METHODS = {
     "form": _Method(_analyses.form, {"search": "method"}),
     "hasofer_lind": _Method(_analyses.hasofer_lind, {"search": "method"}),
+    "sorm": _Method(_index_analyses.sorm, {"search": "method"}),
+    "system": _Method(_index_analyses.system, {"search": "method"}),
     "moments": _Method(_analyses.moments, {"moments": "method", **_SAMPLING}),
     "monte_carlo": _Method(_samplers.monte_carlo, _TARGETED),
     "latin_hypercube": _Method(partial(_samplers.monte_carlo, method="latin_hypercube"), _TARGETED),

@@ -44,6 +44,15 @@ class Problem:
 def index(
     problem: Problem, second_moment: bool, method: str, start: list[tuple[str, float]] | None
 ) -> dict[str, Any]: ...
+def sorm(
+    problem: Problem, search: str, start: list[tuple[str, float]] | None, formula: str | None
+) -> dict[str, Any]: ...
+def sensitivities(
+    problem: Problem, second_moment: bool, search: str, start: list[tuple[str, float]] | None
+) -> dict[str, Any]: ...
+def system(
+    problem: Problem, search: str, start: list[tuple[str, float]] | None
+) -> dict[str, Any]: ...
 def moments(
     problem: Problem,
     method: str,

@@ -103,6 +103,10 @@ class IndexResult(Result):
         "Its direction cosines, positive for a resistance: u = -alpha * beta.",
         lambda d: dict(d["design_points"][0]["alpha"]),
     )
+    importance = Field[dict[str, float]](
+        "Each variable's part, whatever their order; without correlation alpha². They sum to 1.",
+        lambda d: dict(zip(d["design_points"][0]["alpha"], d["importance"], strict=True)),
+    )
     design_points = Field[tuple[DesignPoint, ...]](
         "All that were found, nearest first.", lambda d: tuple(map(DesignPoint, d["design_points"]))
     )

@@ -1,6 +1,7 @@
 //! Families and wrappers by name.
 
-use super::arguments::{Arguments, Form, LOWER, MEAN, STD, UPPER};
+use super::anchored::Anchored;
+use super::arguments::{Arguments, Form, LOWER, MEAN, SKEW, STD, UPPER};
 use super::{
     Distribution, beta, gamma, gev, gumbel, intermittent, lognormal, lognormal3, normal, pareto,
     repeated, student, triangular, truncated, uniform, weibull,
@@ -99,6 +100,7 @@ impl Distribution {
         given.read(name, forms, arguments, 0)?;
         let mut built = build(&given).map_err(|error| error.within(name))?;
         built.stated = given.has(STD).then(|| [given.get(MEAN), given.get(STD)]);
+        built.anchored = Anchored::named(name).filter(|_| !given.has(SKEW));
         Ok(built)
     }
 

@@ -1,5 +1,6 @@
 //! Probability distributions of one variable, and their maps to and from standard normal space.
 
+mod anchored;
 mod arguments;
 mod beta;
 mod catalogue;
@@ -48,6 +49,8 @@ pub struct Distribution {
     kind: Kind,
     /// The mean and deviation if they were the arguments, to be given back without rounding.
     stated: Option<[f64; 2]>,
+    /// The family, if its bounds stay in place when the mean or deviation changes.
+    anchored: Option<anchored::Anchored>,
 }
 
 /// The families that sweeps build by the million need no allocation.
@@ -94,7 +97,11 @@ pub(crate) enum ClosedMap {
 
 impl Distribution {
     fn new(kind: Kind) -> Self {
-        Self { kind, stated: None }
+        Self {
+            kind,
+            stated: None,
+            anchored: None,
+        }
     }
 
     fn shared(law: impl Law) -> Self {

@@ -85,7 +85,6 @@ impl Tape {
     }
 
     /// The first output's derivatives by the parameters. Call [`Self::gradient`] first.
-    #[cfg(test)]
     pub(crate) fn parameter_gradient(&self, scratch: &PointScratch, out: &mut [f64]) {
         scatter(
             scratch
@@ -113,25 +112,6 @@ impl Tape {
         }
         self.sweep_tangents(scratch);
         scatter(&scratch.adjoint_tangents, self.inputs(), out);
-    }
-
-    /// The first output's symmetric `n` by `n` Hessian. Call [`Self::gradient`] first.
-    #[cfg(test)]
-    pub(crate) fn hessian(&self, scratch: &mut PointScratch, n: usize, out: &mut [f64]) {
-        if let Some(entry) = self.uniform_hessian(scratch) {
-            return out.fill(entry);
-        }
-        out.fill(0.0);
-        zero(&mut scratch.tangents, self.slot_count());
-        for (slot, &row) in self.inputs().iter().enumerate() {
-            scratch.tangents[slot] = 1.0;
-            self.sweep_tangents(scratch);
-            scratch.tangents[slot] = 0.0;
-            for (&entry, &column) in scratch.adjoint_tangents.iter().zip(&self.inputs()[..=slot]) {
-                out[row * n + column] = entry;
-                out[column * n + row] = entry;
-            }
-        }
     }
 
     /// The value of every second derivative, if that is known without any work.

@@ -5,7 +5,8 @@
 
 use super::surface::{Failure, Outcome, Surface, Tangent};
 use crate::error::Result;
-use crate::math::linear::{add_scaled, dot, norm, normalize, scaled, solve, step};
+use crate::math::linear::{add_scaled, dot, norm, normalize, scaled, step};
+use crate::math::polyhedron::nearest_point;
 use crate::model::Margin;
 
 pub(super) fn search<'a>(
@@ -95,62 +96,9 @@ pub(super) fn stationary(u: Vec<f64>, planes: Vec<Tangent>) -> Outcome {
 }
 
 /// The point nearest the origin that is beyond all the planes, and the sum of its multipliers.
-/// `None` if there is no such point.
-///
-/// This least-distance problem is the dual of a non-negative least-squares one, which an
-/// active-set method solves (Lawson and Hanson).
 pub(super) fn nearest_beyond(planes: &[Tangent], dimension: usize) -> Option<(Vec<f64>, f64)> {
-    let count = planes.len();
-    let offsets: Vec<f64> = planes
-        .iter()
-        .map(|p| p.gap - dot(&p.u, &p.normal))
-        .collect();
-    let unit = offsets.iter().fold(1e-3, |most: f64, &b| most.max(b));
-    let offsets = scaled(&offsets, 1.0 / unit);
-    let gram =
-        |i: usize, j: usize| dot(&planes[i].normal, &planes[j].normal) + offsets[i] * offsets[j];
-    let mut weights = vec![0.0; count];
-    let mut active: Vec<usize> = Vec::new();
-    for _ in 0..3 * count + 3 {
-        let excess =
-            |i: usize| offsets[i] - active.iter().map(|&j| gram(i, j) * weights[j]).sum::<f64>();
-        let idle = (0..count)
-            .filter(|i| !active.contains(i))
-            .map(|i| (excess(i), i));
-        match idle.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((excess, i)) if excess > 1e-13 => active.push(i),
-            _ => break,
-        }
-        while !active.is_empty() {
-            let mut matrix: Vec<f64> = active
-                .iter()
-                .flat_map(|&i| active.iter().map(move |&j| gram(i, j)))
-                .collect();
-            let mut free: Vec<f64> = active.iter().map(|&i| offsets[i]).collect();
-            if !solve(&mut matrix, &mut free) {
-                return None;
-            }
-            let blocking = (active.iter().zip(&free))
-                .filter(|&(_, &free)| free <= 0.0)
-                .map(|(&i, free)| (weights[i] / (weights[i] - free + f64::MIN_POSITIVE), i))
-                .min_by(|a, b| a.0.total_cmp(&b.0));
-            let fraction = blocking.map_or(1.0, |(fraction, _)| fraction);
-            active
-                .iter()
-                .zip(&free)
-                .for_each(|(&i, free)| weights[i] += fraction * (free - weights[i]));
-            let Some((_, blocked)) = blocking else { break };
-            weights[blocked] = 0.0;
-            active.retain(|&i| i != blocked);
-        }
-    }
-    let rest = 1.0 - dot(&offsets, &weights);
-    if rest < 1e-9 {
-        return None;
-    }
-    let mut point = vec![0.0; dimension];
-    for (plane, weight) in planes.iter().zip(&weights) {
-        add_scaled(&mut point, -weight * unit / rest, &plane.normal);
-    }
-    Some((point, weights.iter().sum::<f64>() * unit / rest))
+    let normals: Vec<&[f64]> = planes.iter().map(|p| p.normal.as_slice()).collect();
+    let offsets: Vec<f64> = planes.iter().map(Tangent::offset).collect();
+    let (point, multipliers) = nearest_point(&normals, &offsets, dimension)?;
+    Some((point, multipliers.iter().sum()))
 }

@@ -7,6 +7,7 @@ use super::plan::Plan;
 use super::search::{Explorer, Found};
 use super::third_moment;
 use crate::error::{Error, Result, choose, refuse};
+use crate::math::linear::scale;
 use crate::math::normal;
 use crate::model::{Evaluator, Problem, Space};
 use crate::monitor::{Monitor, Progress};
@@ -89,6 +90,9 @@ pub struct Index {
     pub pf: f64,
     /// All that were found, nearest first. Never empty.
     pub design_points: Vec<DesignPoint>,
+    /// Each variable's part in the nearest design point. The parts sum to 1, and do not depend on
+    /// the variables' order. Without correlation they are the squares of `alpha`.
+    pub importance: Vec<f64>,
     /// The index each search gave from the first start, if it gave one.
     pub searches: Vec<(Search, Option<f64>)>,
     /// The margin's skew at the design point ([`hasofer_lind`] only).
@@ -193,6 +197,11 @@ fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> 
 
 pub(crate) fn summarize(explorer: &mut Explorer) -> Result<Index> {
     let warnings = explorer.verdict()?;
+    Ok(report(explorer, warnings))
+}
+
+/// The first-order result of a search that has passed its verdict.
+pub(super) fn report(explorer: &Explorer, warnings: Vec<String>) -> Index {
     let design_points: Vec<_> = explorer
         .found
         .iter()
@@ -200,9 +209,10 @@ pub(crate) fn summarize(explorer: &mut Explorer) -> Result<Index> {
         .collect();
     let (beta, sign) = (design_points[0].beta, explorer.index_sign());
     let signed = |radius: f64| radius.is_finite().then_some(sign * radius);
-    Ok(Index {
+    Index {
         beta,
         pf: normal::sf(beta),
+        importance: explorer.importance(&design_points[0]),
         design_points,
         searches: explorer
             .first_results
@@ -214,12 +224,32 @@ pub(crate) fn summarize(explorer: &mut Explorer) -> Result<Index> {
         evaluations: explorer.surface.evaluator.evaluations,
         iterations: explorer.surface.iterations,
         warnings,
-    })
+    }
 }
 
 impl Explorer<'_> {
-    fn index_sign(&self) -> f64 {
+    pub(crate) fn index_sign(&self) -> f64 {
         if self.surface.origin_fails { -1.0 } else { 1.0 }
+    }
+
+    /// The squares of the unit gradient by each variable's own standard normal value
+    /// (Der Kiureghian's γ).
+    fn importance(&self, point: &DesignPoint) -> Vec<f64> {
+        let Evaluator { problem, space, .. } = self.surface.evaluator;
+        let active = problem.active();
+        let mut importance: Vec<f64> = point.alpha.iter().map(|alpha| alpha * alpha).collect();
+        if !space.is_independent() {
+            let alpha: Vec<f64> = active
+                .iter()
+                .map(|&variable| point.alpha[variable])
+                .collect();
+            for (&variable, by_z) in active.iter().zip(space.marginal_gradient(active, &alpha)) {
+                importance[variable] = by_z * by_z;
+            }
+        }
+        let total: f64 = importance.iter().sum();
+        scale(&mut importance, 1.0 / total);
+        importance
     }
 
     pub(crate) fn design_point(&self, found: &Found) -> DesignPoint {

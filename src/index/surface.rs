@@ -65,6 +65,11 @@ impl Tangent {
         }
     }
 
+    /// The plane's signed distance from the origin.
+    pub(super) fn offset(&self) -> f64 {
+        self.gap - dot(&self.u, &self.normal)
+    }
+
     /// Whether `u` is on the surface and parallel to the normal.
     pub(super) fn is_stationary(&self, tolerance: f64) -> bool {
         let along = dot(&self.u, &self.normal);

@@ -1,6 +1,6 @@
 //! What a finished search amounts to: an answer with its doubts, or the reason there is none.
 
-use super::search::Explorer;
+use super::search::{Explorer, Found};
 use crate::error::{Error, Result};
 use crate::math::linear::norm;
 use crate::math::normal;
@@ -15,13 +15,19 @@ const CURVATURE_MATTERS: f64 = 1.5;
 impl Explorer<'_> {
     /// Fails unless the nearest point found stands up to all the evidence. Returns the warnings.
     pub(crate) fn verdict(&mut self) -> Result<Vec<String>> {
+        let mut warnings = self.verdict_on_all()?;
+        warnings.extend(self.other_points(self.found[0].radius));
+        Ok(warnings)
+    }
+
+    /// As [`Self::verdict`], for a method that counts every design point.
+    pub(crate) fn verdict_on_all(&mut self) -> Result<Vec<String>> {
         let (Some(radius), None) = (self.radius(), self.nearer_point()) else {
             return Err(self.failure());
         };
         let mut warnings: Vec<String> = self.plan.skipped.take().into_iter().collect();
         warnings.extend(self.undefined_points(radius)?);
         warnings.extend(self.disagreement(radius));
-        warnings.extend(self.other_points(radius));
         if let Some(u) = self.invalid.as_deref().filter(|u| norm(u) < radius) {
             warnings.push(format!(
                 "A nearer point of the limit state ({}) lies outside the valid domain. The nearest \
@@ -40,12 +46,9 @@ impl Explorer<'_> {
     }
 
     /// A warning if the surface is so far from plane that the first-order probability misleads.
-    pub(super) fn curvature_warning(&self) -> Option<String> {
+    pub(crate) fn curvature_warning(&self) -> Option<String> {
         let nearest = &self.found[0];
-        // Differences round a kink off into a bend as tight as their step.
-        let is_rounded_kink = !self.surface.evaluator.problem.margin().is_formula()
-            && nearest.correction.is_some_and(|factor| factor < 0.05);
-        if is_rounded_kink {
+        if self.is_rounded_kink(nearest) {
             return Some(
                 "The limit state has a corner or very strong curvature at the design point, so the \
                  first-order pf may be far off. Check it by sampling."
@@ -74,7 +77,29 @@ impl Explorer<'_> {
         })
     }
 
-    fn describe(&self, u: &[f64]) -> String {
+    /// Differences round a kink off into a bend as tight as their step.
+    pub(super) fn is_rounded_kink(&self, found: &Found) -> bool {
+        !self.surface.evaluator.problem.margin().is_formula()
+            && found.correction.is_some_and(|factor| factor < 0.05)
+    }
+
+    /// Whether the margin was defined, and had one sign, wherever that could matter.
+    pub(crate) fn has_one_sign(&self) -> bool {
+        const NEGLIGIBLE_BEYOND: f64 = 8.0;
+        let is_harmless = matches!(
+            (
+                self.surface.evaluator.problem.undefined(),
+                self.surface.origin_fails
+            ),
+            (Undefined::Discard, _) | (Undefined::Safe, false) | (Undefined::Fail, true)
+        );
+        self.found.is_empty()
+            && self.nearer_point().is_none()
+            && self.invalid.is_none()
+            && (is_harmless || self.surface.undefined.within(NEGLIGIBLE_BEYOND).is_none())
+    }
+
+    pub(super) fn describe(&self, u: &[f64]) -> String {
         let evaluator = &self.surface.evaluator;
         evaluator.problem.describe(&evaluator.space.point(u))
     }

@@ -4,6 +4,7 @@ pub(crate) mod beta;
 pub(crate) mod gamma;
 pub(crate) mod linear;
 pub(crate) mod normal;
+pub(crate) mod polyhedron;
 pub(crate) mod probability;
 pub(crate) mod quadrature;
 pub(crate) mod root;

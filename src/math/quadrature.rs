@@ -65,13 +65,11 @@ pub(crate) fn apply(rule: &[(f64, f64)], mut f: impl FnMut(f64) -> f64, a: f64, 
         .sum::<f64>()
 }
 
-/// ∫ f over the finite range from `a` to `b`, halving the worst panel until the estimated error is
-/// below `tolerance` times ∫ |f|. `None` if `f` is not finite or 2,000 panels are not enough.
-#[cfg(test)]
+/// ∫ f over the panels between rising `edges`, halving the worst until the estimated error is
+/// below `tolerance` times ∫ |f|. `None` if `f` is not finite or 2,000 halvings are not enough.
 pub(crate) fn integrate(
     mut f: impl FnMut(f64) -> f64,
-    a: f64,
-    b: f64,
+    edges: &[f64],
     tolerance: f64,
 ) -> Option<f64> {
     struct Panel {
@@ -79,13 +77,14 @@ pub(crate) fn integrate(
         value: f64,
         error: f64,
     }
-    let value = apply(&PANEL, &mut f, a, b);
-    let mut panels = vec![Panel {
-        ends: [a, b],
-        value,
-        error: f64::INFINITY,
-    }];
-    while panels.len() < 2000 {
+    let mut panels: Vec<Panel> = (edges.windows(2))
+        .map(|ends| Panel {
+            ends: [ends[0], ends[1]],
+            value: apply(&PANEL, &mut f, ends[0], ends[1]),
+            error: f64::INFINITY,
+        })
+        .collect();
+    for _ in 0..edges.len() + 2000 {
         let worst =
             (0..panels.len()).max_by(|&i, &j| panels[i].error.total_cmp(&panels[j].error))?;
         let Panel {
@@ -102,7 +101,8 @@ pub(crate) fn integrate(
         }
         panels.extend(halves.map(|(ends, value)| Panel { ends, value, error }));
         let total = |part: fn(&Panel) -> f64| panels.iter().map(part).sum::<f64>();
-        if total(|panel| panel.error) <= tolerance * total(|panel| panel.value.abs()) {
+        let allowed = tolerance * total(|panel| panel.value.abs());
+        if total(|panel| panel.error) <= allowed.max(f64::MIN_POSITIVE) {
             return Some(total(|panel| panel.value));
         }
     }
@@ -134,7 +134,7 @@ mod tests {
 
     #[test]
     fn adaptive_integration_finds_a_singular_end_and_gives_up_on_a_pole() {
-        assert!((integrate(f64::ln, 0.0, 1.0, 1e-12).unwrap() + 1.0).abs() < 1e-11);
-        assert_eq!(integrate(f64::recip, 0.0, 1.0, 1e-12), None);
+        assert!((integrate(f64::ln, &[0.0, 1.0], 1e-12).unwrap() + 1.0).abs() < 1e-11);
+        assert_eq!(integrate(f64::recip, &[0.0, 1.0], 1e-12), None);
     }
 }

@@ -142,11 +142,7 @@ impl ProblemBuilder {
         } = compiler;
         let root = self.system.margin(&mut graph, &nodes);
         let margin = Margin::compile(&graph, root, valid, names.len());
-        let active = if margin.is_formula() {
-            margin.variables().to_vec()
-        } else {
-            (0..names.len()).collect()
-        };
+        let active = margin.active(names.len());
         if active.is_empty() {
             refuse!("the limit state uses none of the random variables");
         }
@@ -164,6 +160,7 @@ impl ProblemBuilder {
                 .max()
                 .unwrap_or(Cost::Cheap),
             concurrent: callbacks.iter().all(|c| c.is_concurrent()),
+            system: self.system,
             undefined: self.undefined,
             pieces: [OnceLock::new(), OnceLock::new()],
             names,

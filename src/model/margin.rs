@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::LimitState;
-use crate::formula::{Graph, Node, Tape};
+use crate::formula::{Graph, Node, PointScratch, Tape};
 
 /// The most smooth pieces that a margin with min, max or abs is split into.
-const MOST_PIECES: usize = 4000;
+pub(super) const MOST_PIECES: usize = 4000;
 
 /// Where a mode's margin, or the valid domain, comes from.
 #[derive(Clone)]
@@ -64,6 +64,24 @@ impl Margin {
     /// Whether it is a formula throughout, and so has exact derivatives.
     pub(crate) fn is_formula(&self) -> bool {
         self.is_formula
+    }
+
+    /// A formula's derivatives by the parameters, at fixed values `x` of the variables.
+    pub(crate) fn parameter_gradient(&self, x: &[f64], parameters: &[f64]) -> Vec<f64> {
+        let (mut scratch, mut gradient) = (PointScratch::default(), vec![0.0; parameters.len()]);
+        self.tape.evaluate(x, parameters, &mut scratch);
+        self.tape.gradient(&mut scratch, &mut x.to_vec());
+        self.tape.parameter_gradient(&scratch, &mut gradient);
+        gradient
+    }
+
+    /// The variables it may depend on, out of `count`. A callback sees them all.
+    pub(super) fn active(&self, count: usize) -> Vec<usize> {
+        if self.is_formula {
+            self.variables().to_vec()
+        } else {
+            (0..count).collect()
+        }
     }
 
     /// Whether it is known to have kinks or steps. A callback may hide some.

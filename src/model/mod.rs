@@ -7,6 +7,7 @@ mod differences;
 mod evaluator;
 mod margin;
 mod marginal;
+mod modes;
 mod problem;
 mod recipe;
 mod rule;
@@ -16,6 +17,7 @@ pub use builder::ProblemBuilder;
 pub use callback::{Cost, LimitState, Points};
 pub(crate) use evaluator::{Evaluator, is_invalid, is_undefined};
 pub(crate) use margin::{Margin, Source};
+pub(crate) use modes::Modes;
 pub use problem::{Problem, Undefined};
 #[cfg(feature = "python")]
 pub(crate) use recipe::Argument;

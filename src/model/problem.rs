@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::{Cost, LimitState, Margin, ProblemBuilder, Recipe, Space, is_undefined, margin};
+use super::{
+    Cost, LimitState, Margin, ProblemBuilder, Recipe, Space, System, is_undefined, margin,
+};
 use crate::error::{Error, Result, refuse, suggestion};
 use crate::formula::{Graph, Node, Tape};
 use crate::text::Short;
@@ -41,6 +43,7 @@ pub(super) struct Definition {
     pub(super) active: Vec<usize>,
     pub(super) graph: Graph,
     pub(super) modes: Vec<(String, Node)>,
+    pub(super) system: System,
     pub(super) root: Node,
     pub(super) margin: Margin,
     pub(super) valid: Option<(Node, Margin)>,

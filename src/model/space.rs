@@ -126,6 +126,20 @@ impl Space {
         rest
     }
 
+    /// The gradient by `u` that goes with a gradient by the `z` of some variables: `Lᵀ gradient`.
+    pub(crate) fn standard_gradient(
+        &self,
+        variables: &[usize],
+        gradient: &[f64],
+        dimension: usize,
+    ) -> Vec<f64> {
+        let mut by_u = vec![0.0; dimension];
+        for (&variable, &value) in variables.iter().zip(gradient) {
+            self.dependence.scatter(variable, value, &mut by_u);
+        }
+        by_u
+    }
+
     fn diagonal(&self, variable: usize) -> f64 {
         self.dependence
             .row(variable)

@@ -7,6 +7,7 @@ mod distribution;
 mod problem;
 mod results;
 mod samplers;
+mod systems;
 
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
@@ -40,6 +41,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::importance_sampling, module)?)?;
     module.add_function(wrap_pyfunction!(samplers::sample, module)?)?;
+    module.add_function(wrap_pyfunction!(systems::sorm, module)?)?;
+    module.add_function(wrap_pyfunction!(systems::sensitivities, module)?)?;
+    module.add_function(wrap_pyfunction!(systems::system, module)?)?;
     module.add("instruction_set", crate::math::vector::instruction_set())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

@@ -15,9 +15,11 @@ macro_rules! record {
     }};
 }
 
-type Record<'py> = PyResult<Bound<'py, PyDict>>;
+pub(super) use record;
 
-fn design_points<'py>(
+pub(super) type Record<'py> = PyResult<Bound<'py, PyDict>>;
+
+pub(super) fn design_points<'py>(
     py: Python<'py>,
     problem: &Problem,
     points: &[DesignPoint],
@@ -54,7 +56,7 @@ pub(super) fn index<'py>(
     let record = record!(
         py,
         index,
-        [pf, beta, evaluations, iterations, warnings],
+        [pf, beta, importance, evaluations, iterations, warnings],
         method = if second_moment {
             "hasofer_lind"
         } else {

@@ -75,7 +75,11 @@ fn derivatives(tape: &Tape, point: &[f64]) -> ([f64; 3], [f64; 9]) {
     let scratch = &mut PointScratch::default();
     tape.evaluate(point, &PARAMETERS, scratch);
     tape.gradient(scratch, &mut gradient);
-    tape.hessian(scratch, 3, &mut hessian);
+    for (axis, row) in hessian.chunks_exact_mut(3).enumerate() {
+        let mut unit = [0.0; 3];
+        unit[axis] = 1.0;
+        tape.hessian_vector(scratch, &unit, row);
+    }
     (gradient, hessian)
 }
 

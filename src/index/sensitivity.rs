@@ -1,0 +1,343 @@
+//! The derivatives of the first-order index.
+//!
+//! The design point is a stationary point of the distance, so to first order it need not be found
+//! again. With `γ = L⁻ᵀα`, and `Δx` a variable's change at a fixed standard normal value `z`,
+//!
+//! `Δβ = Δg / |∇g| + Σ γᵢ Δxᵢ / (dxᵢ/dzᵢ) - β Σ γᵢ γⱼ Δρᵢⱼ`,
+//!
+//! where the last sum is over pairs, and `ρ` is their correlation in normal space. At a corner the
+//! first term is a weighted sum over the margins that meet there.
+
+use std::borrow::Cow;
+
+use super::first_order::{Index, IndexOptions, explore, summarize};
+use super::sides::Side;
+use crate::distribution::{Distribution, nataf};
+use crate::error::{Error, Result};
+use crate::math::linear::{add_scaled, scaled};
+use crate::model::{Evaluator, Problem, Space};
+use crate::monitor::Monitor;
+
+/// Relative steps of central differences: for smooth functions, and for noisy ones or searches.
+const FINE_STEP: f64 = 1e-4;
+const COARSE_STEP: f64 = 5e-3;
+
+/// Which index is differentiated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Basis {
+    /// That of [`form`](crate::form).
+    #[default]
+    Form,
+    /// That of [`hasofer_lind`](crate::hasofer_lind).
+    HasoferLind,
+}
+
+impl Basis {
+    fn space(self, problem: &Problem) -> Result<Cow<'_, Space>> {
+        Ok(match self {
+            Self::Form => Cow::Borrowed(problem.space()),
+            Self::HasoferLind => Cow::Owned(problem.second_moment_space()?),
+        })
+    }
+}
+
+/// The result of [`sensitivities`]: derivatives of the index, or `None` where there is none.
+/// Times `-φ(beta)` they are those of the probability.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sensitivities {
+    /// By each variable's mean, at a fixed deviation.
+    pub mean: Vec<Option<f64>>,
+    /// By each variable's deviation, at a fixed mean.
+    pub std: Vec<Option<f64>>,
+    /// By each parameter, in the order they were added.
+    pub parameters: Vec<Option<f64>>,
+    /// The index itself, with all the evaluations and warnings of this analysis.
+    pub index: Index,
+}
+
+/// How the index changes with each variable's mean and deviation, and with each parameter.
+///
+/// Pearson correlations stay fixed. A log-normal, Weibull, Fréchet, gamma, Pareto or beta variable
+/// keeps its bounds, unless it was given by its skew. Any other is shifted and stretched.
+///
+/// # Errors
+/// As [`form`](crate::form) or [`hasofer_lind`](crate::hasofer_lind).
+pub fn sensitivities(
+    problem: &Problem,
+    basis: Basis,
+    options: &IndexOptions,
+) -> Result<Sensitivities> {
+    let monitor = Monitor::new(options.progress.as_ref());
+    let space = basis.space(problem)?;
+    let mut explorer = explore(problem, &space, options, &monitor)?;
+    let mut index = summarize(&mut explorer)?;
+    index.warnings.extend(explorer.curvature_warning());
+    let (found, sign) = (explorer.found[0].clone(), explorer.index_sign());
+    if explorer
+        .found
+        .get(1)
+        .is_some_and(|next| next.radius < found.radius + 1e-4)
+    {
+        index.warnings.push(
+            "Several design points are equally near. These are the derivatives at the first; the \
+             index follows whichever comes nearer."
+                .into(),
+        );
+    }
+    let mut sides = explorer
+        .sides(&found)?
+        .filter(|_| !explorer.is_rounded_kink(&found));
+    let mut alpha = scaled(&found.tangent.normal, sign);
+    if let Some(sides) = &mut sides {
+        sides.retain(|side| side.weight > 0.0);
+        alpha.fill(0.0);
+        for side in sides {
+            add_scaled(&mut alpha, sign * side.weight, &side.tangent.normal);
+        }
+    } else if found.radius > 0.01 {
+        alpha = scaled(&found.tangent.u, -1.0 / index.beta);
+    }
+    let linear = Linear::new(problem, &space, &found.tangent.u, &alpha, index.beta);
+    let (mean, std): (Vec<_>, Vec<_>) = (0..problem.variable_names().len())
+        .map(|variable| monitor.check().map(|()| linear.by_moments(variable)))
+        .collect::<Result<_>>()?;
+    let mut study = Study {
+        linear,
+        basis,
+        options,
+        monitor: &monitor,
+        sign,
+        is_coarse: explorer.surface.evaluator.coarse,
+        evaluations: explorer.surface.evaluator.evaluations,
+    };
+    let parameters = study.by_parameters(sides.as_deref())?;
+    index.evaluations = study.evaluations;
+    if mean
+        .iter()
+        .chain(&std)
+        .chain(&parameters)
+        .any(Option::is_none)
+    {
+        index.warnings.push(
+            "Some derivatives are missing: a variable has no finite moments or is absent at the \
+             design point, or a change of a parameter leaves no index."
+                .into(),
+        );
+    }
+    Ok(Sensitivities {
+        mean,
+        std,
+        parameters,
+        index,
+    })
+}
+
+/// The derivative at 0 of a function that is 0 there: central, or from the side on which it exists.
+fn derivative(
+    step: f64,
+    mut change: impl FnMut(f64) -> Result<Option<f64>>,
+) -> Result<Option<f64>> {
+    let mut finite = |step: f64| change(step).map(|value| value.filter(|v| v.is_finite()));
+    Ok(match (finite(step)?, finite(-step)?) {
+        (Some(ahead), Some(behind)) => Some((ahead - behind) / (2.0 * step) + 0.0),
+        (Some(ahead), None) => Some(ahead / step),
+        (None, behind) => behind.map(|behind| -behind / step),
+    })
+}
+
+/// The index to first order in changes of the distributions. Each list is by variable.
+struct Linear<'a> {
+    problem: &'a Problem,
+    space: &'a Space,
+    beta: f64,
+    gamma: Vec<f64>,
+    z: Vec<f64>,
+    x: Vec<f64>,
+    slopes: Vec<f64>,
+}
+
+impl<'a> Linear<'a> {
+    fn new(problem: &'a Problem, space: &'a Space, u: &[f64], alpha: &[f64], beta: f64) -> Self {
+        let (count, active) = (problem.variable_names().len(), problem.active());
+        let mut gamma = vec![0.0; count];
+        for (&variable, by_z) in active.iter().zip(space.marginal_gradient(active, alpha)) {
+            gamma[variable] = by_z;
+        }
+        let z: Vec<f64> = (0..count)
+            .map(|variable| space.correlate(variable, u))
+            .collect();
+        let slopes = (0..count)
+            .map(|variable| {
+                space
+                    .distribution(variable)
+                    .standard_derivatives(z[variable])[1]
+            })
+            .collect();
+        Self {
+            problem,
+            space,
+            beta,
+            gamma,
+            z,
+            x: space.point(u),
+            slopes,
+        }
+    }
+
+    /// The change of the index when each variable gets the distribution that `new` gives, if any.
+    fn change<'b>(&'b self, new: impl Fn(usize) -> Option<&'b Distribution>) -> Option<f64> {
+        let mut change = 0.0;
+        for &i in self.problem.active() {
+            let moved = new(i).map_or(0.0, |new| new.from_standard(self.z[i]) - self.x[i]);
+            if moved != 0.0 {
+                change += self.gamma[i] * moved / self.slopes[i];
+            }
+        }
+        for &(i, j, pearson) in self.problem.pearson() {
+            let weight = self.beta * self.gamma[i] * self.gamma[j];
+            if weight != 0.0 && new(i).or(new(j)).is_some() {
+                let (a, b) = (self.space.distribution(i), self.space.distribution(j));
+                let after =
+                    nataf::normal_correlation(new(i).unwrap_or(a), new(j).unwrap_or(b), pearson);
+                change -= weight * (after.ok()? - nataf::normal_correlation(a, b, pearson).ok()?);
+            }
+        }
+        Some(change)
+    }
+
+    /// The derivatives by one variable's mean and deviation.
+    fn by_moments(&self, variable: usize) -> (Option<f64>, Option<f64>) {
+        if self.problem.active().binary_search(&variable).is_err() {
+            return (Some(0.0), Some(0.0));
+        }
+        let distribution = self.space.distribution(variable);
+        let (mean, std) = (distribution.mean(), distribution.std());
+        if !distribution.is_anchored() {
+            let shift = self.gamma[variable] / self.slopes[variable];
+            let stretch = shift * (self.x[variable] - mean) / std;
+            let given = |value: f64, moment: f64| {
+                (value.is_finite() && moment.is_finite()).then_some(value + 0.0)
+            };
+            return (given(shift, mean), given(stretch, std));
+        }
+        let (lower, upper) = distribution.support();
+        let along = |by_mean: f64, by_std: f64, size: f64| {
+            let change = |step: f64| {
+                let new = distribution.with_moments(mean + by_mean * step, std + by_std * step);
+                Ok(new.and_then(|new| self.change(|i| (i == variable).then_some(&new))))
+            };
+            derivative(FINE_STEP * size, change).ok().flatten()
+        };
+        let room = std.min(mean - lower).min(upper - mean);
+        (along(1.0, 0.0, room), along(0.0, 1.0, std))
+    }
+}
+
+/// The derivatives by the parameters.
+struct Study<'a> {
+    linear: Linear<'a>,
+    basis: Basis,
+    options: &'a IndexOptions,
+    monitor: &'a Monitor,
+    sign: f64,
+    is_coarse: bool,
+    evaluations: u64,
+}
+
+impl Study<'_> {
+    /// Without `sides`, at a hidden kink, the search is repeated.
+    fn by_parameters(&mut self, sides: Option<&[Side]>) -> Result<Vec<Option<f64>>> {
+        let values = self.linear.space.parameters();
+        let (mut exact, mut functions) = (vec![0.0; values.len()], Vec::new());
+        for side in sides.unwrap_or_default() {
+            let factor = self.sign * side.sign * side.weight / side.tangent.slope;
+            if side.margin.is_formula() {
+                let gradient = side.margin.parameter_gradient(&self.linear.x, values);
+                add_scaled(&mut exact, factor, &gradient);
+            } else if !values.is_empty() {
+                functions.push((side, factor, self.margin(side, self.linear.space)?));
+            }
+        }
+        let relative = if self.is_coarse || sides.is_none() {
+            COARSE_STEP
+        } else {
+            FINE_STEP
+        };
+        let mut derivatives = Vec::new();
+        for (number, &value) in values.iter().enumerate() {
+            let mut over = |step: f64| {
+                derivative(step, |step| {
+                    self.change(number, value + step, sides.map(|_| &functions[..]))
+                })
+            };
+            let step = relative * if value == 0.0 { 1.0 } else { value.abs() };
+            let slope = match over(step)? {
+                // A value says nothing of its scale if it is nearly zero, or far larger.
+                Some(slope) if (slope * step).abs() < 1e-11 && step < 1e-3 * relative => {
+                    over(1e-2 * relative)?.or(Some(slope))
+                }
+                Some(slope) if (slope * step).abs() > 100.0 * relative => {
+                    over(10.0 * relative / slope.abs())?
+                }
+                slope => slope,
+            };
+            derivatives.push(
+                slope
+                    .map(|slope| slope + exact[number])
+                    .filter(|d| d.is_finite()),
+            );
+        }
+        Ok(derivatives)
+    }
+
+    /// A side's margin at the design point, with the parameters of `space`.
+    fn margin(&mut self, side: &Side, space: &Space) -> Result<f64> {
+        let mut g = [0.0];
+        Evaluator::new(self.linear.problem, space, self.monitor).at_variables(
+            side.margin,
+            &self.linear.x,
+            &mut g,
+        )?;
+        self.evaluations += 1;
+        Ok(g[0])
+    }
+
+    /// What a new value of a parameter does to the index through the distributions and through
+    /// `functions`, each with its factor and present margin. Without those, all that it does.
+    fn change(
+        &mut self,
+        number: usize,
+        value: f64,
+        functions: Option<&[(&Side, f64, f64)]>,
+    ) -> Result<Option<f64>> {
+        self.monitor.check()?;
+        let (problem, old) = (self.linear.problem, self.linear.space);
+        let Ok(problem) = problem.with_parameters(&[(&problem.parameter_names()[number], value)])
+        else {
+            return Ok(None);
+        };
+        let Ok(space) = self.basis.space(&problem) else {
+            return Ok(None);
+        };
+        let Some(functions) = functions else {
+            let index =
+                explore(&problem, &space, self.options, self.monitor).and_then(|mut explorer| {
+                    self.evaluations += explorer.surface.evaluator.evaluations;
+                    summarize(&mut explorer)
+                });
+            return match index {
+                Ok(index) => Ok(Some(index.beta - self.linear.beta)),
+                Err(Error::Convergence(_) | Error::Input(_)) => Ok(None),
+                Err(other) => Err(other),
+            };
+        };
+        let mut change = 0.0;
+        for &(side, factor, before) in functions {
+            change += factor * (self.margin(side, &space)? - before);
+        }
+        let new = |i: usize| Some(space.distribution(i)).filter(|&new| new != old.distribution(i));
+        Ok(self.linear.change(new).map(|own| own + change))
+    }
+}

@@ -1,0 +1,162 @@
+//! SORM, systems and sensitivities.
+
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+use super::call::detached;
+use super::problem::PyProblem;
+use super::results::{self, Record, design_points, record};
+use crate::{Basis, CutSet, IndexOptions, Mode, Problem, SormOptions};
+
+type Start = Option<Vec<(String, f64)>>;
+
+/// Runs an analysis that searches for design points.
+fn searching<T: Send>(
+    problem: &Bound<'_, PyProblem>,
+    search: &str,
+    start: Start,
+    analysis: impl FnOnce(&Problem, IndexOptions) -> crate::Result<T> + Send,
+) -> PyResult<T> {
+    let (py, problem) = (problem.py(), &problem.get().0);
+    let (search, start) = (search.parse()?, start.unwrap_or_default());
+    detached(py, None, |progress| {
+        analysis(
+            problem,
+            IndexOptions {
+                search,
+                start,
+                progress: Some(progress),
+            },
+        )
+    })
+}
+
+#[pyfunction]
+pub(super) fn sorm<'py>(
+    problem: &Bound<'py, PyProblem>,
+    search: &str,
+    start: Start,
+    formula: Option<&str>,
+) -> Record<'py> {
+    let (py, formula) = (problem.py(), formula.map(str::parse).transpose()?);
+    let found = searching(problem, search, start, |problem, index| {
+        crate::sorm(problem, &SormOptions { index, formula })
+    })?;
+    let answer = results::index(
+        py,
+        &problem.get().0,
+        &found.first_order,
+        false,
+        search.parse()?,
+    )?;
+    let formulas = || {
+        found
+            .formulas
+            .iter()
+            .map(|(formula, pf)| (formula.name(), pf.as_ref()))
+    };
+    let own = record!(
+        py,
+        found,
+        [pf, beta, curvatures],
+        method = "sorm",
+        formula = found.formula.name(),
+        pf_form = found.first_order.pf,
+        beta_form = found.first_order.beta,
+        formulas = formulas()
+            .map(|(name, pf)| (name, pf.ok()))
+            .into_py_dict(py)?,
+        reasons = formulas()
+            .filter_map(|(name, pf)| Some((name, pf.err()?)))
+            .into_py_dict(py)?,
+    );
+    answer.update(own.as_mapping())?;
+    Ok(answer)
+}
+
+#[pyfunction]
+pub(super) fn sensitivities<'py>(
+    problem: &Bound<'py, PyProblem>,
+    second_moment: bool,
+    search: &str,
+    start: Start,
+) -> Record<'py> {
+    let basis = if second_moment {
+        Basis::HasoferLind
+    } else {
+        Basis::Form
+    };
+    let found = searching(problem, search, start, |problem, options| {
+        crate::sensitivities(problem, basis, &options)
+    })?;
+    let (py, problem) = (problem.py(), &problem.get().0);
+    let answer = results::index(py, problem, &found.index, second_moment, search.parse()?)?;
+    let by_name =
+        |names: &[String], values: &[Option<f64>]| names.iter().zip(values).into_py_dict(py);
+    answer.set_item("mean", by_name(problem.variable_names(), &found.mean)?)?;
+    answer.set_item("std", by_name(problem.variable_names(), &found.std)?)?;
+    answer.set_item(
+        "parameters",
+        by_name(problem.parameter_names(), &found.parameters)?,
+    )?;
+    Ok(answer)
+}
+
+#[pyfunction]
+pub(super) fn system<'py>(
+    problem: &Bound<'py, PyProblem>,
+    search: &str,
+    start: Start,
+) -> Record<'py> {
+    let found = searching(problem, search, start, |problem, options| {
+        crate::system(problem, &options)
+    })?;
+    let (py, problem) = (problem.py(), &problem.get().0);
+    let fraction = |share: f64| share / found.pf;
+    let mode = |mode: &Mode| -> Record<'py> {
+        Ok(record!(
+            py,
+            mode,
+            [name, pf, beta, share],
+            fraction = mode.share.map(fraction),
+            design_points = design_points(py, problem, &mode.design_points)?,
+        ))
+    };
+    let cut_set = |set: &CutSet| -> Record<'py> {
+        let point = (set.design_point.as_ref())
+            .map(|x| problem.variable_names().iter().zip(x).into_py_dict(py));
+        Ok(record!(
+            py,
+            set,
+            [pf, beta, share],
+            fraction = fraction(set.share),
+            modes = set
+                .modes
+                .iter()
+                .map(|&mode| &found.modes[mode].name)
+                .collect::<Vec<_>>(),
+            design_point = point.transpose()?,
+        ))
+    };
+    Ok(record!(
+        py,
+        found,
+        [
+            pf,
+            beta,
+            integration_error,
+            simple_bounds,
+            ditlevsen_bounds,
+            correlation,
+            evaluations,
+            warnings
+        ],
+        method = "system",
+        modes = found.modes.iter().map(mode).collect::<PyResult<Vec<_>>>()?,
+        cut_sets = found
+            .cut_sets
+            .iter()
+            .map(cut_set)
+            .collect::<PyResult<Vec<_>>>()?,
+    ))
+}
