@@ -122,7 +122,7 @@ def test_a_parameter_in_the_margin_and_in_a_distribution(calling):
 def test_a_corner(kind, sign):
     limit_state = {
         "formula": f"{sign} * max(5*(a - x), b - y)",
-        "hidden": f"{sign} * max(5*(a - x), b - y) * exp(x/9)",
+        "hidden": f"{sign} * max(a - x, b - y) * exp(x/9)",
         "vector": lambda x, y, a, b: sign * np.maximum(5 * (a - x), b - y),
     }[kind]
     calling = kind if kind == "vector" else None

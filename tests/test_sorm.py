@@ -129,6 +129,11 @@ def test_a_formula_out_of_its_range():
         fr.sorm(problem, formula="tved")
 
 
+def test_a_surface_that_is_no_paraboloid_is_a_warning():
+    assert "leaves the paraboloid" in fr.sorm(standard("2.5 - y + 0.5*x**4")).warnings[0]
+    assert fr.sorm(standard("2.5 - y + 0.2*x**2")).warnings == ()
+
+
 def test_one_variable_and_too_many():
     assert fr.sorm(standard("3 - x", "x")).pf == pytest.approx(norm.sf(3))
     with pytest.raises(fr.InputError, match="limit of 1000"):

@@ -60,7 +60,12 @@ struct Region {
     radius: f64,
     curvatures: Vec<f64>,
     is_minor: bool,
+    /// Whether the surface leaves its paraboloid within one deviation.
+    departs: bool,
 }
+
+/// A principal curvature and its direction.
+type Axis = (f64, Vec<f64>);
 
 /// The first-order probability, corrected for the curvature at each design point.
 ///
@@ -119,6 +124,13 @@ pub(crate) fn second_order(
     })?;
     let failure = failure.mirrored_if(origin_fails);
     warnings.extend(doubt(logs));
+    if regions.iter().any(|region| region.departs) {
+        warnings.push(
+            "Within one deviation of a design point the limit state leaves the paraboloid that \
+             stands for it, so pf may be far off. Check it by sampling."
+                .into(),
+        );
+    }
     let mut curvatures = regions[0].curvatures.clone();
     curvatures
         .iter_mut()
@@ -190,94 +202,106 @@ impl<'a> Explorer<'a> {
             if share < MINOR * MINOR {
                 break;
             }
-            let is_minor = share < MINOR;
-            let (planes, curvatures) = match self.paraboloid(&found)? {
-                Ok(shape) => shape,
-                Err(_) if is_minor => (vec![found.tangent.plane()], Vec::new()),
-                Err(fault) => {
-                    return Err(Error::Convergence(format!(
-                        "no second-order formula applies at the design point ({}): {fault}. Use a \
-                         sampling method",
-                        self.describe(&found.tangent.u)
-                    )));
-                }
-            };
-            regions.push(Region {
-                planes,
+            let mut region = Region {
+                planes: vec![found.tangent.plane()],
                 radius: found.radius,
-                curvatures,
-                is_minor,
-            });
+                curvatures: Vec::new(),
+                is_minor: share < MINOR,
+                departs: false,
+            };
+            if let Some(fault) = self.fit(&found, &mut region)?.filter(|_| !region.is_minor) {
+                return Err(Error::Convergence(format!(
+                    "no second-order formula applies at the design point ({}): {fault}. Use a \
+                     sampling method",
+                    self.describe(&found.tangent.u)
+                )));
+            }
+            regions.push(region);
         }
         Ok(regions)
     }
 
-    /// The planes and curvatures at a design point, or why it has none.
-    fn paraboloid(&mut self, found: &Found) -> Result<Result<(Cell, Vec<f64>), String>> {
-        const KINK: &str = "the limit state has a kink or noise there, and so no curvature";
+    /// Gives the region its planes and curvatures, or returns why it has none.
+    fn fit(&mut self, found: &Found, region: &mut Region) -> Result<Option<String>> {
+        const KINK: &str = "the limit state has a kink, noise or a sudden bend there";
         let Some(mut sides) = self.sides(found)? else {
-            return Ok(Err(KINK.into()));
+            return Ok(Some(KINK.into()));
         };
         sides.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         if sides.get(1).is_some_and(|second| second.weight > 1e-4) {
-            return Ok(Err(
+            return Ok(Some(
                 "several margins meet in a corner there, which only the first-order method for \
                  systems allows for"
                     .into(),
             ));
         }
-        let Some(curvatures) = self.curvatures(&sides[0], found.radius)? else {
-            return Ok(Err(KINK.into()));
+        let Some(axes) = self.principal_axes(&sides[0])? else {
+            return Ok(Some(KINK.into()));
         };
-        let least = 1.0 + found.radius * curvatures.first().unwrap_or(&0.0);
+        let length = if self.surface.evaluator.coarse {
+            0.4
+        } else {
+            0.05
+        };
+        let (lever, mut departs) = (found.radius.max(1.0), false);
+        for (curvature, direction) in &axes {
+            // A kink looks flat to exact derivatives, and like a tight bend to differences.
+            let allowed = 0.1 * (1.0 / lever + curvature.abs());
+            if self.misfit(&sides[0], *curvature, direction, length)? > allowed {
+                return Ok(Some(KINK.into()));
+            }
+            departs |= self.misfit(&sides[0], *curvature, direction, 1.0)? > 2.0 * allowed;
+        }
+        let least = 1.0 + found.radius * axes.first().map_or(0.0, |axis| axis.0);
         if least < NEARLY_ZERO {
-            return Ok(Err(format!(
+            return Ok(Some(format!(
                 "1 + beta * curvature is {}, so the limit state nearly follows a sphere around the \
                  origin and no single point stands for it",
                 Short(least, 2)
             )));
         }
-        Ok(Ok((sides.iter().map(Side::plane).collect(), curvatures)))
+        region.planes = sides.iter().map(Side::plane).collect();
+        region.curvatures = axes.iter().map(|axis| axis.0).collect();
+        region.departs = departs && !region.is_minor;
+        Ok(None)
     }
 
-    /// The principal curvatures, rising. `None` unless the margin bears them out over a longer
-    /// step: a kink looks flat to exact derivatives, and like a tight bend to differences.
-    fn curvatures(&mut self, side: &Side<'a>, radius: f64) -> Result<Option<Vec<f64>>> {
-        let (at, surface) = (&side.tangent, &mut self.surface);
-        let (n, factor) = (at.u.len(), side.sign / at.slope);
+    /// Selects a side, and returns its principal curvatures, rising, with their directions.
+    fn principal_axes(&mut self, side: &Side<'a>) -> Result<Option<Vec<Axis>>> {
+        let (at, n) = (&side.tangent, side.tangent.u.len());
         if n == 1 {
             return Ok(Some(Vec::new()));
         }
-        surface.evaluator.select(side.margin);
-        let mut matrix = tangential_hessian(surface, at)?;
-        scale(&mut matrix, factor);
+        self.surface.evaluator.select(side.margin);
+        let mut matrix = tangential_hessian(&mut self.surface, at)?;
+        scale(&mut matrix, side.sign / at.slope);
         // Giving the normal the largest eigenvalue keeps it apart from the flat directions.
         let lift = 1.0 + 2.0 * norm(&matrix);
         for (row, &weight) in matrix.chunks_exact_mut(n).zip(&at.normal) {
             add_scaled(row, lift * weight, &at.normal);
         }
-        let Some(pairs) = eigen(&matrix, n) else {
-            return Ok(None);
-        };
-        let length = if surface.evaluator.coarse { 0.4 } else { 0.05 };
-        let (centre, mut point) = (surface.evaluator.value(&at.u)?, at.u.clone());
-        let lever = radius.max(1.0);
-        for (curvature, direction) in &pairs[..n - 1] {
-            let mut difference = -2.0 * centre;
-            for length in [length, -length] {
-                step(&mut point, &at.u, length, direction);
-                difference += surface.evaluator.value(&point)?;
-            }
-            let misfit = factor * difference / (length * length) - curvature;
-            if lever * misfit.abs() > 0.1 * (1.0 + lever * curvature.abs()) {
-                return Ok(None);
-            }
+        Ok(eigen(&matrix, n).map(|axes| axes.into_iter().take(n - 1).collect()))
+    }
+
+    /// By how much a curvature would have to change to meet the surface at `length` to both sides.
+    fn misfit(
+        &mut self,
+        side: &Side,
+        curvature: f64,
+        direction: &[f64],
+        length: f64,
+    ) -> Result<f64> {
+        let (at, evaluator) = (&side.tangent, &mut self.surface.evaluator);
+        let (mut point, mut sum) = (at.u.clone(), 0.0);
+        for length in [length, -length] {
+            step(&mut point, &at.u, length, direction);
+            add_scaled(
+                &mut point,
+                -at.gap - 0.5 * curvature * length * length,
+                &at.normal,
+            );
+            sum += evaluator.value(&point)?;
         }
-        Ok(Some(
-            pairs[..n - 1]
-                .iter()
-                .map(|&(curvature, _)| curvature)
-                .collect(),
-        ))
+        Ok(sum.abs() / (at.slope * length * length))
     }
 }
