@@ -12,7 +12,6 @@ export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 demo: install
 	$(BIN)/fractile run examples/steel_bar.toml
 	$(BIN)/fractile run examples/steel_bar.toml --method hasofer-lind
-	$(BIN)/fractile run examples/steel_bar.toml --method monte-carlo --samples 1e7 --seed 1
 
 test: lint test-rust test-python
 

@@ -29,17 +29,22 @@ def run(capsys):
     return run
 
 
-def test_the_default_prints_form(run):
+def test_the_default_is_analyze(run):
     code, out, err = run("run", BAR)
     assert (code, err) == (0, "")
-    assert "FORM" in out
-    assert "1.693" in out
+    assert "Reliability analysis" in out
+    assert "FORM gives pf = 0.0452" in out
 
 
 @pytest.mark.parametrize(
     ("arguments", "analysis"),
     [
-        ("--seed 3", fr.form),
+        ("--seed 3", lambda bar: fr.analyze(bar, seed=3)),
+        (
+            "--seed 3 --max-evaluations 500",
+            lambda bar: fr.analyze(bar, seed=3, max_evaluations=500),
+        ),
+        ("--method form --seed 3", fr.form),
         ("--method Hasofer-Lind", fr.hasofer_lind),
         ("--method directional-cosines", lambda bar: fr.form(bar, "directional_cosines")),
         (
@@ -47,7 +52,7 @@ def test_the_default_prints_form(run):
             lambda bar: fr.hasofer_lind(bar, "hypersphere"),
         ),
         ("--method moments --moments taylor --seed 3", lambda bar: fr.moments(bar, "taylor")),
-        ("--set d0=19", lambda bar: fr.form(bar.with_parameters(d0=19))),
+        ("--method form --set d0=19", lambda bar: fr.form(bar.with_parameters(d0=19))),
         (
             f"--method monte-carlo --samples 1e5 --cov 0.05 --threads 1 --seed {2**64 - 1}",
             lambda bar: fr.monte_carlo(bar, samples=10**5, cov=0.05, seed=2**64 - 1),
@@ -63,7 +68,7 @@ def test_json_is_the_librarys_result(run, arguments, analysis):
     ("arguments", "message"),
     [
         ("--method montecarlo", "did you mean 'monte_carlo'"),
-        ("--samples 100", "form does not use --samples"),
+        ("--samples 100", "analyze does not use --samples"),
         ("--method monte_carlo --search hypersphere", "does not use --search"),
         ("--method hypersphere --search all", "conflict"),
         ("--method monte_carlo --samples 1.5", "whole number"),
@@ -87,7 +92,7 @@ def test_a_missing_file_or_command_exits_with_2(run, tmp_path):
 def test_no_answer_exits_with_3(run, tmp_path):
     path = tmp_path / "safe.toml"
     path.write_text(GREEK.replace('= "σ"', '= "1 + σ^2"'), encoding="utf-8")
-    code, out, err = run("run", path)
+    code, out, err = run("run", path, "--method", "form")
     assert (code, out) == (3, "")
     assert "no answer" in err
 
@@ -98,7 +103,7 @@ def test_version(run):
 
 def test_standard_input_in_utf16_and_an_ascii_console():
     done = subprocess.run(
-        [*COMMAND, "run", "-"],
+        [*COMMAND, "run", "-", "--method", "form"],
         input=GREEK.encode("utf-16"),
         capture_output=True,
         env={**os.environ, "PYTHONIOENCODING": "ascii"},

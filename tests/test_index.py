@@ -316,3 +316,18 @@ def test_a_scalar_function_is_probed_at_mirror_images():
     x = np.linspace(-6, -1, 200_001)
     nearest = np.hypot(x, (9 - 0.2 * x) / (x * (1 - 0.1 * x))).min()
     assert fr.form(problem, start={"x": 3, "y": 4}).beta == approx(nearest, abs=1e-5)
+
+
+def test_a_corner_in_a_scalar_function_is_found():
+    assert fr.form(standard(lambda x, y: max(3 - x, 2 - y))).beta == approx(13**0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("margin", "count"),
+    [
+        ("2 - x1 + 256*x0**4", 2),
+        ("3 - x0 + 0.01*(" + "+".join(f"x{i}**2" for i in range(1, 99)) + ")", 99),
+    ],
+)
+def test_bends_that_curvatures_miss_are_flagged(margin, count):
+    assert any("tangent plane" in warning for warning in fr.form(standard(margin, count)).warnings)

@@ -13,6 +13,7 @@ from functools import partial
 from typing import NamedTuple
 
 from . import _analyses, _files, _index_analyses, _samplers
+from ._analyze import analyze, importance_sampling
 from ._checks import choice, shown
 from ._errors import ConvergenceError, InputError
 from ._problem import Problem
@@ -36,6 +37,9 @@ class _Method(NamedTuple):
 _SAMPLING = {"samples": "samples", "seed": "seed", "threads": "threads"}
 _TARGETED = {"cov": "cov", **_SAMPLING}
 _METHODS = {
+    "analyze": _Method(
+        analyze, {key: key for key in ("cov", "seed", "threads", "max_evaluations")}
+    ),
     "form": _Method(_analyses.form, {"search": "method"}),
     "hasofer_lind": _Method(_analyses.hasofer_lind, {"search": "method"}),
     "sorm": _Method(_index_analyses.sorm, {"search": "method"}),
@@ -44,11 +48,12 @@ _METHODS = {
     "monte_carlo": _Method(_samplers.monte_carlo, _TARGETED),
     "latin_hypercube": _Method(partial(_samplers.monte_carlo, method="latin_hypercube"), _TARGETED),
     "sobol": _Method(partial(_samplers.monte_carlo, method="sobol"), _TARGETED),
+    "importance_sampling": _Method(importance_sampling, _TARGETED),
     "subset_simulation": _Method(_samplers.subset_simulation, _TARGETED),
     "line_sampling": _Method(_samplers.line_sampling, _TARGETED),
     "directional_sampling": _Method(_samplers.directional_sampling, _TARGETED),
 }
-_DEFAULT_METHOD = "form"
+_DEFAULT_METHOD = "analyze"
 _SEARCHES = tuple(search for search in _analyses.SEARCHES if search != "all")
 
 
@@ -143,6 +148,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--moments", type=_word, help=f"for moments: {', '.join(_analyses.MOMENT_METHODS)}")
     add("--samples", type=_number, metavar="N", help="how many points to draw, such as 1e6")
     add("--cov", type=_number, help="sample until pf has this coefficient of variation")
+    add("--max-evaluations", type=_number, metavar="N", help="the budget of analyze")
     add("--seed", type=_number, metavar="N", help="repeat a sampling run")
     add("--threads", type=_number, metavar="N", help="default: one for each core")
     add("--json", action="store_true", help="print the result as JSON")
@@ -177,7 +183,8 @@ def _method(options: argparse.Namespace) -> tuple[_Method, dict[str, object]]:
         # A script may pass one seed to every method.
         if option not in method.keywords and option != "seed":
             users = " or ".join(key for key, other in _METHODS.items() if option in other.keywords)
-            raise InputError(f"{name} does not use --{option}; remove it, or give --method {users}")
+            flag = option.replace("_", "-")
+            raise InputError(f"{name} does not use --{flag}; remove it, or give --method {users}")
     return method, {
         key: given[option] for option, key in method.keywords.items() if option in given
     }

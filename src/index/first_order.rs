@@ -115,7 +115,7 @@ pub fn form(problem: &Problem, options: &IndexOptions) -> Result<Index> {
     let monitor = Monitor::new(options.progress.as_ref());
     let mut explorer = explore(problem, problem.space(), options, &monitor)?;
     let mut index = summarize(&mut explorer)?;
-    index.warnings.extend(explorer.curvature_warning());
+    index.warnings.extend(explorer.curvature_warning()?);
     Ok(index)
 }
 
@@ -129,7 +129,7 @@ pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> 
     let space = problem.second_moment_space()?;
     let mut explorer = explore(problem, &space, options, &monitor)?;
     let mut index = summarize(&mut explorer)?;
-    index.warnings.extend(explorer.curvature_warning());
+    index.warnings.extend(explorer.curvature_warning()?);
     let nearest = &index.design_points[0];
     for &variable in problem.active() {
         let (lower, upper) = problem.space().distribution(variable).support();

@@ -1,8 +1,8 @@
 //! Looking for other parts of the surface by the margin's sign alone.
 
-use super::surface::Surface;
+use super::surface::{Surface, Tangent};
 use crate::error::Result;
-use crate::math::linear::{normalize, scale, scaled};
+use crate::math::linear::{norm, normalize, project_out, scale, scaled};
 use crate::random::Stream;
 
 /// The searches take no seed: their directions are the same in every run.
@@ -70,6 +70,28 @@ impl Probes {
         }
         Ok(hits)
     }
+}
+
+/// Whether the surface is often far enough from the tangent plane to change the probability by a
+/// factor of two. This sees what curvatures miss: quartic terms, and many slight bends together.
+pub(super) fn leaves_plane(surface: &mut Surface, at: &Tangent) -> Result<bool> {
+    const SPOTS: usize = 16;
+    let (n, depth) = (at.u.len(), 0.7 / norm(&at.u).max(1.0));
+    let (mut offsets, mut points) = (vec![0.0; SPOTS * n], vec![0.0; 2 * SPOTS * n]);
+    Stream::new(SEED, [2, 0, 0]).normals(&mut offsets);
+    for (spot, offset) in offsets.chunks_exact_mut(n).enumerate() {
+        project_out(offset, &at.normal);
+        for (axis, row) in points.chunks_exact_mut(2 * SPOTS).enumerate() {
+            row[spot] = at.u[axis] + offset[axis] + depth * at.normal[axis];
+            row[SPOTS + spot] = at.u[axis] + offset[axis] - depth * at.normal[axis];
+        }
+    }
+    let mut margins = [0.0; 2 * SPOTS];
+    surface.evaluator.values(&points, &mut margins)?;
+    let (before, behind) = margins.split_at(SPOTS);
+    let early = before.iter().filter(|&&g| surface.sign * g < 0.0).count();
+    let late = behind.iter().filter(|&&g| surface.sign * g > 0.0).count();
+    Ok(3 * early.max(late) >= SPOTS)
 }
 
 /// Bisects between the origin and `hit`, and returns a point just beyond the surface.

@@ -99,7 +99,7 @@ impl<'a> Explorer<'a> {
             .more_starts
             .max(if self.found.is_empty() { 2 } else { 0 });
         self.try_other_starts(0..starts)?;
-        self.probe()?;
+        self.probe(self.plan.scattered_probes)?;
         self.probe_mirror_images()?;
         self.wake_absent_loads()?;
         if self.found.len() > self.part_count() && self.plan.more_starts > 0 {
@@ -107,6 +107,14 @@ impl<'a> Explorer<'a> {
         }
         if self.found.is_empty() && self.nearer_point().is_none() {
             self.follow_ridge(start.unwrap_or(&origin))?;
+        }
+        if self.found.is_empty() && self.nearer_point().is_none() {
+            // Look harder before the margin is taken to have one sign everywhere.
+            self.probe(if self.surface.evaluator.problem.is_costly() {
+                32
+            } else {
+                500
+            })?;
         }
         for _ in 0..4 {
             let Some(nearer) = self.nearer_point().map(<[f64]>::to_vec) else {
@@ -173,14 +181,10 @@ impl<'a> Explorer<'a> {
     }
 
     /// Probes spheres just outside and inside the nearest point, and follows up what they meet.
-    fn probe(&mut self) -> Result<()> {
+    fn probe(&mut self, scattered: usize) -> Result<()> {
         let evaluator = &self.surface.evaluator;
         let costly = evaluator.problem.is_costly();
-        let probes = Probes::new(
-            evaluator.dimension(),
-            self.plan.probes_axes,
-            self.plan.scattered_probes,
-        );
+        let probes = Probes::new(evaluator.dimension(), self.plan.probes_axes, scattered);
         for &radius in if costly {
             &COSTLY_LADDER[..]
         } else {

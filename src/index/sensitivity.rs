@@ -73,7 +73,7 @@ pub fn sensitivities(
     let space = basis.space(problem)?;
     let mut explorer = explore(problem, &space, options, &monitor)?;
     let mut index = summarize(&mut explorer)?;
-    index.warnings.extend(explorer.curvature_warning());
+    index.warnings.extend(explorer.curvature_warning()?);
     let (found, sign) = (explorer.found[0].clone(), explorer.index_sign());
     if explorer
         .found

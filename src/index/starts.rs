@@ -28,13 +28,6 @@ impl Explorer<'_> {
         Ok(())
     }
 
-    /// Searches again with more probes, before a margin is taken to have one sign everywhere.
-    pub(crate) fn look_harder(&mut self) -> Result<()> {
-        let is_costly = self.surface.evaluator.problem.is_costly();
-        self.plan.scattered_probes = if is_costly { 32 } else { 500 };
-        self.explore(None)
-    }
-
     /// A costly margin gets no scattered probes. Products and powers put their other design points
     /// near the mirror images of the first, so those are tried; a hit is kept as a nearer point.
     pub(super) fn probe_mirror_images(&mut self) -> Result<()> {

@@ -1,5 +1,6 @@
 //! What a finished search amounts to: an answer with its doubts, or the reason there is none.
 
+use super::probe;
 use super::search::{Explorer, Found};
 use crate::error::{Error, Result};
 use crate::math::linear::norm;
@@ -46,7 +47,22 @@ impl Explorer<'_> {
     }
 
     /// A warning if the surface is so far from plane that the first-order probability misleads.
-    pub(crate) fn curvature_warning(&self) -> Option<String> {
+    pub(crate) fn curvature_warning(&mut self) -> Result<Option<String>> {
+        let local = self.local_curvature_warning();
+        if local.is_some() || self.plan.scattered_probes == 0 {
+            return Ok(local);
+        }
+        self.select_whole();
+        Ok(
+            probe::leaves_plane(&mut self.surface, &self.found[0].tangent)?.then(|| {
+                "Around the design point the limit state bends away from its tangent plane, so the \
+             first-order pf may be far off. Check it by sampling."
+                    .into()
+            }),
+        )
+    }
+
+    fn local_curvature_warning(&self) -> Option<String> {
         let nearest = &self.found[0];
         if self.is_rounded_kink(nearest) {
             return Some(

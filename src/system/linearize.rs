@@ -219,9 +219,6 @@ impl<'a> Linearizer<'a> {
                 .collect();
             explorer.explore(Some(&space.decorrelate(active, &z)))?;
         }
-        if !is_joint && explorer.has_one_sign() {
-            explorer.look_harder()?;
-        }
         let origin_fails = explorer.index_sign() < 0.0;
         let mut searched = Searched {
             origin_fails,
@@ -251,7 +248,7 @@ impl<'a> Linearizer<'a> {
                         .into(),
                 );
             } else if place == 0 && !is_joint && found.tangent.slope != 0.0 {
-                doubts.extend(explorer.curvature_warning());
+                doubts.extend(explorer.curvature_warning()?);
             }
             searched.cells.push(sides.map_or_else(
                 || vec![tangent.clone()],
