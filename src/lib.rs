@@ -16,6 +16,7 @@ mod multinormal;
 mod python;
 mod random;
 mod sampling;
+mod sweep;
 mod system;
 mod text;
 
@@ -28,8 +29,10 @@ pub use index::{
 };
 pub use model::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
 pub use monitor::Progress;
+pub use sampling::Sampler;
 pub use sampling::{
     Estimate, Histogram, MarginSample, Proposal, SamplingOptions, directional_sampling,
     importance_sampling, latin_hypercube, line_sampling, monte_carlo, sobol, subset_simulation,
 };
+pub use sweep::{Sweep, SweepMethod, SweepOptions, sweep};
 pub use system::{CutSet, Mode, SystemIndex, system};

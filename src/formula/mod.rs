@@ -4,6 +4,7 @@
 //! No pass recurses, so the size of a formula never depends on the size of the stack.
 
 mod block;
+mod bounds;
 mod branches;
 mod derivative;
 mod diagnostic;
@@ -23,6 +24,7 @@ mod tape;
 mod tests;
 
 pub(crate) use block::{BLOCK, BlockScratch};
+pub(crate) use bounds::{Bound, Range};
 pub(crate) use branches::Shape;
 pub(crate) use graph::{Graph, Node};
 pub(crate) use names::Names;

@@ -35,17 +35,21 @@ impl<'a> Explorer<'a> {
         start: &[f64],
         saddles: usize,
     ) -> Result<Result<f64, Failure>> {
-        let outcome = match (self.select(part), search) {
-            (Some(margins), _) => self.search_edge(start, |surface, start| {
+        let outcome = match self.select(part) {
+            Some(margins) => self.search_edge(start, |surface, start| {
                 corner::search(surface, margins, start)
             })?,
-            (None, Search::Hypersphere) => hypersphere::search(&mut self.surface, start)?,
-            (None, Search::DirectionalCosines) => {
-                directional_cosines::search(&mut self.surface, start)?
-            }
-            (None, _) => successive_approach::search(&mut self.surface, start)?,
+            None => self.search_selected(search, start)?,
         };
         self.accept(part, search, outcome, saddles)
+    }
+
+    pub(super) fn search_selected(&mut self, search: Search, start: &[f64]) -> Result<Outcome> {
+        match search {
+            Search::Hypersphere => hypersphere::search(&mut self.surface, start),
+            Search::DirectionalCosines => directional_cosines::search(&mut self.surface, start),
+            _ => successive_approach::search(&mut self.surface, start),
+        }
     }
 
     /// Checks where a search ended, and keeps the point if it passes. Returns as `descend`.

@@ -130,6 +130,12 @@ pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> 
     let mut explorer = explore(problem, &space, options, &monitor)?;
     let mut index = summarize(&mut explorer)?;
     index.warnings.extend(explorer.curvature_warning()?);
+    add_third_moment(problem, &space, &mut index)?;
+    Ok(index)
+}
+
+/// Completes an index found in the second-moment `space`.
+pub(crate) fn add_third_moment(problem: &Problem, space: &Space, index: &mut Index) -> Result<()> {
     let nearest = &index.design_points[0];
     for &variable in problem.active() {
         let (lower, upper) = problem.space().distribution(variable).support();
@@ -147,7 +153,7 @@ pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> 
         .iter()
         .map(|&variable| nearest.alpha[variable])
         .collect();
-    let skew = third_moment::linear_skew(problem, &space, &alpha, &mut index.warnings);
+    let skew = third_moment::linear_skew(problem, space, &alpha, &mut index.warnings);
     if skew.is_finite() {
         index.skew = Some(skew);
         index.pf_third_moment =
@@ -157,7 +163,7 @@ pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> 
             .warnings
             .push("A variable has no finite skew, so there is no third-moment pf.".into());
     }
-    Ok(index)
+    Ok(())
 }
 
 pub(crate) fn explore<'a>(

@@ -10,6 +10,7 @@ mod moments;
 mod paraboloid;
 mod plan;
 mod probe;
+mod proof;
 mod ridge;
 mod search;
 mod sensitivity;
@@ -23,7 +24,7 @@ mod third_moment;
 mod verdict;
 
 pub use first_order::{DesignPoint, Index, IndexOptions, Search, form, hasofer_lind};
-pub(crate) use first_order::{explore, summarize};
+pub(crate) use first_order::{add_third_moment, explore, summarize};
 #[cfg(feature = "python")]
 pub(crate) use moments::moments_with;
 pub use moments::{MomentMethod, Moments, moments};
@@ -31,4 +32,5 @@ pub use paraboloid::SormFormula;
 pub(crate) use plan::Plan;
 pub(crate) use search::Explorer;
 pub use sensitivity::{Basis, Sensitivities, sensitivities};
+pub(crate) use sorm::second_order;
 pub use sorm::{SecondOrder, SormOptions, sorm};

@@ -94,14 +94,19 @@ impl<'a> Explorer<'a> {
             self.descend_everywhere(self.plan.searches[0], &origin)?
                 .ok();
         }
+        // Where the margin bends this little, other starts would all lead back to the same point.
+        let only = (self.found.len() == 1).then(|| self.found[0].tangent.clone());
+        let is_proven = only.is_some_and(|only| self.is_convex_around(&only, 1.0));
         let starts = self
             .plan
             .more_starts
             .max(if self.found.is_empty() { 2 } else { 0 });
-        self.try_other_starts(0..starts)?;
+        self.try_other_starts(0..if is_proven { 0 } else { starts })?;
         self.probe(self.plan.scattered_probes)?;
         self.probe_mirror_images()?;
-        self.wake_absent_loads()?;
+        if !is_proven {
+            self.wake_absent_loads()?;
+        }
         if self.found.len() > self.part_count() && self.plan.more_starts > 0 {
             self.try_other_starts(starts..starts + RUGGED_STARTS)?;
         }

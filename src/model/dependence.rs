@@ -16,6 +16,7 @@ pub(super) struct Dependence {
     /// For each variable, the axes it is made of, with their weights.
     rows: Vec<Vec<(usize, f64)>>,
     independent: bool,
+    stretch: f64,
 }
 
 impl Dependence {
@@ -67,12 +68,26 @@ impl Dependence {
             .active
             .iter()
             .all(|&variable| rows[variable].len() == 1);
-        Ok(Self { rows, independent })
+        let mut sums = vec![1.0; n];
+        for &(i, j, value) in pairs {
+            sums[places[i]] += value.abs();
+            sums[places[j]] += value.abs();
+        }
+        Ok(Self {
+            rows,
+            independent,
+            stretch: sums.into_iter().fold(1.0, f64::max),
+        })
     }
 
     /// Whether each variable in use has an axis to itself.
     pub(super) fn is_independent(&self) -> bool {
         self.independent
+    }
+
+    /// A bound on the correlation matrix's largest eigenvalue (Gershgorin).
+    pub(super) fn stretch(&self) -> f64 {
+        self.stretch
     }
 
     pub(super) fn row(&self, variable: usize) -> &[(usize, f64)] {

@@ -4,7 +4,7 @@
 
 use super::{Margin, Points, Problem, Space};
 use crate::error::{Error, Result};
-use crate::formula::{BLOCK, BlockScratch, PointScratch};
+use crate::formula::{BLOCK, BlockScratch, Bound, PointScratch, Range};
 use crate::monitor::Monitor;
 use crate::random::Stream;
 
@@ -39,11 +39,26 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) coarse: bool,
     margin: &'a Margin,
     pub(crate) monitor: &'a Monitor,
+    pub(crate) scratch: Scratch,
+}
+
+/// Working memory, which may be handed from one evaluator to the next.
+#[derive(Default)]
+pub(crate) struct Scratch {
     unchecked: usize,
     block: BlockScratch,
     drawn: Vec<f64>,
     inputs: Vec<f64>,
+    bounds: Vec<Bound>,
     last: LastPoint,
+}
+
+impl Scratch {
+    /// Forgets the last point, and lends its memory.
+    pub(super) fn reset(&mut self) -> &mut PointScratch {
+        self.last.u.clear();
+        &mut self.last.scratch
+    }
 }
 
 /// The single point evaluated last, from which derivatives are taken.
@@ -72,11 +87,7 @@ impl<'a> Evaluator<'a> {
             coarse: false,
             margin: problem.margin(),
             monitor,
-            unchecked: 0,
-            block: BlockScratch::default(),
-            drawn: Vec::new(),
-            inputs: Vec::new(),
-            last: LastPoint::default(),
+            scratch: Scratch::default(),
         }
     }
 
@@ -88,7 +99,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn select(&mut self, margin: &'a Margin) {
         if !std::ptr::eq(self.margin, margin) {
             self.margin = margin;
-            self.last.u.clear();
+            self.scratch.last.u.clear();
         }
     }
 
@@ -116,9 +127,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn work(&mut self, amount: usize) -> Result<()> {
-        self.unchecked += amount;
-        if self.unchecked >= CHECK_EVERY {
-            self.unchecked = 0;
+        self.scratch.unchecked += amount;
+        if self.scratch.unchecked >= CHECK_EVERY {
+            self.scratch.unchecked = 0;
             self.monitor.check()?;
         }
         Ok(())
@@ -134,13 +145,13 @@ impl<'a> Evaluator<'a> {
                     space.fill(variable, u, stride, x, exact)
                 })?;
             } else {
-                let mut x = std::mem::take(&mut self.inputs);
+                let mut x = std::mem::take(&mut self.scratch.inputs);
                 x.resize(self.dimension() * g.len(), 0.0);
                 for (variable, x) in x.chunks_exact_mut(g.len()).enumerate() {
                     space.fill(variable, u, stride, x, exact);
                 }
                 self.call_where_valid(&mut x, g)?;
-                self.inputs = x;
+                self.scratch.inputs = x;
             }
         }
         Ok(())
@@ -150,7 +161,7 @@ impl<'a> Evaluator<'a> {
     /// points do not depend on the order or the width in which they are evaluated.
     pub(crate) fn draw(&mut self, streams: &mut [Stream], g: &mut [f64]) -> Result<()> {
         let space = self.space;
-        let mut u = std::mem::take(&mut self.drawn);
+        let mut u = std::mem::take(&mut self.scratch.drawn);
         for g in g.chunks_mut(self.width()) {
             if self.margin.is_formula() && space.is_independent() {
                 // Drawn as the tape asks for them, the variables never leave the cache.
@@ -167,7 +178,7 @@ impl<'a> Evaluator<'a> {
                 self.values(&u, g)?;
             }
         }
-        self.drawn = u;
+        self.scratch.drawn = u;
         Ok(())
     }
 
@@ -178,7 +189,7 @@ impl<'a> Evaluator<'a> {
         self.margin.tape.run_block(
             count,
             parameters,
-            &mut self.block,
+            &mut self.scratch.block,
             load,
             &mut |output, row| match &mut valid {
                 Some(valid) if output == 1 => valid[..count].copy_from_slice(row),
@@ -262,7 +273,7 @@ impl<'a> Evaluator<'a> {
             margin.tape.run_block(
                 length,
                 parameters,
-                &mut self.block,
+                &mut self.scratch.block,
                 &mut load,
                 &mut |output, row| {
                     if output == 0 {
@@ -276,12 +287,12 @@ impl<'a> Evaluator<'a> {
 
     /// The margin at one point. A formula is evaluated outside the valid domain too.
     pub(crate) fn value(&mut self, u: &[f64]) -> Result<f64> {
-        if self.last.u == u {
-            return Ok(self.last.value);
+        if self.scratch.last.u == u {
+            return Ok(self.scratch.last.value);
         }
-        self.last.value = if self.margin.is_formula() {
+        self.scratch.last.value = if self.margin.is_formula() {
             self.spend(1)?;
-            let (last, space) = (&mut self.last, self.space);
+            let (last, space) = (&mut self.scratch.last, self.space);
             last.x.resize(space.marginals.len(), 0.0);
             last.slopes.resize(space.marginals.len(), [0.0; 2]);
             for &variable in self.margin.variables() {
@@ -300,10 +311,10 @@ impl<'a> Evaluator<'a> {
             self.values(u, &mut g)?;
             g[0]
         };
-        self.last.has_gradient = false;
-        self.last.u.clear();
-        self.last.u.extend_from_slice(u);
-        Ok(self.last.value)
+        self.scratch.last.has_gradient = false;
+        self.scratch.last.u.clear();
+        self.scratch.last.u.extend_from_slice(u);
+        Ok(self.scratch.last.value)
     }
 
     /// Whether `u` lies in the valid domain.
@@ -324,15 +335,15 @@ impl<'a> Evaluator<'a> {
         self.differentiate(u)?;
         gradient.fill(0.0);
         for &variable in self.margin.variables() {
-            let by_z = self.last.by_x[variable] * self.last.slopes[variable][0];
+            let by_z = self.scratch.last.by_x[variable] * self.scratch.last.slopes[variable][0];
             self.space.dependence.scatter(variable, by_z, gradient);
         }
-        Ok(self.last.value)
+        Ok(self.scratch.last.value)
     }
 
     fn differentiate(&mut self, u: &[f64]) -> Result<()> {
         self.value(u)?;
-        let last = &mut self.last;
+        let last = &mut self.scratch.last;
         if !last.has_gradient {
             last.by_x.resize(last.x.len(), 0.0);
             self.margin.tape.gradient(&mut last.scratch, &mut last.by_x);
@@ -347,7 +358,7 @@ impl<'a> Evaluator<'a> {
             return self.hessian_vector_by_differences(u, v, out);
         }
         self.differentiate(u)?;
-        let (last, space) = (&mut self.last, self.space);
+        let (last, space) = (&mut self.scratch.last, self.space);
         last.direction.resize(last.x.len(), 0.0);
         last.product.resize(last.x.len(), 0.0);
         for &variable in self.margin.variables() {
@@ -365,6 +376,12 @@ impl<'a> Evaluator<'a> {
                 .scatter(variable, first * last.product[variable] + own, out);
         }
         self.work(16)
+    }
+
+    /// A range for the Hessian's eigenvalues within `radius` of the origin, if one can be given.
+    pub(crate) fn bend(&mut self, radius: f64) -> Option<Range> {
+        let tape = self.margin.is_formula().then_some(&self.margin.tape)?;
+        self.space.bend(tape, radius, &mut self.scratch.bounds)
     }
 
     /// Writes the Hessian at `u`.

@@ -1,5 +1,6 @@
 //! Variables, their dependence and the limit state, seen from standard space.
 
+mod bend;
 mod builder;
 mod callback;
 mod dependence;
@@ -15,7 +16,7 @@ mod space;
 
 pub use builder::ProblemBuilder;
 pub use callback::{Cost, LimitState, Points};
-pub(crate) use evaluator::{Evaluator, is_invalid, is_undefined};
+pub(crate) use evaluator::{Evaluator, Scratch, is_invalid, is_undefined};
 pub(crate) use margin::{Margin, Source};
 pub(crate) use modes::Modes;
 pub use problem::{Problem, Undefined};

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use super::{
-    Cost, LimitState, Margin, ProblemBuilder, Recipe, Space, System, is_undefined, margin,
+    Cost, LimitState, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined, margin,
 };
 use crate::error::{Error, Result, refuse, suggestion};
 use crate::formula::{Graph, Node, Tape};
@@ -93,7 +93,7 @@ impl Problem {
     pub fn with_parameters(&self, values: &[(&str, f64)]) -> Result<Self> {
         let mut parameters = self.space.parameters().to_vec();
         for &(name, value) in values {
-            parameters[number(name, self.parameter_names(), "parameter")?] = value;
+            parameters[self.parameter_number(name)?] = value;
         }
         Self::bind(Arc::clone(&self.definition), parameters)
     }
@@ -105,6 +105,21 @@ impl Problem {
 
     pub(crate) fn parameter_names(&self) -> &[String] {
         &self.definition.parameter_names
+    }
+
+    pub(crate) fn parameter_number(&self, name: &str) -> Result<usize> {
+        number(name, self.parameter_names(), "parameter")
+    }
+
+    /// Changes parameters in place, for sweeps. `scratch` then suits the new values.
+    pub(crate) fn set_parameters(
+        &mut self,
+        numbers: &[usize],
+        values: &[f64],
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        self.space
+            .set_parameters(&self.definition, numbers, values, scratch.reset())
     }
 
     pub(crate) fn variable_number(&self, name: &str) -> Result<usize> {

@@ -64,6 +64,23 @@ impl Recipe {
 }
 
 impl Recipe<Tape> {
+    /// Whether it depends on any of these parameters.
+    pub(super) fn uses_any(&self, parameters: &[usize]) -> bool {
+        let Self::Parametric {
+            arguments, inner, ..
+        } = self
+        else {
+            return false;
+        };
+        arguments
+            .parameters()
+            .iter()
+            .any(|used| parameters.contains(used))
+            || inner
+                .as_ref()
+                .is_some_and(|inner| inner.uses_any(parameters))
+    }
+
     pub(super) fn make(
         &self,
         parameters: &[f64],

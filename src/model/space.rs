@@ -18,41 +18,48 @@ pub(crate) struct Space {
 
 impl Space {
     pub(super) fn new(definition: &Definition, parameters: Vec<f64>) -> Result<Self> {
-        let names = &definition.names;
-        for (name, value) in definition.parameter_names.iter().zip(&parameters) {
-            if !value.is_finite() {
-                refuse!("'{name}' must be a finite number, not {value}");
-            }
-        }
+        (0..parameters.len())
+            .try_for_each(|number| check_finite(definition, &parameters, number))?;
         let mut scratch = PointScratch::default();
-        let mut marginals = Vec::with_capacity(names.len());
-        for (name, recipe) in names.iter().zip(&definition.recipes) {
-            let made = recipe.make(&parameters, &mut scratch);
-            let distribution =
-                made.map_err(|error| error.within(format_args!("variable '{name}'")))?;
+        let mut marginals = Vec::with_capacity(definition.names.len());
+        for variable in 0..definition.names.len() {
+            let distribution = make(definition, variable, &parameters, &mut scratch)?;
             marginals.push(Marginal::new(distribution, &marginals));
         }
-        let mut pairs = definition.pearson.clone();
-        for (i, j, value) in &mut pairs {
-            let (a, b) = (&marginals[*i].distribution, &marginals[*j].distribution);
-            *value = nataf::normal_correlation(a, b, *value).map_err(|error| {
-                error.within(format_args!(
-                    "correlation of '{}' and '{}'",
-                    names[*i], names[*j]
-                ))
-            })?;
-        }
-        let origin = if pairs == definition.pearson {
-            ""
-        } else {
-            ", carried to normal space,"
-        };
-        let dependence = Dependence::new(definition, &pairs, origin)?;
+        let dependence = nataf_dependence(definition, &marginals)?;
         Ok(Self {
             marginals,
             dependence,
             parameters,
         })
+    }
+
+    /// Changes some parameters, and remakes all that depends on them. After an error it is unfit
+    /// for use until the same parameters have been set again.
+    pub(super) fn set_parameters(
+        &mut self,
+        definition: &Definition,
+        numbers: &[usize],
+        values: &[f64],
+        scratch: &mut PointScratch,
+    ) -> Result<()> {
+        for (&number, &value) in numbers.iter().zip(values) {
+            self.parameters[number] = value;
+            check_finite(definition, &self.parameters, number)?;
+        }
+        let changes = |variable: usize| definition.recipes[variable].uses_any(numbers);
+        for variable in (0..self.marginals.len()).filter(|&variable| changes(variable)) {
+            let distribution = make(definition, variable, &self.parameters, scratch)?;
+            self.marginals[variable] = Marginal::new(distribution, &self.marginals[..variable]);
+        }
+        if definition
+            .pearson
+            .iter()
+            .any(|&(i, j, _)| changes(i) || changes(j))
+        {
+            self.dependence = nataf_dependence(definition, &self.marginals)?;
+        }
+        Ok(())
     }
 
     /// Normal variables with the same means, deviations and correlations.
@@ -169,6 +176,43 @@ impl Space {
             }
         }
     }
+}
+
+fn check_finite(definition: &Definition, parameters: &[f64], number: usize) -> Result<()> {
+    let (name, value) = (&definition.parameter_names[number], parameters[number]);
+    if !value.is_finite() {
+        refuse!("'{name}' must be a finite number, not {value}");
+    }
+    Ok(())
+}
+
+fn make(
+    definition: &Definition,
+    variable: usize,
+    parameters: &[f64],
+    scratch: &mut PointScratch,
+) -> Result<Distribution> {
+    let made = definition.recipes[variable].make(parameters, scratch);
+    made.map_err(|error| error.within(format_args!("variable '{}'", definition.names[variable])))
+}
+
+fn nataf_dependence(definition: &Definition, marginals: &[Marginal]) -> Result<Dependence> {
+    let (names, mut pairs) = (&definition.names, definition.pearson.clone());
+    for (i, j, value) in &mut pairs {
+        let (a, b) = (&marginals[*i].distribution, &marginals[*j].distribution);
+        *value = nataf::normal_correlation(a, b, *value).map_err(|error| {
+            error.within(format_args!(
+                "correlation of '{}' and '{}'",
+                names[*i], names[*j]
+            ))
+        })?;
+    }
+    let origin = if pairs == definition.pearson {
+        ""
+    } else {
+        ", carried to normal space,"
+    };
+    Dependence::new(definition, &pairs, origin)
 }
 
 vectorized! {

@@ -7,6 +7,7 @@ mod distribution;
 mod problem;
 mod results;
 mod samplers;
+mod sweep;
 mod systems;
 
 use pyo3::exceptions::PyKeyboardInterrupt;
@@ -44,6 +45,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(systems::sorm, module)?)?;
     module.add_function(wrap_pyfunction!(systems::sensitivities, module)?)?;
     module.add_function(wrap_pyfunction!(systems::system, module)?)?;
+    module.add_function(wrap_pyfunction!(sweep::sweep, module)?)?;
     module.add("instruction_set", crate::math::vector::instruction_set())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

@@ -6,19 +6,7 @@ use pyo3::types::PyDict;
 use super::call::detached;
 use super::problem::PyProblem;
 use super::results;
-use crate::error::choose;
-use crate::{Estimate, Problem, Result, SamplingOptions};
-
-type Sampler = fn(&Problem, &SamplingOptions) -> Result<Estimate>;
-
-const SAMPLERS: &[(&str, Sampler)] = &[
-    ("monte_carlo", crate::monte_carlo),
-    ("latin_hypercube", crate::latin_hypercube),
-    ("sobol", crate::sobol),
-    ("subset_simulation", crate::subset_simulation),
-    ("line_sampling", crate::line_sampling),
-    ("directional_sampling", crate::directional_sampling),
-];
+use crate::{Sampler, SamplingOptions};
 
 #[pyfunction]
 pub(super) fn sample<'py>(
@@ -31,7 +19,7 @@ pub(super) fn sample<'py>(
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, problem) = (problem.py(), &problem.get().0);
-    let sampler = choose("method", method, SAMPLERS)?;
+    let sampler: Sampler = method.parse()?;
     let estimate = detached(py, progress, |progress| {
         let options = SamplingOptions {
             samples,
@@ -40,7 +28,7 @@ pub(super) fn sample<'py>(
             threads,
             progress: Some(progress),
         };
-        sampler(problem, &options)
+        sampler.run(problem, &options)
     })?;
     results::estimate(py, &estimate, method)
 }

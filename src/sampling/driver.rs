@@ -16,6 +16,7 @@ use crate::monitor::Monitor;
 
 /// Work that is done sooner than this is not worth starting threads for.
 const ALONE: Duration = Duration::from_micros(150);
+const NAP: Duration = Duration::from_millis(20);
 /// How many batches each thread may run ahead of the merge. This bounds the memory.
 const LEAD: u64 = 8;
 
@@ -40,6 +41,7 @@ pub(crate) fn run<T: Send, Worker: FnMut(u64) -> Result<T>>(
         next: start,
         merged: start,
         end,
+        busy: 0,
         waiting: BTreeMap::new(),
         error: None,
         merge,
@@ -65,6 +67,7 @@ pub(crate) fn run<T: Send, Worker: FnMut(u64) -> Result<T>>(
                 }
             }
             queue.work(&mut worker, || false);
+            drop(queue.wait_while(|state| state.busy > 0));
         });
     }
     queue.lock().error.take().map_or(Ok(()), Err)
@@ -74,6 +77,8 @@ struct State<T, Merge> {
     next: u64,
     merged: u64,
     end: u64,
+    /// How many batches are being worked on.
+    busy: usize,
     waiting: BTreeMap<u64, Result<T>>,
     error: Option<Error>,
     merge: Merge,
@@ -108,15 +113,30 @@ impl<T, Merge: FnMut(T) -> ControlFlow<()>> Queue<'_, T, Merge> {
         }
     }
 
+    /// While the caller's thread waits it must still report, or Ctrl-C would wait too.
+    fn wait_while(
+        &self,
+        waits: impl Fn(&State<T, Merge>) -> bool,
+    ) -> MutexGuard<'_, State<T, Merge>> {
+        loop {
+            let waited = self
+                .moved
+                .wait_timeout_while(self.lock(), NAP, |state| waits(state));
+            let (state, outcome) = waited.unwrap_or_else(PoisonError::into_inner);
+            if !outcome.timed_out() {
+                return state;
+            }
+            drop(state);
+            // The workers see the interruption themselves, and deliver it as their result.
+            self.monitor.check().ok();
+        }
+    }
+
     fn take(&self) -> Option<u64> {
-        let is_ahead = |state: &mut State<T, Merge>| {
-            state.left() > 0 && state.next >= state.merged + self.lead
-        };
-        let mut state = self
-            .moved
-            .wait_while(self.lock(), is_ahead)
-            .unwrap_or_else(PoisonError::into_inner);
+        let mut state =
+            self.wait_while(|state| state.left() > 0 && state.next >= state.merged + self.lead);
         (state.left() > 0).then(|| {
+            state.busy += 1;
             state.next += 1;
             state.next - 1
         })
@@ -125,6 +145,7 @@ impl<T, Merge: FnMut(T) -> ControlFlow<()>> Queue<'_, T, Merge> {
     fn deliver(&self, batch: u64, result: Result<T>) {
         let state = &mut *self.lock();
         let was_ahead = state.next >= state.merged + self.lead;
+        state.busy -= 1;
         state.waiting.insert(batch, result);
         while state.merged < state.end {
             let Some(result) = state.waiting.remove(&state.merged) else {
@@ -137,7 +158,7 @@ impl<T, Merge: FnMut(T) -> ControlFlow<()>> Queue<'_, T, Merge> {
                 Err(error) => (state.end, state.error) = (0, Some(error)),
             }
         }
-        if was_ahead {
+        if was_ahead || state.left() == 0 {
             self.moved.notify_all();
         }
     }
@@ -149,7 +170,8 @@ struct StopOnPanic<'q, 'a, T, Merge>(&'q Queue<'a, T, Merge>);
 impl<T, Merge> Drop for StopOnPanic<'_, '_, T, Merge> {
     fn drop(&mut self) {
         if thread::panicking() {
-            self.0.lock().end = 0;
+            let state = &mut *self.0.lock();
+            (state.end, state.busy) = (0, state.busy.saturating_sub(1));
             self.0.moved.notify_all();
         }
     }

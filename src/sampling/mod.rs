@@ -2,7 +2,7 @@
 
 mod conclusion;
 mod directional;
-mod driver;
+pub(crate) mod driver;
 mod estimate;
 mod importance;
 mod ladder;
@@ -13,6 +13,7 @@ mod margin;
 mod monte_carlo;
 mod population;
 mod replicates;
+mod sampler;
 mod scan;
 mod sobol;
 mod stratified;
@@ -30,5 +31,6 @@ pub use margin::{Histogram, MarginSample};
 pub use monte_carlo::monte_carlo;
 pub(crate) use monte_carlo::plain_estimate;
 pub(crate) use monte_carlo::sample_margin;
+pub use sampler::Sampler;
 pub use sobol::sobol;
 pub use subset::subset_simulation;

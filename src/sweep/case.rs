@@ -1,0 +1,166 @@
+//! One case of a sweep.
+
+use super::{SweepMethod, SweepOptions};
+use crate::analyze::{AnalyzeOptions, analyze};
+use crate::error::{Error, Result};
+use crate::index::{DesignPoint, Explorer, Plan, add_third_moment, second_order, summarize};
+use crate::math::normal;
+use crate::model::{Evaluator, Problem, Scratch};
+use crate::monitor::Monitor;
+use crate::sampling::{Estimate, SamplingOptions};
+
+pub(super) struct Row {
+    pub(super) beta: f64,
+    pub(super) pf: f64,
+    pub(super) converged: bool,
+    pub(super) extra: [f64; 3],
+    pub(super) nearest: Option<DesignPoint>,
+    pub(super) evaluations: u64,
+    pub(super) message: String,
+}
+
+impl Row {
+    fn new(beta: f64, pf: f64, evaluations: u64, warnings: &[String]) -> Self {
+        let message = warnings.join(" ");
+        Self {
+            beta,
+            pf,
+            converged: !pf.is_nan(),
+            extra: [f64::NAN; 3],
+            nearest: None,
+            evaluations,
+            message,
+        }
+    }
+
+    pub(super) fn failed(error: &Error) -> Self {
+        Self::new(f64::NAN, f64::NAN, 0, &[error.to_string()])
+    }
+
+    fn sampled(estimate: &Estimate) -> Self {
+        let row = Self::new(
+            estimate.beta,
+            estimate.pf,
+            estimate.evaluations,
+            &estimate.warnings,
+        );
+        Self {
+            converged: estimate.converged,
+            extra: [estimate.cov, estimate.interval.0, estimate.interval.1],
+            ..row
+        }
+    }
+}
+
+/// One thread's copy of the problem, and its working memory.
+pub(super) struct Solver<'a> {
+    problem: Problem,
+    varied: &'a [usize],
+    options: &'a SweepOptions,
+    sampling: &'a SamplingOptions,
+    monitor: &'a Monitor,
+    scratch: Scratch,
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn new(
+        problem: Problem,
+        varied: &'a [usize],
+        options: &'a SweepOptions,
+        sampling: &'a SamplingOptions,
+        monitor: &'a Monitor,
+    ) -> Self {
+        Self {
+            problem,
+            varied,
+            options,
+            sampling,
+            monitor,
+            scratch: Scratch::default(),
+        }
+    }
+
+    pub(super) fn solve(&mut self, values: &[f64]) -> Result<Row> {
+        self.problem
+            .set_parameters(self.varied, values, &mut self.scratch)?;
+        match self.options.method {
+            SweepMethod::Sampling(sampler) => {
+                Ok(Row::sampled(&sampler.run(&self.problem, self.sampling)?))
+            }
+            SweepMethod::Analyze => {
+                let SamplingOptions {
+                    samples,
+                    cov,
+                    seed,
+                    threads,
+                    progress,
+                } = self.sampling.clone();
+                let cov = cov.unwrap_or(AnalyzeOptions::default().cov);
+                let options = AnalyzeOptions {
+                    cov,
+                    seed,
+                    max_evaluations: samples,
+                    threads,
+                    progress,
+                };
+                let analysis = analyze(&self.problem, &options)?;
+                let nearest = analysis
+                    .form
+                    .and_then(|form| form.design_points.into_iter().next());
+                Ok(Row {
+                    nearest,
+                    ..Row::sampled(&analysis.estimate)
+                })
+            }
+            _ => self.index(),
+        }
+    }
+
+    fn index(&mut self) -> Result<Row> {
+        let (problem, options, monitor) = (&self.problem, self.options, self.monitor);
+        let second_moment = (options.method == SweepMethod::HasoferLind)
+            .then(|| problem.second_moment_space())
+            .transpose()?;
+        let space = second_moment.as_ref().unwrap_or(problem.space());
+        let mut evaluator = Evaluator::new(problem, space, monitor);
+        evaluator.scratch = std::mem::take(&mut self.scratch);
+        let mut explorer = Explorer::new(evaluator, Plan::new(problem, options.search))?;
+        // SORM counts farther design points too, so it needs the search for them.
+        let is_proven =
+            !matches!(options.method, SweepMethod::Sorm(_)) && explorer.prove_nearest()?;
+        if !is_proven {
+            explorer.explore(None)?;
+        }
+        let mut row = match options.method {
+            SweepMethod::Sorm(formula) => {
+                let found = second_order(&mut explorer, formula, monitor)?;
+                let row = Row::new(found.beta, found.pf, 0, &found.first_order.warnings);
+                Row {
+                    extra: [found.first_order.beta; 3],
+                    ..row
+                }
+            }
+            SweepMethod::HasoferLind => {
+                let mut index = summarize(&mut explorer)?;
+                add_third_moment(problem, space, &mut index)?;
+                let extra = [index.skew, index.pf_third_moment, None]
+                    .map(|value| value.unwrap_or(f64::NAN));
+                Row {
+                    extra,
+                    ..Row::new(index.beta, index.pf, 0, &index.warnings)
+                }
+            }
+            _ => {
+                let warnings = explorer.verdict()?;
+                let beta = explorer.index_sign() * explorer.found[0].radius + 0.0;
+                Row::new(beta, normal::sf(beta), 0, &warnings)
+            }
+        };
+        row.nearest = options
+            .design_points
+            .then(|| explorer.design_point(&explorer.found[0]));
+        row.evaluations = explorer.surface.evaluator.evaluations;
+        self.scratch = explorer.surface.evaluator.scratch;
+        Ok(row)
+    }
+}
