@@ -10,23 +10,10 @@ from pathlib import Path
 import pytest
 
 import fractile as fr
-from fractile._cli import main
 
 BAR = Path(__file__).parent.parent / "examples" / "steel_bar.toml"
 COMMAND = [sys.executable, "-m", "fractile"]
 GREEK = 'limit_state = "σ"\n[variables]\n"σ" = { distribution = "normal", mean = 2, std = 1 }'
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        try:
-            code = main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            code = stop.code
-        return code, *capsys.readouterr()
-
-    return run
 
 
 def test_the_default_is_analyze(run):

@@ -30,6 +30,7 @@ from ._files import load
 from ._index_analyses import sensitivities, sorm, system
 from ._problem import Problem
 from ._samplers import directional_sampling, line_sampling, monte_carlo, subset_simulation
+from ._sweep import sweep
 from ._version import __version__
 
 __all__ = [
@@ -71,5 +72,6 @@ __all__ = [
     "sensitivities",
     "sorm",
     "subset_simulation",
+    "sweep",
     "system",
 ]

@@ -112,12 +112,16 @@ def _sampling_options(
     )
 
 
-def _compile(problem: Problem) -> Compiled:
+def _require_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(
             f"expected a Problem, not {shown(problem)}; make one with fractile.Problem, "
             "Problem.from_dict or fractile.load"
         )
+
+
+def _compile(problem: Problem) -> Compiled:
+    _require_problem(problem)
     return problem._compile()
 
 

@@ -87,3 +87,17 @@ def importance_sampling(
     threads: int | None,
     progress: _Progress,
 ) -> dict[str, Any]: ...
+def sweep(
+    problem: Problem,
+    names: list[str],
+    values: _Array,
+    method: str,
+    search: str,
+    formula: str | None,
+    samples: int | None,
+    cov: float | None,
+    seed: int | None,
+    threads: int | None,
+    design_points: bool,
+    progress: _Progress,
+) -> dict[str, Any]: ...

@@ -17,12 +17,14 @@ Report = Callable[[int, int], object]
 _QUIET_SECONDS = 1.0
 
 
-def reporting(progress: bool | Report | None) -> AbstractContextManager[Report | None]:
+def reporting(
+    progress: bool | Report | None, unit: str = "samples"
+) -> AbstractContextManager[Report | None]:
     """Turn a ``progress`` option into a context that gives the function to report to."""
     if progress is None:
-        return _Bar(_QUIET_SECONDS) if _is_watched() else nullcontext()
+        return _Bar(_QUIET_SECONDS, unit) if _is_watched() else nullcontext()
     if isinstance(progress, bool):
-        return _Bar(0.0) if progress else nullcontext()
+        return _Bar(0.0, unit) if progress else nullcontext()
     if callable(progress):
         return nullcontext(progress)
     raise InputError(
@@ -43,7 +45,8 @@ def _is_watched() -> bool:
 class _Bar:
     """A bar that appears after a delay, so that short runs never import tqdm."""
 
-    def __init__(self, delay: float) -> None:
+    def __init__(self, delay: float, unit: str) -> None:
+        self._unit = unit
         self._due = time.monotonic() + delay
         self._bar: Any = None
 
@@ -64,5 +67,5 @@ class _Bar:
                 warnings.simplefilter("ignore")
                 from tqdm.auto import tqdm
             self._bar = tqdm(
-                total=total, initial=done, unit=" samples", unit_scale=True, leave=False
+                total=total, initial=done, unit=f" {self._unit}", unit_scale=True, leave=False
             )

@@ -1,0 +1,101 @@
+"""The arguments that commands share."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import sys
+from collections.abc import Callable, Collection
+from typing import TypeAlias
+
+from .. import _files
+from .._analyses import SEARCHES
+from .._checks import choice, shown
+from .._errors import InputError
+from .._problem import Problem
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+_SINGLE_SEARCHES = tuple(search for search in SEARCHES if search != "all")
+
+
+def add_command(
+    commands: Commands, name: str, summary: str, command: Callable[[argparse.Namespace], int]
+) -> argparse.ArgumentParser:
+    """Add a command, whose function returns the exit code."""
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary.capitalize()}.",
+        epilog="Exit codes: 0 an answer, 2 bad input, 3 no answer, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    parser.set_defaults(command=command)
+    return parser
+
+
+def add_problem(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments that `problem_of` reads."""
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a TOML or JSON problem, or - for standard input")
+    add(
+        "--set",
+        type=_assignment,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a parameter; may be repeated",
+    )
+
+
+def add_method(parser: argparse.ArgumentParser, methods: Collection[str], default: str) -> None:
+    """Add the choice of a method, and the options that most methods take."""
+    add = parser.add_argument
+    add("--method", type=word, default=default, help=f"{', '.join(methods)} (default: {default})")
+    add("--search", type=word, help=f"for the indices: {', '.join(SEARCHES)}")
+    add("--samples", type=number, metavar="N", help="how many points to draw, such as 1e6")
+    add("--cov", type=number, help="sample until pf has this coefficient of variation")
+    add("--seed", type=number, metavar="N", help="repeat a sampling run")
+    add("--threads", type=number, metavar="N", help="default: one for each core")
+
+
+def problem_of(options: argparse.Namespace) -> Problem:
+    """Read the problem, and set its parameters."""
+    if options.file != "-":
+        problem = _files.load(options.file)
+    elif sys.stdin is None:
+        raise InputError("standard input is closed; give the name of a file")
+    else:
+        problem = _files.read(sys.stdin.buffer, "standard input")
+    return problem.with_parameters(**dict(options.set)) if options.set else problem
+
+
+def method_of(options: argparse.Namespace, methods: Collection[str]) -> tuple[str, str | None]:
+    """Return the method and the search. The name of a search means form with that search."""
+    name = choice(options.method, "method", [*methods, *_SINGLE_SEARCHES])
+    if name not in _SINGLE_SEARCHES:
+        return name, options.search
+    if options.search not in (None, name):
+        raise InputError(f"--method {name} and --search {options.search} conflict; give one")
+    return "form", name
+
+
+def word(text: str) -> str:
+    """Read a name, in any case and with dashes or underscores."""
+    return text.strip().lower().replace("-", "_")
+
+
+def number(text: str) -> float:
+    """Read a number, keeping all digits of a whole one."""
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return kind(text)
+    remedy = "; write decimals with a point, and no thousands separator" if "," in text else ""
+    raise argparse.ArgumentTypeError(f"{shown(text)} is not a number{remedy}")
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, as in d0=19, not {shown(text)}")
+    return name.strip(), number(value)

@@ -1,0 +1,164 @@
+"""`fractile sweep`."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import io
+import json
+import math
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import finite, shown, whole
+from .._errors import InputError
+from .._index_analyses import FORMULAS
+from .._sweep import METHODS, sweep
+from .._sweep_result import SweepResult
+from .._tables import read_table
+from ._console import FAILED, NO_ANSWER, complain, deliver, tell
+from ._options import (
+    Commands,
+    add_command,
+    add_method,
+    add_problem,
+    method_of,
+    number,
+    problem_of,
+    word,
+)
+
+_MAX_STEPS = 10**7
+_MAX_AXES = 16
+
+
+def add_to(commands: Commands) -> None:
+    """Add the command."""
+    parser = add_command(commands, "sweep", "analyse a problem for many cases", _sweep)
+    add_problem(parser)
+    add = parser.add_argument
+    # With nargs="?", argparse before 3.12 refuses a table that comes after an option.
+    table = add("table", metavar="[TABLE]", help="a CSV file with a column for each parameter")
+    table.required = False
+    add(
+        "--vary",
+        type=_axis,
+        action="append",
+        default=[],
+        metavar="NAME=VALUES",
+        help="instead of a table: START:STOP:COUNT or A,B,C; repeat it for a grid",
+    )
+    add(
+        "--label",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="carry a column along as text; may be repeated",
+    )
+    add_method(parser, METHODS, "form")
+    add("--formula", type=word, help=f"for sorm: {', '.join(FORMULAS)}")
+    add("--design-points", action="store_true", help="add design points and alphas")
+    add("--output", metavar="PATH", help="write to this file instead of standard output")
+    add("--json", action="store_true", help="write JSON instead of CSV")
+
+
+def _sweep(options: argparse.Namespace) -> int:
+    method, search = method_of(options, METHODS)
+    if (options.table is None) == (not options.vary):
+        raise InputError("give either a table or --vary, as in --vary d0=17:20:31")
+    if options.output is not None:
+        _check_output(options)
+    problem = problem_of(options)
+    cases = _grid(options.vary) if options.vary else read_table(options.table, text=options.label)
+    if both := [name for name, _ in options.set if name in cases]:
+        raise InputError(f"{both[0]!r} is both set and swept; remove one")
+    result = sweep(
+        problem,
+        cases,
+        method,
+        search=search,
+        formula=options.formula,
+        samples=options.samples,
+        cov=options.cov,
+        # A script may pass one seed to every method.
+        seed=options.seed if "seed" in METHODS[method] else None,
+        threads=options.threads,
+        design_points=options.design_points,
+        labels=options.label,
+    )
+    code = _write(_as_json(result) if options.json else result.to_csv, options.output)
+    if code:
+        return code
+    if result.seed is not None and options.seed is None and not options.json:
+        tell(f"--seed {result.seed} repeats this run")
+    for warning in result.warnings:
+        tell(f"warning: {warning}")
+    return NO_ANSWER if result.pf.size and np.isnan(result.pf).all() else 0
+
+
+def _axis(text: str) -> tuple[str, NDArray[np.float64]]:
+    name, equals, values = text.partition("=")
+    if not equals or values.count(":") not in (0, 2):
+        raise argparse.ArgumentTypeError(
+            f"expected NAME=START:STOP:COUNT or NAME=A,B,C, not {shown(text)}"
+        )
+    try:
+        parts = values.split(":" if ":" in values else ",")
+        numbers = [finite(number(part), "each value") for part in parts]
+        if ":" not in values:
+            return name.strip(), np.array(numbers)
+        count = whole(numbers[2], "the count in START:STOP:COUNT", 2, _MAX_STEPS)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    start, stop = numbers[:2]
+    # Dividing last gives 17.2 where adding steps gives 17.200000000000003.
+    steps = np.arange(count)
+    with np.errstate(over="ignore", invalid="ignore"):
+        axis = (start * steps[::-1] + stop * steps) / (count - 1)
+    axis[[0, -1]] = start, stop
+    return name.strip(), axis
+
+
+def _grid(axes: Sequence[tuple[str, NDArray[np.float64]]]) -> dict[str, NDArray[Any]]:
+    names = [name for name, _ in axes]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"{shown(twice[0])} is varied twice; give all its values in one --vary")
+    if len(axes) > _MAX_AXES or math.prod(len(axis) for _, axis in axes) > sys.maxsize:
+        raise InputError(f"the grid is too large; vary at most {_MAX_AXES} names, in fewer steps")
+    return dict(zip(names, np.ix_(*(axis for _, axis in axes)), strict=True))
+
+
+def _check_output(options: argparse.Namespace) -> None:
+    """Refuse, before the work is done, a path that is an input or can't be a file."""
+    path = options.output
+    if not path or os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
+        raise InputError(f"can't write {shown(path)}; name a file in a folder that exists")
+    for source in (0 if options.file == "-" else options.file, options.table):
+        same = False
+        with contextlib.suppress(OSError):
+            same = source is not None and os.path.samestat(os.stat(source), os.stat(path))
+        if same:
+            raise InputError(f"--output would overwrite the input {path}; choose another name")
+
+
+def _as_json(result: SweepResult) -> Callable[[IO[str]], object]:
+    return lambda stream: print(json.dumps(result.to_dict(), allow_nan=False), file=stream)
+
+
+def _write(write: Callable[[IO[str]], object], path: str | None) -> int:
+    if path is None:
+        # Redirected output is a file, whose labels should not turn into escapes.
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+        return deliver(write)
+    try:
+        with open(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            write(file)
+    except OSError as error:
+        return complain(f"can't write {path}: {error.strerror or error}", FAILED)
+    return 0

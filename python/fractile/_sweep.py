@@ -1,0 +1,139 @@
+"""`sweep`: one problem over many values of its parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from . import _core
+from ._analyses import SEARCHES, _compile, _require_problem, _sampling_options
+from ._cases import read_cases
+from ._checks import choice, finite, shown
+from ._errors import InputError
+from ._index_analyses import FORMULAS
+from ._problem import Problem
+from ._progress import Report, reporting
+from ._sweep_result import SweepResult
+
+_INDEX = ("search", "design_points")
+_SAMPLER = ("samples", "cov", "seed")
+# The options that each method uses, besides those that all do.
+METHODS = {
+    "form": _INDEX,
+    "hasofer_lind": _INDEX,
+    "sorm": (*_INDEX, "formula"),
+    "analyze": ("cov", "seed"),
+    "monte_carlo": _SAMPLER,
+    "latin_hypercube": _SAMPLER,
+    "sobol": _SAMPLER,
+    "importance_sampling": _SAMPLER,
+    "subset_simulation": _SAMPLER,
+    "line_sampling": _SAMPLER,
+    "directional_sampling": _SAMPLER,
+}
+
+# About how many numbers a case's answer takes, without its design point.
+_ANSWER_WIDTH = 6
+
+
+def sweep(
+    problem: Problem,
+    cases: object,
+    method: str = "form",
+    *,
+    search: str | None = None,
+    formula: str | None = None,
+    samples: float | None = None,
+    cov: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    design_points: bool = False,
+    labels: str | Iterable[str] = (),
+    progress: bool | Report | None = None,
+) -> SweepResult:
+    """Analyse a problem for many values of its parameters or constants.
+
+    A case without an answer gets NaN and a reason, and does not stop the others. No result depends
+    on the order of the cases or on the number of threads.
+
+    Args:
+        problem: The problem.
+        cases: A mapping from names to numbers or arrays that broadcast, a DataFrame, or a
+            structured array. Columns of text are labels, and are carried into the result.
+        method: ``"form"``, ``"hasofer_lind"``, ``"sorm"``, ``"analyze"``, ``"monte_carlo"``,
+            ``"latin_hypercube"``, ``"sobol"``, ``"importance_sampling"``,
+            ``"subset_simulation"``, ``"line_sampling"`` or ``"directional_sampling"``.
+        search: For the first three, the ``method`` of `form`.
+        formula: As in `sorm`.
+        samples: For each case, as in `monte_carlo`.
+        cov: Likewise.
+        seed: All cases share it, so that they draw the same random numbers.
+        threads: As in `monte_carlo`.
+        design_points: For the first three methods, keep each case's design point and alphas.
+        labels: Columns of numbers to carry along. Any other that is no parameter is refused.
+        progress: As in `monte_carlo`, counting cases.
+    """
+    _require_problem(problem)
+    if not isinstance(design_points, bool):
+        raise InputError(f"design_points must be True or False, not {shown(design_points)}")
+    _refuse_unused(
+        choice(method, "method", METHODS),
+        search=search,
+        formula=formula,
+        samples=samples,
+        cov=cov,
+        seed=seed,
+        design_points=design_points or None,
+    )
+    search = "all" if search is None else choice(search, "search", SEARCHES)
+    formula = None if formula is None else choice(formula, "formula", FORMULAS)
+    count, seed, threads = _sampling_options(samples, seed, threads)
+    cov = None if cov is None else finite(cov, "cov")
+    width = _ANSWER_WIDTH + (2 * len(problem.variables) if design_points else 0)
+    table = read_cases(problem, cases, labels, width)
+    with reporting(progress, "cases") as report:
+        compiled = _compile(_with_constants_as_parameters(problem, table.names))
+        answer = _core.sweep(
+            compiled.native,
+            table.names,
+            table.values,
+            method,
+            search,
+            formula,
+            count,
+            cov,
+            seed,
+            threads,
+            design_points,
+            report,
+        )
+    answer["evaluations"] += compiled.evaluations
+    return SweepResult(
+        {
+            **answer,
+            "method": method,
+            "calling": compiled.calling,
+            "warnings": compiled.warnings,
+            "shape": table.shape,
+            "cases": table.columns,
+            "index": table.index,
+        }
+    )
+
+
+def _refuse_unused(method: str, **options: object) -> None:
+    for option, value in options.items():
+        if value is not None and option not in METHODS[method]:
+            users = " or ".join(name for name, used in METHODS.items() if option in used)
+            raise InputError(f"{method} does not use {option}; remove it, or choose {users}")
+
+
+def _with_constants_as_parameters(problem: Problem, names: Collection[str]) -> Problem:
+    """Make parameters of the swept constants, since a trace holds a constant's value."""
+    moved = {name: problem.variables[name] for name in names if name in problem.variables}
+    if not moved:
+        return problem
+    changes = {
+        "variables": {key: value for key, value in problem.variables.items() if key not in moved},
+        "parameters": {**problem.parameters, **moved},
+    }
+    return Problem(**{**problem._definition, **changes})
