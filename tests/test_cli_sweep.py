@@ -34,7 +34,7 @@ def test_the_example_is_the_librarys_result(run):
     files = EXAMPLES / "steel_bar.toml", EXAMPLES / "steel_bars.csv"
     code, out, _ = run("sweep", *files, "--json", "--method", "sorm", "--seed", "1")
     found = json.loads(out)
-    cases = {"member": found["member"], "d0": [18, 19, 20, 22]}
+    cases = {"member": found["member"], "d0": [18, 19, 19.5, 20]}
     assert (code, found) == (0, fr.sweep(fr.load(files[0]), cases, "sorm").to_dict())
 
 

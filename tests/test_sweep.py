@@ -231,8 +231,8 @@ def test_csv_keeps_numbers_and_disarms_text(text, value):
 def test_csv_of_many_rows(tmp_path):
     result = fr.sweep(LINE, {"a": np.linspace(0, 3, 20_001), "=tag": "p"})
     result.to_csv(tmp_path / "out.csv")
-    table = pd.read_csv(tmp_path / "out.csv", float_precision="round_trip")
-    np.testing.assert_array_equal(table.beta, result.beta)
+    table = pd.read_csv(tmp_path / "out.csv", dtype=str)
+    np.testing.assert_array_equal(list(map(float, table.beta)), result.beta)
     assert table.columns[1] == "'=tag"
 
 
@@ -244,3 +244,15 @@ def test_pandas_is_not_imported():
         "sys.exit('pandas' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_analyze_keeps_design_points():
+    result = fr.sweep(LINE, {"a": [3, 4]}, "analyze", cov=0.1, seed=1, design_points=True)
+    assert result.design_point["x"] == approx([3, 4])
+
+
+def test_a_missed_cov_is_counted_once():
+    result = fr.sweep(LINE, {"a": [0, 9]}, "monte_carlo", samples=10**4, cov=0.1, seed=1)
+    assert (list(result.converged), list(result.reason)) == ([True, False], ["", ""])
+    (summary,) = result.warnings
+    assert summary == f"1 of 2 cases has not converged: {result.warning[1]}"

@@ -21,7 +21,7 @@ METHODS = {
     "form": _INDEX,
     "hasofer_lind": _INDEX,
     "sorm": (*_INDEX, "formula"),
-    "analyze": ("cov", "seed"),
+    "analyze": ("cov", "seed", "design_points"),
     "monte_carlo": _SAMPLER,
     "latin_hypercube": _SAMPLER,
     "sobol": _SAMPLER,
@@ -68,7 +68,7 @@ def sweep(
         cov: Likewise.
         seed: All cases share it, so that they draw the same random numbers.
         threads: As in `monte_carlo`.
-        design_points: For the first three methods, keep each case's design point and alphas.
+        design_points: For the first four methods, keep each case's design point and alphas.
         labels: Columns of numbers to carry along. Any other that is no parameter is refused.
         progress: As in `monte_carlo`, counting cases.
     """

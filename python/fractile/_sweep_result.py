@@ -61,7 +61,7 @@ def _warnings(data: _Data) -> tuple[str, ...]:
     for flagged, singular, plural in (
         (failed, "has no answer", "have no answer"),
         (~failed & ~data["converged"], "has not converged", "have not converged"),
-        (~failed & (data["message"] != 0), "has a warning", "have warnings"),
+        (data["converged"] & (data["message"] != 0), "has a warning", "have warnings"),
     ):
         if count := np.count_nonzero(flagged):
             text = f"{count:,} of {_cases(failed.size)} {singular if count == 1 else plural}"
@@ -98,7 +98,7 @@ class SweepResult(Record):
     design_point = _by_name("By variable, if design points were asked for.", "design_point")
     alpha = _by_name("Likewise; positive for a resistance.", "alpha")
     seed = Field[int | None]("The seed that all cases share, if the method draws.")
-    evaluations = Field[int]("At how many points the limit state was evaluated in all.")
+    evaluations = Field[int]("The points evaluated for the cases that have an answer.")
     calling = Field[str]("How it was evaluated: 'formula', 'trace', 'vector' or 'scalar'.")
     warnings = Field("How many cases have no answer or a doubtful one.", _warnings)
 
