@@ -80,7 +80,10 @@ class DesignPoint(Record):
     beta = Field[float]("Its signed distance from the origin of standard space.")
     design_point = Field[dict[str, float]]("The variables' values.", lambda d: dict(d["point"]))
     alpha = Field[dict[str, float]]("Positive for a resistance.", lambda d: dict(d["alpha"]))
-    u = Field[dict[str, float]]("The point in standard space.", lambda d: dict(d["u"]))
+    u = Field[dict[str, float]](
+        "The point in standard space.",
+        lambda d: {name: 0.0 - d["beta"] * a for name, a in d["alpha"].items()},
+    )
 
 
 class IndexResult(Result):

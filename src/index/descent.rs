@@ -39,9 +39,30 @@ impl<'a> Explorer<'a> {
             Some(margins) => self.search_edge(start, |surface, start| {
                 corner::search(surface, margins, start)
             })?,
-            None => self.search_selected(search, start)?,
+            None if self.found.is_empty() || !self.surface.evaluator.has_exact_derivatives() => {
+                self.search_selected(search, start)?
+            }
+            // Most later searches only confirm a known point, which needs less precision.
+            None => match self.search_roughly(search, start)? {
+                Outcome::Stationary(end)
+                    if self
+                        .found
+                        .iter()
+                        .all(|known| distance(&known.tangent.u, &end.u) > 1e-3) =>
+                {
+                    self.search_selected(search, &end.u)?
+                }
+                outcome => outcome,
+            },
         };
         self.accept(part, search, outcome, saddles)
+    }
+
+    pub(super) fn search_roughly(&mut self, search: Search, start: &[f64]) -> Result<Outcome> {
+        self.surface.is_rough = true;
+        let outcome = self.search_selected(search, start);
+        self.surface.is_rough = false;
+        outcome
     }
 
     pub(super) fn search_selected(&mut self, search: Search, start: &[f64]) -> Result<Outcome> {

@@ -34,6 +34,8 @@ pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
         if cosine <= 0.0 {
             return Ok(Outcome::Failed(Failure::NoCrossing));
         }
+        // To judge the last small turns, the distance must be that of the surface itself.
+        let radius = radius + here.gap / cosine;
         // A factor of 1 turns the direction into the normal.
         last_turn.copy_from_slice(turn);
         turn.copy_from_slice(&here.normal);
@@ -41,7 +43,7 @@ pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
         scale(turn, -1.0 / cosine);
         if iteration > 0 {
             add_scaled(last_turn, -1.0, turn);
-            factor = secant_factor(&moved, last_turn, factor);
+            factor = secant_factor(dot(&moved, &moved), dot(&moved, last_turn), factor);
         }
         let angle = norm(turn);
         let mut fraction = factor.min(1.0 / angle);

@@ -26,13 +26,18 @@ impl Explorer<'_> {
     }
 
     /// Runs one search from the origin, and keeps its end if that is provably the nearest point.
-    pub(crate) fn prove_nearest(&mut self) -> Result<bool> {
+    /// The distance alone takes fewer steps than the point.
+    pub(crate) fn prove_nearest(&mut self, needs_point: bool) -> Result<bool> {
         if !self.surface.evaluator.has_exact_derivatives() || self.pieces.is_some() {
             return Ok(false);
         }
         let origin = vec![0.0; self.surface.evaluator.dimension()];
-        let Outcome::Stationary(tangent) = self.search_selected(self.plan.searches[0], &origin)?
-        else {
+        let search = if needs_point {
+            Self::search_selected
+        } else {
+            Self::search_roughly
+        };
+        let Outcome::Stationary(tangent) = search(self, self.plan.searches[0], &origin)? else {
             return Ok(false);
         };
         let is_proven =

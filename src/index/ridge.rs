@@ -88,6 +88,9 @@ fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
             reach = (0.2 * reach).max(finest);
         } else if length > reach && dot(&direction, &last_direction) > 0.0 {
             reach *= 1.3;
+        } else if planes.len() == 1 && dot(&direction, &last_direction) < 0.0 {
+            // The other side's plane no longer holds over this distance, so the steps zigzag.
+            reach = (0.5 * reach).max(finest);
         }
         last_direction = direction;
     }

@@ -102,7 +102,7 @@ impl<'a> Explorer<'a> {
             .more_starts
             .max(if self.found.is_empty() { 2 } else { 0 });
         self.try_other_starts(0..if is_proven { 0 } else { starts })?;
-        self.probe(self.plan.scattered_probes)?;
+        self.probe(self.plan.scattered_probes, is_proven)?;
         self.probe_mirror_images()?;
         if !is_proven {
             self.wake_absent_loads()?;
@@ -115,11 +115,14 @@ impl<'a> Explorer<'a> {
         }
         if self.found.is_empty() && self.nearer_point().is_none() {
             // Look harder before the margin is taken to have one sign everywhere.
-            self.probe(if self.surface.evaluator.problem.is_costly() {
-                32
-            } else {
-                500
-            })?;
+            self.probe(
+                if self.surface.evaluator.problem.is_costly() {
+                    32
+                } else {
+                    500
+                },
+                false,
+            )?;
         }
         for _ in 0..4 {
             let Some(nearer) = self.nearer_point().map(<[f64]>::to_vec) else {
@@ -186,7 +189,8 @@ impl<'a> Explorer<'a> {
     }
 
     /// Probes spheres just outside and inside the nearest point, and follows up what they meet.
-    fn probe(&mut self, scattered: usize) -> Result<()> {
+    /// Where that point is proven to be the nearest, there is nothing to meet inside.
+    fn probe(&mut self, scattered: usize, is_proven: bool) -> Result<()> {
         let evaluator = &self.surface.evaluator;
         let costly = evaluator.problem.is_costly();
         let probes = Probes::new(evaluator.dimension(), self.plan.probes_axes, scattered);
@@ -205,6 +209,8 @@ impl<'a> Explorer<'a> {
         }
         let spheres: &[(f64, f64)] = if costly {
             &[(0.99, 0.0)]
+        } else if is_proven {
+            &[(1.0, 1.5)]
         } else {
             &[(1.0, 1.0), (0.99, 0.0), (0.6, 0.0)]
         };

@@ -7,45 +7,72 @@
 
 use super::surface::{Failure, Outcome, Surface, Tangent, secant_factor};
 use crate::error::Result;
-use crate::math::linear::{add_scaled, dot, norm, project_out, scale, step};
+use crate::math::linear::{add_scaled, dot, step};
 
 pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
     let n = start.len();
     let mut here = Tangent::at(start);
-    let mut trial = vec![0.0; n];
-    let mut memory = vec![0.0; 4 * n];
-    let (residuals, moves) = memory.split_at_mut(2 * n);
-    let ((residual, change), (direction, moved)) =
-        (residuals.split_at_mut(n), moves.split_at_mut(n));
-    let mut factor = 1.0;
+    // Between steps, this holds the point before.
+    let mut trial = start.to_vec();
+    let mut memory = vec![0.0; 2 * n];
+    let (residual, direction) = memory.split_at_mut(n);
+    let mut factor: f64 = 1.0;
 
     for _ in 0..surface.most_iterations() {
         if let Some(outcome) = surface.arrive(&mut here)? {
             return Ok(outcome);
         }
         let along = dot(&here.u, &here.normal);
-        change.copy_from_slice(residual);
-        step(residual, &here.u, -along, &here.normal);
+        // The residual is the part of `u` along the plane.
+        let (mut squared, mut moved, mut across, mut curvature, mut change_across) =
+            (0.0, 0.0, 0.0, 0.0, 0.0);
+        for (((u, normal), before), residual) in here
+            .u
+            .iter()
+            .zip(&here.normal)
+            .zip(&trial)
+            .zip(&mut *residual)
+        {
+            let (shift, change) = (u - before, u - along * normal - *residual);
+            *residual = u - along * normal;
+            squared += *residual * *residual;
+            moved += shift * shift;
+            across += shift * normal;
+            curvature += shift * change;
+            change_across += change * normal;
+        }
         // Only a move that ran mostly along the surface tells its curvature.
-        let across = dot(moved, &here.normal);
-        project_out(moved, &here.normal);
-        if norm(moved) > across.abs() {
-            scale(change, -1.0);
-            add_scaled(change, 1.0, residual);
-            factor = secant_factor(moved, change, factor);
+        if moved > 2.0 * across * across {
+            factor = secant_factor(
+                moved - across * across,
+                curvature - across * change_across,
+                factor,
+            );
         }
         if here.gap.abs() > 0.1 {
             factor = factor.min(1.0);
         }
-        direction.fill(0.0);
-        add_scaled(direction, -factor, residual);
-        add_scaled(direction, -here.gap, &here.normal);
+        for ((direction, residual), normal) in
+            direction.iter_mut().zip(&*residual).zip(&here.normal)
+        {
+            *direction = -factor * residual - here.gap * normal;
+        }
 
-        let penalty = 2.0 * norm(&here.u).max((along - here.gap).abs()) + 0.1;
+        let penalty = 2.0
+            * (along * along + squared)
+                .sqrt()
+                .max((along - here.gap).abs())
+            + 0.1;
         let merit = |u: &[f64], gap: f64| 0.5 * dot(u, u) + penalty * gap.abs();
         let current = merit(&here.u, here.gap);
-        let descent = dot(&here.u, direction) - penalty * here.gap.abs();
-        let length = norm(direction);
+        let descent = -factor * squared - here.gap * along - penalty * here.gap.abs();
+        let length = (factor * factor * squared + here.gap * here.gap).sqrt();
+        // Far from the surface, where the margin is nearly flat, the square may overflow.
+        let length = if length.is_finite() {
+            length
+        } else {
+            here.gap.abs()
+        };
         // So near the end, the merit changes by less than its rounding error.
         let is_tiny = length < 100.0 * surface.tolerance();
         let mut fraction = (surface.longest_step(&here.u) / length).min(1.0);
@@ -69,7 +96,6 @@ pub(super) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
                 return Ok(Outcome::Failed(Failure::Stalled));
             }
         }
-        step(moved, &trial, -1.0, &here.u);
         std::mem::swap(&mut here.u, &mut trial);
     }
     Ok(Outcome::Failed(Failure::TooManySteps))

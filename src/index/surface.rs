@@ -123,6 +123,8 @@ pub(crate) struct Surface<'a> {
     pub(super) sign: f64,
     /// Whether a point beyond the selected margin is beyond the whole limit state.
     pub(super) is_sufficient: bool,
+    /// Whether only the distance is wanted. Its error is the square of the point's.
+    pub(super) is_rough: bool,
     pub(super) iterations: u64,
     /// The design points at which a search may stop early.
     pub(super) captors: Vec<Vec<f64>>,
@@ -138,6 +140,7 @@ impl<'a> Surface<'a> {
             origin_fails,
             sign: if origin_fails { -1.0 } else { 1.0 },
             is_sufficient: true,
+            is_rough: false,
             iterations: 0,
             captors: Vec::new(),
             beyond: Nearest::default(),
@@ -148,6 +151,7 @@ impl<'a> Surface<'a> {
     /// The distance in standard space to which searches converge.
     pub(super) fn tolerance(&self) -> f64 {
         match self.evaluator.has_exact_derivatives() {
+            true if self.is_rough => 1e-5,
             true => 1e-8,
             false if self.evaluator.coarse => 1e-3,
             false if self.evaluator.problem.is_costly() => 1e-5,
@@ -266,12 +270,11 @@ impl<'a> Surface<'a> {
     }
 }
 
-/// The secant (Barzilai-Borwein) step factor from the last move `s` and the change `y` it made
-/// in the residual. Where the curvature is negative, the last factor is doubled instead.
-pub(super) fn secant_factor(s: &[f64], y: &[f64], last: f64) -> f64 {
-    let curvature = dot(s, y);
+/// The secant (Barzilai-Borwein) step factor, from the last move's squared length and its product
+/// with the change it made in the residual. Where that is negative, the last factor is doubled.
+pub(super) fn secant_factor(moved: f64, curvature: f64, last: f64) -> f64 {
     let factor = if curvature > 0.0 {
-        dot(s, s) / curvature
+        moved / curvature
     } else {
         2.0 * last
     };

@@ -148,7 +148,7 @@ impl Explorer<'_> {
             ),
             (None, None) => format!(
                 "no {region} region was found: the margin had the same sign at every point tried. \
-                 Check the limit state and the variables' bounds, or give a start. {tried}"
+                 Check the limit state and the variables' bounds, or start form near a known failure. {tried}"
             ),
         })
     }

@@ -29,19 +29,15 @@ pub(super) fn design_points<'py>(
         .iter()
         .map(|name| PyString::new(py, name))
         .collect();
-    let by_name = |values: &[f64], factor: f64| {
-        names
-            .iter()
-            .zip(values.iter().map(|v| v * factor + 0.0))
-            .into_py_dict(py)
-    };
+    let by_name = |values: &[f64]| names.iter().zip(values).into_py_dict(py);
     let convert = |point: &DesignPoint| {
-        let (x, alpha, u) = (
-            by_name(&point.point, 1.0)?,
-            by_name(&point.alpha, 1.0)?,
-            by_name(&point.alpha, -point.beta)?,
-        );
-        Ok(record!(py, point, [beta], point = x, alpha = alpha, u = u))
+        Ok(record!(
+            py,
+            point,
+            [beta],
+            point = by_name(&point.point)?,
+            alpha = by_name(&point.alpha)?
+        ))
     };
     points.iter().map(convert).collect()
 }

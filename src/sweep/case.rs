@@ -16,12 +16,11 @@ pub(super) struct Row {
     pub(super) extra: [f64; 3],
     pub(super) nearest: Option<DesignPoint>,
     pub(super) evaluations: u64,
-    pub(super) message: String,
+    pub(super) remarks: Vec<String>,
 }
 
 impl Row {
     fn new(beta: f64, pf: f64, evaluations: u64, warnings: &[String]) -> Self {
-        let message = warnings.join(" ");
         Self {
             beta,
             pf,
@@ -29,7 +28,7 @@ impl Row {
             extra: [f64::NAN; 3],
             nearest: None,
             evaluations,
-            message,
+            remarks: warnings.to_vec(),
         }
     }
 
@@ -126,8 +125,8 @@ impl<'a> Solver<'a> {
         evaluator.scratch = std::mem::take(&mut self.scratch);
         let mut explorer = Explorer::new(evaluator, Plan::new(problem, options.search))?;
         // SORM counts farther design points too, so it needs the search for them.
-        let is_proven =
-            !matches!(options.method, SweepMethod::Sorm(_)) && explorer.prove_nearest()?;
+        let is_proven = !matches!(options.method, SweepMethod::Sorm(_))
+            && explorer.prove_nearest(options.design_points || second_moment.is_some())?;
         if !is_proven {
             explorer.explore(None)?;
         }

@@ -30,11 +30,18 @@ impl Messages {
         &self.texts[self.numbers[case] as usize]
     }
 
-    pub(super) fn push(&mut self, text: String) {
-        if text.is_empty() {
+    pub(super) fn push(&mut self, remarks: &[String]) {
+        if remarks.is_empty() {
             return self.numbers.push(0);
         }
-        let text = if self.shortens { shorten(&text) } else { text };
+        let text = match self.shortens {
+            true => remarks
+                .iter()
+                .map(|remark| shorten(remark))
+                .collect::<Vec<_>>()
+                .join(". "),
+            false => remarks.join(" "),
+        };
         let number = self.known.entry(text).or_insert_with_key(|text| {
             self.texts.push(text.clone());
             (self.texts.len() - 1) as u32

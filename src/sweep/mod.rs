@@ -116,7 +116,7 @@ impl Sweep {
                     .map_or(f64::NAN, |nearest| nearest.alpha[variable]),
             );
         }
-        self.messages.push(row.message);
+        self.messages.push(&row.remarks);
     }
 }
 
