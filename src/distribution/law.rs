@@ -4,6 +4,7 @@ use std::any::Any;
 use std::fmt::Debug;
 
 use super::ClosedMap;
+use super::arrays::NormalBased;
 use super::moments::Moments;
 use crate::math::probability::Probability;
 
@@ -62,6 +63,10 @@ pub(super) trait Law: Comparable + Debug + Send + Sync {
 
     fn standard_at(&self, x: f64) -> f64 {
         self.probability(x).to_standard()
+    }
+
+    fn normal_based(&self) -> Option<&dyn NormalBased> {
+        None
     }
 
     fn closed_map(&self) -> Option<ClosedMap> {

@@ -3,9 +3,10 @@
 use super::arguments::{
     Arguments, Form, LOWER, MEAN, MEDIAN, MOMENTS, MU, ORIGIN, SIGMA, STD, representable,
 };
+use super::arrays::{NormalBased, ROW};
 use super::{ClosedMap, Distribution, Kind, Law, Moments};
 use crate::error::{Result, refuse};
-use crate::math::{normal, probability::Probability};
+use crate::math::{normal, probability::Probability, vector};
 
 pub(super) const FORMS: &[Form] = &[
     (MOMENTS, LOWER),
@@ -117,6 +118,10 @@ impl Law for LogNormal {
         (log_ratio - self.shift) / self.sigma
     }
 
+    fn normal_based(&self) -> Option<&dyn NormalBased> {
+        Some(self)
+    }
+
     fn closed_map(&self) -> Option<ClosedMap> {
         let rate = self.sigma;
         Some(if self.lower == 0.0 {
@@ -133,5 +138,36 @@ impl Law for LogNormal {
                 shift: 0.0,
             }
         })
+    }
+}
+
+/// `(ln(ratio) - shift) / rate` at each `x`, where `split` gives the ratio and its excess over 1.
+pub(super) fn standards(
+    x: &[f64],
+    split: impl Fn(f64) -> (f64, f64),
+    shift: f64,
+    rate: f64,
+    u: &mut [f64],
+) {
+    let (mut ratios, mut excesses) = ([0.0; ROW], [0.0; ROW]);
+    for ((ratio, excess), &x) in ratios.iter_mut().zip(&mut excesses).zip(x) {
+        (*ratio, *excess) = split(x);
+    }
+    vector::log_ratio(&ratios[..x.len()], &excesses[..x.len()], u);
+    u.iter_mut().for_each(|u| *u = (*u - shift) / rate);
+}
+
+impl NormalBased for LogNormal {
+    fn standards_at(&self, x: &[f64], u: &mut [f64]) {
+        let split = |x| {
+            let distance = x - self.lower;
+            (distance / self.scale, (distance - self.scale) / self.scale)
+        };
+        standards(x, split, self.shift, self.sigma, u);
+    }
+
+    fn values_at(&self, u: &[f64], x: &mut [f64]) {
+        vector::exp_affine(u, self.sigma, self.shift, x);
+        x.iter_mut().for_each(|x| *x = self.lower + self.scale * *x);
     }
 }

@@ -3,12 +3,16 @@
 use super::arguments::{
     Arguments, Form, MEAN, MOMENTS, MU, ORIGIN, SIGMA, SKEW, STD, representable,
 };
+use super::arrays::{NormalBased, ROW};
 use super::{ClosedMap, Distribution, Kind, Law, Moments, lognormal};
 use crate::error::Result;
 use crate::math::special::{exact_sum, standardized};
-use crate::math::{normal, probability::Probability};
+use crate::math::{normal, probability::Probability, vector};
 
 pub(super) const FORMS: &[Form] = &[(MOMENTS | SKEW, 0), (MU | SIGMA, ORIGIN)];
+
+/// Above this exponent, about ln ½, a value lies nearer the mean than the bound.
+const NEARER_THE_MEAN: f64 = -0.7;
 
 /// x = mean + (std/c)·expm1(s·u − s²/2), with c³ + 3c = skew and s² = ln(1 + c²).
 /// Both c and s have the sign of the skew.
@@ -97,7 +101,7 @@ impl Law for LogNormal3 {
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
         let exponent = self.rate * u + self.shift();
         // Measure from the mean or from the bound, whichever is nearer.
-        let (x, distance) = if exponent > -0.7 {
+        let (x, distance) = if exponent > NEARER_THE_MEAN {
             let deviation = self.scale * exponent.exp_m1();
             (self.mean + deviation, self.scale + deviation)
         } else {
@@ -130,6 +134,10 @@ impl Law for LogNormal3 {
         (exponent - self.shift()) / self.rate
     }
 
+    fn normal_based(&self) -> Option<&dyn NormalBased> {
+        Some(self)
+    }
+
     fn closed_map(&self) -> Option<ClosedMap> {
         Some(ClosedMap::ExpM1 {
             offset: self.mean,
@@ -137,5 +145,34 @@ impl Law for LogNormal3 {
             rate: self.rate,
             shift: self.shift(),
         })
+    }
+}
+
+impl NormalBased for LogNormal3 {
+    fn standards_at(&self, x: &[f64], u: &mut [f64]) {
+        let split = |x| {
+            let z = (x - self.mean) / self.scale;
+            let ratio = if z > -0.5 {
+                1.0 + z
+            } else {
+                self.distance_from_bound(x) / self.scale
+            };
+            (ratio, z)
+        };
+        lognormal::standards(x, split, self.shift(), self.rate, u);
+    }
+
+    fn values_at(&self, u: &[f64], x: &mut [f64]) {
+        let mut ratios = [0.0; ROW];
+        vector::exp_affine(u, self.rate, self.shift(), &mut ratios[..u.len()]);
+        vector::expm1_affine(u, self.mean, self.scale, self.rate, self.shift(), x);
+        for ((x, u), ratio) in x.iter_mut().zip(u).zip(ratios) {
+            let from_bound = self.mean - self.scale + self.scale * ratio;
+            *x = if self.rate * u + self.shift() > NEARER_THE_MEAN {
+                *x
+            } else {
+                from_bound
+            };
+        }
     }
 }

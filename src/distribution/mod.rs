@@ -2,6 +2,7 @@
 
 mod anchored;
 mod arguments;
+mod arrays;
 mod beta;
 mod catalogue;
 #[cfg(feature = "python")]
@@ -245,19 +246,6 @@ impl Distribution {
 
     pub(crate) fn closed_map(&self) -> Option<ClosedMap> {
         self.law().closed_map()
-    }
-
-    /// [`Self::from_standard`] of each value, in one call of a custom distribution.
-    #[expect(clippy::wrong_self_convention, reason = "named after `from_standard`")]
-    pub(crate) fn from_standard_many(&self, u: &[f64], x: &mut [f64]) {
-        if self.law().prefers_batches() {
-            let p: Vec<_> = u.iter().map(|&u| Probability::from_standard(u)).collect();
-            self.quantiles(&p, x);
-        } else {
-            for (x, &u) in x.iter_mut().zip(u) {
-                *x = self.from_standard(u);
-            }
-        }
     }
 
     fn probability(&self, x: f64) -> Probability {

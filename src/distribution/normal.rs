@@ -1,6 +1,7 @@
 //! The normal distribution.
 
 use super::arguments::{Arguments, Form, MEAN, MOMENTS, MU, SIGMA, STD};
+use super::arrays::NormalBased;
 use super::{ClosedMap, Distribution, Kind, Law, Moments};
 use crate::error::Result;
 use crate::math::{normal, probability::Probability};
@@ -58,10 +59,28 @@ impl Law for Normal {
         (x - self.mean) / self.std
     }
 
+    fn normal_based(&self) -> Option<&dyn NormalBased> {
+        Some(self)
+    }
+
     fn closed_map(&self) -> Option<ClosedMap> {
         Some(ClosedMap::Affine {
             offset: self.mean,
             slope: self.std,
         })
+    }
+}
+
+impl NormalBased for Normal {
+    fn standards_at(&self, x: &[f64], u: &mut [f64]) {
+        for (u, &x) in u.iter_mut().zip(x) {
+            *u = self.standard_at(x);
+        }
+    }
+
+    fn values_at(&self, u: &[f64], x: &mut [f64]) {
+        for (x, &u) in x.iter_mut().zip(u) {
+            *x = self.value_at(u);
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::Distribution;
-use crate::math::vector::vectorized;
+use crate::math::vector::{InstructionSet, Kernel, Lanes, ROUNDER};
 
 /// The table covers `|u| < REACH`, in pieces of width `1 / PIECES_PER_UNIT`.
 const REACH: f64 = 8.0;
@@ -49,7 +49,7 @@ impl QuantileTable {
             let terms = interpolate(&nodes, values);
             let slope = (checks[2] - checks[0]) * PIECES_PER_UNIT;
             let fits = |(&t, &x): (&f64, &f64)| {
-                let error = polynomial::<false>(&terms, t) - x;
+                let error = terms.iter().rev().fold(0.0, |sum, term| sum * t + term) - x;
                 error.abs() <= TOLERANCE * slope + 4.0 * f64::EPSILON * x.abs()
             };
             if slope.is_finite() && CHECKS.iter().zip(checks).all(fits) {
@@ -63,7 +63,24 @@ impl QuantileTable {
     }
 
     pub(crate) fn apply(&self, distribution: &Distribution, u: &[f64], x: &mut [f64]) {
-        if look_up(&self.pieces, self.support, u, x) {
+        let mut complete = true;
+        let mut look_up = |u: &[Group], x: &mut [Group]| {
+            InstructionSet::active().run(LookUp {
+                table: self,
+                u,
+                x,
+                complete: &mut complete,
+            });
+        };
+        let ((groups, rest), (results, last)) = (u.as_chunks(), x.as_chunks_mut());
+        look_up(groups, results);
+        if !rest.is_empty() {
+            let (mut padded, mut result) = ([0.0; 4], [[0.0; 4]]);
+            padded[..rest.len()].copy_from_slice(rest);
+            look_up(&[padded], &mut result);
+            last.copy_from_slice(&result[0][..rest.len()]);
+        }
+        if complete {
             return;
         }
         let missed: Vec<usize> = (0..x.len()).filter(|&i| x[i].is_nan()).collect();
@@ -94,36 +111,51 @@ fn interpolate(nodes: &[f64; TERMS], values: &[f64]) -> [f64; TERMS] {
     terms
 }
 
-#[inline(always)]
-fn polynomial<const FMA: bool>(terms: &[f64; TERMS], t: f64) -> f64 {
-    let next = |sum: f64, &term: &f64| {
-        if FMA {
-            sum.mul_add(t, term)
-        } else {
-            sum * t + term
-        }
-    };
-    terms[..TERMS - 1].iter().rev().fold(terms[TERMS - 1], next)
+type Group = [f64; 4];
+
+/// Evaluates the polynomials, and clears `complete` if a point has none.
+struct LookUp<'a> {
+    table: &'a QuantileTable,
+    u: &'a [Group],
+    x: &'a mut [Group],
+    complete: &'a mut bool,
 }
 
-vectorized! {
-    /// Returns whether every point had a polynomial.
-    fn look_up(pieces: &[[f64; TERMS]; PIECES + 2], support: (f64, f64), u: &[f64], x: &mut [f64]) -> bool {
-        // Adding this rounds to a whole number, which then stands in the low bits.
-        const ROUNDER: f64 = (3u64 << 51) as f64;
-        for (x, u) in x.iter_mut().zip(u) {
-            let position = u * PIECES_PER_UNIT + (REACH * PIECES_PER_UNIT + 0.5);
-            let rounded = position + ROUNDER;
-            let piece = rounded.to_bits().wrapping_sub(ROUNDER.to_bits()).min(PIECES as u64 + 1);
-            *x = polynomial::<FMA>(&pieces[piece as usize], 2.0 * (position - (rounded - ROUNDER)));
+impl Kernel for LookUp<'_> {
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let (per_unit, rounder) = (V::splat(PIECES_PER_UNIT), V::splat(ROUNDER));
+        let origin = V::splat(REACH * PIECES_PER_UNIT + 0.5);
+        // `x` first holds the pieces' numbers, so that the look-ups need not wait for them.
+        for (x, u) in self.x.iter_mut().zip(self.u) {
+            (V::load(u).mul_add(per_unit, origin) + rounder).store(x);
         }
-        let mut missed = false;
-        for x in x {
-            missed |= x.is_nan();
-            *x = if *x < support.0 { support.0 } else { *x };
-            *x = if *x > support.1 { support.1 } else { *x };
+        let start = |word: u64| {
+            word.wrapping_sub(ROUNDER.to_bits()).min(PIECES as u64 + 1) as usize * TERMS
+        };
+        let (least, most) = (
+            V::splat(self.table.support.0),
+            V::splat(self.table.support.1),
+        );
+        let pieces = self.table.pieces.as_flattened();
+        let mut found = V::splat_bits(u64::MAX);
+        for (x, u) in self.x.iter_mut().zip(self.u) {
+            let terms = V::load_neighbours::<TERMS>(pieces, x, start);
+            let offset = V::load(u).mul_add(per_unit, origin) - (V::load(x) - rounder);
+            // Estrin's scheme: the loop is bound by its longest chain, which Horner's rule would double.
+            let (t, [c0, c1, c2, c3, c4, c5, c6, c7]) = (offset + offset, terms);
+            let square = t * t;
+            let low = c3.mul_add(t, c2).mul_add(square, c1 * t);
+            let high = c7.mul_add(t, c6).mul_add(square, c5.mul_add(t, c4));
+            (high.mul_add(square * square, low) + c0).store(x);
         }
-        !missed
+        for x in self.x {
+            let mut sum = V::load(x);
+            found = found & sum.abs().less(V::splat(f64::INFINITY));
+            sum = sum.less(least).select(least, sum);
+            most.less(sum).select(most, sum).store(x);
+        }
+        *self.complete &= found.all();
     }
 }
 

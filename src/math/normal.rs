@@ -94,14 +94,14 @@ pub(crate) fn far_isf(log_tail: f64) -> f64 {
 }
 
 /// Numerator and denominator, highest power first.
-type Rational = [[f64; 8]; 2];
+pub(super) type Rational = [[f64; 8]; 2];
 
 fn rational(coefficients: &Rational, x: f64) -> f64 {
     let [above, below] = coefficients.map(|row| row.iter().fold(0.0, |sum, c| sum * x + c));
     above / below
 }
 
-const CENTRE: Rational = [
+pub(super) const CENTRE: Rational = [
     [
         2509.0809287301227,
         33430.57558358813,
@@ -123,7 +123,7 @@ const CENTRE: Rational = [
         1.0,
     ],
 ];
-const SHOULDER: Rational = [
+pub(super) const SHOULDER: Rational = [
     [
         0.0007745450142783414,
         0.022723844989269184,

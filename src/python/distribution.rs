@@ -1,6 +1,7 @@
 //! Distributions for Python, and SciPy's distributions for Rust.
 
-use numpy::{PyArray1, PyReadonlyArray1};
+use numpy::ndarray::Axis;
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 
@@ -55,14 +56,18 @@ impl PyDistribution {
         values: PyReadonlyArray1<'py, f64>,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let one_by_one = match function {
+            "cdf" | "sf" => {
+                return in_blocks(py, &values, |x, p| self.0.shares(function == "sf", x, p));
+            }
+            "ppf" | "isf" => {
+                return in_blocks(py, &values, |p, x| {
+                    self.0.fractiles(function == "isf", p, x)
+                });
+            }
             "pdf" => Distribution::pdf,
             "logpdf" => Distribution::logpdf,
-            "cdf" => Distribution::cdf,
-            "sf" => Distribution::sf,
             "logcdf" => Distribution::logcdf,
             "logsf" => Distribution::logsf,
-            "ppf" => Distribution::ppf,
-            "isf" => Distribution::isf,
             "hazard" => Distribution::hazard,
             "to_standard" => Distribution::to_standard,
             _ => return Err(PyValueError::new_err(format!("no function '{function}'"))),
@@ -108,12 +113,18 @@ fn in_blocks<'py>(
     map: impl Fn(&[f64], &mut [f64]) + Sync,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
     const BLOCK: usize = 1 << 15;
-    let mut results = values.as_array().to_vec();
-    for block in results.chunks_mut(BLOCK) {
-        py.detach(|| map(&Vec::from(&*block), block));
+    let values = values.as_array();
+    // NumPy asks the system for large pages, so a long array takes fewer page faults.
+    let results = PyArray1::zeros(py, values.len(), false);
+    let mut writable = results.readwrite();
+    let blocks = writable.as_slice_mut()?.chunks_mut(BLOCK);
+    for (given, block) in values.axis_chunks_iter(Axis(0), BLOCK).zip(blocks) {
+        // A copy, since another thread may write to the caller's array once the GIL is free.
+        let given = given.to_vec();
+        py.detach(|| map(&given, block));
         py.check_signals()?;
     }
-    Ok(PyArray1::from_vec(py, results))
+    Ok(results)
 }
 
 struct PythonSource(Py<PyAny>);

@@ -53,7 +53,7 @@ impl Ziggurat {
     /// Replaces a word from each lane by its variate, taking any further words from `spare`.
     #[inline(always)]
     pub(super) fn transform<V: Lanes>(&self, group: &mut [f64; LANES], spare: &mut impl Rng) {
-        let (width, next_width) = V::load_neighbours(&self.widths, group, layer);
+        let [width, next_width] = V::load_neighbours(&self.widths, group, layer);
         let words = V::load(group);
         let x = uniforms(words) * width;
         (x | words.sign_bit()).store(group);

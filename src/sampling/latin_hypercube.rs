@@ -2,7 +2,7 @@
 
 use rand::seq::SliceRandom;
 
-use super::stratified::{self, in_stratum};
+use super::stratified::{self, place_in_strata};
 use super::{Estimate, SamplingOptions};
 use crate::error::Result;
 use crate::model::Problem;
@@ -22,9 +22,7 @@ pub fn latin_hypercube(problem: &Problem, options: &SamplingOptions) -> Result<E
 fn fill(seed: u64, replicate: u64, axis: usize, values: &mut [f64]) {
     let (path, strata) = ([PURPOSE, replicate, axis as u64], values.len() as u64);
     Stream::new(seed, path).uniforms(values);
-    for (stratum, value) in (0..).zip(values.iter_mut()) {
-        *value = in_stratum(stratum, strata, *value);
-    }
+    place_in_strata(values, strata, |index| index as u64);
     values.shuffle(&mut scalar(seed, path));
 }
 

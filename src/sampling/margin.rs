@@ -1,6 +1,6 @@
 //! Counts, moments and a histogram of sampled margins, in constant memory.
 
-use crate::math::vector::vectorized;
+use crate::math::vector::{InstructionSet, Kernel, Lanes, Pair, vectorized};
 use crate::model::is_invalid;
 
 /// The bins, and one more at each end for all that lies outside them.
@@ -211,35 +211,68 @@ impl Tally {
     }
 }
 
-vectorized! {
-    /// The failures, the sums of the first three powers of the scaled margins, and the extremes.
-    fn summarize(margins: &[f64], middle: f64, per_width: f64) -> (u64, [f64; 3], (f64, f64)) {
-        let (groups, rest) = margins.as_chunks::<LANES>();
-        let mut sums = [[0.0; LANES]; 3];
-        let mut add = |lane: usize, g: f64| {
-            let d = g * per_width - middle;
-            sums[0][lane] += d;
-            sums[1][lane] += d * d;
-            sums[2][lane] += d * d * d;
-        };
-        for group in groups {
-            (0..LANES).for_each(|lane| add(lane, group[lane]));
+/// The failures, the sums of the first three powers of the scaled margins, and the extremes.
+fn summarize(margins: &[f64], middle: f64, per_width: f64) -> (u64, [f64; 3], (f64, f64)) {
+    let (groups, rest) = margins.as_chunks::<LANES>();
+    let mut totals = [[0.0; LANES]; 6];
+    InstructionSet::active().run(Summarize {
+        groups,
+        middle,
+        per_width,
+        totals: &mut totals,
+    });
+    let [first, second, third, least, most, survivors] = totals;
+    let mut sums = [first, second, third].map(|lanes| lanes.iter().sum::<f64>());
+    for g in rest {
+        let d = g * per_width - middle;
+        sums = [sums[0] + d, sums[1] + d * d, sums[2] + d * d * d];
+    }
+    let least = least
+        .iter()
+        .chain(rest)
+        .fold(f64::INFINITY, |a, &b| a.min(b));
+    let most = most
+        .iter()
+        .chain(rest)
+        .fold(f64::NEG_INFINITY, |a, &b| a.max(b));
+    let survivors =
+        survivors.iter().sum::<f64>() as usize + rest.iter().filter(|&&g| g > 0.0).count();
+    ((margins.len() - survivors) as u64, sums, (least, most))
+}
+
+struct Summarize<'a> {
+    groups: &'a [[f64; LANES]],
+    middle: f64,
+    per_width: f64,
+    /// Lane by lane: the three sums, the least, the greatest, and how many are positive.
+    totals: &'a mut [[f64; LANES]; 6],
+}
+
+impl Kernel for Summarize<'_> {
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let (middle, per_width) = (Pair::<V>::splat(self.middle), Pair::splat(self.per_width));
+        let (zero, one) = (Pair::<V>::splat(0.0), Pair::splat(1.0));
+        let (mut first, mut second, mut third) = (zero, zero, zero);
+        for group in self.groups {
+            let d = Pair::load(group) * per_width - middle;
+            (first, second, third) = (first + d, second + d * d, third + d * d * d);
         }
-        let mut sums = sums.map(|lanes| lanes.iter().sum::<f64>());
-        let (mut least, mut most) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
-        for group in groups {
-            for lane in 0..LANES {
-                least[lane] = if least[lane] < group[lane] { least[lane] } else { group[lane] };
-                most[lane] = if most[lane] > group[lane] { most[lane] } else { group[lane] };
-            }
+        // A second pass, since one would not fit the registers.
+        let mut least = Pair::<V>::splat(f64::INFINITY);
+        let (mut most, mut survivors) = (zero - least, zero);
+        for group in self.groups {
+            let g = Pair::<V>::load(group);
+            least = g.less(least).select(g, least);
+            most = most.less(g).select(g, most);
+            survivors = survivors + (zero.less(g) & one);
         }
-        for g in rest {
-            let d = g * per_width - middle;
-            sums = [sums[0] + d, sums[1] + d * d, sums[2] + d * d * d];
+        for (total, out) in [first, second, third, least, most, survivors]
+            .into_iter()
+            .zip(self.totals)
+        {
+            total.store(out);
         }
-        let least = least.iter().chain(rest).fold(f64::INFINITY, |a, &b| a.min(b));
-        let most = most.iter().chain(rest).fold(f64::NEG_INFINITY, |a, &b| a.max(b));
-        (margins.iter().map(|&g| u64::from(g <= 0.0)).sum(), sums, (least, most))
     }
 }
 

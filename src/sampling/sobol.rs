@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 use sobol_burley::NUM_DIMENSIONS;
 use sobol_burley::parts::{owen_scramble_rev, sobol_rev};
 
-use super::stratified::{self, MOST_POINTS, in_stratum};
+use super::stratified::{self, MOST_POINTS, place_in_strata};
 use super::{Estimate, SamplingOptions};
 use crate::error::Result;
 use crate::model::Problem;
@@ -34,13 +34,12 @@ fn fill(seed: u64, replicate: u64, axis: usize, values: &mut [f64]) {
     // The shift, and random digits after the 32nd, make each point exactly uniform.
     Stream::new(seed, path).uniforms(values);
     let mut reversed = 0;
-    for (index, value) in values.iter_mut().enumerate() {
+    place_in_strata(values, 1 << 32, |index| {
         if index > 0 {
             reversed ^= directions[index.trailing_zeros() as usize];
         }
-        let digits = owen_scramble_rev(reversed, scramble).reverse_bits() ^ shift;
-        *value = in_stratum(u64::from(digits), 1 << 32, *value);
-    }
+        u64::from(owen_scramble_rev(reversed, scramble).reverse_bits() ^ shift)
+    });
     // Further groups of axes use the directions again, each group in a random order of its own
     // (Latin supercube sampling; Owen, 1998).
     if group > 0 {

@@ -6,7 +6,8 @@ use super::monte_carlo::{binomial_cov, binomial_interval};
 use super::replicates::{FEWEST, Replicate, Replicates};
 use super::{Estimate, SamplingOptions, driver};
 use crate::error::Result;
-use crate::math::normal;
+use crate::formula::BLOCK;
+use crate::math::vector;
 use crate::model::{Evaluator, Problem, Undefined, is_undefined};
 use crate::monitor::Monitor;
 
@@ -19,12 +20,27 @@ pub(super) const MOST_POINTS: u64 = 1 << 16;
 /// Fills one axis of a replicate with standard normal values: `(seed, replicate, axis, values)`.
 pub(super) type Design = fn(u64, u64, usize, &mut [f64]);
 
-/// The normal value at the fraction `within` of one of `strata` equally likely strata. The upper
-/// half mirrors the lower, so that both tails keep their precision.
-pub(super) fn in_stratum(stratum: u64, strata: u64, within: f64) -> f64 {
-    let mirrored = strata - 1 - stratum;
-    let sign = if mirrored < stratum { -1.0 } else { 1.0 };
-    sign * normal::ppf((stratum.min(mirrored) as f64 + within) / strata as f64)
+/// Turns each of `values`, a fraction of the way through one of `strata` equally likely strata,
+/// into the normal value there. The upper half mirrors the lower, so that both tails keep their
+/// precision. `stratum_of` is called with each index in turn.
+pub(super) fn place_in_strata(
+    values: &mut [f64],
+    strata: u64,
+    mut stratum_of: impl FnMut(usize) -> u64,
+) {
+    let (mut tails, mut signs) = ([0.0; BLOCK], [0.0; BLOCK]);
+    for (block, values) in values.chunks_mut(BLOCK).enumerate() {
+        for (i, within) in values.iter().enumerate() {
+            let stratum = stratum_of(block * BLOCK + i);
+            let mirrored = strata - 1 - stratum;
+            signs[i] = (mirrored as i64 - stratum as i64) as f64;
+            tails[i] = (stratum.min(mirrored) as i64 as f64 + within) / strata as f64;
+        }
+        vector::normal_ppf(&tails[..values.len()], values);
+        for (value, &sign) in values.iter_mut().zip(&signs) {
+            *value *= 1f64.copysign(sign);
+        }
+    }
 }
 
 pub(super) fn sample(

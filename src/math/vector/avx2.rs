@@ -62,11 +62,11 @@ impl Lanes for Avx2 {
 
     // Four plain loads are quicker than two gather instructions, on AMD processors by far.
     #[inline(always)]
-    fn load_neighbours(
+    fn load_neighbours<const N: usize>(
         table: &[f64],
         words: &[f64],
         index: impl Fn(u64) -> usize + Copy,
-    ) -> (Self, Self) {
+    ) -> [Self; N] {
         let at = |lane: usize| {
             // SAFETY: the pointer comes from a reference. The read is volatile because the compiler would
             // otherwise pick the words out of a vector register, which slows normal variates by a quarter.
@@ -75,23 +75,32 @@ impl Lanes for Avx2 {
                     .cast::<u64>()
                     .read_volatile()
             });
-            table[i..i + 2].as_ptr()
+            table[i..i + N].as_chunks::<2>().0
         };
-        // SAFETY: reached only through `run`; each slice holds the two values read.
-        unsafe {
-            let even = _mm256_loadu2_m128d(at(2), at(0));
-            let odd = _mm256_loadu2_m128d(at(3), at(1));
-            (
-                Self(_mm256_unpacklo_pd(even, odd)),
-                Self(_mm256_unpackhi_pd(even, odd)),
-            )
+        let rows = [at(0), at(1), at(2), at(3)];
+        let mut columns = [Self::splat(0.0); N];
+        for k in 0..N / 2 {
+            // SAFETY: reached only through `run`; each array holds the two values read.
+            unsafe {
+                let even = _mm256_loadu2_m128d(rows[2][k].as_ptr(), rows[0][k].as_ptr());
+                let odd = _mm256_loadu2_m128d(rows[3][k].as_ptr(), rows[1][k].as_ptr());
+                columns[2 * k] = Self(_mm256_unpacklo_pd(even, odd));
+                columns[2 * k + 1] = Self(_mm256_unpackhi_pd(even, odd));
+            }
         }
+        columns
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
         // SAFETY: reached only through `run`.
         Self(unsafe { _mm256_fmadd_pd(self.0, factor.0, term.0) })
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        // SAFETY: reached only through `run`.
+        Self(unsafe { _mm256_sqrt_pd(self.0) })
     }
 
     #[inline(always)]

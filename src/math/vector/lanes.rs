@@ -3,7 +3,7 @@
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Sub};
 
 /// `1.5 * 2^52`. Adding it rounds to a whole number, which is then found in the sum's low bits.
-pub(super) const ROUNDER: f64 = 6_755_399_441_055_744.0;
+pub(crate) const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
 /// Several 64-bit lanes. Arithmetic reads them as doubles; logic, shifts and `add_bits` as integers.
 pub(crate) trait Lanes:
@@ -25,14 +25,15 @@ pub(crate) trait Lanes:
     fn load(values: &[f64]) -> Self;
     /// Overwrites the first `WIDTH` values.
     fn store(self, out: &mut [f64]);
-    /// `table[i]` and `table[i + 1]`, where `i` is the `index` of each of the first `WIDTH` words.
-    fn load_neighbours(
+    /// `table[i..i + N]` for an even `N`, where `i` is the `index` of each of the first `WIDTH` words.
+    fn load_neighbours<const N: usize>(
         table: &[f64],
         words: &[f64],
         index: impl Fn(u64) -> usize + Copy,
-    ) -> (Self, Self);
+    ) -> [Self; N];
     /// `self * factor + term`.
     fn mul_add(self, factor: Self, term: Self) -> Self;
+    fn sqrt(self) -> Self;
     /// The wrapping sum of integers.
     fn add_bits(self, other: Self) -> Self;
     fn shift_left<const BITS: i32>(self) -> Self;
@@ -57,6 +58,12 @@ pub(crate) trait Lanes:
         self & Self::splat(-0.0)
     }
 
+    /// For a mask: `set` in the lanes where it is set, and `clear` in the others.
+    #[inline(always)]
+    fn select(self, set: Self, clear: Self) -> Self {
+        clear ^ (self & (set ^ clear))
+    }
+
     /// `c[0] + c[1] x + c[2] x^2 + ...` by Horner's rule.
     #[inline(always)]
     fn polynomial<const N: usize>(self, c: &[f64; N]) -> Self {
@@ -70,7 +77,7 @@ pub(crate) trait Lanes:
 
 /// Two vectors as one. Their instructions alternate, so each fills the other's waits.
 #[derive(Clone, Copy)]
-pub(super) struct Pair<V>(V, V);
+pub(crate) struct Pair<V>(V, V);
 
 macro_rules! pair_operators {
     ($($operator:ident $method:ident),*) => {$(
@@ -106,14 +113,18 @@ impl<V: Lanes> Lanes for Pair<V> {
     }
 
     #[inline(always)]
-    fn load_neighbours(
+    fn load_neighbours<const N: usize>(
         table: &[f64],
         words: &[f64],
         index: impl Fn(u64) -> usize + Copy,
-    ) -> (Self, Self) {
-        let low = V::load_neighbours(table, words, index);
-        let high = V::load_neighbours(table, &words[V::WIDTH..], index);
-        (Self(low.0, high.0), Self(low.1, high.1))
+    ) -> [Self; N] {
+        let low = V::load_neighbours::<N>(table, words, index);
+        let high = V::load_neighbours::<N>(table, &words[V::WIDTH..], index);
+        let mut columns = [Self::splat(0.0); N];
+        for k in 0..N {
+            columns[k] = Self(low[k], high[k]);
+        }
+        columns
     }
 
     #[inline(always)]
@@ -122,6 +133,11 @@ impl<V: Lanes> Lanes for Pair<V> {
             self.0.mul_add(factor.0, term.0),
             self.1.mul_add(factor.1, term.1),
         )
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt(), self.1.sqrt())
     }
 
     #[inline(always)]

@@ -49,6 +49,25 @@ impl Function<1> for Log {
     }
 }
 
+/// The logarithm of a ratio, given also as its excess over 1, which has more digits near there.
+/// NaN unless the ratio is a positive normal number.
+#[derive(Clone, Copy)]
+pub(super) struct LogRatio;
+
+impl Function<2> for LogRatio {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [ratio, excess]: [V; 2]) -> (V, V) {
+        let (log, holds) = Log.vector([ratio]);
+        let is_near = V::splat(0.5).less(ratio) & ratio.less(V::splat(2.0));
+        let lost = (excess - (ratio - V::splat(1.0))) / ratio;
+        (log + (lost & is_near), holds)
+    }
+
+    fn scalar(self, _: [f64; 2]) -> f64 {
+        f64::NAN
+    }
+}
+
 /// A logarithm as the unevaluated sum `high + low`.
 pub(super) struct ExtendedLog<V> {
     pub(super) high: V,

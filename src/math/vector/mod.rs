@@ -8,6 +8,7 @@
 mod avx2;
 mod dispatch;
 mod exponential;
+mod gaussian;
 mod lanes;
 mod logarithm;
 mod map;
@@ -20,10 +21,11 @@ mod tests;
 mod trigonometric;
 
 pub(crate) use dispatch::{InstructionSet, Kernel, vectorized};
-pub(crate) use lanes::Lanes;
+pub(crate) use lanes::{Lanes, Pair, ROUNDER};
 
 use exponential::{Affine, Exp, Expm1};
-use logarithm::Log;
+use gaussian::{NormalCdf, NormalPpf};
+use logarithm::{Log, LogRatio};
 use map::map;
 use power::{FixedPower, Power};
 use trigonometric::{Cos, Sin};
@@ -90,4 +92,20 @@ pub(crate) fn expm1_affine(
     };
     let function = ((Affine { rate, shift }, Expm1), outer);
     map(InstructionSet::active(), function, [u], out);
+}
+
+/// `ln(ratio)`, where `excess` is `ratio - 1` with all its digits. NaN unless the ratio is a
+/// positive normal number.
+pub(crate) fn log_ratio(ratio: &[f64], excess: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), LogRatio, [ratio, excess], out);
+}
+
+/// The standard normal distribution function at `sign * u`, for a sign of 1 or -1.
+pub(crate) fn normal_cdf(u: &[f64], sign: f64, out: &mut [f64]) {
+    map(InstructionSet::active(), NormalCdf { sign }, [u], out);
+}
+
+/// The standard normal quantile. NaN outside `[0, 1]`.
+pub(crate) fn normal_ppf(p: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), NormalPpf, [p], out);
 }

@@ -76,26 +76,35 @@ impl Lanes for Neon {
     }
 
     #[inline(always)]
-    fn load_neighbours(
+    fn load_neighbours<const N: usize>(
         table: &[f64],
         words: &[f64],
         index: impl Fn(u64) -> usize + Copy,
-    ) -> (Self, Self) {
-        let first = Self::load(&table[index(words[0].to_bits())..]).0;
-        let second = Self::load(&table[index(words[1].to_bits())..]).0;
-        // SAFETY: reached only through `run`.
-        unsafe {
-            (
-                Self(vzip1q_f64(first, second)),
-                Self(vzip2q_f64(first, second)),
-            )
+    ) -> [Self; N] {
+        let starts = [index(words[0].to_bits()), index(words[1].to_bits())];
+        let mut columns = [Self::splat(0.0); N];
+        for k in (0..N).step_by(2) {
+            let first = Self::load(&table[starts[0] + k..]).0;
+            let second = Self::load(&table[starts[1] + k..]).0;
+            // SAFETY: reached only through `run`.
+            unsafe {
+                columns[k] = Self(vzip1q_f64(first, second));
+                columns[k + 1] = Self(vzip2q_f64(first, second));
+            }
         }
+        columns
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
         // SAFETY: reached only through `run`.
         Self(unsafe { vfmaq_f64(term.0, self.0, factor.0) })
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        // SAFETY: reached only through `run`.
+        Self(unsafe { vsqrtq_f64(self.0) })
     }
 
     #[inline(always)]

@@ -56,18 +56,24 @@ impl Lanes for Scalar {
     }
 
     #[inline(always)]
-    fn load_neighbours(
+    fn load_neighbours<const N: usize>(
         table: &[f64],
         words: &[f64],
         index: impl Fn(u64) -> usize + Copy,
-    ) -> (Self, Self) {
+    ) -> [Self; N] {
         let i = index(words[0].to_bits());
-        (Self(table[i]), Self(table[i + 1]))
+        let row = &table[i..i + N];
+        std::array::from_fn(|k| Self(row[k]))
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
         self * factor + term
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
     }
 
     #[inline(always)]

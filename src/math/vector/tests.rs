@@ -7,6 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::map::Function;
 use super::*;
+use crate::math::normal;
 
 /// Both sides are within 1.5 and 1 units in the last place of the truth.
 const TOLERANCE: u64 = 2;
@@ -102,6 +103,14 @@ fn check_one_argument(x: &[f64]) {
     check(Log, |[x]| libm::log(x), [x], TOLERANCE);
     check(Sin, |[x]| libm::sin(x), [x], TOLERANCE);
     check(Cos, |[x]| libm::cos(x), [x], TOLERANCE);
+    check_normal(x);
+}
+
+fn check_normal(x: &[f64]) {
+    // Rounding u / sqrt 2 costs the scalar function up to u² units, until it corrects for that at 4.
+    check(NormalCdf { sign: 1.0 }, |[u]| normal::cdf(u), [x], 32);
+    check(NormalCdf { sign: -1.0 }, |[u]| normal::sf(u), [x], 32);
+    check(NormalPpf, |[p]| normal::ppf(p), [x], 12);
 }
 
 fn check_powers(x: &[f64], y: f64) {

@@ -1,0 +1,98 @@
+//! The standard normal distribution function and its inverse.
+
+use super::exponential::exp_extended;
+use super::lanes::Lanes;
+use super::logarithm::Log;
+use super::map::Function;
+use crate::math::normal::{self, CENTRE, Rational, SHOULDER};
+
+/// `t = (u - PIVOT) / (u + PIVOT)` maps the half line to `[-1, 1)`, after Shepherd and Laframboise.
+const PIVOT: f64 = 5.0;
+
+/// Chebyshev fit of `(u + PIVOT) (1 - Φ(u)) exp(u² / 2)` in `t`, for `u` up to 38, good to `2^-54`.
+const SCALED_TAIL: [f64; 22] = [
+    0.769193049750063,
+    -0.6653825028900568,
+    0.4953056159699744,
+    -0.313533156671295,
+    0.1650203661704895,
+    -0.06911863870654726,
+    0.020795066797741506,
+    -0.0029933767681178934,
+    -0.0007978693760496965,
+    0.0005448990551012208,
+    -5.937586319369767e-05,
+    -4.9762818944859676e-05,
+    1.66817080194477e-05,
+    3.9810916716527455e-06,
+    -2.770367409722471e-06,
+    -3.3735897515446004e-07,
+    4.3455551452017027e-07,
+    4.3658784470803284e-08,
+    -6.68060839493076e-08,
+    -1.0608696930107922e-08,
+    7.687142926942085e-09,
+    2.2432847650742764e-09,
+];
+
+/// `Φ(sign * u)`.
+#[derive(Clone, Copy)]
+pub(super) struct NormalCdf {
+    pub(super) sign: f64,
+}
+
+impl Function<1> for NormalCdf {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [u]: [V; 1]) -> (V, V) {
+        let (size, one) = (u.abs(), V::splat(1.0));
+        let reciprocal = one / (size + V::splat(PIVOT));
+        let t = (size + size).mul_add(reciprocal, V::splat(-1.0));
+        // The exponential magnifies the rounding of u², which is found from a head of 26 bits.
+        let (square, head) = (size * size, size & V::splat_bits(u64::MAX << 27));
+        let lost = (size - head).mul_add(size + head, head * head - square);
+        let (bell, _) = exp_extended(square * V::splat(-0.5), lost * V::splat(-0.5));
+        let tail = t.polynomial(&SCALED_TAIL) * reciprocal * bell;
+        let is_upper = V::splat(0.0).less(u * V::splat(self.sign));
+        // The scalar function takes the very middle, so that Φ(0) is exactly a half.
+        let holds = V::splat(1e-4).less(size) & size.less(V::splat(37.0));
+        (is_upper.select(one - tail, tail), holds)
+    }
+
+    fn scalar(self, [u]: [f64; 1]) -> f64 {
+        normal::cdf(self.sign * u)
+    }
+}
+
+/// `Φ⁻¹(p)`: both inner branches of [`normal::ppf`], of which each lane keeps one.
+#[derive(Clone, Copy)]
+pub(super) struct NormalPpf;
+
+#[inline(always)]
+fn fraction<V: Lanes>([above, below]: &Rational, x: V) -> (V, V) {
+    let (mut numerator, mut denominator) = (V::splat(above[0]), V::splat(below[0]));
+    for i in 1..above.len() {
+        numerator = numerator.mul_add(x, V::splat(above[i]));
+        denominator = denominator.mul_add(x, V::splat(below[i]));
+    }
+    (numerator, denominator)
+}
+
+impl Function<1> for NormalPpf {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [p]: [V; 1]) -> (V, V) {
+        let half = V::splat(0.5);
+        let centred = p - half;
+        let (log_tail, holds) = Log.vector([p.less(half).select(p, V::splat(1.0) - p)]);
+        let root = log_tail.abs().sqrt();
+        let shoulder = fraction(&SHOULDER, root - V::splat(1.6));
+        let centre = fraction(&CENTRE, V::splat(0.180_625) - centred * centred);
+        let is_central = centred.abs().less(V::splat(0.425));
+        let numerator = is_central.select(centred * centre.0, shoulder.0 | centred.sign_bit());
+        let denominator = is_central.select(centre.1, shoulder.1);
+        (numerator / denominator, holds & root.less(V::splat(5.0)))
+    }
+
+    fn scalar(self, [p]: [f64; 1]) -> f64 {
+        normal::ppf(p)
+    }
+}
