@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 # One interpreter for clippy and maturin, so that neither makes the other rebuild PyO3.
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test wheel install lint test-rust test-python clean
+.PHONY: demo test bench wheel install lint test-rust test-python clean
 .NOTPARALLEL:
 
 demo: install
@@ -14,6 +14,10 @@ demo: install
 	$(BIN)/fractile run examples/steel_bar.toml --method hasofer-lind
 
 test: lint test-rust test-python
+
+# The peers need Python 3.12 or later. For part of it: make bench BENCH_OPTIONS="--only form --quick"
+bench: wheel
+	$(BIN)/python benches/launch.py $(BENCH_OPTIONS)
 
 wheel: .venv/build-tools
 	rm -rf dist
@@ -40,7 +44,7 @@ test-python: install .venv/dev-tools
 	FRACTILE_SIMD=portable $(BIN)/pytest -q -k monte_carlo
 
 clean:
-	rm -rf .venv dist target
+	rm -rf .venv .venv-bench dist target
 
 # pip reads dependency groups from version 25.1 on.
 .venv/build-tools: pyproject.toml

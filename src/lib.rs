@@ -4,6 +4,9 @@
 //! problem to an analysis such as [`form`] or [`monte_carlo`].
 
 mod analyze;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 mod distribution;
 mod error;
 mod formula;
