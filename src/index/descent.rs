@@ -58,7 +58,7 @@ impl<'a> Explorer<'a> {
         self.accept(part, search, outcome, saddles)
     }
 
-    pub(super) fn search_roughly(&mut self, search: Search, start: &[f64]) -> Result<Outcome> {
+    fn search_roughly(&mut self, search: Search, start: &[f64]) -> Result<Outcome> {
         self.surface.is_rough = true;
         let outcome = self.search_selected(search, start);
         self.surface.is_rough = false;

@@ -7,10 +7,11 @@
 use super::search::{Explorer, Found};
 use super::surface::{Outcome, Tangent};
 use crate::error::Result;
-use crate::math::linear::{dot, norm};
+use crate::math::linear::{dot, norm, scale};
 
 /// The least eigenvalue accepted for the Lagrangian's Hessian.
 const CONVEX: f64 = 0.01;
+const SHORTCUT_STEPS: usize = 12;
 
 impl Explorer<'_> {
     /// Whether the Lagrangian of a point is convex out to `beyond` past its distance.
@@ -25,20 +26,18 @@ impl Explorer<'_> {
         bend.is_some_and(|bend| 1.0 + bend.times(factor).low > CONVEX)
     }
 
-    /// Runs one search from the origin, and keeps its end if that is provably the nearest point.
+    /// Runs one search from `start`, and keeps its end if that is provably the nearest point.
     /// The distance alone takes fewer steps than the point.
-    pub(crate) fn prove_nearest(&mut self, needs_point: bool) -> Result<bool> {
+    pub(crate) fn prove_nearest(&mut self, start: &[f64], needs_point: bool) -> Result<bool> {
         if !self.surface.evaluator.has_exact_derivatives() || self.pieces.is_some() {
             return Ok(false);
         }
-        let origin = vec![0.0; self.surface.evaluator.dimension()];
-        let search = if needs_point {
-            Self::search_selected
-        } else {
-            Self::search_roughly
-        };
-        let Outcome::Stationary(tangent) = search(self, self.plan.searches[0], &origin)? else {
-            return Ok(false);
+        let tangent = match self.shortcut(start, if needs_point { 1e-8 } else { 3e-5 })? {
+            Some(tangent) => tangent,
+            None => match self.search_selected(self.plan.searches[0], &vec![0.0; start.len()])? {
+                Outcome::Stationary(tangent) => tangent,
+                _ => return Ok(false),
+            },
         };
         let is_proven =
             self.is_convex_around(&tangent, 0.0) && self.surface.evaluator.is_valid(&tangent.u)?;
@@ -50,5 +49,39 @@ impl Explorer<'_> {
             });
         }
         Ok(is_proven)
+    }
+
+    /// Newton's method with the part of the Hessian that costs nothing: the curvature of each
+    /// variable's own map. It has no safeguards, since the proof judges where it ends.
+    fn shortcut(&mut self, start: &[f64], tolerance: f64) -> Result<Option<Tangent>> {
+        let (evaluator, mut at) = (&mut self.surface.evaluator, Tangent::at(start));
+        let mut inverses = vec![0.0; start.len()];
+        for _ in 0..SHORTCUT_STEPS {
+            let g = evaluator.gradient(&at.u, &mut at.normal)?;
+            evaluator.own_curvatures(&mut inverses);
+            let squared = dot(&at.normal, &at.normal);
+            let multiplier = -dot(&at.u, &at.normal) / squared;
+            let (mut residual, mut weight) = (g, 0.0);
+            for ((inverse, u), slope) in inverses.iter_mut().zip(&at.u).zip(&at.normal) {
+                *inverse = 1.0 / (1.0 + multiplier * *inverse).max(0.1);
+                residual -= slope * *inverse * u;
+                weight += slope * *inverse * slope;
+            }
+            let (multiplier, mut moved) = (residual / weight, 0.0);
+            for ((inverse, u), slope) in inverses.iter().zip(&mut at.u).zip(&at.normal) {
+                let step = inverse * (*u + multiplier * slope);
+                *u -= step;
+                moved += step * step;
+            }
+            if moved <= tolerance * tolerance {
+                at.slope = squared.sqrt();
+                scale(&mut at.normal, self.surface.sign / at.slope);
+                return Ok(Some(at));
+            }
+            if moved.is_nan() || moved > 400.0 {
+                break;
+            }
+        }
+        Ok(None)
     }
 }

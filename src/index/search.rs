@@ -38,6 +38,8 @@ pub(crate) struct Explorer<'a> {
     pub(super) first_results: Vec<(Search, Result<f64, Failure>)>,
     /// The nearest stationary point that lay outside the valid domain.
     pub(super) invalid: Option<Vec<f64>>,
+    /// Whether the one point found is known to be the nearest.
+    is_proven: bool,
     /// The limit state in smooth pieces, or `None` if it is taken whole.
     pub(super) pieces: Option<&'a [Vec<Margin>]>,
 }
@@ -69,6 +71,7 @@ impl<'a> Explorer<'a> {
             plan,
             first_results: Vec::new(),
             invalid: None,
+            is_proven: false,
             pieces: problem.pieces(g < 0.0),
         })
     }
@@ -96,15 +99,15 @@ impl<'a> Explorer<'a> {
         }
         // Where the margin bends this little, other starts would all lead back to the same point.
         let only = (self.found.len() == 1).then(|| self.found[0].tangent.clone());
-        let is_proven = only.is_some_and(|only| self.is_convex_around(&only, 1.0));
+        self.is_proven = only.is_some_and(|only| self.is_convex_around(&only, 1.0));
         let starts = self
             .plan
             .more_starts
             .max(if self.found.is_empty() { 2 } else { 0 });
-        self.try_other_starts(0..if is_proven { 0 } else { starts })?;
-        self.probe(self.plan.scattered_probes, is_proven)?;
+        self.try_other_starts(0..if self.is_proven { 0 } else { starts })?;
+        self.probe(self.plan.scattered_probes)?;
         self.probe_mirror_images()?;
-        if !is_proven {
+        if !self.is_proven {
             self.wake_absent_loads()?;
         }
         if self.found.len() > self.part_count() && self.plan.more_starts > 0 {
@@ -115,14 +118,11 @@ impl<'a> Explorer<'a> {
         }
         if self.found.is_empty() && self.nearer_point().is_none() {
             // Look harder before the margin is taken to have one sign everywhere.
-            self.probe(
-                if self.surface.evaluator.problem.is_costly() {
-                    32
-                } else {
-                    500
-                },
-                false,
-            )?;
+            self.probe(if self.surface.evaluator.problem.is_costly() {
+                32
+            } else {
+                500
+            })?;
         }
         for _ in 0..4 {
             let Some(nearer) = self.nearer_point().map(<[f64]>::to_vec) else {
@@ -190,7 +190,7 @@ impl<'a> Explorer<'a> {
 
     /// Probes spheres just outside and inside the nearest point, and follows up what they meet.
     /// Where that point is proven to be the nearest, there is nothing to meet inside.
-    fn probe(&mut self, scattered: usize, is_proven: bool) -> Result<()> {
+    fn probe(&mut self, scattered: usize) -> Result<()> {
         let evaluator = &self.surface.evaluator;
         let costly = evaluator.problem.is_costly();
         let probes = Probes::new(evaluator.dimension(), self.plan.probes_axes, scattered);
@@ -209,7 +209,7 @@ impl<'a> Explorer<'a> {
         }
         let spheres: &[(f64, f64)] = if costly {
             &[(0.99, 0.0)]
-        } else if is_proven {
+        } else if self.is_proven {
             &[(1.0, 1.5)]
         } else {
             &[(1.0, 1.0), (0.99, 0.0), (0.6, 0.0)]
@@ -231,7 +231,9 @@ impl<'a> Explorer<'a> {
             MOST_LEADS
         };
         for hit in probes.hits(&mut self.surface, radius)? {
-            let behind = |known: &Found| dot(&hit, &known.tangent.normal) <= -known.radius;
+            // A surface that bends a little towards the origin lets hits fall just short of its plane.
+            let depth = if self.is_proven { 0.6 } else { 1.0 };
+            let behind = |known: &Found| dot(&hit, &known.tangent.normal) <= -depth * known.radius;
             let beside = |other: &Vec<f64>| dot(&hit, other) > 0.95 * radius * radius;
             if followed.len() < most
                 && !self.found.iter().any(behind)

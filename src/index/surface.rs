@@ -44,7 +44,7 @@ impl Failure {
 }
 
 /// The margin linearised at `u`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Tangent {
     pub(crate) u: Vec<f64>,
     /// The gradient's direction.
@@ -234,7 +234,7 @@ impl<'a> Surface<'a> {
         Ok(if !self.linearize(tangent)? {
             Some(Outcome::Failed(Failure::NoGradient))
         } else if tangent.is_stationary(self.tolerance()) {
-            Some(tangent.clone().finish())
+            Some(std::mem::take(tangent).finish())
         } else {
             None
         })

@@ -341,6 +341,18 @@ impl<'a> Evaluator<'a> {
         Ok(self.scratch.last.value)
     }
 
+    /// After a formula's gradient: the part of the Hessian's diagonal that comes from the
+    /// variables' own maps. Zero where variables are correlated.
+    pub(crate) fn own_curvatures(&self, out: &mut [f64]) {
+        let last = &self.scratch.last;
+        out.fill(0.0);
+        for &variable in self.margin.variables() {
+            if let [(axis, _)] = *self.space.dependence.row(variable) {
+                out[axis] = last.by_x[variable] * last.slopes[variable][1];
+            }
+        }
+    }
+
     fn differentiate(&mut self, u: &[f64]) -> Result<()> {
         self.value(u)?;
         let last = &mut self.scratch.last;

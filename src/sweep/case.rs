@@ -58,6 +58,8 @@ pub(super) struct Solver<'a> {
     options: &'a SweepOptions,
     sampling: &'a SamplingOptions,
     monitor: &'a Monitor,
+    /// Where searches begin. It is the same for all cases, so their order does not matter.
+    start: Vec<f64>,
     scratch: Scratch,
 }
 
@@ -70,6 +72,7 @@ impl<'a> Solver<'a> {
         monitor: &'a Monitor,
     ) -> Self {
         Self {
+            start: common_start(&problem, options, monitor),
             problem,
             varied,
             options,
@@ -126,7 +129,10 @@ impl<'a> Solver<'a> {
         let mut explorer = Explorer::new(evaluator, Plan::new(problem, options.search))?;
         // SORM counts farther design points too, so it needs the search for them.
         let is_proven = !matches!(options.method, SweepMethod::Sorm(_))
-            && explorer.prove_nearest(options.design_points || second_moment.is_some())?;
+            && explorer.prove_nearest(
+                &self.start,
+                options.design_points || second_moment.is_some(),
+            )?;
         if !is_proven {
             explorer.explore(None)?;
         }
@@ -162,4 +168,21 @@ impl<'a> Solver<'a> {
         self.scratch = explorer.surface.evaluator.scratch;
         Ok(row)
     }
+}
+
+/// The design point at the problem's own parameters, if one search finds it; else the origin.
+fn common_start(problem: &Problem, options: &SweepOptions, monitor: &Monitor) -> Vec<f64> {
+    let origin = vec![0.0; problem.active().len()];
+    if options.method != SweepMethod::Form || !problem.margin().is_formula() {
+        return origin;
+    }
+    let evaluator = Evaluator::new(problem, problem.space(), monitor);
+    let search = |mut explorer: Explorer| {
+        explorer.prove_nearest(&origin, true).ok()?;
+        Some(explorer.found.pop()?.tangent.u)
+    };
+    Explorer::new(evaluator, Plan::new(problem, options.search))
+        .ok()
+        .and_then(search)
+        .unwrap_or(origin)
 }
