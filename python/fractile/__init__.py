@@ -1,5 +1,8 @@
 """Structural reliability."""
 
+import importlib as _importlib
+import typing as _typing
+
 from ._analyses import form, hasofer_lind, moments
 from ._analyze import analyze, importance_sampling
 from ._distributions import (
@@ -61,6 +64,7 @@ __all__ = [
     "Weibull",
     "__version__",
     "analyze",
+    "design",
     "directional_sampling",
     "form",
     "hasofer_lind",
@@ -75,3 +79,14 @@ __all__ = [
     "sweep",
     "system",
 ]
+
+
+if _typing.TYPE_CHECKING:
+    from . import design
+else:
+
+    def __getattr__(name: str) -> object:
+        # The subpackages load on first use, to keep `import fractile` quick.
+        if name in ("design",):
+            return _importlib.import_module(f".{name}", __name__)
+        raise AttributeError(f"module 'fractile' has no attribute {name!r}")
