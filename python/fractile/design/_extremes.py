@@ -1,0 +1,304 @@
+"""Tichý's checks that split a target between the resistance and the load effect."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._checks import choice, shown
+from .._errors import InputError
+from .._problem import Problem
+from .._records import Field, Table
+from .._results import _figure
+from ._factor_base import (
+    STANDARD,
+    Answer,
+    distribution,
+    numbers_by_name,
+    probability,
+    random_names,
+    require_positive,
+)
+from ._fractiles import _options, fractile
+from ._quantity import Quantity
+from ._target import target_beta
+
+if TYPE_CHECKING:
+    from .._distribution_base import Floats
+
+_MOST_ALWAYS_PRESENT = 8
+_TREND_POINTS = 32
+
+
+class _Check(Answer):
+    __slots__ = ()
+
+    resistance = Field[float]("The design resistance.")
+    load = Field[float]("The design load effect.")
+    satisfied = Field[bool](
+        "Whether the load does not exceed the resistance.", lambda d: d["load"] <= d["resistance"]
+    )
+    resistance_probability = Field[float]("The resistance's part of the target.")
+    load_probability = Field[float]("The load effect's part; their product is the target.")
+
+    def _tables(self) -> list[Table]:
+        return [
+            [
+                ("", "design value", "probability"),
+                ("resistance", _figure(self.resistance, 6), _figure(self.resistance_probability)),
+                ("load", _figure(self.load, 6), _figure(self.load_probability)),
+                ("satisfied", "yes" if self.satisfied else "no", ""),
+            ]
+        ]
+
+
+class ExtremeFunctions(_Check):
+    """The answer of `extreme_functions`."""
+
+    __slots__ = ()
+    _kind = "extreme_functions"
+    _title = "Method of extreme functions"
+
+    pf_range = Field[tuple[float, float]]("Where pf lies if the two design values are equal.")
+    seed = Field[int | None]("The seed that repeats it; None if the values are exact.")
+
+    def _tables(self) -> list[Table]:
+        limits = " to ".join(map(_figure, self.pf_range))
+        return [*super()._tables(), [("pf if the two are equal", limits)]]
+
+
+class ExtremeValues(_Check):
+    """The answer of `extreme_values`."""
+
+    __slots__ = ()
+    _kind = "extreme_values"
+    _title = "Method of extreme values"
+
+    design_values = numbers_by_name("Those of the variables that have an effect.", "values")
+    probabilities = numbers_by_name("The probability beyond each, adversely.", "probabilities")
+    sides = Field[dict[str, str]](
+        "'lower' or 'upper', the adverse side, or 'favourable bound'.", lambda d: dict(d["sides"])
+    )
+
+    def _tables(self) -> list[Table]:
+        sides, beyond = self.sides, self.probabilities
+        rows = [
+            (name, sides[name], _figure(value, 6), _figure(beyond[name]))
+            for name, value in self.design_values.items()
+        ]
+        return [*super()._tables(), [("variable", "side", "design value", "probability"), *rows]]
+
+
+def extreme_functions(
+    resistance: object,
+    load: object,
+    *,
+    pf: float | None = None,
+    beta: float | None = None,
+    existing: Sequence[float] | None = None,
+    cov: float = 0.01,
+    seed: int | None = None,
+) -> ExtremeFunctions:
+    """Compare the fractiles of resistance and load effect that each have √pf beyond them.
+
+    The target is the product of the two probabilities. It is the least that the true probability
+    of failure can be when the fractiles are equal, not the most: see ``pf_range``.
+
+    Args:
+        resistance: A distribution or a `Problem`, as in `fractile`.
+        load: Likewise, independent of the resistance.
+        pf: The target.
+        beta: The target as an index.
+        existing: Present probabilities for (resistance, load). The same amount is added to both
+            until their product is the target.
+        cov: As in `fractile`.
+        seed: Likewise.
+    """
+    p, q = _split(pf, beta, existing)
+    _refuse_shared(resistance, load)
+    cov, seed = _options(cov, seed)
+    low = fractile(resistance, below=p, cov=cov, seed=seed)
+    high = fractile(load, above=q, cov=cov, seed=seed)
+    exact = low.seed is None and high.seed is None
+    warnings = [*low.warnings, *high.warnings]
+    if not exact and low.interval[0] <= high.interval[1] and high.interval[0] <= low.interval[1]:
+        warnings.append("the two fractiles are equal within their errors; lower cov to decide")
+    return ExtremeFunctions(
+        {
+            "resistance": low.value,
+            "load": high.value,
+            "resistance_probability": p,
+            "load_probability": q,
+            "pf_range": (p * q, p + q - p * q),
+            "seed": None if exact else seed,
+            "warnings": warnings,
+        }
+    )
+
+
+def importance_factor(resistance: object, load: object, *, pf: float, reference: float) -> float:
+    """Return the factor on the load that turns a design for ``reference`` into one for ``pf``.
+
+    Both targets are those of `extreme_functions`, and the arguments are distributions.
+    """
+    strength, effect = distribution(resistance, "resistance"), distribution(load, "load")
+
+    def utilisation(target: float) -> float:
+        low = require_positive(strength.ppf(math.sqrt(target)), "the resistance's fractile")
+        return require_positive(effect.isf(math.sqrt(target)), "the load's fractile") / low
+
+    return utilisation(probability(pf, "pf")) / utilisation(probability(reference, "reference"))
+
+
+def extreme_values(
+    resistance: object,
+    load: object,
+    *,
+    pf: float | None = None,
+    beta: float | None = None,
+    existing: Sequence[float] | None = None,
+    always_present: str | Iterable[str] = (),
+) -> ExtremeValues:
+    """Compare resistance and load effect with each variable at a fractile on its adverse side.
+
+    Each of a side's v variables gets the v-th root of that side's probability. The arguments are
+    those of `extreme_functions`, and:
+
+    Args:
+        always_present: Variables of the load that are also checked at their favourable bound,
+            where they don't count among the v. The worst case is returned.
+    """
+    p, q = _split(pf, beta, existing)
+    _refuse_shared(resistance, load)
+    strength, effect = _Side(resistance, "resistance", -1), _Side(load, "load", 1)
+    if both := [name for name in strength.used if name in effect.used]:
+        raise InputError(f"{both[0]!r} names a variable on both sides; rename one")
+    if not isinstance(always_present, Iterable):
+        raise InputError(f"always_present must be names of loads, not {shown(always_present)}")
+    listed = [always_present] if isinstance(always_present, str) else always_present
+    present = list(dict.fromkeys(choice(n, "variable of the load", effect.used) for n in listed))
+    if len(present) > _MOST_ALWAYS_PRESENT:
+        raise InputError(f"always_present takes {_MOST_ALWAYS_PRESENT} loads at most; group them")
+    counts = range(min(len(present), len(effect.used) - 1) + 1)
+    cases = (case for count in counts for case in itertools.combinations(present, count))
+    low = strength.design(p, ())
+    high = max((effect.design(q, case) for case in cases), key=lambda case: case["value"])
+    return ExtremeValues(
+        {
+            "resistance": low["value"],
+            "load": high["value"],
+            "resistance_probability": p,
+            "load_probability": q,
+            **{key: low[key] | high[key] for key in ("values", "probabilities", "sides")},
+            "warnings": strength.warnings + effect.warnings,
+        }
+    )
+
+
+def _split(pf: float | None, beta: float | None, existing: object) -> tuple[float, float]:
+    """Return two probabilities whose product is the target, with the existing difference."""
+    index = target_beta(pf, beta)
+    target = probability(STANDARD.sf(index) if pf is None else pf, "the target")
+    gap = 0.0
+    if existing is not None:
+        if not (isinstance(existing, (tuple, list)) and len(existing) == 2):
+            raise InputError(f"existing must be (resistance's, load's), not {shown(existing)}")
+        gap = probability(existing[0], "existing") - probability(existing[1], "existing")
+    larger = (math.hypot(gap, 2 * math.sqrt(target)) + abs(gap)) / 2
+    if larger >= 1:
+        raise InputError(f"no two probabilities {abs(gap):g} apart have a product of {target:g}")
+    return (larger, target / larger) if gap > 0 else (target / larger, larger)
+
+
+def _refuse_shared(resistance: object, load: object) -> None:
+    """Refuse a variable that acts on both sides, which makes them dependent."""
+    if not (isinstance(resistance, Problem) and isinstance(load, Problem)):
+        return
+    if set(random_names(resistance)).isdisjoint(random_names(load)):
+        return
+    first, second = Quantity(resistance, "resistance"), Quantity(load, "load")
+    for name in set(first.names) & set(second.names):
+        if any(_trends(first, name)) and any(_trends(second, name)):
+            raise InputError(
+                f"{name!r} acts on both sides, and the method needs them independent; use analyze, "
+                "or rename it if these are two variables"
+            )
+
+
+def _trends(quantity: Quantity, name: str) -> tuple[bool, bool]:
+    """Tell whether the quantity rises anywhere with this variable, and whether it falls."""
+    row = quantity.names.index(name)
+    native, count = quantity.compiled.native, len(quantity.names)
+    own = native.points(np.tile([-5.0, -2, -0.7, 0, 0.7, 2, 5], (count, 1)))[row]
+    others = native.points(np.random.default_rng(0).uniform(-4, 4, (count, _TREND_POINTS)))
+    points = np.repeat(others, len(own), axis=1)
+    points[row] = np.tile(own, _TREND_POINTS)
+    values = quantity.at(points)[0].reshape(_TREND_POINTS, -1)
+    with np.errstate(invalid="ignore"):
+        steps, noise = np.diff(values), 1e-12 * np.abs(values[:, 1:])
+    return bool((steps > noise).any()), bool((steps < -noise).any())
+
+
+class _Side:
+    """A resistance (sign -1) or load effect (sign 1), and which way each variable is adverse."""
+
+    def __init__(self, given: object, what: str, sign: int) -> None:
+        self._quantity, self._what, self._sign = Quantity(given, what), what, sign
+        if self._quantity.problem.correlation:
+            raise InputError(
+                f"the {what} has correlated variables, and the method needs independent ones; "
+                "use extreme_functions"
+            )
+        trends = {name: _trends(self._quantity, name) for name in self._quantity.names}
+        self._adverse = {n: sign if t[0] else -sign for n, t in trends.items() if any(t)}
+        self._mixed = [name for name, trend in trends.items() if all(trend)]
+        self.used = list(self._adverse)
+        if not self.used:
+            raise InputError(f"the {what} does not change with any of its variables")
+        self.warnings = [
+            f"the {what} both rises and falls with {name!r}; the worse of its two fractiles was "
+            "taken, and a value between them may be worse still"
+            for name in self._mixed
+        ]
+
+    def design(self, p: float, at_bound: Sequence[str]) -> dict[str, Any]:
+        """Return the design value, with the named variables at their favourable bounds."""
+        each = p ** (1 / (len(self.used) - len(at_bound)))
+        reach = dict.fromkeys(self.used, STANDARD.isf(each)) | dict.fromkeys(at_bound, -math.inf)
+        adverse = dict(self._adverse)
+        x, value = self._evaluate(adverse, reach)
+        turned = True
+        while turned:
+            turned = False
+            for name in self._mixed:
+                trial = adverse | {name: -adverse[name]}
+                if self._sign * ((other := self._evaluate(trial, reach))[1] - value) > 0:
+                    adverse, (x, value), turned = trial, other, True
+        point = dict(zip(self._quantity.names, x.tolist(), strict=True))
+        words = {name: "upper" if way > 0 else "lower" for name, way in adverse.items()}
+        return {
+            "value": value,
+            "values": {name: point[name] for name in self.used},
+            "probabilities": dict.fromkeys(self.used, each) | dict.fromkeys(at_bound, 1.0),
+            "sides": words | dict.fromkeys(at_bound, "favourable bound"),
+        }
+
+    def _evaluate(self, adverse: dict[str, int], reach: dict[str, float]) -> tuple[Floats, float]:
+        names = self._quantity.names
+        u = np.array([[adverse.get(name, 0) * reach.get(name, 0.0)] for name in names])
+        x = self._quantity.compiled.native.points(u)
+        for name, value in zip(names, x[:, 0], strict=True):
+            if not math.isfinite(value):
+                raise InputError(
+                    f"{name!r} has no bound on its favourable side; give it a bounded "
+                    "distribution, such as Truncated, or leave it out of always_present"
+                )
+        value = float(self._quantity.at(x)[0, 0])
+        if not math.isfinite(value):
+            point = dict(zip(names, x[:, 0].tolist(), strict=True))
+            raise InputError(f"the {self._what} is undefined or not valid at {shown(point)}")
+        return x[:, 0], value

@@ -1,0 +1,310 @@
+"""Fractiles of a function of random variables, and their envelope for two components."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .._analyses import _sampling_options
+from .._analyze import analyze
+from .._checks import whole
+from .._errors import ConvergenceError, InputError
+from .._problem import Problem
+from .._records import Field, Table
+from .._results import SamplingResult, _figure
+from ._factor_base import STANDARD, Answer, distribution, positive, probability
+from ._quantity import Quantity
+
+if TYPE_CHECKING:
+    from .._distribution_base import Floats
+
+_PILOT = 400
+_MOST_ANALYSES = 120
+# For one analysis at a cov of 1%. A level beyond the quantity's bound uses it all.
+_BUDGET = 4e6
+
+
+class Fractile(Answer):
+    """The answer of `fractile`."""
+
+    __slots__ = ()
+    _kind = "fractile"
+    _title = "Fractile"
+
+    value = Field[float]("The fractile.")
+    interval = Field[tuple[float, float]]("It lies within, at a confidence of 95% or more.")
+    probability = Field[float]("The probability that was asked for.")
+    side = Field[str]("Where that probability lies: 'below' or 'above' the value.")
+    evaluations = Field[int]("At how many points the analyses evaluated the quantity.")
+    seed = Field[int | None]("The seed that repeats it; None if the value is exact.")
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            ("value", _figure(self.value, 6)),
+            ("interval", " to ".join(_figure(end, 6) for end in self.interval)),
+            (f"probability {self.side}", _figure(self.probability)),
+        ]
+        return [rows if self.seed is None else [*rows, ("seed", str(self.seed))]]
+
+
+class FractileCurve(Answer):
+    """The answer of `fractile_curve`."""
+
+    __slots__ = ()
+    _kind = "fractile_curve"
+    _title = "Fractile curve"
+
+    names = Field[tuple[str, str]]("The two components.")
+    probability = Field[float]("What each line cuts off.")
+    points = Field[tuple[tuple[float, float], ...]]("The envelope's corners, anticlockwise.")
+    lines = Field[tuple[tuple[float, float, float], ...]]("(a, b, c), with P(a·x + b·y > c) given.")
+    seed = Field[int]("The seed that repeats it.")
+
+    def _tables(self) -> list[Table]:
+        head = [("probability", _figure(self.probability)), ("seed", str(self.seed))]
+        return [head, [self.names, *([_figure(x), _figure(y)] for x, y in self.points)]]
+
+
+def fractile(
+    quantity: object,
+    *,
+    below: float | None = None,
+    above: float | None = None,
+    cov: float = 0.01,
+    seed: int | None = None,
+) -> Fractile:
+    """Find the value with a given probability below or above it, however small.
+
+    Args:
+        quantity: A `Problem` whose formula or function is the load effect or resistance, or a
+            distribution, for which the answer is exact.
+        below: The probability below the value.
+        above: Or that above it.
+        cov: The standard error of the tail's probability at the answer, as in `analyze`.
+        seed: Repeats a run.
+    """
+    if (below is None) == (above is None):
+        raise InputError("give exactly one of below and above, the probability on that side")
+    side = "below" if above is None else "above"
+    p = probability(below if above is None else above, side)
+    cov, seed = _options(cov, seed)
+    asked = {"probability": p, "side": side}
+    if not (isinstance(quantity, (Problem, str)) or callable(quantity)):
+        law = distribution(quantity, "quantity")
+        value = law.ppf(p) if side == "below" else law.isf(p)
+        exact = {"value": value, "interval": (value, value), "evaluations": 0, "seed": None}
+        return Fractile({**asked, **exact, "warnings": ()})
+    # The search is always in a lower tail of at most one half.
+    sign = 1.0 if (side == "below") == (p <= 0.5) else -1.0
+    found = _Search(Quantity(quantity, "quantity"), [sign], min(p, 1 - p), cov, seed).run()
+    return Fractile(
+        {
+            **asked,
+            "value": sign * found.value + 0.0,
+            "interval": tuple(sorted(sign * end + 0.0 for end in found.interval)),
+            "evaluations": found.evaluations,
+            "seed": seed,
+            "warnings": found.warnings,
+        }
+    )
+
+
+def fractile_curve(
+    components: Problem,
+    p: float,
+    *,
+    directions: int = 24,
+    cov: float = 0.02,
+    seed: int | None = None,
+) -> FractileCurve:
+    """Find the envelope of the lines that each cut off ``p`` of a two-component load effect.
+
+    The probability outside the whole curve is greater than ``p``.
+
+    Args:
+        components: A `Problem` with two named formulas or functions, as in ``{"N": …, "M": …}``.
+        p: The probability beyond each line, below one half.
+        directions: The number of lines. Each takes one call of `fractile`.
+        cov: As in `fractile`.
+        seed: Likewise.
+    """
+    quantity = Quantity(components, "components", 2)
+    if (p := probability(p, "p")) >= 0.5:
+        raise InputError(f"lines that each cut off {p:g} enclose nothing; p must be below 0.5")
+    count = whole(directions, "directions", 4, 3600)
+    cov, seed = _options(cov, seed)
+    whiten = _whitening(quantity, seed)
+    angles = np.arange(count) * math.tau / count
+    normals = np.column_stack([np.cos(angles), np.sin(angles)])
+    found = [_Search(quantity, list(-row), p, cov, seed).run() for row in normals @ whiten]
+    reach = np.array([-line.value for line in found])
+    corners = np.linalg.solve(whiten, _enclosed(normals, reach).T).T
+    return FractileCurve(
+        {
+            "names": tuple(quantity.parts),
+            "probability": p,
+            "points": tuple(map(tuple, corners.tolist())),
+            "lines": tuple(map(tuple, np.column_stack([normals @ whiten, reach]).tolist())),
+            "seed": seed,
+            "warnings": list(dict.fromkeys(text for line in found for text in line.warnings))[:5],
+        }
+    )
+
+
+def _options(cov: object, seed: int | None) -> tuple[float, int]:
+    if not 1e-4 <= (checked := positive(cov, "cov")) <= 0.1:
+        raise InputError(f"cov must lie from 0.0001 to 0.1, not {checked:g}")
+    seed = _sampling_options(None, seed, None)[1]
+    return checked, int(np.random.default_rng().integers(2**32)) if seed is None else seed
+
+
+def _whitening(quantity: Quantity, seed: int) -> Floats:
+    """Return a map that makes the cloud roughly round, so that units don't crowd the lines."""
+    u = np.random.default_rng(seed).standard_normal((len(quantity.names), 10 * _PILOT))
+    values = quantity.at_standard(u)
+    values = values[:, np.isfinite(values).all(axis=0)]
+    if values.shape[1] < 3 or not np.ptp(values, axis=1).all():
+        raise InputError("both components must vary; for one that does, use fractile")
+    # Components that are proportional have a flat cloud, which no map makes round.
+    r = float(np.clip(np.asarray(np.corrcoef(values))[0, 1], -0.9999, 0.9999))
+    return np.asarray(np.linalg.inv([[1.0, 0.0], [r, math.sqrt(1 - r * r)]]) / values.std(axis=1))
+
+
+def _enclosed(normals: Floats, reach: Floats) -> Floats:
+    """Return the corners of the polygon normals·x <= reach, by cutting a large square down."""
+    corners = 4 * np.abs(reach).max() * np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
+    for normal, distance in zip(normals, reach, strict=True):
+        gaps, kept = corners @ normal - distance, []
+        for index, gap in enumerate(gaps):
+            if (last := gaps[index - 1]) * gap < 0:
+                kept.append((corners[index] * last - corners[index - 1] * gap) / (last - gap))
+            if gap <= 0:
+                kept.append(corners[index])
+        if not kept:
+            raise InputError(
+                "the lines enclose no area: p is too large, or the components are proportional"
+            )
+        corners = np.array(kept)
+    return np.asarray(corners)
+
+
+class _Found(NamedTuple):
+    value: float
+    interval: tuple[float, float]
+    evaluations: int
+    warnings: list[str]
+
+
+class _Search:
+    """Closes in on a lower fractile from both sides, with `analyze` at each trial level."""
+
+    def __init__(
+        self, quantity: Quantity, weights: Sequence[float], p: float, cov: float, seed: int
+    ) -> None:
+        if p < 1e-300:
+            raise InputError(f"the probability must be 1e-300 or more, not {p:g}")
+        self._quantity, self._weights = quantity, weights
+        self._p, self._cov, self._seed = p, cov, seed
+        self._tried: dict[float, SamplingResult] = {}
+
+    def run(self) -> _Found:
+        start, step, resolution = self._descend()
+        self._try(start)
+        low, high = self._edge(-1, step, resolution), self._edge(1, step, resolution)
+        ends = self._tried[low], self._tried[high]
+        value = self._between(low, high, -STANDARD.ppf(self._p), high)
+        warnings = [text for end in ends if end.pf > 0 for text in end.warnings]
+        if ends[0].pf == 0:
+            warnings.append(
+                "no value beyond the fractile was found, so it is taken as the quantity's bound"
+            )
+        evaluations = sum(result.evaluations for result in self._tried.values())
+        return _Found(value, (low, high), evaluations, list(dict.fromkeys(warnings)))
+
+    def _descend(self) -> tuple[float, float, float]:
+        """Return a rough fractile, a step and a resolution, from a sinking population."""
+        generator = np.random.default_rng(self._seed)
+
+        def evaluate(u: Floats) -> Floats:
+            values = np.array(self._weights) @ self._quantity.at_standard(u)
+            return np.where(np.isfinite(values), values, np.inf)
+
+        u = generator.standard_normal((len(self._quantity.names), _PILOT))
+        values, left, stride = evaluate(u), self._p, 0.6
+        if np.isfinite(values).sum() < 0.05 * _PILOT:
+            raise InputError("the quantity is undefined, infinite or not valid nearly everywhere")
+        size = float(np.median(np.abs(values[np.isfinite(values)]))) or 1.0
+        while True:
+            ranked = np.sort(values[np.isfinite(values)])
+            level = ranked[int(max(left, 0.2) * len(ranked))]
+            if left >= 0.2:
+                step = float(level - ranked[int(0.7 * left * len(ranked))])
+                # A tie marks a value that the quantity often takes: look just beside it first.
+                beside = 1e-9 * (abs(float(level)) or size)
+                return float(level), step or beside, 1e-9 * step or 2 * beside
+            chosen = generator.choice(np.flatnonzero(values <= level), _PILOT)
+            u, values, left = u[:, chosen], values[chosen], left / 0.2
+            for _ in range(4):
+                moved = math.sqrt(1 - stride**2) * u + stride * generator.standard_normal(u.shape)
+                there = evaluate(moved)
+                taken = there <= level
+                u, values = np.where(taken, moved, u), np.where(taken, there, values)
+                stride = min(stride * math.exp(taken.mean() - 0.4), 1.0)
+
+    def _try(self, level: float) -> None:
+        if len(self._tried) >= _MOST_ANALYSES or level in self._tried or not math.isfinite(level):
+            raise ConvergenceError(
+                f"no level with a probability of {self._p:.4g} beyond it was found in "
+                f"{len(self._tried)} analyses; try a larger cov"
+            )
+        self._tried[level] = analyze(
+            self._quantity.not_above(self._weights, level),
+            self._cov,
+            seed=self._seed,
+            max_evaluations=round(_BUDGET * max(0.01 / self._cov, 1) ** 2),
+        )
+
+    def _edge(self, side: int, step: float, resolution: float) -> float:
+        """Return a level that is surely below (-1) or above (1) the fractile, and close to it."""
+        aim = -STANDARD.ppf(self._p * math.exp(3.5 * side * self._cov))
+        turn = 0
+        while True:
+            sure = [side * level for level in self._tried if self._is_sure(level, side)]
+            if not sure:
+                self._try(side * (max(side * level for level in self._tried) + step))
+                step *= 3
+                continue
+            outer = side * min(sure)
+            result = self._tried[outer]
+            window = 6 * min(max(self._cov, result.cov), 0.1)
+            if result.pf > 0 and abs(math.log(result.pf / self._p)) < window:
+                return outer
+            inside = [side * level for level in self._tried if side * level < side * outer]
+            if not inside:
+                self._try(outer - side * step)
+                step *= 3
+                continue
+            inner = side * max(inside)
+            middle = (inner + outer) / 2
+            # The probability jumps here, so the fractile is a value that the quantity often takes.
+            if abs(outer - inner) <= max(resolution, 4 * math.ulp(outer)):
+                return outer
+            turn += 1
+            level = self._between(inner, outer, aim, middle) if turn % 3 else middle
+            self._try(middle if level in self._tried else level)
+
+    def _is_sure(self, level: float, side: int) -> bool:
+        result = self._tried[level]
+        if side > 0:
+            return result.interval[0] > self._p
+        return result.pf == 0 or result.interval[1] < self._p
+
+    def _between(self, first: float, second: float, beta: float, otherwise: float) -> float:
+        """Return the level between two tried ones at which the index would be ``beta``."""
+        one, other = self._tried[first].beta, self._tried[second].beta
+        if not (math.isfinite(one - other) and min(one, other) < beta < max(one, other)):
+            return otherwise
+        return first + (second - first) * (beta - one) / (other - one)

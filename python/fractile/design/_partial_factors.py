@@ -1,0 +1,172 @@
+"""Design values and partial factors from a design point."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._analyses import _compile, form
+from .._checks import choice, finite
+from .._errors import InputError
+from .._problem import Problem, _by_name
+from .._records import Field, Table
+from .._results import IndexResult, _figure
+from ._factor_base import (
+    STANDARD,
+    Answer,
+    numbers_by_name,
+    probability,
+    random_names,
+    require_positive,
+)
+from ._target import target_beta
+
+if TYPE_CHECKING:
+    from .. import _core
+    from .._distribution_base import Floats
+
+# A slope below this, out of about 1, is rounding or the error of a difference.
+_NO_SLOPE = 1e-7
+_STEP = 1e-2
+
+
+class PartialFactors(Answer):
+    """The answer of `partial_factors`."""
+
+    __slots__ = ()
+    _kind = "partial_factors"
+    _title = "Partial factors"
+
+    beta = Field[float]("The index that the design values belong to.")
+    beta_form = Field[float]("The problem's own first-order index.")
+    factors = numbers_by_name("A resistance is divided by its own, a load multiplied.", "factors")
+    characteristic_values = numbers_by_name("What the factors apply to.", "characteristic")
+    design_values = numbers_by_name("Those of all random variables.", "design_values")
+    alpha = numbers_by_name("The direction cosines of the design point.", "alpha")
+    roles = Field[dict[str, str]]("'resistance' or 'load'.", lambda d: dict(d["roles"]))
+
+    def _tables(self) -> list[Table]:
+        columns, roles = (self.characteristic_values, self.design_values, self.factors), self.roles
+        rows = [(name, roles[name], *(_figure(c[name]) for c in columns)) for name in roles]
+        head = ("variable", "role", "characteristic", "design", "factor")
+        return [[("beta", _figure(self.beta))], [head, *rows]]
+
+
+def partial_factors(
+    problem: Problem,
+    *,
+    values: Mapping[str, float] | None = None,
+    fractiles: Mapping[str, float] | None = None,
+    pf: float | None = None,
+    beta: float | None = None,
+) -> PartialFactors:
+    """Find the factors that lead from characteristic values to the design point of `form`.
+
+    Args:
+        problem: The problem.
+        values: Characteristic values by variable.
+        fractiles: Or the probability below each: 0.05 for a strength, 0.98 for a load.
+        pf: A target. The design point is moved along its direction to that distance.
+        beta: The target as an index. Without either, the design point stays where it is.
+    """
+    native = _compile(problem).native
+    characteristic = _characteristic(problem, native, values, fractiles)
+    target = None if pf is None and beta is None else target_beta(pf, beta)
+    result = form(problem)
+    index = result.beta if target is None else target
+    names, warnings = random_names(problem), list(result.warnings)
+    alpha = np.array([result.alpha[name] for name in names])
+    normals, slopes = -index * alpha, alpha
+    if problem.correlation:
+        normals, slopes = _correlated(problem, native, result, index)
+    design = result.design_point
+    if target is not None:
+        design = dict(zip(names, native.points(normals[:, None])[:, 0].tolist(), strict=True))
+    if abs(index - result.beta) > 0.5:
+        warnings.append(
+            f"the direction was found at beta = {result.beta:.3g}, and may differ at {index:.3g}; "
+            "size the member for the target first"
+        )
+
+    factors, roles = {}, {}
+    for name, value in characteristic.items():
+        slope = slopes[names.index(name)]
+        if abs(slope) < _NO_SLOPE:
+            raise InputError(
+                f"{name!r} has no effect at the design point, so it is neither a resistance nor a "
+                "load there and has no factor; leave it out"
+            )
+        require_positive(design[name], f"the design value of {name!r}")
+        roles[name] = "resistance" if slope > 0 else "load"
+        factors[name] = value / design[name] if slope > 0 else design[name] / value
+    return PartialFactors(
+        {
+            "beta": index,
+            "beta_form": result.beta,
+            "factors": factors,
+            "characteristic": characteristic,
+            "design_values": design,
+            "alpha": result.alpha,
+            "roles": roles,
+            "warnings": warnings,
+        }
+    )
+
+
+def _characteristic(
+    problem: Problem, native: _core.Problem, values: object, fractiles: object
+) -> dict[str, float]:
+    names, found = random_names(problem), {}
+    for name, value in _by_name({} if values is None else values, "values").items():
+        found[choice(name, "random variable", names)] = finite(value, f"the value of {name!r}")
+    u = np.zeros((len(names), 1))
+    below = _by_name({} if fractiles is None else fractiles, "fractiles")
+    for name, p in below.items():
+        if choice(name, "random variable", names) in found:
+            raise InputError(f"{name!r} is in both values and fractiles; keep one")
+        u[names.index(name)] = STANDARD.ppf(probability(p, f"the fractile of {name!r}"))
+    point = native.points(u)[:, 0]
+    found |= {name: float(point[names.index(name)]) for name in below}
+    if not found:
+        raise InputError(
+            "give characteristic values, as in values={'G': 10}, fractiles={'R': 0.05}"
+        )
+    return {
+        name: require_positive(found[name], f"the characteristic value of {name!r}")
+        for name in names
+        if name in found
+    }
+
+
+def _correlated(
+    problem: Problem, native: _core.Problem, result: IndexResult, index: float
+) -> tuple[Floats, Floats]:
+    """Return each variable's own normal value at ``index``, and the margin's slope by it.
+
+    Under correlation alpha gives neither: it mixes the variables, and can have the other sign.
+    """
+    names = random_names(problem)
+    x = np.array([[result.design_point[name]] for name in names])
+    # Two bisections find the least and the greatest normal value that map to x.
+    normals = np.zeros((len(names), 2))
+    for step in 32 * 0.5 ** np.arange(56):
+        there = native.points(normals)
+        normals += np.where(np.hstack([there[:, :1] < x, there[:, 1:] <= x]), step, -step)
+    own = normals.mean(axis=1)
+    if index != result.beta and (abs(result.beta) < 1e-3 or np.ptp(normals, axis=1).max() > 1e-3):
+        raise InputError(
+            "with correlation, a design point at the origin, at a bound or with an absent load "
+            "can't be moved to a target; size the member for the target, and leave the target out"
+        )
+    ends = native.points(own[:, None] + [-_STEP, _STEP])
+    modes = len(problem.limit_state) if isinstance(problem.limit_state, Mapping) else 1
+    below, above = (
+        native.margins(np.where(np.eye(len(names), dtype=bool), end, x))[:modes]
+        for end in (ends[:, :1], ends[:, 1:])
+    )
+    rises = above - below
+    active = np.abs(native.margins(x)[:modes, 0]) <= np.abs(rises).sum(axis=1)
+    sizes = np.sqrt([result.importance[name] for name in names])
+    return own * (index / (result.beta or 1)), np.sign(rises[active].sum(axis=0)) * sizes

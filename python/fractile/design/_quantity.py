@@ -1,0 +1,105 @@
+"""A load effect or resistance: a problem whose "limit state" is read as a quantity."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._functions import Function, Names
+from .._problem import Problem
+from ._factor_base import distribution, random_names
+
+if TYPE_CHECKING:
+    from .._distribution_base import Floats
+
+_ASSIGNMENT = re.compile(r"\s*([^\s=<>!()*/%^+,-]+)\s*(?:\*\*|//|[-+*/%^])?=(?!=)")
+
+
+class Quantity:
+    """One formula or function of random variables, or several as the components of a vector."""
+
+    def __init__(self, given: object, what: str, components: int = 1) -> None:
+        if isinstance(given, str) or (callable(given) and not hasattr(given, "cdf")):
+            raise InputError(f"give {what} with its variables, as in Problem('a * b', variables)")
+        if not isinstance(given, Problem):
+            given = Problem(what, {what: distribution(given, what)})
+        stated = given.limit_state
+        self.parts = dict(stated) if isinstance(stated, Mapping) else {what: stated}
+        if len(self.parts) != components:
+            raise InputError(
+                f"{what} must have {components} named formula(s) or function(s), "
+                f"not {len(self.parts)}"
+            )
+        self.problem, self.names = given, random_names(given)
+        self.compiled = given._compile()
+        self._condition = None
+        if given.valid is not None:
+            calling = given.calling if callable(given.valid) else None
+            self._condition = self._with(self.names[0], calling)._compile().native
+
+    def at(self, x: Floats) -> Floats:
+        """Return a row for each component, with NaN where `valid` excludes the point."""
+        x = np.ascontiguousarray(x)
+        if self._condition is None:
+            return self.compiled.native.margins(x)
+        # The condition goes first, since a function may not bear the points that it excludes.
+        kept = np.abs(self._condition.margins(x)[-1]) > 0
+        rows = np.full((len(self.parts), x.shape[1]), np.nan)
+        if kept.any():
+            rows[:, kept] = self.compiled.native.margins(np.ascontiguousarray(x[:, kept]))[:-1]
+        return rows
+
+    def at_standard(self, u: Floats) -> Floats:
+        """Return `at` for the variables' own normal values. Correlation is left out."""
+        return self.at(self.compiled.native.points(np.ascontiguousarray(u)))
+
+    def not_above(self, weights: Sequence[float], level: float) -> Problem:
+        """Return the problem that fails where the weighted sum of the components is <= level."""
+        part, *others = self.parts.values()
+        if isinstance(part, str) and not others:
+            lines, name = _named(part)
+            formula = f"{lines}\n({float(weights[0])!r}) * {name} - ({float(level)!r})"
+            return self._with(formula, self.problem.calling)
+        if callable(part) and not others:
+            fixed = {k: v for k, v in self.problem.variables.items() if isinstance(v, float)}
+            names = Names(tuple(self.names), self.problem.parameters, fixed)
+            function, order = Function(part, "the quantity", names, condition=False), names.every()
+            factor = float(weights[0])
+            # The way of calling that was found for the function holds for this one too.
+            return self._with(
+                lambda **values: factor * function.call([values[name] for name in order]) - level,
+                self.compiled.calling,
+            )
+
+        def margin(**values: Any) -> Floats:
+            x = np.array([values[name] for name in self.names]).reshape(len(self.names), -1)
+            return np.asarray(np.array(weights) @ self.at(x) - level)
+
+        calling = "scalar" if self.compiled.calling == "scalar" else "vector"
+        return self._with(margin, calling)
+
+    def _with(self, limit_state: object, calling: str | None) -> Problem:
+        changes: dict[str, Any] = {"limit_state": limit_state, "system": None, "calling": calling}
+        return Problem(**{**self.problem._definition, **changes})
+
+
+def _named(formula: str) -> tuple[str, str]:
+    """Make a valid formula end in an assignment, and return it with the name assigned."""
+    text = re.sub("\r\n|[\r\x85\u2028\u2029]", "\n", formula).replace("\ufeff", " ")
+    text = re.sub(r"#.*|\\[^\S\n]*\n", " ", text)
+    text = text.rstrip()
+    while text.endswith(";"):
+        text = text[:-1].rstrip()
+    depth = start = 0
+    for mark in re.finditer(r"[();\n]", text):
+        depth += {"(": 1, ")": -1}.get(mark[0], 0)
+        if depth == 0 and mark[0] != ")":
+            start = mark.end()
+    if assignment := _ASSIGNMENT.match(text, start):
+        return text, assignment[1]
+    # Nothing follows that could miss what this name may hide.
+    return f"{text[:start]}_quantity = {text[start:]}", "_quantity"
