@@ -1,10 +1,15 @@
 """Design: how big, with which factors, and for how long."""
 
 from ._calibrate import calibrate
+from ._combinations import combination_factor, combinations
 from ._convert import convert
+from ._evidence import update
 from ._extremes import extreme_functions, extreme_values, importance_factor
 from ._fractiles import fractile, fractile_curve
+from ._lifetime import lifetime
+from ._load_cases import analyze_combinations, turkstra
 from ._partial_factors import partial_factors
+from ._proof_load import best_proof_load
 from ._safety_factors import (
     central_factor,
     compose_factor,
@@ -12,10 +17,15 @@ from ._safety_factors import (
     safety_factor,
     split_factor,
 )
+from ._system_life import system_life
 
 __all__ = [
+    "analyze_combinations",
+    "best_proof_load",
     "calibrate",
     "central_factor",
+    "combination_factor",
+    "combinations",
     "compose_factor",
     "convert",
     "extreme_functions",
@@ -24,7 +34,11 @@ __all__ = [
     "fractile_curve",
     "importance_factor",
     "judgment_factor",
+    "lifetime",
     "partial_factors",
     "safety_factor",
     "split_factor",
+    "system_life",
+    "turkstra",
+    "update",
 ]

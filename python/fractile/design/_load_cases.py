@@ -1,0 +1,151 @@
+"""Analyses of a problem under each of several load cases."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from .._analyses import form
+from .._analyze import analyze
+from .._checks import choice, is_number, shown
+from .._distributions import Maximum, as_distribution
+from .._errors import ConvergenceError, InputError
+from .._index_analyses import sorm, system
+from .._problem import Problem
+from .._records import Field, Table
+from .._results import Result, SamplingResult, _figure
+from .._samplers import monte_carlo
+from ._combinations import read_combinations
+from ._factor_base import Answer, positive, random_names
+from ._variants import changed, checked
+
+_METHODS: dict[str, Callable[..., Result]] = {
+    "analyze": analyze,
+    "form": form,
+    "sorm": sorm,
+    "system": system,
+    "monte_carlo": monte_carlo,
+}
+
+
+class LoadCasesResult(Answer):
+    """The answer of `analyze_combinations` and `turkstra`."""
+
+    __slots__ = ()
+    _kind = "load_cases"
+    _title = "Load cases"
+
+    governing = Field[str]("The name of the case with the largest pf.")
+    pf = Field[float]("Its probability of failure.")
+    beta = Field[float]("Its reliability index.")
+    cases = Field[dict[str, Result]]("Each case's result by name.", lambda d: dict(d["cases"]))
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            (name, _figure(case.pf), _figure(case.beta), "governs" * (name == self.governing))
+            for name, case in self.cases.items()
+        ]
+        return [[("case", "pf", "beta", ""), *rows]]
+
+
+def analyze_combinations(
+    problem: Problem,
+    combinations: Mapping[str, Any] | Sequence[Sequence[str]],
+    *,
+    method: str = "analyze",
+    **options: Any,
+) -> LoadCasesResult:
+    """Analyse each combination of loads with the absent ones at zero, and name the worst.
+
+    Args:
+        problem: The problem, with all its loads. Those in no combination are always present.
+        combinations: A relation as for `combinations`, or a list of lists of loads.
+        method: ``"analyze"``, ``"form"``, ``"sorm"``, ``"system"`` or ``"monte_carlo"``.
+        options: Passed to the method, such as ``seed`` and ``cov``.
+    """
+    known = [*checked(problem).variables, *problem.parameters]
+    found = read_combinations(combinations)
+    loads = {choice(name, "load", known) for combination in found for name in combination}
+    cases = {
+        " + ".join(present) or "none": _without(problem, loads.difference(present))
+        for present in found
+    }
+    return _compare(cases, method, options)
+
+
+def _without(problem: Problem, absent: set[str]) -> Problem:
+    return changed(
+        problem,
+        variables={key: 0 if key in absent else x for key, x in problem.variables.items()},
+        parameters={key: 0 if key in absent else x for key, x in problem.parameters.items()},
+        correlation={pair: r for pair, r in problem.correlation.items() if absent.isdisjoint(pair)},
+    )
+
+
+def turkstra(
+    problem: Problem, maxima: Mapping[str, object], *, method: str = "analyze", **options: Any
+) -> LoadCasesResult:
+    """Analyse with each load in turn at its lifetime maximum, and name the worst case.
+
+    The rule leaves out that the sum may peak while no load does, so it errs on the unsafe side.
+
+    Args:
+        problem: The problem, with each load's distribution at an arbitrary point in time.
+        maxima: For each varying load, the distribution of its lifetime maximum, or the number of
+            independent values that it takes in the life.
+        method: As in `analyze_combinations`.
+        options: Likewise.
+    """
+    names = random_names(checked(problem))
+    if not (isinstance(maxima, Mapping) and maxima):
+        raise InputError(
+            f"maxima must map loads to distributions or numbers of repetitions, not {shown(maxima)}"
+        )
+    cases = {}
+    for name, maximum in maxima.items():
+        choice(name, "random variable", names)
+        if any(name in pair and r for pair, r in problem.correlation.items()):
+            raise InputError(
+                f"{name!r} is correlated, and that says nothing of its maximum's correlation; "
+                "write what is shared as a variable of its own, or use lifetime"
+            )
+        if is_number(maximum):
+            count = positive(maximum, f"the number of repetitions of {name!r}")
+            if count < 1:
+                raise InputError(f"{name!r} must take at least 1 value in the life, not {count:g}")
+            maximum = Maximum(as_distribution(problem.variables[name]), n=count)
+        cases[name] = changed(problem, variables={**problem.variables, name: maximum})
+    return _compare(cases, method, options)
+
+
+def _compare(
+    problems: Mapping[str, Problem], method: str, options: Mapping[str, Any]
+) -> LoadCasesResult:
+    run = _METHODS[choice(method, "method", _METHODS)]
+    cases = {}
+    for name, problem in problems.items():
+        try:
+            cases[name] = run(problem, **options)
+        except (ConvergenceError, InputError) as error:
+            error.args = (f"case {name!r}: {error}",)
+            raise
+    governing, *others = sorted(cases, key=lambda name: cases[name].beta)
+    worst = cases[governing]
+    warnings = [f"{name}: {text}" for name, case in cases.items() for text in case.warnings]
+    for name in others[:1]:
+        rival = cases[name]
+        if (
+            isinstance(worst, SamplingResult)
+            and isinstance(rival, SamplingResult)
+            and rival.interval[1] >= worst.interval[0]
+        ):
+            warnings.append(f"{name!r} is within sampling error of {governing!r}, and may govern")
+    return LoadCasesResult(
+        {
+            "governing": governing,
+            "pf": worst.pf,
+            "beta": worst.beta,
+            "cases": cases,
+            "warnings": tuple(warnings),
+        }
+    )

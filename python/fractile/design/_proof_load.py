@@ -1,0 +1,106 @@
+"""The proof load with the least expected cost, after Shinozuka."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._checks import finite
+from .._distributions import Distribution, as_distribution
+from .._errors import InputError
+from .._functions import Array
+from .._records import Field, Table
+from .._results import _figure
+from ._factor_base import Answer, positive
+
+# Standard space as far as floats hold its probabilities.
+_REACH = 37.0
+
+
+class ProofLoadResult(Answer):
+    """The answer of `best_proof_load`. Costs are shares of that of a failure in service."""
+
+    __slots__ = ()
+    _kind = "proof_load"
+    _title = "Best proof load"
+
+    load = Field[float | None]("The proof load, or None if it is best not to test.")
+    pf = Field[float]("The probability of failure in service after that.")
+    test_pf = Field[float]("The probability of failure in the test.")
+    cost = Field[float]("The expected cost.")
+    prior_pf = Field[float]("The probability of failure, and so the cost, without a test.")
+
+    def _tables(self) -> list[Table]:
+        return [
+            [
+                ("proof load", "no test" if self.load is None else _figure(self.load)),
+                ("pf in the test", _figure(self.test_pf)),
+                ("pf in service", _figure(self.pf)),
+                ("pf without a test", _figure(self.prior_pf)),
+                ("expected cost", _figure(self.cost)),
+            ]
+        ]
+
+
+def best_proof_load(
+    resistance: object, load: object, *, loss: float, test_cost: float = 0.0
+) -> ProofLoadResult:
+    """Find the proof load with the least expected cost, if any is better than no test.
+
+    An item that breaks in the test is replaced by another, which is tested too.
+
+    Args:
+        resistance: The distribution of the resistance.
+        load: That of the greatest load in service, independent of it.
+        loss: The cost of losing an item in the test, over that of a failure in service.
+        test_cost: The cost of each test itself, in the same unit.
+    """
+    from scipy.optimize import brentq
+    from scipy.special import ndtr
+
+    strength, demand = as_distribution(resistance), as_distribution(load)
+    loss = positive(loss, "loss")
+    if finite(test_cost, "test_cost") < 0:
+        raise InputError(f"test_cost must not be negative, not {test_cost:g}")
+    edges = _edges(strength, demand)
+
+    def level(u: float) -> float:
+        return float(strength._numeric().from_standard(np.array([u]))[0])
+
+    def failing(u: float) -> float:
+        """Return P(m < R < S), for the proof load m at u."""
+        nodes, weights = np.polynomial.legendre.leggauss(10)
+        cuts = np.append(u, edges[edges > u])
+        half = np.diff(cuts)[:, None] / 2
+        points = (cuts[:-1, None] + half * (1 + nodes)).ravel()
+        exceeded = demand.sf(strength._numeric().from_standard(points))
+        density = np.exp(-(points**2) / 2) / math.sqrt(2 * math.pi)
+        return float(((half * weights).ravel() * density * exceeded).sum())
+
+    def gain(u: float) -> float:
+        # The cost's slope has the sign of loss + test_cost - P(m < S < R), which only rises
+        # with m. So its one root is the global minimum.
+        return demand.sf(level(u)) * float(ndtr(-u)) - failing(u) - loss - test_cost
+
+    prior = min(failing(-_REACH), 1.0)
+    best = {"load": None, "pf": prior, "test_pf": 0.0, "cost": prior}
+    if gain(-_REACH) > 0 > gain(_REACH):
+        u = brentq(gain, -_REACH, _REACH, xtol=1e-12, maxiter=500)
+        broken, passed = float(ndtr(u)), float(ndtr(-u))
+        pf = failing(u) / passed
+        cost = (loss * broken + test_cost) / passed + pf
+        if cost < prior * (1 - 1e-9):
+            best = {"load": level(u), "pf": pf, "test_pf": broken, "cost": cost}
+    return ProofLoadResult({**best, "prior_pf": prior, "warnings": ()})
+
+
+def _edges(strength: Distribution, demand: Distribution) -> Array:
+    """Return panels in the resistance's standard space, fine enough for both distributions."""
+    from scipy.special import ndtri
+
+    grid = np.linspace(-_REACH, _REACH, 297)
+    loads = demand._numeric().from_standard(grid)
+    below, above = strength.cdf(loads), strength.sf(loads)
+    mapped = np.where(below < 0.5, ndtri(below), -ndtri(above))
+    return np.union1d(grid, mapped[np.abs(mapped) < _REACH])
