@@ -148,7 +148,7 @@ def _checked(value: Any, text: str, path: tuple[str, ...] = ()) -> Any:
         return [_checked(item, text, (*path, "")) for item in value]
     if not isinstance(value, str) or value.isascii():
         return value
-    if path[:1] in (("limit_state",), ("valid",)):
+    if path[:1] in (("limit_state",), ("valid",), ("design",)):
         value = re.sub("#.*", lambda comment: re.sub(_UNDECODED, "\ufffd", comment[0]), value)
     if found := re.search(f"[^\n]{{0,20}}{_UNDECODED}[^\n]{{0,20}}", value):
         position = text.find(found[0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Mapping
 from functools import partial
 from types import MappingProxyType
@@ -9,6 +10,7 @@ from typing import Any, NoReturn
 
 from ._checks import choice, finite, is_number, shown
 from ._correlation import read_correlation
+from ._design_table import read_design
 from ._distributions import Distribution, as_distribution
 from ._errors import InputError
 from ._functions import Function, Names
@@ -45,10 +47,12 @@ class Problem:
     """
 
     __module__ = "fractile"
-    __slots__ = ("__weakref__", "_compile", "_definition")
+    __slots__ = ("__weakref__", "_compile", "_definition", "_design")
 
     _definition: dict[str, Any]
     _compile: Callable[[], Compiled]
+    # A file's [design] table. No analysis uses it, and it stays with copies of the problem.
+    _design: dict[str, Any]
 
     def __init__(
         self,
@@ -115,6 +119,7 @@ class Problem:
         }
         object.__setattr__(self, "_definition", definition)
         object.__setattr__(self, "_compile", model.compile)
+        object.__setattr__(self, "_design", {})
 
     @property
     def limit_state(self) -> _Expression | Mapping[str, _Expression]:
@@ -171,7 +176,7 @@ class Problem:
     def with_parameters(self, /, **values: float) -> Problem:
         """Return a copy with new values for some parameters or constants."""
         parameters, variables = dict(self.parameters), dict(self.variables)
-        known = [*parameters, *(key for key in variables if isinstance(variables[key], float))]
+        known = self._fixed()
         for key, value in values.items():
             if key in variables and key not in known:
                 raise InputError(
@@ -184,7 +189,18 @@ class Problem:
                 parameters[key] = number
             else:
                 variables[key] = number
-        return type(self)(**{**self._definition, "parameters": parameters, "variables": variables})
+        changed = {**self._definition, "parameters": parameters, "variables": variables}
+        return type(self)(**changed)._carrying(self._design)
+
+    def _fixed(self) -> dict[str, float]:
+        """Return the parameters and constants."""
+        constants = {key: x for key, x in self.variables.items() if isinstance(x, float)}
+        return {**self.parameters, **constants}
+
+    def _carrying(self, design: dict[str, Any]) -> Problem:
+        """Attach a design table to a problem that nobody else holds yet."""
+        object.__setattr__(self, "_design", design)
+        return self
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Problem:
@@ -200,12 +216,15 @@ class Problem:
                 f"format {FORMAT}; upgrade fractile"
             )
         for key in given:
-            choice(key, "key", _REQUIRED + _OPTIONAL)
+            choice(key, "key", (*_REQUIRED, *_OPTIONAL, "design"))
         _refuse_misplaced_keys(given)
         for key in _REQUIRED:
             if key not in given:
                 raise InputError(f"the problem lacks the key {key!r}")
-        return cls(**given)
+        design = given.pop("design", {})
+        problem = cls(**given)
+        modes = problem.limit_state if isinstance(problem.limit_state, Mapping) else {}
+        return problem._carrying(read_design(design, problem._fixed(), modes))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the problem as a file holds it, which needs it to have no Python function."""
@@ -228,11 +247,15 @@ class Problem:
             "parameters": dict(self.parameters),
             "correlation": [[*pair, value] for pair, value in self.correlation.items()],
             "system": None if system == "series" else system,
+            "design": copy.deepcopy(self._design),
         }
         return {key: value for key, value in data.items() if value not in (None, {}, [])}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(type(self), **self._definition), ()
+        return partial(type(self), **self._definition), (), self._design or None
+
+    def __setstate__(self, design: dict[str, Any]) -> None:
+        self._carrying(design)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Problem):

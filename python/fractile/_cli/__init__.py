@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 from .._errors import ConvergenceError, InputError
 from .._version import __version__
-from . import _run, _sweep
+from . import _design, _run, _sweep
 from ._console import BAD_INPUT, FAILED, INTERRUPTED, NO_ANSWER, complain
 
 __all__ = ["main"]
 
-_COMMANDS = (_run, _sweep)
+_COMMANDS = (_run, _sweep, _design)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import json
 import os
 import sys
 from collections.abc import Callable
 from typing import IO
+
+from .._results import Result
 
 FAILED = 1
 BAD_INPUT = 2
@@ -29,6 +32,12 @@ def deliver(write: Callable[[IO[str]], object]) -> int:
             return CLOSED_PIPE
         return complain(f"can't write the result: {error}", FAILED)
     return 0
+
+
+def show(result: Result, *, as_json: bool) -> int:
+    """Print a result, and return the exit code."""
+    text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else str(result)
+    return deliver(lambda stream: print(text, file=stream))
 
 
 def tell(message: str) -> None:

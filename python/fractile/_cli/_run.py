@@ -3,16 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import json
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import NamedTuple
 
-from .. import _analyses, _index_analyses, _samplers
-from .._analyze import analyze, importance_sampling
+from .. import _analyses
 from .._errors import InputError
-from .._results import Result
-from ._console import deliver
+from .._methods import METHODS, Method
+from ._console import show
 from ._options import (
     Commands,
     add_command,
@@ -25,39 +20,11 @@ from ._options import (
 )
 
 
-class _Method(NamedTuple):
-    """An analysis, and the keyword under which it takes each option that it uses."""
-
-    analysis: Callable[..., Result]
-    keywords: Mapping[str, str]
-
-
-_SAMPLING = {"samples": "samples", "seed": "seed", "threads": "threads"}
-_TARGETED = {"cov": "cov", **_SAMPLING}
-_METHODS = {
-    "analyze": _Method(
-        analyze, {key: key for key in ("cov", "seed", "threads", "max_evaluations")}
-    ),
-    "form": _Method(_analyses.form, {"search": "method"}),
-    "hasofer_lind": _Method(_analyses.hasofer_lind, {"search": "method"}),
-    "sorm": _Method(_index_analyses.sorm, {"search": "method"}),
-    "system": _Method(_index_analyses.system, {"search": "method"}),
-    "moments": _Method(_analyses.moments, {"moments": "method", **_SAMPLING}),
-    "monte_carlo": _Method(_samplers.monte_carlo, _TARGETED),
-    "latin_hypercube": _Method(partial(_samplers.monte_carlo, method="latin_hypercube"), _TARGETED),
-    "sobol": _Method(partial(_samplers.monte_carlo, method="sobol"), _TARGETED),
-    "importance_sampling": _Method(importance_sampling, _TARGETED),
-    "subset_simulation": _Method(_samplers.subset_simulation, _TARGETED),
-    "line_sampling": _Method(_samplers.line_sampling, _TARGETED),
-    "directional_sampling": _Method(_samplers.directional_sampling, _TARGETED),
-}
-
-
 def add_to(commands: Commands) -> None:
     """Add the command."""
     parser = add_command(commands, "run", "analyse a problem file", _run)
     add_problem(parser)
-    add_method(parser, _METHODS, "analyze")
+    add_method(parser, METHODS, "analyze")
     add = parser.add_argument
     add("--moments", type=word, help=f"for moments: {', '.join(_analyses.MOMENT_METHODS)}")
     add("--max-evaluations", type=number, metavar="N", help="the budget of analyze")
@@ -66,24 +33,22 @@ def add_to(commands: Commands) -> None:
 
 def _run(options: argparse.Namespace) -> int:
     method, keywords = _method(options)
-    result = method.analysis(problem_of(options), **keywords)
-    text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if options.json else str(result)
-    return deliver(lambda stream: print(text, file=stream))
+    return show(method.analysis(problem_of(options), **keywords), as_json=options.json)
 
 
-def _method(options: argparse.Namespace) -> tuple[_Method, dict[str, object]]:
+def _method(options: argparse.Namespace) -> tuple[Method, dict[str, object]]:
     """Return the method and its keywords, refusing options that it would ignore."""
-    name, search = method_of(options, _METHODS)
+    name, search = method_of(options, METHODS)
     given = {
         option: value
         for option, value in {**vars(options), "search": search}.items()
-        if value is not None and any(option in method.keywords for method in _METHODS.values())
+        if value is not None and any(option in method.keywords for method in METHODS.values())
     }
-    method = _METHODS[name]
+    method = METHODS[name]
     for option in given:
         # A script may pass one seed to every method.
         if option not in method.keywords and option != "seed":
-            users = " or ".join(key for key, other in _METHODS.items() if option in other.keywords)
+            users = " or ".join(key for key, other in METHODS.items() if option in other.keywords)
             flag = option.replace("_", "-")
             raise InputError(f"{name} does not use --{flag}; remove it, or give --method {users}")
     return method, {

@@ -8,8 +8,10 @@ from ._extremes import extreme_functions, extreme_values, importance_factor
 from ._fractiles import fractile, fractile_curve
 from ._lifetime import lifetime
 from ._load_cases import analyze_combinations, turkstra
+from ._optimize import optimize
 from ._partial_factors import partial_factors
 from ._proof_load import best_proof_load
+from ._proportion import proportion
 from ._safety_factors import (
     central_factor,
     compose_factor,
@@ -35,7 +37,9 @@ __all__ = [
     "importance_factor",
     "judgment_factor",
     "lifetime",
+    "optimize",
     "partial_factors",
+    "proportion",
     "safety_factor",
     "split_factor",
     "system_life",

@@ -1,0 +1,67 @@
+"""What sizing and optimising need to know about an analysis and its sampling error."""
+
+from __future__ import annotations
+
+import math
+import random
+from typing import Any
+
+from .._analyses import _sampling_options
+from .._analyze import AnalysisResult, analyze
+from .._checks import finite
+from .._errors import ConvergenceError, InputError
+from .._problem import Problem
+
+# What a trial value may cause: an impossible problem, no answer, or a function's domain error.
+NO_ANSWER = (ValueError, ArithmeticError, ConvergenceError)
+
+# By the way of calling: the default cov, and the budget of a rough analysis.
+_EFFORT = {"vector": (0.01, 2e6), "scalar": (0.02, 3e4)}
+_FORMULA_EFFORT = (0.005, 2e6)
+_ROUGH_COV = 0.05
+
+
+def index_error(result: Any) -> float:
+    """Return the standard error of a result's beta, or 0 if it states none."""
+    cov = getattr(result, "cov", None)
+    if cov is None or not (math.isfinite(cov) and 0 < result.pf < 1):
+        return 0.0
+    # d beta = d pf / φ(beta), in logarithms since both underflow.
+    return float(cov * math.sqrt(math.tau) * math.exp(math.log(result.pf) + result.beta**2 / 2))
+
+
+class Sampling:
+    """The precision and the seeds of one design run."""
+
+    def __init__(
+        self, problem: Problem, cov: float | None, seed: int | None, threads: int | None
+    ) -> None:
+        _, seed, self.threads = _sampling_options(None, seed, threads)
+        self.seed = random.SystemRandom().getrandbits(32) if seed is None else seed
+        self._seeds = random.Random(self.seed)
+        # Searches share one seed, so that differences between designs are less noisy.
+        self.common_seed = self.fresh_seed()
+        default, self._budget = _EFFORT.get(problem._compile().calling, _FORMULA_EFFORT)
+        self.cov = default if cov is None else finite(cov, "cov")
+        if not 0 < self.cov < 1:
+            raise InputError(f"cov must be between 0 and 1, such as 0.01 for 1%, not {self.cov:g}")
+
+    def fresh_seed(self) -> int:
+        """Return a seed that no analysis of this run has had."""
+        return self._seeds.getrandbits(48)
+
+    def rough(self, problem: Problem, cov: float = _ROUGH_COV) -> AnalysisResult:
+        """Analyse on a small budget, with the common seed."""
+        return analyze(
+            problem,
+            max(cov, self.cov),
+            seed=self.common_seed,
+            max_evaluations=self._budget,
+            threads=self.threads,
+            progress=False,
+        )
+
+    def fresh(self, problem: Problem) -> AnalysisResult:
+        """Analyse in full, independently of all before."""
+        seed = self.fresh_seed()
+        return analyze(problem, self.cov, seed=seed, threads=self.threads, progress=False)

@@ -1,0 +1,348 @@
+"""The cheapest design that meets its targets, verified by simulation."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._analyses import _require_problem
+from .._analyze import AnalysisResult
+from .._checks import choice
+from .._design_table import read_bounds, read_start
+from .._errors import ConvergenceError, InputError
+from .._functions import Array
+from .._index_results import _table
+from .._parameter_formulas import read_constraints, read_term
+from .._problem import Problem
+from .._records import Field, Record, Table
+from .._results import Result, _figure
+from ._estimates import NO_ANSWER, Sampling, index_error
+from ._optimize_models import Models, bounded, single_mode
+from ._optimize_space import CERTAIN, HOPELESS, Model, Space
+from ._target import beta_of, pf_of, target_beta
+
+_Formula = str | Callable[..., float]
+_Target = float | Mapping[str, float] | None
+
+_ROUNDS = 10
+# Where first order is off by more than this in beta, its slopes aren't trusted either.
+_MISLEADING = 0.05
+
+
+class DesignedMode(Record):
+    """One failure mode of the chosen design."""
+
+    __slots__ = ()
+
+    pf = Field[float]("Its probability of failure.")
+    beta = Field[float]("The index that goes with it.")
+    interval = Field[tuple[float, float] | None]("The 95% interval of pf; None if first-order.")
+    target_pf = Field[float | None]("Its own target, if it has one.")
+
+
+class OptimumResult(Result):
+    """The answer of `fractile.design.optimize`. ``pf`` is the whole system's, simulated."""
+
+    __slots__ = ()
+    _kind = "optimum"
+    _title = "Optimum design"
+
+    values = Field[dict[str, float]]("The chosen parameters.", lambda d: dict(d["values"]))
+    cost = Field[float]("The value of `cost`, without the expected loss.")
+    expected_loss = Field[float]("failure_cost * pf, or 0.")
+    total_cost = Field[float]("Their sum.", lambda d: d["cost"] + d["expected_loss"])
+    target_pf = Field[float | None]("The system's target, if it has one.")
+    interval = Field[tuple[float, float]]("The 95% interval of pf.")
+    modes = Field[dict[str, DesignedMode]]("The named modes.", lambda d: dict(d["modes"]))
+    seed = Field[int]("The seed that repeats the run.")
+    analysis = Field[AnalysisResult]("The simulation that verified the design.")
+
+    def _rows(self) -> list[tuple[str, str]]:
+        rows = [("95% interval", " to ".join(map(_figure, self.interval)))]
+        if self.target_pf is not None:
+            rows.append(("target pf", _figure(self.target_pf)))
+        return [*rows, ("method", self.method), ("seed", str(self.seed))]
+
+    def _tables(self) -> list[Table]:
+        costs = [("cost", _figure(self.cost, 6))]
+        if self.expected_loss:
+            costs.append(("expected loss", _figure(self.expected_loss, 6)))
+            costs.append(("total", _figure(self.total_cost, 6)))
+        values = [(name, _figure(value, 6)) for name, value in self.values.items()]
+        modes: list[tuple[float, tuple[str, ...]]] = []
+        for name, mode in self.modes.items():
+            target = "" if mode.target_pf is None else _figure(mode.target_pf)
+            source = "simulation" if mode.interval else "first order"
+            modes.append((mode.pf, (name, _figure(mode.beta), _figure(mode.pf), source, target)))
+        targeted = any(mode.target_pf for mode in self.modes.values())
+        head = ("mode", "beta", "pf", "by", "target" if targeted else "")
+        tables = [costs, [("parameter", "value"), *values], *super()._tables()]
+        return [*tables, _table(head, modes)] if modes else tables
+
+
+def optimize(
+    problem: Problem,
+    cost: _Formula,
+    bounds: Mapping[str, tuple[float | None, float | None]],
+    *,
+    pf: _Target = None,
+    beta: _Target = None,
+    constraints: Sequence[_Formula] = (),
+    failure_cost: float | _Formula | None = None,
+    start: Mapping[str, float] | None = None,
+    cov: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> OptimumResult:
+    """Find the cheapest values of some parameters at which the true pf meets its target.
+
+    The search is local, from a few starts: where there are several optima, try other ``start``s.
+
+    Args:
+        problem: The problem.
+        cost: A formula or function of the parameters and constants.
+        bounds: ``(lower, upper)`` for each parameter to be chosen; None leaves a side open.
+        pf: The largest probability of failure of the system, or of each mode by name.
+        beta: The least index, instead.
+        constraints: Comparisons like ``"a <= 2*b"``, or functions that must be at least zero.
+        failure_cost: A number, formula or function. ``cost + failure_cost * pf`` is then
+            minimised, and the target is optional.
+        start: Values to begin at, in place of the problem's own.
+        cov: The coefficient of variation of the verifying simulation.
+        seed: Repeats a run.
+        threads: As in `monte_carlo`.
+
+    Raises:
+        ConvergenceError: No design was found that meets the targets and constraints.
+    """
+    _require_problem(problem)
+    fixed = problem._fixed()
+    names = list(fixed)
+    limits = read_bounds(bounds, names)
+    for name, value in read_start({} if start is None else start, limits).items():
+        if not limits[name][0] <= value <= limits[name][1]:
+            raise InputError(f"the start of {name!r}, {value:g}, is outside its bounds")
+        fixed[name] = value
+    if pf is None and beta is None and failure_cost is None:
+        raise InputError("give a target as pf or as beta, or a failure_cost, or both")
+    whole, by_mode = _targets(problem, pf, beta)
+    loss = None if failure_cost is None else read_term(failure_cost, "failure_cost", names)
+    space = Space(
+        fixed,
+        limits,
+        (read_term(cost, "cost", names), loss),
+        read_constraints(constraints, names),
+        np.array([whole, *by_mode.values()]),
+    )
+    sampling = Sampling(problem, cov, seed, threads)
+    models = Models(problem, space, list(by_mode), sampling)
+
+    search = _Search(space, models, ["the system", *(f"mode {name!r}" for name in by_mode)])
+    x, (final, *of_modes) = search.run()
+    modes = _modes(models, x, search.sampled, sampling, by_mode)
+    for (name, target), result in zip(by_mode.items(), of_modes, strict=True):
+        modes[name] = _mode(result, pf_of(target))
+        search.warnings += [f"Mode {name!r}: {warning}" for warning in result.warnings]
+    for name, value, *ends in zip(limits, x, space.lower, space.upper, strict=True):
+        if value in ends and value not in limits[name]:
+            raise ConvergenceError(f"the cost falls without end with {name}; give it both bounds")
+    return OptimumResult(
+        {
+            "method": "sampling" if search.sampled else "first_order",
+            "pf": final.pf,
+            "beta": final.beta,
+            "evaluations": models.evaluations,
+            "calling": final.calling,
+            "warnings": (*search.warnings, *final.warnings),
+            "values": space.values(x),
+            "cost": space.cost(x),
+            "expected_loss": space.loss(x, final.pf),
+            "target_pf": pf_of(whole) if math.isfinite(whole) else None,
+            "interval": final.interval,
+            "modes": modes,
+            "seed": sampling.seed,
+            "analysis": final,
+        }
+    )
+
+
+def _targets(problem: Problem, pf: _Target, beta: _Target) -> tuple[float, dict[str, float]]:
+    """Return the system's least index, -inf if it has none, and those of the modes."""
+    given = beta if pf is None else pf
+    if given is None:
+        return -math.inf, {}
+    if not isinstance(given, Mapping) or (pf is not None and beta is not None):
+        return target_beta(pf, beta), {}
+    if not (isinstance(problem.limit_state, Mapping) and given):
+        raise InputError("targets by mode need modes with names; give the target as one number")
+    return -math.inf, {
+        choice(name, "mode", problem.limit_state): (
+            target_beta(None, value) if pf is None else target_beta(value, None)
+        )
+        for name, value in given.items()
+    }
+
+
+def _mode(result: Any, target: float | None = None) -> DesignedMode:
+    interval = getattr(result, "interval", None)
+    return DesignedMode(
+        {"pf": result.pf, "beta": result.beta, "interval": interval, "target_pf": target}
+    )
+
+
+def _modes(
+    models: Models, x: Array, sampled: bool, sampling: Sampling, targeted: Mapping[str, float]
+) -> dict[str, DesignedMode]:
+    """Return the modes' figures: first-order ones where those were found good, else sampled."""
+    problem = models.problem(x)
+    if not isinstance(problem.limit_state, Mapping):
+        return {}
+    if not sampled and len(problem.limit_state) > 1:
+        return {name: _mode(mode) for name, mode in models.system(x).modes.items()}
+    modes = {}
+    for name in problem.limit_state:
+        # A mode that can't be analysed alone, as one without variables, is left out.
+        with contextlib.suppress(*NO_ANSWER):
+            if name not in targeted:
+                result = sampling.rough(single_mode(problem, name), 0.02)
+                models.evaluations += result.evaluations
+                modes[name] = _mode(result)
+    return modes
+
+
+class _Search:
+    """Optimises on a model, and corrects the model until a fresh simulation bears it out."""
+
+    def __init__(self, space: Space, models: Models, labels: Sequence[str]) -> None:
+        self._space, self._models, self._labels = space, models, labels
+        self.sampled = False
+        self.warnings: list[str] = []
+
+    def run(self) -> tuple[Array, list[AnalysisResult]]:
+        space, models = self._space, self._models
+        model = models.first_order
+        starts = space.starts(model, climb=lambda x: space.safest(x, model))
+        ends = [space.cheapest(x, model) for x in starts if space.margin(x, model) >= 0]
+        ends = [x for x in ends if space.accepts(x, model)]
+        guess = min(ends, key=lambda x: space.total(x, model), default=None)
+        if guess is not None and not self._at_edge(guess) and (found := self._verify(guess, model)):
+            return found
+        self.sampled = True
+        return self._by_sampling(guess)
+
+    def _at_edge(self, x: Array) -> bool:
+        """Tell whether the descent was stopped by something other than a target."""
+        space, model = self._space, self._models.first_order
+        if space.weighs_failure:
+            cheap = space.candidates()[-1]
+            return bool(model(x + (cheap - x) / 100)[0] == HOPELESS)
+        if space.margin(x, model) < 0.01:
+            return False
+        cost = space.cost(x)
+        return space.cost(space.cheapest(x, None)) < cost - 1e-6 * abs(cost)
+
+    def _by_sampling(self, guess: Array | None) -> tuple[Array, list[AnalysisResult]]:
+        space, models = self._space, self._models
+        safe = space.starts(models.rough, climb=self._climb)[0]
+        if space.margin(safe, models.rough) < 0 and space.margin(safe, models.sampled) < 0:
+            raise self._infeasible(safe)
+        close = guess is not None and abs(space.margin(guess, models.rough)) < 1
+        x, surface, settled = models.follow_samples(guess if guess is not None and close else safe)
+        if not (found := self._verify(x, surface)):
+            # At a step no surface fits, but the safe side of it can still be found.
+            settled, cheap = False, space.candidates()[-1]
+            ends = [y for y in (x, safe) if space.margin(y, models.sampled) >= 0]
+            if not space.weighs_failure:
+                ends = [space.border(cheap, y, models.sampled) for y in ends]
+            ends = [y for y in ends if not space.broken(y)]
+            x = min(ends, key=lambda y: space.total(y, models.sampled), default=safe)
+            found = x, models.verify(x)
+            indices, errors = _measured(found[1])
+            if space.broken(x) or np.any(indices < space.targets - 3 * errors):
+                raise ConvergenceError(
+                    f"no design was confirmed by simulation; the last, {space.describe(x)}, has "
+                    f"pf = {found[1][0].pf:.4g}. Try another start or narrower bounds"
+                )
+        elif space.total(safe, models.sampled) < (total := space.total(found[0], models.sampled)):
+            settled &= space.total(safe, models.sampled) > total - 0.01 * abs(total)
+        if not settled:
+            self.warnings.append(
+                "The search did not settle, as happens where pf has steps. The design is verified, "
+                "but a cheaper one may exist."
+            )
+        return found
+
+    def _climb(self, x: Array) -> Array:
+        """Raise the sampled margin."""
+        space, models = self._space, self._models
+        steps = space.scale(x) / 20
+        for _ in range(8):
+            if not HOPELESS < (margin := space.margin(x, models.rough)) < 0:
+                break
+            move = space.safest(x, models.surface(x, steps)) - x
+            trials = [x + move * part for part in (1, 0.5, 0.2)]
+            trials = [y for y in trials if not space.broken(y)]
+            best = max(trials, key=lambda y: space.margin(y, models.rough), default=x)
+            if space.margin(best, models.rough) < min(margin + 0.01, 0):
+                break
+            x = best
+        return x
+
+    def _infeasible(self, x: Array) -> Exception:
+        space, indices = self._space, self._models.sampled(x)
+        if indices[0] == HOPELESS and self._models.last_error:
+            return self._models.last_error
+        worst = int(np.argmin(indices - space.targets))
+        return ConvergenceError(
+            f"no design within the bounds and constraints was found to meet the target pf = "
+            f"{pf_of(space.targets[worst]):.4g} of {self._labels[worst]}. The safest, "
+            f"{space.describe(x)}, has pf = {pf_of(indices[worst]):.4g}. Widen the bounds or "
+            "loosen the constraints; if pf no longer falls with size, reduce the scatter"
+        )
+
+    def _verify(self, x: Array, model: Model) -> tuple[Array, list[AnalysisResult]] | None:
+        """Shift the model's indices until they agree with a simulation where that matters."""
+        space = self._space
+        # Together, the tests of all targets raise a false alarm once in twenty times.
+        deviations = beta_of(0.025 / max(int(np.isfinite(space.targets).sum()), 1))
+        shift, counts = np.zeros((2, len(space.targets)))
+
+        def shifted(y: Array) -> Array:
+            indices = model(y)
+            return indices if indices[0] == HOPELESS else indices + shift
+
+        for _ in range(_ROUNDS):
+            try:
+                results = self._models.verify(x)
+            except NO_ANSWER:
+                return None
+            indices, errors = _measured(results)
+            noise = deviations * errors + 2e-4
+            expected = shifted(x)
+            matters = (expected < space.targets + 0.01) | (indices < space.targets - noise)
+            matters[0] |= space.weighs_failure and min(indices[0], expected[0]) < CERTAIN
+            miss = indices - expected
+            wrong = matters & ((abs(miss) > noise) | (indices < space.targets - noise))
+            if not self.sampled and np.any(matters & (abs(miss + shift) > _MISLEADING + noise)):
+                return None
+            if not wrong.any():
+                return None if space.broken(x) else (x, results)
+            # Misses that noise can explain are averaged; others replace what was known.
+            counts[abs(miss) > 3 * noise] = 0
+            counts += wrong
+            shift[wrong] += miss[wrong] / counts[wrong]
+            box = None
+            if self.sampled:
+                span = space.scale(x) / 10
+                box = np.maximum(x - span, space.lower), np.minimum(x + span, space.upper)
+            x = space.cheapest(x, shifted, box)
+        return None
+
+
+def _measured(results: Sequence[AnalysisResult]) -> tuple[Array, Array]:
+    """Return the indices and their standard errors."""
+    return bounded([r.beta for r in results]), np.array([index_error(r) for r in results])

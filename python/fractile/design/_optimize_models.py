@@ -1,0 +1,147 @@
+"""A design's indices: to first order, by sampling, and from a surface fitted to samples."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .._analyze import AnalysisResult
+from .._functions import Array
+from .._index_analyses import system
+from .._index_results import SystemResult
+from .._problem import Problem
+from ._estimates import NO_ANSWER, Sampling
+from ._optimize_space import CERTAIN, HOPELESS, Model, Space
+
+# The change of an index over which a slope is measured: well above the noise, and still local.
+_RISE = 0.15
+_MOVES = 25
+
+
+def single_mode(problem: Problem, mode: str) -> Problem:
+    """Return the problem of one mode alone."""
+    given = problem._definition["limit_state"][mode]
+    calling = problem.calling if callable(given) or callable(problem.valid) else None
+    changes = {"limit_state": given, "system": None, "calling": calling}
+    return Problem(**{**problem._definition, **changes})
+
+
+def bounded(indices: Sequence[float]) -> Array:
+    """Return finite indices. Certain failure stays just above having no answer."""
+    return np.clip(np.array(indices, dtype=np.float64), HOPELESS + 1, CERTAIN)
+
+
+class Models:
+    """The analyses of designs, remembered and counted."""
+
+    def __init__(
+        self, problem: Problem, space: Space, modes: Sequence[str], sampling: Sampling
+    ) -> None:
+        self._problem, self._space, self._modes, self._sampling = problem, space, modes, sampling
+        self.evaluations = 0
+        self.last_error: Exception | None = None
+        self.first_order = self._remembered(self._first_order)
+        self.rough = self._remembered(lambda x: self._sampled(x, 0.05))
+        self.sampled = self._remembered(lambda x: self._sampled(x, 0.01))
+
+    def problem(self, x: Array) -> Problem:
+        """Return the problem of a design."""
+        return self._problem.with_parameters(**self._space.values(x))
+
+    def _remembered(self, indices: Callable[[Array], list[float]]) -> Model:
+        known: dict[bytes, Array] = {}
+
+        def model(x: Array) -> Array:
+            if (key := x.tobytes()) not in known:
+                try:
+                    known[key] = bounded(indices(x))
+                except NO_ANSWER as error:
+                    self.last_error = error
+                    known[key] = np.full(1 + len(self._modes), HOPELESS)
+            return known[key]
+
+        return model
+
+    def system(self, x: Array) -> SystemResult:
+        """Analyse a design to first order."""
+        result = system(self.problem(x))
+        self.evaluations += result.evaluations
+        return result
+
+    def _first_order(self, x: Array) -> list[float]:
+        result = self.system(x)
+        modes = result.modes if self._modes else {}
+        # A single mode that is a min or max comes back in pieces, under other names.
+        return [result.beta, *(modes.get(mode, result).beta for mode in self._modes)]
+
+    def _each(
+        self, x: Array, analysis: Callable[[Problem], AnalysisResult]
+    ) -> list[AnalysisResult]:
+        whole = self.problem(x)
+        results = [analysis(p) for p in (whole, *(single_mode(whole, m) for m in self._modes))]
+        self.evaluations += sum(result.evaluations for result in results)
+        return results
+
+    def _sampled(self, x: Array, cov: float) -> list[float]:
+        return [r.beta for r in self._each(x, lambda problem: self._sampling.rough(problem, cov))]
+
+    def verify(self, x: Array) -> list[AnalysisResult]:
+        """Analyse the system and each mode with a target, from seeds not used before."""
+        return self._each(x, self._sampling.fresh)
+
+    def surface(self, x: Array, steps: Array) -> Model:
+        """Fit a parabola along each axis to sampled indices. The steps are adapted in place."""
+        space, here = self._space, self.sampled(x)
+        watched = here < space.targets + 1
+        watched[0] |= space.weighs_failure or not watched.any()
+        slopes, bends = np.zeros((2, len(here), len(x)))
+        for axis in np.flatnonzero(space.upper > space.lower):
+            for _ in range(5):
+                offsets, rises = self._neighbours(x, int(axis), steps[axis])
+                change = float(np.max(abs(rises[:, watched]))) if len(offsets) else np.inf
+                largest = space.scale(x)[axis] / 2
+                if change < 3 * _RISE and (change > _RISE / 3 or steps[axis] >= largest):
+                    break
+                factor = np.clip(_RISE / max(change, 1e-9), 0.1, 4)
+                steps[axis] = min(steps[axis] * factor, largest)
+            if len(offsets):
+                secants = rises / offsets[:, None]
+                slopes[:, axis] = np.average(secants, axis=0, weights=abs(offsets[::-1]))
+            if len(offsets) == 2:
+                # A bend upwards would promise safety far from the samples.
+                bends[:, axis] = np.minimum((secants[1] - secants[0]) / np.ptp(offsets), 0)
+        return lambda y: here + slopes @ (y - x) + bends @ (y - x) ** 2
+
+    def _neighbours(self, x: Array, axis: int, step: float) -> tuple[Array, Array]:
+        """Return the offsets to either side that have an answer, and the indices' changes."""
+        offsets, rises = [], []
+        for side in (-1, 1):
+            near = x.copy()
+            near[axis] += side * step
+            near = np.clip(near, self._space.lower, self._space.upper)
+            if abs(near - x)[axis] > step / 3 and self.sampled(near)[0] > HOPELESS:
+                offsets.append((near - x)[axis])
+                rises.append(self.sampled(near) - self.sampled(x))
+        return np.array(offsets), np.array(rises)
+
+    def follow_samples(self, x: Array) -> tuple[Array, Model, bool]:
+        """Optimise on fitted surfaces. Return the design, its surface, and whether it settled."""
+        space = self._space
+        steps, reach, last = space.scale(x) / 20, np.full(len(x), 4.0), np.zeros(len(x))
+        for _ in range(_MOVES):
+            surface = self.surface(x, steps)
+            span = reach * steps
+            box = np.maximum(x - span, space.lower), np.minimum(x + span, space.upper)
+            found = space.cheapest(x, surface, box)
+            if self.sampled(found)[0] == HOPELESS:
+                reach /= 2
+                continue
+            move, x = found - x, found
+            if np.all(abs(move) <= 0.3 * steps):
+                return x, surface, True
+            # A parameter that turns back is near its optimum; one that presses on is far from it.
+            pressing = (move * last > 0) & (abs(move) > 0.9 * span)
+            reach *= np.where(move * last < 0, 0.5, np.where(pressing, 1.5, 1.0))
+            last = move
+        return x, surface, False

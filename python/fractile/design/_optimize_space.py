@@ -1,0 +1,274 @@
+"""The designs to choose from, and the cheapest of them under a model of the indices."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._errors import ConvergenceError, InputError
+from .._functions import Array
+from .._parameter_formulas import Constraint, Term
+from ._target import pf_of
+
+# The indices of a design: the system's, then those of the modes that have targets.
+Model = Callable[[Array], Array]
+
+# Stand-ins for the infinite indices of certain failure (or no answer) and of none.
+HOPELESS, CERTAIN = -40.0, 40.0
+_OPEN_REACH = 1e6
+_DIFFERENCE = 1e-5
+_TOLERANCE = 1e-4
+
+
+class Space:
+    """The parameters' bounds, the costs, the constraints and the targets (-inf for none)."""
+
+    def __init__(
+        self,
+        fixed: Mapping[str, float],
+        bounds: Mapping[str, tuple[float, float]],
+        costs: tuple[Term, Term | None],
+        constraints: Sequence[Constraint],
+        targets: Array,
+    ) -> None:
+        self._fixed, self.names = fixed, list(bounds)
+        self._cost, self._failure_cost = costs
+        self._constraints, self.targets = constraints, targets
+        self.weighs_failure = self._failure_cost is not None
+        lower, upper = np.array(list(bounds.values())).T
+        self.start: Array = np.clip([fixed[name] for name in bounds], lower, upper)
+        reach = _OPEN_REACH * np.where(self.start == 0, 1, abs(self.start))
+        self.lower: Array = np.where(np.isinf(lower), -reach, lower)
+        self.upper: Array = np.where(np.isinf(upper), reach, upper)
+        width = np.where(np.isinf(upper - lower) | (upper == lower), 1, upper - lower)
+        self._typical = np.where(self.start == 0, width / 10, np.minimum(abs(self.start), width))
+
+    def values(self, x: Array) -> dict[str, float]:
+        """Return a design by name."""
+        return dict(zip(self.names, x.tolist(), strict=True))
+
+    def scale(self, x: Array) -> Array:
+        """Return each parameter's size near a design."""
+        size = np.where(abs(x) > 1e-9 * self._typical, abs(x), self._typical)
+        width = self.upper - self.lower
+        return np.where(width > 0, np.minimum(size, width), size)
+
+    def _term(self, term: Term, x: Array) -> float:
+        try:
+            return term({**self._fixed, **self.values(x)})
+        except InputError:
+            raise
+        except (ValueError, ArithmeticError):
+            return math.nan
+
+    def cost(self, x: Array) -> float:
+        """Return the cost of building."""
+        return self._term(self._cost, x)
+
+    def loss(self, x: Array, pf: float) -> float:
+        """Return the expected loss."""
+        if self._failure_cost is None:
+            return 0.0
+        if (loss := self._term(self._failure_cost, x)) < 0:
+            raise InputError(f"failure_cost is {loss:g} at {self.describe(x)}; it can't be below 0")
+        return loss * pf
+
+    def total(self, x: Array, model: Model | None) -> float:
+        """Return what is minimised, or infinity where it is undefined."""
+        total = self.cost(x)
+        if model and self.weighs_failure:
+            total += self.loss(x, pf_of(model(x)[0]))
+        return total if math.isfinite(total) else math.inf
+
+    def margin(self, x: Array, model: Model) -> float:
+        """Return by how much the index that is worst off exceeds its target."""
+        indices = model(x)
+        return HOPELESS if indices[0] == HOPELESS else float(np.min(indices - self.targets))
+
+    def describe(self, x: Array) -> str:
+        """Return a design in words."""
+        shown = [f"{name} = {value:.6g}" for name, value in self.values(x).items()]
+        return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")
+
+    def _slacks(self, x: Array) -> Array:
+        return np.array([self._term(constraint.slack, x) for constraint in self._constraints])
+
+    def _slack_units(self, x: Array) -> Array:
+        """Return how much each constraint changes with the parameters, which frees it of units."""
+        norms = np.linalg.norm(self._jacobian(self._slacks, x, self.scale(x)), axis=1)
+        return np.where(norms > 0, norms, 1.0)
+
+    def broken(self, x: Array) -> list[str]:
+        """Return the constraints that a design breaks."""
+        slacks = self._slacks(x) / self._slack_units(x)
+        return [
+            constraint.label
+            for constraint, slack in zip(self._constraints, slacks, strict=True)
+            if not (-abs(slack) if constraint.equality else slack) >= -1e-7
+        ]
+
+    def _jacobian(self, function: Model, x: Array, scale: Array) -> Array:
+        """Differentiate by the scaled parameters, without leaving the bounds."""
+        here = function(x)
+        jacobian = np.zeros((len(here), len(x)))
+        for index in np.flatnonzero(self.upper > self.lower):
+            near = x.copy()
+            step = _DIFFERENCE * scale[index]
+            near[index] += step if x[index] + step <= self.upper[index] else -step
+            with np.errstate(all="ignore"):
+                jacobian[:, index] = (function(near) - here) * scale[index] / (near - x)[index]
+        return np.where(np.isfinite(jacobian), jacobian, 0.0)
+
+    def _descend(
+        self,
+        objective: Callable[[Array], float],
+        x: Array,
+        model: Model | None = None,
+        box: tuple[Array, Array] | None = None,
+    ) -> Array:
+        """Run SLSQP once, with variables, objective and constraints all scaled to about 1."""
+        from scipy.optimize import minimize
+
+        lower, upper = box or (self.lower, self.upper)
+        scale, units = self.scale(x), self._slack_units(x)
+        targeted = np.isfinite(self.targets) & (model is not None)
+        equal = np.array([constraint.equality for constraint in self._constraints], dtype=bool)
+
+        def design(z: Array) -> Array:
+            return np.clip(x + z * scale, lower, upper)
+
+        def scaled(function: Model, undefined: float) -> dict[str, Any]:
+            return {
+                "fun": lambda z: np.clip(
+                    np.nan_to_num(function(design(z)), nan=undefined), -1e12, 1e12
+                ),
+                "jac": lambda z: self._jacobian(function, design(z), scale),
+            }
+
+        def at_least(y: Array) -> Array:
+            margins = (model(y) - self.targets)[targeted] if model else np.empty(0)
+            return np.concatenate([(self._slacks(y) / units)[~equal], margins])
+
+        base = objective(x)
+        if not math.isfinite(base):
+            return x
+        slopes = self._jacobian(lambda y: np.array([objective(y)]), x, scale)
+        size = max(float(np.linalg.norm(slopes)), 1e-3 * abs(base)) or 1.0
+        goal = scaled(lambda y: np.array([(objective(y) - base) / size]), 1e6)
+        constraints: list[Any] = []
+        if targeted.any() or not equal.all():
+            constraints.append({"type": "ineq", **scaled(at_least, -1e6)})
+        if equal.any():
+            exactly = scaled(lambda y: (self._slacks(y) / units)[equal], 1e6)
+            constraints.append({"type": "eq", **exactly})
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            found = minimize(
+                lambda z: goal["fun"](z)[0],
+                np.zeros(len(x)),
+                jac=lambda z: goal["jac"](z)[0],
+                method="SLSQP",
+                bounds=list(zip((lower - x) / scale, (upper - x) / scale, strict=True)),
+                constraints=constraints,
+                options={"maxiter": 60, "ftol": 1e-8},
+            )
+        end = design(np.nan_to_num(found.x))
+        for bound in (lower, upper):
+            end = np.where(abs(end - bound) < 1e-11 * scale, bound, end)
+        return end
+
+    def allowed(self, x: Array) -> Array | None:
+        """Return a design near this one that keeps the constraints, if one is found."""
+        for _ in range(4):
+            if not self.broken(x):
+                return x
+            x = self._descend(lambda _: 0.0, x)
+        return None if self.broken(x) else x
+
+    def accepts(self, x: Array, model: Model | None) -> bool:
+        """Tell whether a design keeps the constraints and meets the targets."""
+        return not self.broken(x) and (model is None or self.margin(x, model) >= -_TOLERANCE)
+
+    def cheapest(
+        self, x: Array, model: Model | None, box: tuple[Array, Array] | None = None
+    ) -> Array:
+        """Descend, rescale and descend again until nothing is gained. The end may be infeasible."""
+        best = x if self.accepts(x, model) else None
+        for _ in range(6):
+            scale, before = self.scale(x), x
+            x = self._descend(lambda y: self.total(y, model), x, model, box)
+            if self.accepts(x, model):
+                if best is not None and self.total(x, model) >= self.total(best, model):
+                    break
+                best = x
+            elif best is not None:
+                x = (x + best) / 2
+            if np.all(abs(x - before) < 1e-3 * scale):
+                break
+        return x if best is None else best
+
+    def safest(self, x: Array, model: Model) -> Array:
+        """Raise the margin from a design, as far as is of any use."""
+        for _ in range(3):
+            found = self._descend(lambda y: -min(self.margin(y, model), 0.5), x)
+            if self.broken(found) or self.margin(found, model) <= self.margin(x, model):
+                break
+            x = found
+        return x
+
+    def candidates(self) -> list[Array]:
+        """Return designs that keep the constraints: first the start, last the cheapest."""
+        width = self.upper - self.lower
+        spread = np.random.default_rng(0).random((6, len(width)))
+        trials = [
+            self.start,
+            *(np.clip(self.start * factor, self.lower, self.upper) for factor in (0.5, 2, 10)),
+            *(self.lower + width * part for part in (0.5, 0.01, *spread)),
+            self.lower,
+            self.upper,
+        ]
+        found = [x for x in map(self.allowed, trials) if x is not None]
+        if not found:
+            broken = ", ".join(self.broken(self._descend(lambda _: 0.0, self.start)))
+            raise ConvergenceError(
+                f"no design within the bounds keeps all constraints; the last one tried breaks "
+                f"{broken}. Loosen the constraints or widen the bounds"
+            )
+        priced = [x for x in found if math.isfinite(self.cost(x))]
+        if not priced:
+            self._cost({**self._fixed, **self.values(found[0])})
+            raise InputError(f"cost is not a finite number at {self.describe(found[0])}")
+        return [*priced, self.cheapest(min(priced, key=self.cost), None)]
+
+    def border(self, unsafe: Array, safe: Array, model: Model) -> Array:
+        """Return a design on the line between two that only just meets the targets."""
+        for _ in range(40):
+            if self.margin(safe, model) < 0.02 or np.allclose(unsafe, safe, rtol=1e-5, atol=0):
+                break
+            middle = (unsafe + safe) / 2
+            unsafe, safe = (middle, safe) if self.margin(middle, model) < 0 else (unsafe, middle)
+        return safe
+
+    def starts(self, model: Model, *, climb: Callable[[Array], Array]) -> list[Array]:
+        """Return the most promising starts, best first, or the safest design if none will do."""
+        *others, cheap = self.candidates()
+        safe = [x for x in (*others, cheap) if self.margin(x, model) >= 0]
+        if not safe:
+            safe = [climb(max(others, key=lambda x: self.margin(x, model)))]
+            if self.margin(safe[0], model) < 0:
+                return safe
+        safe.sort(key=lambda x: self.total(x, model))
+        starts = [safe[0], *safe[1:][:1]]
+        if self.weighs_failure:
+            # Where failure is certain or negligible, the loss has no slope to follow.
+            strong = max(safe, key=lambda x: (min(model(x)[0], 8), -self.cost(x)))
+            line = [cheap + (strong - cheap) * 0.7**power for power in range(45)]
+            starts += [x for x in line if self.margin(x, model) >= 0]
+        elif self.margin(cheap, model) < 0:
+            starts = [self.border(cheap, x, model) for x in starts]
+        starts.sort(key=lambda x: self.total(x, model))
+        return starts[:2]
