@@ -1,10 +1,8 @@
 """The lightest plastic portal frame with three collapse modes, and the most economic one."""
 
-from pathlib import Path
-
 import fractile as fr
 
-frame = fr.load(Path(__file__).with_name("portal_frame.toml"))
+frame = fr.load("examples/portal_frame.toml")
 request = {
     "cost": "2*4*column + 8*beam",
     "bounds": {"column": (20, 400), "beam": (20, 400)},

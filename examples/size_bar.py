@@ -1,10 +1,8 @@
 """The diameter at which a steel bar fails once in a thousand times, by several methods."""
 
-from pathlib import Path
-
 import fractile as fr
 
-bar = fr.load(Path(__file__).with_name("steel_bar.toml"))
+bar = fr.load("examples/steel_bar.toml")
 
 print(fr.design.proportion(bar, "d0", pf=1e-3, seed=1), end="\n\n")
 

@@ -168,9 +168,9 @@ class Space:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
             found = minimize(
-                lambda z: goal["fun"](z)[0],
+                lambda z, *_: goal["fun"](z)[0],
                 np.zeros(len(x)),
-                jac=lambda z: goal["jac"](z)[0],
+                jac=lambda z, *_: goal["jac"](z)[0],
                 method="SLSQP",
                 bounds=list(zip((lower - x) / scale, (upper - x) / scale, strict=True)),
                 constraints=constraints,
