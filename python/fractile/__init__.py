@@ -64,6 +64,7 @@ __all__ = [
     "Weibull",
     "__version__",
     "analyze",
+    "data",
     "design",
     "directional_sampling",
     "form",
@@ -82,11 +83,11 @@ __all__ = [
 
 
 if _typing.TYPE_CHECKING:
-    from . import design
+    from . import data, design
 else:
 
     def __getattr__(name: str) -> object:
         # The subpackages load on first use, to keep `import fractile` quick.
-        if name in ("design",):
+        if name in ("data", "design"):
             return _importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module 'fractile' has no attribute {name!r}")

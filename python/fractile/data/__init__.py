@@ -1,0 +1,3 @@
+"""From measurements to variables."""
+
+__all__: list[str] = []
