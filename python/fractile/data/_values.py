@@ -1,0 +1,68 @@
+"""Checks the measurements that users pass in."""
+
+from __future__ import annotations
+
+import decimal
+import itertools
+import os
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._cases import is_missing
+from .._checks import finite, shown
+from .._errors import InputError
+
+# An endless generator must not fill the memory.
+_MAX_GENERATED = 20_000_000
+
+
+def as_values(values: object, what: str = "values", least: int = 1) -> NDArray[np.float64]:
+    """Return at least ``least`` finite numbers as a new one-dimensional array."""
+    array = _array(values, what)
+    if array.ndim != 1:
+        raise InputError(f"{what} must be one column of numbers, not of shape {array.shape}")
+    if array.dtype.kind in "fiu":
+        numbers = np.array(array, np.float64)
+        for position in np.flatnonzero(~np.isfinite(numbers))[:1]:
+            _entry(numbers[position].item(), what, position)
+    elif array.dtype.kind in "mM":
+        raise InputError(f"{what} must be numbers, not dates or durations")
+    else:
+        entries = (_entry(value, what, position) for position, value in enumerate(array))
+        numbers = np.fromiter(entries, np.float64, len(array))
+    if len(numbers) < least:
+        noun = "number" if least == 1 else "numbers"
+        raise InputError(f"{what} must hold at least {least} {noun}, not {len(numbers)}")
+    return numbers
+
+
+def _array(values: object, what: str) -> NDArray[Any]:
+    if isinstance(values, (str, bytes, os.PathLike)):
+        raise InputError(f"{what} must be numbers, not {shown(values)}; read_column reads a file")
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        position = np.flatnonzero(np.ma.getmaskarray(values))[0]
+        raise InputError(f"{what}[{position}] is masked; compressed() leaves such entries out")
+    if hasattr(values, "__array__"):
+        return np.asarray(values)
+    # A set has lost its repeated values, and a mapping would give its keys.
+    if isinstance(values, (Mapping, Set)) or not isinstance(values, Iterable):
+        raise InputError(f"{what} must be a list or an array of numbers, not {shown(values)}")
+    entries = list(itertools.islice(values, _MAX_GENERATED + 1))
+    if len(entries) > _MAX_GENERATED:
+        raise InputError(f"{what} has over {_MAX_GENERATED:,} entries; pass so many as an array")
+    plain = set(map(type, entries)) <= {float, np.float64}
+    return np.fromiter(entries, np.float64 if plain else object, len(entries))
+
+
+def _entry(value: object, what: str, position: int) -> float:
+    place = f"{what}[{position}]"
+    if is_missing(value):
+        raise InputError(f"{place} is missing ({value}); fill the gap or leave the entry out")
+    if isinstance(value, (list, tuple, np.ndarray)):
+        raise InputError(f"{what} must be one column of numbers, but {place} is {shown(value)}")
+    if isinstance(value, decimal.Decimal) and value.is_finite():
+        value = float(value)
+    return finite(value.item() if isinstance(value, np.generic) else value, place)
