@@ -40,7 +40,7 @@ test-rust:
 	cargo test --locked
 
 test-python: install .venv/dev-tools
-	$(BIN)/pytest -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 	FRACTILE_SIMD=portable $(BIN)/pytest -q -k monte_carlo
 
 clean:

@@ -39,12 +39,11 @@ class Dependence:
 
     def standard(self, point: Mapping[str, float]) -> Array:
         """Return the u at which the variables have these values."""
-        from scipy.special import ndtri
-
-        below, above = np.array(
-            [(x.cdf(point[name]), x.sf(point[name])) for name, x in self._marginals.items()]
-        ).T
-        z = np.clip(np.where(below < 0.5, ndtri(below), -ndtri(above)), -37, 37)
+        own = [
+            x._numeric().apply("to_standard", np.array([point[name]]))[0]
+            for name, x in self._marginals.items()
+        ]
+        z = np.clip(own, -37, 37)
         return np.asarray(np.linalg.solve(self.factor, z), dtype=np.float64)
 
 

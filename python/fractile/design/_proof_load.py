@@ -97,10 +97,7 @@ def best_proof_load(
 
 def _edges(strength: Distribution, demand: Distribution) -> Array:
     """Return panels in the resistance's standard space, fine enough for both distributions."""
-    from scipy.special import ndtri
-
     grid = np.linspace(-_REACH, _REACH, 297)
     loads = demand._numeric().from_standard(grid)
-    below, above = strength.cdf(loads), strength.sf(loads)
-    mapped = np.where(below < 0.5, ndtri(below), -ndtri(above))
+    mapped = strength._numeric().apply("to_standard", loads)
     return np.union1d(grid, mapped[np.abs(mapped) < _REACH])

@@ -124,13 +124,10 @@ def _scale(resistance: Distribution, load: Distribution, beta: float, start: flo
 
 def _log_pf(resistance: Distribution, load: Distribution, scale: float) -> float:
     """Return ln ∫ F_R(s(u)/scale) φ(u) du, on panels that are narrow for both distributions."""
-    from scipy.special import ndtri_exp
-
     with np.errstate(all="ignore"):
         # An intermittent load has a corner on each side of zero.
         marks = np.append(scale * resistance._numeric().from_standard(_GRID), [-1e-300, 0])
-        below, above = load.logcdf(marks), load.logsf(marks)
-        images = np.where(below < above, ndtri_exp(below), -ndtri_exp(above))
+        images = load._numeric().apply("to_standard", marks)
         edges = np.union1d(_GRID, images[np.abs(images) < _GRID[-1]])
         nodes, weights = np.polynomial.legendre.leggauss(10)
         half = np.diff(edges)[:, None] / 2
