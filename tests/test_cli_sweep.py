@@ -97,7 +97,7 @@ def test_output(sweep):
         ("cases.csv", "a,B\n1,2\n1,n/a\n", "line 3, column 'B': 'n/a'"),
         ("cases.csv", "a\n1 mm\n", "entry 1 is '1 mm'"),
         ("cases.csv", "a;b\n1,5;1.200\n", "line 2, column 'b'"),
-        ("cases.csv", "a\n1,5\n", "line 2 has 2 cells"),
+        ("cases.csv", "a,b\n1,5,2\n", "line 2 has 3 cells"),
         ("cases.csv", "a,a\n1,2\n", "two columns"),
     ],
 )

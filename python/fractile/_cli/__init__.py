@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from .._errors import ConvergenceError, InputError
+from .._tables import TableError
 from .._version import __version__
 from . import _design, _run, _sweep
 from ._console import BAD_INPUT, FAILED, INTERRUPTED, NO_ANSWER, complain
@@ -25,6 +26,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = _parser().parse_args(arguments)
         return int(options.command(options))
+    except TableError as error:
+        return complain(f"error: {error.spelled(flags=True)}", BAD_INPUT)
     except InputError as error:
         return complain(f"error: {error}", BAD_INPUT)
     except ConvergenceError as error:

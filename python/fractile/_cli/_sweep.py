@@ -18,9 +18,10 @@ from numpy.typing import NDArray
 from .._checks import finite, shown, whole
 from .._errors import InputError
 from .._index_analyses import FORMULAS
+from .._problem import Problem
 from .._sweep import METHODS, sweep
 from .._sweep_result import SweepResult
-from .._tables import read_table
+from .._tables import Options, read_cases_table
 from ._console import FAILED, NO_ANSWER, complain, deliver, tell
 from ._options import (
     Commands,
@@ -32,6 +33,7 @@ from ._options import (
     problem_of,
     word,
 )
+from ._reading import add_reading_options, reading_options
 
 _MAX_STEPS = 10**7
 _MAX_AXES = 16
@@ -43,7 +45,7 @@ def add_to(commands: Commands) -> None:
     add_problem(parser)
     add = parser.add_argument
     # With nargs="?", argparse before 3.12 refuses a table that comes after an option.
-    table = add("table", metavar="[TABLE]", help="a CSV file with a column for each parameter")
+    table = add("table", metavar="[TABLE]", help="CSV or xlsx with a column for each parameter")
     table.required = False
     add(
         "--vary",
@@ -65,6 +67,7 @@ def add_to(commands: Commands) -> None:
     add("--design-points", action="store_true", help="add design points and alphas")
     add("--output", metavar="PATH", help="write to this file instead of standard output")
     add("--json", action="store_true", help="write JSON instead of CSV")
+    add_reading_options(parser)
 
 
 def _sweep(options: argparse.Namespace) -> int:
@@ -74,7 +77,7 @@ def _sweep(options: argparse.Namespace) -> int:
     if options.output is not None:
         _check_output(options)
     problem = problem_of(options)
-    cases = _grid(options.vary) if options.vary else read_table(options.table, text=options.label)
+    cases = _cases(problem, options)
     if both := [name for name, _ in options.set if name in cases]:
         raise InputError(f"{both[0]!r} is both set and swept; remove one")
     result = sweep(
@@ -99,6 +102,16 @@ def _sweep(options: argparse.Namespace) -> int:
     for warning in result.warnings:
         tell(f"warning: {warning}")
     return NO_ANSWER if result.pf.size and np.isnan(result.pf).all() else 0
+
+
+def _cases(problem: Problem, options: argparse.Namespace) -> dict[str, NDArray[Any]]:
+    reading = reading_options(options)
+    if not options.vary:
+        names = [*problem.parameters, *problem.variables]
+        return read_cases_table(options.table, names, options.label, Options(**reading))
+    if reading:
+        raise InputError(f"--{next(iter(reading))} is for a table, not for --vary")
+    return _grid(options.vary)
 
 
 def _axis(text: str) -> tuple[str, NDArray[np.float64]]:

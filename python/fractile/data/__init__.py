@@ -1,3 +1,5 @@
 """From measurements to variables."""
 
-__all__: list[str] = []
+from ._read import read_column, read_record
+
+__all__ = ["read_column", "read_record"]

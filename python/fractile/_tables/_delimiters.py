@@ -1,0 +1,145 @@
+"""Finds what separates the cells of a text, and splits lines at it."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from .._checks import shown
+from ._cells import is_entry, is_number, is_unit, is_value
+from ._options import Option, Options, TableError
+
+# The delimiter of a file with one column: no text holds it.
+NONE = "\0"
+
+_WORD = r'"[^"]*"|[^ \t]+'
+_SPACED = [
+    re.compile(pattern)
+    for pattern in (
+        _WORD,
+        # A heading with its unit, or a date with its time.
+        r'"[^"]*"|[^\s(\[]+ [(\[][^()\[\]]*[)\]]|[\d./-]{8,10} \d\d?:\S+|[^ \t]+',
+        # Aligned columns, whose cells may hold single spaces.
+        r"[^ \t]+(?: [^ \t]+)*",
+    )
+]
+
+
+def split_spaced(line: str, width: int) -> list[str]:
+    """Split at white space, in the way that gives the table's width if there is one."""
+    for pattern in _SPACED:
+        if len(cells := pattern.findall(line)) == width:
+            break
+    else:
+        cells = _SPACED[0].findall(line)
+    return [cell.strip('"') for cell in cells]
+
+
+def spaced_width(lines: Sequence[str]) -> int:
+    """Return the number of columns that white space separates."""
+    body = [line for line in lines if any(map(is_value, line.split()))]
+    if not body:
+        return len(_SPACED[1].findall(lines[-1]))
+    widths = [
+        Counter(len(pattern.findall(line)) for line in body).most_common(1)[0][0]
+        for pattern in _SPACED
+    ]
+    above = [line for line in lines if line not in body]
+    headed = {len(pattern.findall(line)) for line in above for pattern in _SPACED}
+    return next((width for width in widths if width in headed and width > 1), widths[1])
+
+
+def find_delimiter(lines: Sequence[str], options: Options) -> str:
+    """Return the delimiter of a table that begins with these filled lines."""
+    scores = {mark: _score(lines, mark) for mark in ";\t|"}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best]:
+        return best
+    start = next((place for place, line in enumerate(lines) if _is_body(line)), None)
+    if start is None:
+        return next((mark for mark in "\t;|," if len(_split(lines[-1], mark)) > 1), NONE)
+    body = [line.strip() for line in lines[start:] if _is_body(line)]
+    above = [line.strip() for line in lines[:start]]
+    if len(above) > 1 and is_unit(above[-1]):
+        above.pop()
+    heading = above[-1] if above else None
+    if 2 * sum(map(is_number, body)) > len(body):
+        return _for_whole_numbers([line for line in body if is_number(line)], heading, options)
+    headed = heading is not None and len(_split(heading, ",")) > 1
+    if any(len(_split(line, ",")) > 1 for line in body):
+        words = [word for line in body for word in line.split() if "," in word]
+        spaced = all(is_number(word) and not word.endswith(",") for word in words)
+        spaced = spaced and all(" " in line for line in body)
+        if headed or (not spaced and 2 * sum("," in line for line in body) > len(body)):
+            return ","
+    if 2 * sum(len(line.split()) > 1 for line in body) > len(body):
+        return " " if heading is None or len(heading.split()) > 1 else NONE
+    return "," if headed else NONE
+
+
+def _split(line: str, mark: str) -> list[str]:
+    with contextlib.suppress(csv.Error):
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=mark), [])]
+    return [line]
+
+
+def _score(lines: Sequence[str], mark: str) -> int:
+    """Count the values that a mark sets free, unless it only occurs here and there."""
+    if not any(mark in line for line in lines):
+        return 0
+    if mark == "\t":
+        # Tabs beside another delimiter, or after the last cell, are padding.
+        lines = [re.sub(r"\t*,\t+|\t+,(?!\d)", ",", line.rstrip()) for line in lines]
+    rows = [_split(line, mark) for line in lines]
+    counts = [sum(map(is_value, row)) if len(row) > 1 else 0 for row in rows]
+    headed = any(
+        count and len(before) > 1 and not any(map(is_value, before))
+        for before, count in zip(rows, counts[1:], strict=False)
+    )
+    usual = 2 * sum(map(bool, counts)) >= sum(map(_is_body, lines))
+    return sum(counts) if headed or usual else 0
+
+
+def _is_body(line: str) -> bool:
+    """Tell a line of values from a title, which has more words than that."""
+    line = line.strip()
+    if is_value(line.strip('"')):
+        return True
+    cells = _split(line, ",")
+    if len(cells) > 1 and any(map(is_value, cells)):
+        return True
+    words = line.split()
+    return bool(words) and 2 * sum(map(is_entry, words)) >= len(words)
+
+
+def _for_whole_numbers(body: list[str], heading: str | None, options: Options) -> str:
+    """Decide for lines like '1,5' or '1 234', which may be one number or two."""
+    for mark, name in ((",", ","), (" ", "space")):
+        widths = {line.count(mark) + 1 for line in body}
+        if widths == {1}:
+            continue
+        if mark in (options.decimal, options.thousands):
+            return NONE
+        if heading is not None:
+            cells = _split(heading, mark) if mark == "," else _SPACED[1].findall(heading)
+            if len(cells) == 1:
+                continue
+            # 'Strength, MPa' is one heading.
+            if mark == "," and not (", " in heading and (is_unit(cells[-1]) or len(widths) > 1)):
+                return mark
+            if mark == " " and widths != {len(cells)}:
+                continue
+        elif 1 in widths:
+            continue
+        example = next(line for line in body if mark in line)
+        is_decimal = mark == "," and "." not in example
+        raise TableError(
+            f"the line {shown(example)} may be one number or several; give ",
+            Option("decimal" if is_decimal else "thousands", mark),
+            " for one, or ",
+            Option("delimiter", name),
+        )
+    return NONE
