@@ -1,0 +1,112 @@
+"""Ranks families by their fit, and shows how far their tails differ."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from .._checks import choice, shown
+from .._distributions import Distribution
+from .._errors import ConvergenceError, InputError
+from .._records import Field, Table
+from ..design._factor_base import Answer, probability
+from ._families import FAMILIES, family_of
+from ._fit import METHODS, Fit, checked_sample, fitted
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+# Within this distance in AICc a candidate keeps about a seventh of the best one's weight.
+_CLOSE = 4.0
+# Fractiles differ materially beyond this share of their distance from the median.
+_MATERIAL = 0.2
+
+
+class Comparison(Answer):
+    """Fits of several families to the same values, the best first."""
+
+    __module__ = "fractile.data"
+    __slots__ = ()
+    _kind = "comparison"
+    _title = "Candidates, the best fit first"
+
+    fits = Field[tuple[Fit, ...]]("The fits in rising order of AICc.")
+    p = Field[float]("The probability beyond each design fractile.")
+    fractiles = Field[dict[str, tuple[float, float]]](
+        "The lower and the upper design fractile by family.", lambda d: dict(d["fractiles"])
+    )
+    plausible = Field[tuple[str, ...]]("The families within 4 of the least AICc.")
+    skipped = Field[dict[str, str]]("Why a family has no fit.", lambda d: dict(d["skipped"]))
+
+    @property
+    def best(self) -> Fit:
+        """The fit with the least AICc."""
+        return self.fits[0]
+
+    def _tables(self) -> list[Table]:
+        tails = f"lower {self.p:g}", f"upper {self.p:g}"
+        rows = [("family", "AICc", "Anderson-Darling", *tails, "plausible")]
+        for one in self.fits:
+            low, high = (f"{x:.6g}" for x in self.fractiles[one.family])
+            mark = "yes" if one.family in self.plausible else "no"
+            distance = f"{one.anderson_darling:.3g}"
+            rows.append((one.family, f"{one.aicc:.2f}", distance, low, high, mark))
+        if not self.skipped:
+            return [rows]
+        return [rows, [("not fitted", "reason"), *self.skipped.items()]]
+
+
+def compare(
+    values: ArrayLike,
+    families: Iterable[str | type[Distribution]] | None = None,
+    *,
+    p: float = 1e-3,
+    method: str = "likelihood",
+    lower: float | None = None,
+    upper: float | None = None,
+    bound: float | None = None,
+) -> Comparison:
+    """Rank families by AICc, and give the fractiles that have `p` below and above them.
+
+    By default all families compete but the uniform, whose likelihood AICc does not suit. The
+    other options are those of `fit`; `bound` goes to the families that have one.
+    """
+    if families is None:
+        families = [name for name in FAMILIES if name != "uniform"]
+    if isinstance(families, str) or not isinstance(families, Iterable):
+        raise InputError(f"families must be a list of names, not {shown(families)}")
+    if not (candidates := dict.fromkeys(map(family_of, families))):
+        raise InputError("families is empty; name some, or leave it out to try all")
+    p = probability(p, "p")
+    p = min(p, 1 - p)
+    choice(method, "method", METHODS)
+    sample, window = checked_sample(values, lower, upper)
+    if sample.size < 5:
+        raise InputError(f"{sample.size} values can't rank families; choose one and fit that")
+    fits, skipped = [], {}
+    for family in candidates:
+        try:
+            fits.append(fitted(family, sample, method, window, bound if family.bounded else None))
+        except (InputError, ConvergenceError) as error:
+            skipped[family.name] = str(error)
+    if not fits:
+        raise ConvergenceError(f"no family has a fit: {'. '.join(skipped.values())}")
+    fits.sort(key=lambda one: one.aicc)
+    best = fits[0]
+    fractiles = {one.family: (one.distribution.ppf(p), one.distribution.isf(p)) for one in fits}
+    plausible = tuple(
+        one.family for one in fits if math.isfinite(one.aicc) and one.aicc <= best.aicc + _CLOSE
+    )
+    warnings = [f"best fit: {text}" for text in best.warnings]
+    median = best.distribution.ppf(0.5)
+    for side, tail in enumerate(("lower", "upper") if plausible else ()):
+        ends = sorted((fractiles[name][side], name) for name in plausible)
+        (least, first), (most, last) = ends[0], ends[-1]
+        if most - least > _MATERIAL * abs(fractiles[best.family][side] - median):
+            warnings.append(
+                f"the values can't tell {first} from {last}, yet their {tail} {p:g} fractiles are "
+                f"{least:.6g} and {most:.6g}; choose on physical grounds, or analyse with both"
+            )
+    data = {"fits": tuple(fits), "p": p, "fractiles": fractiles, "plausible": plausible}
+    return Comparison({**data, "skipped": skipped, "warnings": warnings})
