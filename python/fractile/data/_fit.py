@@ -15,7 +15,7 @@ from .._checks import choice, finite, shown
 from .._distributions import Distribution, Truncated
 from .._errors import InputError
 from .._records import Field, Table
-from ..design._factor_base import Answer
+from ._fitted_answer import FittedAnswer
 from ._estimation import Estimation, log_share
 from ._families import Family, family_of
 from ._values import as_values
@@ -31,7 +31,7 @@ METHODS = ("likelihood", "moments")
 _POOR_FIT = {1: 2.0, 2: 1.1, 3: 1.1}
 
 
-class Fit(Answer):
+class Fit(FittedAnswer):
     """A distribution fitted to values. It serves as a variable of a `Problem`."""
 
     __module__ = "fractile.data"

@@ -12,9 +12,9 @@ from .._checks import finite
 from .._distributions import Distribution
 from .._errors import InputError
 from .._records import Field, Table
-from ..design._factor_base import Answer, positive, probability
+from ..design._factor_base import positive, probability
 from ._long_term import LongTerm, ReturnValue
-from ._paper import array_field
+from ._fitted_answer import FittedAnswer, array_field
 from ._peaks import filtered_peaks, in_excursions, in_intervals
 from ._timeline import Timeline
 
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     Span = float | str | timedelta | np.timedelta64
 
 
-class Maxima(Answer):
+class Maxima(FittedAnswer):
     """The maxima of a load record."""
 
     __module__ = "fractile.data"
@@ -199,9 +199,8 @@ def _of_intervals(
     ):
         if count:
             line.warnings.append(f"{count} of {kept.size} intervals {what}; see incomplete")
-    if line.dated and line.span(interval, "interval") < line.span("360 days", "interval"):
-        if line.times[-1] > line.span("year", "interval"):
-            line.warnings.append("intervals under a year are treated alike, whatever their season")
+    if line.year and line.span(interval, "interval") < 0.98 * line.year < line.times[-1]:
+        line.warnings.append("intervals under a year are treated alike, whatever their season")
     incomplete = zip(line.stamp(starts[short]), shares[short].tolist(), strict=True)
     return positions[kept], tuple(incomplete)
 

@@ -10,11 +10,12 @@ from .._checks import choice
 from .._distributions import Beta, Distribution, Gumbel
 from .._errors import InputError
 from .._records import Field, Table
-from ..design._factor_base import STANDARD, Answer
+from ..design._factor_base import STANDARD
+from ._fitted_answer import FittedAnswer, array_field
 from ._fit import checked_sample
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
+    from numpy.typing import ArrayLike
 
 # Each paper's standard form, and c in its plotting positions (i - c)/(n + 1 - 2c): Blom's and
 # Gringorten's, which lie close to the expected order statistics.
@@ -26,12 +27,7 @@ _PAPERS: dict[str, tuple[Distribution, float]] = {
 }
 
 
-def array_field(doc: str, key: str) -> Field[NDArray[Any]]:
-    """Return a field that hands out copies of an array."""
-    return Field(doc, lambda data: data[key].copy())
-
-
-class ProbabilityPaper(Answer):
+class ProbabilityPaper(FittedAnswer):
     """A sample on paper that draws one family as a straight line through (x, y)."""
 
     __module__ = "fractile.data"
