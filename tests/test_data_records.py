@@ -9,6 +9,8 @@ from scipy import signal, stats
 
 import fractile as fr
 
+pytestmark = pytest.mark.filterwarnings("ignore:the fit rules out")
+
 maxima = fr.data.maxima
 DAYS = np.arange("1981-01-01", "2021-01-01", dtype="datetime64[D]")
 LOADS = np.random.default_rng(1).exponential(size=DAYS.size)
@@ -62,6 +64,11 @@ def test_peaks_agree_with_scipy(seed):
     assert maxima(walk, duration=20).times.tolist() == expected
 
 
+def test_a_level_on_rounded_readings_is_doubted():
+    assert any("midway" in text for text in maxima(LOADS.round(), level=4).warnings)
+    assert not any("midway" in text for text in maxima(LOADS.round(), level=4.5).warnings)
+
+
 def test_autocorrelation_is_reported():
     found = maxima(np.sin(np.arange(4000) / 50), interval=2)
     assert found.autocorrelation == pytest.approx(math.cos(2 / 50), abs=2e-3)
@@ -70,7 +77,13 @@ def test_autocorrelation_is_reported():
 
 @pytest.mark.parametrize(
     "options",
-    [{"interval": "year"}, {"interval": "3 months"}, {"level": 4}, {"dip": 1}, {"duration": "week"}],
+    [
+        {"interval": "year"},
+        {"interval": "3 months"},
+        {"level": 4},
+        {"dip": 1},
+        {"duration": "week"},
+    ],
 )
 def test_every_method_finds_the_long_term_load(options):
     record = maxima(LOADS, DAYS, **options)

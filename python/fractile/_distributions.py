@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from . import _core
 from ._distribution_base import MAX_DEPTH, Distribution, restore
 from ._errors import InputError
+from ._records import Record
 from ._scipy_distribution import SciPyDistribution, is_from_scipy
 
 __all__ = [
@@ -285,9 +286,11 @@ _CLASSES = {
 
 
 def as_distribution(value: object) -> Distribution:
-    """Return a distribution from one of ours, one of SciPy's, or a mapping in file form."""
+    """Return a distribution from one of ours, one of SciPy's, a fit, or a mapping in file form."""
     if isinstance(value, Distribution):
         return value
+    if isinstance(value, Record) and hasattr(value, "distribution"):
+        return as_distribution(value.distribution)
     if isinstance(value, Mapping):
         return from_mapping(value)
     if is_from_scipy(value):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def _descend(cost: Callable[[Floats], float], start: Floats) -> tuple[Floats, fl
         return point, least, least < _IMPOSSIBLE
     for step in (0.1, 1e-3, 0.02, 1e-3):
         simplex = point + step * np.eye(start.size + 1, start.size, -1)
-        options = {"initial_simplex": simplex, "xatol": 1e-8, "fatol": 1e-11, "maxfev": 1000}
+        options: Any = {"initial_simplex": simplex, "xatol": 1e-8, "fatol": 1e-11, "maxfev": 1000}
         found = minimize(cost, point, method="Nelder-Mead", options=options)
         gain, point, least = least - found.fun, found.x, float(found.fun)
         if found.success and gain < 1e-10:

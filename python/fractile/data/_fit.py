@@ -15,9 +15,9 @@ from .._checks import choice, finite, shown
 from .._distributions import Distribution, Truncated
 from .._errors import InputError
 from .._records import Field, Table
-from ._fitted_answer import FittedAnswer
 from ._estimation import Estimation, log_share
 from ._families import Family, family_of
+from ._fitted_answer import FittedAnswer
 from ._values import as_values
 
 if TYPE_CHECKING:

@@ -30,7 +30,7 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if not isinstance(value, (np.ndarray, np.generic)):
         return value
-    array = np.asarray(value)
+    array: NDArray[Any] = np.asarray(value)
     if array.dtype.kind == "m":
         return (array / np.timedelta64(1, "s")).tolist()
     return (array.astype(str) if array.dtype.kind == "M" else array).tolist()

@@ -13,8 +13,8 @@ from .._distributions import Distribution
 from .._errors import InputError
 from .._records import Field, Table
 from ..design._factor_base import positive, probability
-from ._long_term import LongTerm, ReturnValue
 from ._fitted_answer import FittedAnswer, array_field
+from ._long_term import LongTerm, ReturnValue
 from ._peaks import filtered_peaks, in_excursions, in_intervals
 from ._timeline import Timeline
 
@@ -169,6 +169,11 @@ def maxima(
         notes.append(
             f"the greatest reading, {line.values.max():g}, is not among the maxima: it lies in an "
             "incomplete interval or at an end of the record"
+        )
+    if level is not None and np.count_nonzero(line.values == level) > max(2, picked.size / 10):
+        notes.append(
+            "many readings equal the level, and their rounding biases the excess over it; "
+            "choose a level midway between two possible readings"
         )
     correlation = _autocorrelation(picked)
     if correlation > max(0.1, 2 / math.sqrt(picked.size)):

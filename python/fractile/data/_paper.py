@@ -11,8 +11,8 @@ from .._distributions import Beta, Distribution, Gumbel
 from .._errors import InputError
 from .._records import Field, Table
 from ..design._factor_base import STANDARD
-from ._fitted_answer import FittedAnswer, array_field
 from ._fit import checked_sample
+from ._fitted_answer import FittedAnswer, array_field
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -25,7 +25,7 @@ def _greatest(values: Floats, starts: Positions) -> Positions:
     tops = np.maximum.reduceat(values, starts)
     sizes = np.diff(starts, append=values.size)
     hits = starts[0] + np.flatnonzero(values[starts[0] :] == np.repeat(tops, sizes))
-    return hits[np.searchsorted(hits, starts)]
+    return np.asarray(hits[np.searchsorted(hits, starts)])
 
 
 def _edges(line: Timeline, interval: object, length: float, start: Any) -> Floats:
@@ -69,7 +69,7 @@ def in_intervals(
     positions[filled] = _greatest(line.values, firsts[:-1][filled])
     shares = np.round(np.diff(line.observed_until(edges)) / np.diff(edges), 6)
     # With one reading to an interval, the record is a list of maxima already.
-    return positions, edges[:-1], filled * (1.0 if line.step > 0.75 * length else shares)
+    return positions, edges[:-1], np.where(filled, 1.0 if line.step > 0.75 * length else shares, 0)
 
 
 def in_excursions(line: Timeline, level: float, pause: float) -> tuple[Positions, Floats, int]:

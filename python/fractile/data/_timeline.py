@@ -76,7 +76,7 @@ def _readings(values: Any) -> tuple[Floats, NDArray[np.bool_]]:
     if raw is None or raw.ndim != 1 or raw.dtype.kind not in "fiu":
         checked = as_values(values, least=3)
         return checked, np.ones(checked.size, bool)
-    filled = raw.astype(float).filled(np.nan)
+    filled = np.ma.filled(raw.astype(float), np.nan)
     present = ~np.isnan(filled)
     return as_values(filled[present], least=3), present
 
