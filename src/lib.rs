@@ -15,6 +15,8 @@ mod math;
 mod model;
 mod monitor;
 mod multinormal;
+#[cfg(any(test, feature = "python"))]
+mod pivots;
 #[cfg(feature = "python")]
 mod python;
 mod random;

@@ -220,6 +220,7 @@ FORMS = {
     "lognormal": "mu sigma",
     "beta": "a b",
     "studentt": "df",
+    "logstudentt": "mu sigma df",
     "triangular": "lower mode upper",
 }
 NUMBERS = st.floats(-3, 3) | st.floats(-12, 12).map(lambda power: 10**power)

@@ -87,6 +87,7 @@ def importance_sampling(
     threads: int | None,
     progress: _Progress,
 ) -> dict[str, Any]: ...
+def pivot_samples(size: int, rate: float, replicates: int, samples: int) -> _Array: ...
 def sweep(
     problem: Problem,
     names: list[str],

@@ -23,6 +23,7 @@ __all__ = [
     "Intermittent",
     "LogNormal",
     "LogNormal3",
+    "LogStudentT",
     "Maximum",
     "Minimum",
     "Normal",
@@ -202,6 +203,18 @@ class StudentT(Distribution):
     __module__ = "fractile"
     __slots__ = ()
     _family = "studentt"
+
+
+class LogStudentT(Distribution):
+    """The variable whose logarithm is ``mu`` + ``sigma`` t, with Student's t.
+
+    Give ``mu``, ``sigma`` and ``df``. It predicts a further value from a log-normal sample, and
+    has no finite mean or deviation.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ()
+    _family = "logstudentt"
 
 
 class Triangular(Distribution):

@@ -3,8 +3,8 @@
 use super::anchored::Anchored;
 use super::arguments::{Arguments, Form, LOWER, MEAN, SKEW, STD, UPPER};
 use super::{
-    Distribution, beta, gamma, gev, gumbel, intermittent, lognormal, lognormal3, normal, pareto,
-    repeated, student, triangular, truncated, uniform, weibull,
+    Distribution, beta, gamma, gev, gumbel, intermittent, log_student, lognormal, lognormal3,
+    normal, pareto, repeated, student, triangular, truncated, uniform, weibull,
 };
 use crate::error::{Result, refuse, suggestion};
 
@@ -43,6 +43,11 @@ const ENTRIES: &[Entry] = &[
         Family(weibull::rayleigh),
     ),
     ("studentt", student::FORMS, Family(student::build)),
+    (
+        "logstudentt",
+        log_student::FORMS,
+        Family(log_student::build),
+    ),
     ("triangular", triangular::FORMS, Family(triangular::build)),
     ("pareto", pareto::FORMS, Family(pareto::build)),
     ("truncated", truncated::FORMS, Wrapper(truncated::build)),

@@ -14,6 +14,7 @@ mod grid;
 mod gumbel;
 mod intermittent;
 mod law;
+mod log_student;
 mod lognormal;
 mod lognormal3;
 mod moments;

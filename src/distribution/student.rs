@@ -14,7 +14,7 @@ use crate::math::{probability::Probability, special::log_gamma_ratio};
 pub(super) const FORMS: &[Form] = &[(DF, LOC | SCALE), (MOMENTS | DF, 0)];
 
 #[derive(Debug, PartialEq)]
-struct StudentT {
+pub(super) struct StudentT {
     loc: f64,
     scale: f64,
     df: f64,
@@ -25,20 +25,12 @@ struct StudentT {
 }
 
 pub(super) fn build(given: &Arguments) -> Result<Distribution> {
-    let df = shape_in_range("df", given.get(DF))?;
+    let df = given.get(DF);
     if given.has(STD) && df <= 2.0 {
         refuse!("with df = {df:?} there is no deviation; give loc and scale, or df above 2");
     }
     let (loc, scale) = moments(df).placed(given);
-    representable(loc, scale)?;
-    let log_peak = log_gamma_ratio(0.5 * df, 0.5) - 0.5 * (PI * df).ln();
-    Ok(Distribution::shared(StudentT {
-        loc,
-        scale,
-        df,
-        tails: Beta::new(0.5 * df, 0.5),
-        log_peak,
-    }))
+    Ok(Distribution::shared(StudentT::new(loc, scale, df)?))
 }
 
 fn moments(df: f64) -> Moments {
@@ -51,6 +43,18 @@ fn moments(df: f64) -> Moments {
 }
 
 impl StudentT {
+    pub(super) fn new(loc: f64, scale: f64, df: f64) -> Result<Self> {
+        shape_in_range("df", df)?;
+        representable(loc, scale)?;
+        Ok(Self {
+            loc,
+            scale,
+            df,
+            tails: Beta::new(0.5 * df, 0.5),
+            log_peak: log_gamma_ratio(0.5 * df, 0.5) - 0.5 * (PI * df).ln(),
+        })
+    }
+
     fn split(&self, t: f64) -> Split {
         let square = t * t;
         if square < 1e150 {

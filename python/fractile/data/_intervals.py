@@ -1,0 +1,111 @@
+"""Confidence intervals for the mean and the variance of a population."""
+
+from __future__ import annotations
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from .._records import Field, Table
+from ..design._factor_base import Answer
+from ._pivots import Coefficient, Floats, normal_samples, root, surplus
+from ._sample_model import Sample, SampleModel, doubts, exponential, level, sample_model
+
+
+class Interval(Answer):
+    """A two-sided confidence interval, which misses equally often on each side."""
+
+    __module__ = "fractile.data"
+    __slots__ = ()
+    _kind = "interval"
+    _title = "Confidence interval"
+
+    quantity = Field[str]("'mean' or 'variance'.")
+    lower = Field[float]("The lower end.")
+    upper = Field[float]("The upper end.")
+    confidence = Field[float]("The probability that such an interval holds the true value.")
+    count = Field[int]("The number of values.")
+
+    def _tables(self) -> list[Table]:
+        ends = f"{self.lower:.6g} to {self.upper:.6g}"
+        rows = [(self.quantity, ends), ("confidence", f"{self.confidence:g}")]
+        return [[*rows, ("count", str(self.count))]]
+
+
+def mean_interval(
+    values: Sample,
+    confidence: float = 0.95,
+    *,
+    distribution: Literal["normal", "lognormal"] = "normal",
+    skew: float = 0,
+    std: float | None = None,
+    cov: float | None = None,
+) -> Interval:
+    """Return an interval for the population's mean. The options are as in characteristic_value."""
+    confidence = level(confidence, "confidence")
+    model = sample_model(values, distribution, skew, std, cov)
+    if model.logarithmic and not model.known:
+        std_of_log = _plausible_deviations(model)
+        ends = _generalized(model, confidence, 1, std_of_log**2 / 2)
+        return _interval("mean", ends, confidence, model, [])
+    coefficients = [model.pivots().bound(None, tail) for tail in _tails(confidence)]
+    # The logarithm of a log-normal mean lies σ²/2 above the mean of the logarithms.
+    shift = model.std / 2 if model.logarithmic else 0.0
+    ends = [model.at(k.value + shift) for k in coefficients]
+    return _interval("mean", ends, confidence, model, coefficients)
+
+
+def variance_interval(
+    values: Sample,
+    confidence: float = 0.95,
+    *,
+    distribution: Literal["normal", "lognormal"] = "normal",
+    skew: float = 0,
+) -> Interval:
+    """Return an interval for the population's variance; its roots bound the deviation."""
+    confidence = level(confidence, "confidence")
+    model = sample_model(values, distribution, skew, None, None)
+    if model.logarithmic:
+        square = _plausible_deviations(model) ** 2
+        ends = _generalized(model, confidence, 2, square + np.log(-np.expm1(-square)) / 2)
+        return _interval("variance", ends, confidence, model, [])
+    ratios = [model.pivots().variance(tail) for tail in reversed(_tails(confidence))]
+    ends = [model.std * model.std / ratio.value for ratio in ratios]
+    return _interval("variance", ends, confidence, model, ratios)
+
+
+def _tails(confidence: float) -> tuple[float, float]:
+    return (1 - confidence) / 2, (1 + confidence) / 2
+
+
+def _plausible_deviations(model: SampleModel) -> Floats:
+    return model.std / normal_samples(model.size).std
+
+
+def _generalized(model: SampleModel, confidence: float, power: int, offset: Floats) -> list[float]:
+    """Bound exp(power (μ + offset(σ))) by the generalized pivot (Krishnamoorthy and Mathew)."""
+    weight = normal_samples(model.size).weight
+    scatter = _plausible_deviations(model) / math.sqrt(model.size)
+    middle = len(weight) // 2
+
+    def end(tail: float) -> float:
+        return root(
+            lambda x: surplus(weight, (x - offset) / scatter, tail), offset[middle], scatter[middle]
+        )
+
+    return [exponential(power * (model.mean + end(tail))) for tail in _tails(confidence)]
+
+
+def _interval(
+    quantity: str,
+    ends: list[float],
+    confidence: float,
+    model: SampleModel,
+    coefficients: list[Coefficient],
+) -> Interval:
+    warnings = [*model.warnings, *doubts(confidence, *coefficients)]
+    if not all(map(math.isfinite, ends)):
+        warnings.append(f"the bound on the {quantity} is too large for a number")
+    data = {"quantity": quantity, "lower": ends[0], "upper": ends[1], "confidence": confidence}
+    return Interval({**data, "count": model.size, "warnings": warnings})
