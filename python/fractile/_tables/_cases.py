@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import shown
-from ._cells import Cell, Row, as_text, is_number, matches, without_unit
+from ._cells import Cell, Row, as_text, folded, is_number, matches, without_unit
 from ._columns import Numbers, is_marked_missing
 from ._options import Option, Options, TableError
 from ._plain import read_plain
@@ -31,7 +31,9 @@ def read_cases_table(
         numbers = {
             position: Numbers(table, position)
             for position, name in enumerate(names)
-            if name not in labels and table.headings[position] and _is_numeric(table, position)
+            if name not in labels
+            and table.headings[position]
+            and _is_numeric(table, position, name in parameters)
         }
         texts: dict[int, list[str]] = {p: [] for p in range(table.width) if p not in numbers}
         for row in _rows(table, None if texts else list(numbers.values())):
@@ -58,13 +60,18 @@ def read_cases_table(
 
 
 def _names(table: Table, parameters: Collection[str], labels: Collection[str]) -> list[str]:
-    """Name the columns. A parameter's case counts, since b and B may be different things."""
+    """Name the columns as the problem and the caller do."""
     names = [heading or f"column {place}" for place, heading in enumerate(table.headings, 1)]
     for position, name in enumerate(names):
         if name in parameters or name in labels:
             continue
-        if without_unit(name) in parameters:
-            names[position] = without_unit(name)
+        stem = without_unit(name)
+        alike = [other for other in parameters if folded(other) == folded(stem)]
+        if stem in parameters:
+            names[position] = stem
+        # The case of a single letter counts, since b and B are often different things.
+        elif len(stem) > 1 and len(alike) == 1 and alike[0] not in names:
+            names[position] = name if matches(name, list(labels)) else alike[0]
         else:
             _label(table, table.start - 1, name)
     for label in labels:
@@ -74,7 +81,7 @@ def _names(table: Table, parameters: Collection[str], labels: Collection[str]) -
     return names
 
 
-def _is_numeric(table: Table, position: int) -> bool:
+def _is_numeric(table: Table, position: int, is_parameter: bool) -> bool:
     """A column that is mostly figures was meant as numbers."""
     cells = [row.at(position) for row in table.sample]
     cells = [cell for cell in cells if cell != "" and not is_marked_missing(cell, table)]
@@ -82,7 +89,7 @@ def _is_numeric(table: Table, position: int) -> bool:
         is_number(cell) or bool(re.fullmatch(r"[-+]?[\d.,' ]+|nan|NaN", str(cell)))
         for cell in cells
     )
-    return 2 * figures >= len(cells)
+    return 2 * figures >= len(cells) if cells else is_parameter
 
 
 def _rows(table: Table, plain: list[Numbers] | None) -> Iterator[Row]:

@@ -45,7 +45,10 @@ SUMMARY = re.compile(
     re.I,
 )
 
-_SIGNS = str.maketrans("\u2212\u2013\u2012\u2010\u2011\u2019\u02bc", "-----''")
+_SIGNS = str.maketrans(
+    "\u2212\u2013\u2012\u2010\u2011\u2019\u02bc０１２３４５６７８９．，＋－",
+    "-----''0123456789.,+-",
+)
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 # Groups of three, or of two before the last as in India.
 _GROUPS = r"[1-9]\d{0,2}(?P<group>[%s' ])(?:(?:\d{3}(?P=group))*|(?:\d\d(?P=group))+)\d{3}"

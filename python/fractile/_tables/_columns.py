@@ -102,6 +102,7 @@ class Numbers(Column):
             return None
         if mark:
             self._values = {mark: self._values[mark]}
+            self._proof = self._proof or self._doubt
         else:
             self._has_hundreds |= bool((np.abs(values) >= 100).any())
         return dict.fromkeys(self._values, values)

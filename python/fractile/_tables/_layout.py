@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 
@@ -43,7 +44,7 @@ def _named(rows: list[Row], names: Sequence[str]) -> Row | None:
     """Return the row with the wanted names. A title may hold one too, but is narrower."""
     best = None
     widest = 0
-    for row, after in zip(rows, [*rows[1:], None], strict=True):
+    for row, after in itertools.zip_longest(rows, rows[1:]):
         found = [position for name in names for position in matches(name, row.cells)]
         # Headings may be numbers, such as ages, but then no row above is as wide.
         if found and (row.filled() > widest or not any(map(is_value, row.cells))):
@@ -122,6 +123,8 @@ def _first_without_headings(rows: list[Row]) -> int:
 
 def _holds_units(row: Row, below: list[Row]) -> bool:
     """Tell whether every column of numbers has a unit here, or nothing."""
+    if row.filled() > 1 and all(cell in _NO_UNIT for cell in row.cells):
+        return True
     cells = [
         cell
         for position, cell in enumerate(row.cells)

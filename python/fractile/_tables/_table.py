@@ -87,7 +87,9 @@ class Table:
                 raise TableError("no column holds numbers; check ", Option("delimiter"))
             listed = [names[position] for position in found]
             raise TableError(f"the columns {shown(listed)} hold numbers; give ", Option("column"))
-        found = matches(column, self.headings) or matches(column, names)
+        found = matches(column, self.headings)
+        if not self.headed and column in names:
+            return names.index(column)
         if len(found) > 1:
             raise TableError(
                 f"{shown(column)} fits the columns {', '.join(map(letters, found[:12]))}; rename "

@@ -19,7 +19,7 @@ _MAX_LINE = 2**20
 _FIRST_BLOCK = 2**13
 _BLOCK = 2**19
 # '#N/A', '#3' and the heading '#' are cells.
-_COMMENT = re.compile(r"[ \t]*(?://|% (?=\w)|#+ (?!\s*\d*\s*[,;\t])|#$|#+[^\W\d][^,;\t/!?]* )")
+_COMMENT = re.compile(r"[ \t]*(?://|```|% (?=\w)|#+ (?!\s*\d*\s*[,;\t])|#$|#+[^\W\d][^,;\t/!?]* )")
 
 
 class TextSheet(Sheet):
