@@ -109,6 +109,7 @@ def test_an_option_settles_it(saved, text, column, message, options, values):
         ("f\n", "f", "no values"),
         ("id,force\n1,2\n", "forse", "did you mean 'force'"),
         (",f\n0,2\n", "A", "unknown column"),
+        ("f,note\n1,a\0b\n2,some more text\n", "f", "not a text file"),
         ("f,f\n1,2\n", "f", "columns A, B"),
         ("f,g\n1,2\n", None, "column="),
         ("f,g\n1,2\n", 2, "no column 2"),
@@ -155,6 +156,7 @@ def test_zones_years_and_doubtful_dates(saved):
     assert read_record(saved("t,v\n1990,1\n1991,2\n"), "v", "t")[0].tolist() == [1990, 1991]
     times, _ = read_record(saved("t,v\n01/02/2024,1\n"), "v", "t", dayfirst=False)
     assert times[0] == np.datetime64("2024-01-02")
+    assert read_record(saved("Date,v\n36526.5,1\n"), "v", 0)[0] == np.datetime64("2000-01-01T12")
     for rows, message in [
         ("01/02/2024,1", "dayfirst=True"),
         ("13/01/2024,1\n01/13/2024,2", "line 3.*on line 2"),

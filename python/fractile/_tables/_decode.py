@@ -51,7 +51,7 @@ def _wide(sample: bytes) -> str | None:
     for encoding in _WIDE:
         if sample.startswith("\ufeff".encode(encoding)):
             return encoding
-    if b"\0" not in sample.rstrip(b"\0"):
+    if 20 * sample.rstrip(b"\0").count(0) <= len(sample):
         return None
     # Digits and line ends show the width and the order of the bytes.
     counts = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -111,7 +112,11 @@ def _among(rows: list[Row]) -> Row | None:
 def _first_without_headings(rows: list[Row]) -> int:
     first, *rest = (row for row in rows if _has_entries(row))
     for position, cell in enumerate(first.cells):
-        if rest and cell != "" and not is_entry(cell) and is_value(rest[0].at(position)):
+        if not rest or cell == "" or is_entry(cell):
+            continue
+        # A word over numbers, or over labels of another make, may be a heading beside 7 and 28.
+        makes = {_make(as_text(row.at(position))) for row in rest}
+        if is_value(rest[0].at(position)) or (len(makes) == 1 and _make(str(cell)) not in makes):
             raise TableError(
                 f"line {first.line} may hold headings or values; give ",
                 Option("header", first.line),
@@ -119,6 +124,13 @@ def _first_without_headings(rows: list[Row]) -> int:
                 Option("header", 0),
             )
     return first.line
+
+
+def _make(label: str) -> str:
+    """Return what labels like 'A1' and 'B12' share."""
+    for pattern, symbol in ((r"[^\W\d]{2,}", "**"), (r"[^\W\d]", "*"), (r"\d+", "0")):
+        label = re.sub(pattern, symbol, label)
+    return label
 
 
 def _holds_units(row: Row, below: list[Row]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,8 @@ def read_series(
             raise TableError(
                 f"{table.place(table.start, columns[0].position)}: there are no values"
             )
+        if time is not None and isinstance(columns[1], Numbers):
+            arrays[1] = _serial_dates(table, columns[1].position, arrays[1])
         return arrays
 
 
@@ -58,6 +61,17 @@ def _times(table: Table, position: int) -> Column:
     text = as_text(first)
     dated = isinstance(first, datetime.datetime) or match_date(text) or ":" in text
     return (Dates if dated else Numbers)(table, position)
+
+
+def _serial_dates(table: Table, position: int, days: NDArray[np.float64]) -> NDArray[Any]:
+    """Turn numbers into dates if they are a spreadsheet's dates that have lost their format."""
+    epoch = table.sheet.epoch
+    tomorrow = (datetime.datetime.now() - epoch).days + 2
+    dated = re.match(r"(?:date|datum|fecha|timestamp)", table.headings[position], re.I)
+    # Smaller numbers may be years.
+    if not dated or days.min() < 10_000 or days.max() > tomorrow:
+        return days
+    return np.datetime64(epoch, "us") + np.rint(days * 86_400_000).astype("timedelta64[ms]")
 
 
 def _fill(table: Table, columns: list[Column]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import datetime
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -28,6 +29,8 @@ class Sheet(abc.ABC):
     delimiter = ""
     # Whether letters beyond ASCII may be wrong.
     guessed = False
+    # The day from which a spreadsheet counts its dates.
+    epoch = datetime.datetime(1899, 12, 30)
 
     @abc.abstractmethod
     def blocks(self, start: int) -> Iterator[Block]:

@@ -50,7 +50,9 @@ def read_workbook(content: bytes, options: Options, names: Sequence[str]) -> She
             warnings.simplefilter("ignore")
             values, formulas = (_load(content, saved) for saved in (True, False))
             title = _choose(values, options, names)
-            return WorkbookSheet(title, list(_rows(values[title], formulas[title])), options)
+            sheet = WorkbookSheet(title, list(_rows(values[title], formulas[title])), options)
+            sheet.epoch = values.epoch
+            return sheet
     except TableError:
         raise
     except Exception as error:  # A damaged archive can raise anything.
