@@ -135,7 +135,7 @@ def _make(label: str) -> str:
 
 def _holds_units(row: Row, below: list[Row]) -> bool:
     """Tell whether every column of numbers has a unit here, or nothing."""
-    if row.filled() > 1 and all(cell in _NO_UNIT for cell in row.cells):
+    if len(row.cells) > 1 and all(cell in _NO_UNIT for cell in row.cells):
         return True
     cells = [
         cell

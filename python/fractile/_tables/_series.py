@@ -71,7 +71,8 @@ def _serial_dates(table: Table, position: int, days: NDArray[np.float64]) -> NDA
     # Smaller numbers may be years.
     if not dated or days.min() < 10_000 or days.max() > tomorrow:
         return days
-    return np.datetime64(epoch, "us") + np.rint(days * 86_400_000).astype("timedelta64[ms]")
+    elapsed = np.rint(days * 86_400_000).astype("timedelta64[ms]")
+    return np.asarray(np.datetime64(epoch, "us") + elapsed)
 
 
 def _fill(table: Table, columns: list[Column]) -> None:
