@@ -6,10 +6,10 @@ import math
 from typing import Literal
 from warnings import warn
 
+from .._answers import Answer
 from .._distributions import Distribution, LogNormal, LogStudentT, Normal, StudentT
 from .._errors import InputError
 from .._records import Field, Table
-from ..design._factor_base import Answer
 from ._sample_model import Sample, doubts, level, sample_model
 
 

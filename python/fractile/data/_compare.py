@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from .._answers import Answer, probability
 from .._checks import choice, shown
 from .._distributions import Distribution
 from .._errors import ConvergenceError, InputError
 from .._records import Field, Table
-from ..design._factor_base import Answer, probability
 from ._families import FAMILIES, family_of
 from ._fit import METHODS, Fit, checked_sample, fitted
 

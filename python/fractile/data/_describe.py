@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._answers import Answer
 from .._checks import finite, shown, whole
 from .._errors import InputError
 from .._records import Field, Table
-from ..design._factor_base import Answer
 from ._values import as_values
 
 MOST_VALUES = 10**12

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._answers import Answer
 from .._distributions import Distribution
 from .._records import Field
-from ..design._factor_base import Answer
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

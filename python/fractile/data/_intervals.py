@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+from .._answers import Answer
 from .._records import Field, Table
-from ..design._factor_base import Answer
 from ._pivots import Coefficient, Floats, normal_samples, root, surplus
 from ._sample_model import Sample, SampleModel, doubts, exponential, level, sample_model
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._answers import STANDARD, Answer
 from .._distributions import GEV, Distribution, Gumbel, Maximum
 from .._errors import InputError
 from .._records import Field, Table
-from ..design._factor_base import STANDARD, Answer
 from ._families import family_of
 from ._fit import Fit, checked_sample, estimation_of, fitted
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._answers import positive, probability
 from .._checks import finite
 from .._distributions import Distribution
 from .._errors import InputError
 from .._records import Field, Table
-from ..design._factor_base import positive, probability
 from ._fitted_answer import FittedAnswer, array_field
 from ._long_term import LongTerm, ReturnValue
 from ._peaks import filtered_peaks, in_excursions, in_intervals

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._answers import STANDARD
 from .._checks import choice
 from .._distributions import Beta, Distribution, Gumbel
 from .._errors import InputError
 from .._records import Field, Table
-from ..design._factor_base import STANDARD
 from ._fit import checked_sample
 from ._fitted_answer import FittedAnswer, array_field
 

@@ -18,9 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._answers import STANDARD
 from .._distributions import Gamma, LogNormal3, StudentT
 from .._errors import ConvergenceError
-from ..design._factor_base import STANDARD
 
 Floats = NDArray[np.float64]
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._answers import positive, probability
 from .._checks import choice, finite
 from .._errors import InputError
-from ..design._factor_base import positive, probability
 from ._describe import Description, describe
 from ._pivots import Coefficient, Pivots
 from ._values import as_values

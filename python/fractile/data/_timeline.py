@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._answers import positive
 from .._checks import is_number, shown
 from .._errors import InputError
-from ..design._factor_base import positive
 from ._values import as_values
 
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._analyses import _require_problem
+from .._answers import STANDARD, Answer, numbers_by_name, positive
 from .._cases import read_cases
 from .._checks import choice, shown
 from .._distribution_base import _floats
@@ -16,7 +17,6 @@ from .._problem import Problem, _by_name
 from .._records import Field, Record, Table
 from .._results import _figure
 from .._sweep import sweep
-from ._factor_base import STANDARD, Answer, numbers_by_name, positive
 from ._target import target_beta
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from .._answers import positive
 from .._checks import choice, shown, whole
 from .._distributions import as_distribution
 from .._errors import InputError
-from ._factor_base import positive
 from ._variants import listed
 
 Combination = tuple[str, ...]

@@ -10,11 +10,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from .._analyze import analyze
+from .._answers import Answer, positive
 from .._errors import ConvergenceError, InputError
 from .._problem import Problem
 from .._records import Field, Table
 from .._results import _figure
-from ._factor_base import Answer, positive
 from ._variants import changed, checked, failures_needed, modes_of
 
 _Margin = str | Callable[..., Any]

@@ -9,12 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import choice, shown
-from .._errors import InputError
-from .._problem import Problem
-from .._records import Field, Table
-from .._results import _figure
-from ._factor_base import (
+from .._answers import (
     STANDARD,
     Answer,
     distribution,
@@ -23,6 +18,11 @@ from ._factor_base import (
     random_names,
     require_positive,
 )
+from .._checks import choice, shown
+from .._errors import InputError
+from .._problem import Problem
+from .._records import Field, Table
+from .._results import _figure
 from ._fractiles import _options, fractile
 from ._quantity import Quantity
 from ._target import target_beta

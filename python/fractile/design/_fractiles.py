@@ -10,12 +10,12 @@ import numpy as np
 
 from .._analyses import _sampling_options
 from .._analyze import analyze
+from .._answers import STANDARD, Answer, distribution, positive, probability
 from .._checks import whole
 from .._errors import ConvergenceError, InputError
 from .._problem import Problem
 from .._records import Field, Table
 from .._results import SamplingResult, _figure
-from ._factor_base import STANDARD, Answer, distribution, positive, probability
 from ._quantity import Quantity
 
 if TYPE_CHECKING:

@@ -9,13 +9,13 @@ import numpy as np
 
 from .._analyses import form
 from .._analyze import AnalysisResult, analyze
+from .._answers import Answer, positive, random_names
 from .._checks import choice, whole
 from .._errors import ConvergenceError, InputError
 from .._functions import Array
 from .._problem import Problem
 from .._records import Field, Table
 from .._results import DesignPoint, _figure
-from ._factor_base import Answer, positive, random_names
 from ._histories import Mixture, Year, adapt, walk
 from ._variants import changed, checked, listed
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._analyses import form
 from .._analyze import analyze
+from .._answers import Answer, positive, random_names
 from .._checks import choice, is_number, shown
 from .._distributions import Maximum, as_distribution
 from .._errors import ConvergenceError, InputError
@@ -16,7 +17,6 @@ from .._records import Field, Table
 from .._results import Result, SamplingResult, _figure
 from .._samplers import monte_carlo
 from ._combinations import read_combinations
-from ._factor_base import Answer, positive, random_names
 from ._variants import changed, checked
 
 _METHODS: dict[str, Callable[..., Result]] = {

@@ -8,12 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._analyses import _compile, form
-from .._checks import choice, finite
-from .._errors import InputError
-from .._problem import Problem, _by_name
-from .._records import Field, Table
-from .._results import IndexResult, _figure
-from ._factor_base import (
+from .._answers import (
     STANDARD,
     Answer,
     numbers_by_name,
@@ -21,6 +16,11 @@ from ._factor_base import (
     random_names,
     require_positive,
 )
+from .._checks import choice, finite
+from .._errors import InputError
+from .._problem import Problem, _by_name
+from .._records import Field, Table
+from .._results import IndexResult, _figure
 from ._target import target_beta
 
 if TYPE_CHECKING:

@@ -6,13 +6,13 @@ import math
 
 import numpy as np
 
+from .._answers import Answer, positive
 from .._checks import finite
 from .._distributions import Distribution, as_distribution
 from .._errors import InputError
 from .._functions import Array
 from .._records import Field, Table
 from .._results import _figure
-from ._factor_base import Answer, positive
 
 # Standard space as far as floats hold its probabilities.
 _REACH = 37.0

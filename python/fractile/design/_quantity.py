@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._answers import distribution, random_names
 from .._errors import InputError
 from .._functions import Function, Names
 from .._problem import Problem
-from ._factor_base import distribution, random_names
 
 if TYPE_CHECKING:
     from .._distribution_base import Floats

@@ -7,13 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .._checks import choice, finite
-from .._distributions import Distribution
-from .._errors import ConvergenceError, InputError
-from .._problem import _by_name
-from .._records import Field, Table
-from .._results import _figure
-from ._factor_base import (
+from .._answers import (
     STANDARD,
     Answer,
     distribution,
@@ -22,6 +16,12 @@ from ._factor_base import (
     probability,
     require_positive,
 )
+from .._checks import choice, finite
+from .._distributions import Distribution
+from .._errors import ConvergenceError, InputError
+from .._problem import _by_name
+from .._records import Field, Table
+from .._results import _figure
 from ._target import target_beta
 
 # Standard space as far as a float can hold a tail's probability.

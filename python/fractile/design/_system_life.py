@@ -7,12 +7,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .._answers import Answer, positive
 from .._errors import InputError
 from .._functions import Array
 from .._records import Field, Table
 from .._results import _figure
 from .._system import read_system
-from ._factor_base import Answer, positive
 from ._variants import failures_needed, listed
 
 _MOST_STATES = 40_000

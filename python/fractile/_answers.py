@@ -1,4 +1,4 @@
-"""What the factors and targets share: checks of their input, and the form of their answers."""
+"""What design and data share: checks of their input, and the form of their answers."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._checks import finite
-from .._distributions import Distribution, Normal, as_distribution
-from .._errors import InputError
-from .._problem import Problem
-from .._records import Field, Record, Table, as_html, as_json, as_text
-from .._version import FORMAT, __version__
+from ._checks import finite
+from ._distributions import Distribution, Normal, as_distribution
+from ._errors import InputError
+from ._problem import Problem
+from ._records import Field, Record, Table, as_html, as_json, as_text
+from ._version import FORMAT, __version__
 
 STANDARD = Normal(mean=0, std=1)
 
