@@ -34,6 +34,7 @@ from ._files import load
 from ._index_analyses import sensitivities, sorm, system
 from ._problem import Problem
 from ._samplers import directional_sampling, line_sampling, monte_carlo, subset_simulation
+from ._saved import load_result
 from ._sweep import sweep
 from ._version import __version__
 
@@ -74,6 +75,7 @@ __all__ = [
     "importance_sampling",
     "line_sampling",
     "load",
+    "load_result",
     "moments",
     "monte_carlo",
     "sensitivities",

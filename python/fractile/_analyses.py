@@ -9,6 +9,7 @@ from . import _core
 from ._checks import choice, finite, shown, whole
 from ._errors import InputError
 from ._limit_state import Compiled
+from ._origin import remembering
 from ._problem import Problem
 from ._progress import Report, reporting
 from ._results import HasoferLindResult, IndexResult, MomentsResult
@@ -21,6 +22,7 @@ _MAX_SEED = 2**64 - 1
 _MAX_THREADS = 1024
 
 
+@remembering
 def form(
     problem: Problem, method: str = "all", *, start: Mapping[str, float] | None = None
 ) -> IndexResult:
@@ -41,6 +43,7 @@ def form(
     return IndexResult(_index(problem, False, method, start))
 
 
+@remembering
 def hasofer_lind(
     problem: Problem, method: str = "all", *, start: Mapping[str, float] | None = None
 ) -> HasoferLindResult:
@@ -52,6 +55,7 @@ def hasofer_lind(
     return HasoferLindResult(_index(problem, True, method, start))
 
 
+@remembering
 def moments(
     problem: Problem,
     method: str = "quasi",

@@ -7,6 +7,7 @@ from typing import Any
 from . import _core
 from ._analyses import _compile, _completed, _sampling_options
 from ._checks import choice, finite, whole
+from ._origin import remembering
 from ._problem import Problem
 from ._progress import Report, reporting
 from ._records import Field, Table
@@ -66,6 +67,7 @@ class AnalysisResult(SamplingResult):
         return [*super()._notes(), *self.steps]
 
 
+@remembering
 def analyze(
     problem: Problem,
     cov: float = 0.01,
@@ -103,6 +105,7 @@ def analyze(
     return AnalysisResult(_completed(answer, compiled))
 
 
+@remembering
 def importance_sampling(
     problem: Problem,
     method: str = "adaptive",

@@ -6,11 +6,14 @@ import codecs
 import os
 import re
 import sys
-from typing import IO, Any
+from collections.abc import Callable
+from typing import IO, Any, TypeVar
 
 from ._checks import shown
 from ._errors import InputError
 from ._problem import Problem
+
+_Content = TypeVar("_Content")
 
 MAX_BYTES = 16 * 2**20
 MAX_DEPTH = 32
@@ -46,12 +49,20 @@ def load(path: str | os.PathLike[str]) -> Problem:
     """
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"load takes a path, not {shown(path)}; Problem.from_dict takes a mapping")
+    problem = from_path(path, read)
+    return problem._carrying(problem._design, os.path.abspath(path))
+
+
+def from_path(
+    path: str | os.PathLike[str], reader: Callable[[IO[bytes], str], _Content]
+) -> _Content:
+    """Open a file for a function of a stream and its name."""
     name = os.fsdecode(path)
     if "\0" in name:
         raise InputError(f"{shown(name)} is not a possible path")
     try:
         with open(name, "rb") as stream:
-            return read(stream, name)
+            return reader(stream, name)
     except OSError as error:
         raise InputError(f"can't read {name}: {error.strerror or error}") from error
 
@@ -59,20 +70,26 @@ def load(path: str | os.PathLike[str]) -> Problem:
 def read(stream: IO[bytes], name: str) -> Problem:
     """Read a problem from a stream. Messages begin with its name."""
     try:
-        content = stream.read(MAX_BYTES + 1)
-        if len(content) > MAX_BYTES:
-            raise InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
-        text = _decode(content)
+        text = text_of(stream)
         if not text.strip():
             raise InputError("the file is empty; a problem needs limit_state and variables")
         # No TOML document begins with a brace.
         is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
-        return Problem.from_dict(_checked(_parse(text, is_json), text))
+        return Problem.from_dict(parsed(text, is_json))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
-def _decode(content: bytes) -> str:
+def parsed(text: str, is_json: bool) -> Any:
+    """Return the content of JSON or TOML."""
+    return _checked(_parse(text, is_json), text)
+
+
+def text_of(stream: IO[bytes]) -> str:
+    """Read and decode a stream."""
+    content = stream.read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
     for encoding in _WIDE_ENCODINGS:
         # Both formats begin with an ASCII character, so its zero bytes show the encoding.
         first = content[: len("a".encode(encoding))].decode(encoding, "replace")

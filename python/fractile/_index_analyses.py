@@ -8,11 +8,13 @@ from . import _core
 from ._analyses import SEARCHES, _compile, _completed, _start
 from ._checks import choice
 from ._index_results import SensitivityResult, SormResult, SystemResult
+from ._origin import remembering
 from ._problem import Problem
 
 FORMULAS = ("breitung", "hohenbichler", "tvedt")
 
 
+@remembering
 def sorm(
     problem: Problem,
     method: str = "all",
@@ -43,6 +45,7 @@ def sorm(
     return SormResult(_completed(_core.sorm(compiled.native, method, values, formula), compiled))
 
 
+@remembering
 def system(
     problem: Problem, method: str = "all", *, start: Mapping[str, float] | None = None
 ) -> SystemResult:
@@ -60,6 +63,7 @@ def system(
     return SystemResult(_completed(_core.system(compiled.native, method, values), compiled))
 
 
+@remembering
 def sensitivities(
     problem: Problem,
     method: str = "form",

@@ -47,12 +47,14 @@ class Problem:
     """
 
     __module__ = "fractile"
-    __slots__ = ("__weakref__", "_compile", "_definition", "_design")
+    __slots__ = ("__weakref__", "_compile", "_definition", "_design", "_source")
 
     _definition: dict[str, Any]
     _compile: Callable[[], Compiled]
     # A file's [design] table. No analysis uses it, and it stays with copies of the problem.
     _design: dict[str, Any]
+    # The file that it was loaded from, which no report may replace.
+    _source: str | None
 
     def __init__(
         self,
@@ -119,7 +121,7 @@ class Problem:
         }
         object.__setattr__(self, "_definition", definition)
         object.__setattr__(self, "_compile", model.compile)
-        object.__setattr__(self, "_design", {})
+        self._carrying({})
 
     @property
     def limit_state(self) -> _Expression | Mapping[str, _Expression]:
@@ -190,15 +192,16 @@ class Problem:
             else:
                 variables[key] = number
         changed = {**self._definition, "parameters": parameters, "variables": variables}
-        return type(self)(**changed)._carrying(self._design)
+        return type(self)(**changed)._carrying(self._design, self._source)
 
     def _fixed(self) -> dict[str, float]:
         """Return the parameters and constants."""
         constants = {key: x for key, x in self.variables.items() if isinstance(x, float)}
         return {**self.parameters, **constants}
 
-    def _carrying(self, design: dict[str, Any]) -> Problem:
-        """Attach a design table to a problem that nobody else holds yet."""
+    def _carrying(self, design: dict[str, Any], source: str | None = None) -> Problem:
+        """Attach a design table and a file's path to a problem that nobody else holds yet."""
+        object.__setattr__(self, "_source", source)
         object.__setattr__(self, "_design", design)
         return self
 

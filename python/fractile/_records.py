@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Generic, NoReturn, TypeVar, overload
 
 _T = TypeVar("_T")
@@ -81,6 +81,17 @@ def as_json(value: Any) -> Any:
     if isinstance(value, (list, tuple)):
         return [as_json(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def non_finite(value: Any, *path: str | int) -> Iterator[list[str | int]]:
+    """Yield the path to each number that `as_json` turns into None, followed by that number."""
+    if isinstance(value, Record):
+        value = value._fields()
+    if isinstance(value, (dict, list, tuple)):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from non_finite(item, *path, key)
+    elif isinstance(value, float) and not math.isfinite(value):
+        yield [*path, str(float(value))]
 
 
 def as_text(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from ._records import Field, Record, Table, as_html, as_json, as_text
+from ._errors import InputError
+from ._origin import origin_of, source_of
+from ._records import Field, Record, Table, as_html, as_json, as_text, non_finite
 from ._version import FORMAT, __version__
+from ._writing import refuse_overwriting, writable, write_text
 
 _Row = tuple[str, str]
 
@@ -39,8 +43,34 @@ class Result(Record):
     warnings = Field[tuple[str, ...]]("Reasons to doubt the answer.")
 
     def to_dict(self) -> dict[str, Any]:
-        """Return all fields as strict JSON, in which infinite and undefined numbers are None."""
-        return {"format": FORMAT, "version": __version__, "kind": self._kind, **as_json(self)}
+        """Return all fields as strict JSON, in which infinite and undefined numbers are None.
+
+        ``non_finite`` says what those were; ``problem`` and ``call`` say how the result was made.
+        """
+        saved = {"format": FORMAT, "version": __version__, "kind": self._kind, **as_json(self)}
+        if lost := list(non_finite(self)):
+            saved["non_finite"] = lost
+        return {**saved, **origin_of(self)}
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write `to_dict` to a JSON file, which `fractile.load_result` reads."""
+        import json
+
+        from ._saved import KINDS
+
+        if self._kind not in KINDS:
+            raise InputError(
+                "only the result of a single analysis can be loaded again; save this one's "
+                "analysis, or write its to_dict() with the json module"
+            )
+        name = writable(path)
+        refuse_overwriting(name, source_of(self))
+        write_text(name, json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The problem may hold a function that can't be pickled, so its JSON form goes instead.
+        data = {key: value for key, value in self._data.items() if key != "call"}
+        return type(self), ({**data, "origin": origin_of(self)},)
 
     def _rows(self) -> list[_Row]:
         """Return the method's own lines of the printed table."""

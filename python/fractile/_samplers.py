@@ -6,6 +6,7 @@ from . import _core
 from ._analyses import _compile, _completed, _sampling_options
 from ._checks import choice, finite
 from ._errors import InputError
+from ._origin import remembering
 from ._problem import Problem
 from ._progress import Report, reporting
 from ._results import SamplingResult
@@ -18,6 +19,7 @@ _DESIGNS = {
 }
 
 
+@remembering
 def monte_carlo(
     problem: Problem,
     method: str = "plain",
@@ -45,6 +47,7 @@ def monte_carlo(
     return _sample(problem, design, samples, cov, seed, threads, progress)
 
 
+@remembering
 def subset_simulation(
     problem: Problem,
     *,
@@ -65,6 +68,7 @@ def subset_simulation(
     return _sample(problem, "subset_simulation", samples, cov, seed, threads, progress)
 
 
+@remembering
 def line_sampling(
     problem: Problem,
     *,
@@ -84,6 +88,7 @@ def line_sampling(
     return _sample(problem, "line_sampling", samples, cov, seed, threads, progress)
 
 
+@remembering
 def directional_sampling(
     problem: Problem,
     *,
