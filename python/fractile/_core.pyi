@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 _Array: TypeAlias = NDArray[np.float64]
 # A formula, or a function of (points, parameters) and whether its evaluations are dear.
+# A dear function with an attribute `noisy` is differenced over long steps.
 _Expression: TypeAlias = str | tuple[Callable[[_Array, list[float]], _Array], bool]
 _Progress: TypeAlias = Callable[[int, int], object] | None
 

@@ -80,12 +80,13 @@ impl<'a> Explorer<'a> {
     pub(crate) fn explore(&mut self, start: Option<&[f64]>) -> Result<()> {
         let origin = vec![0.0; self.surface.evaluator.dimension()];
         self.cross_check(start.unwrap_or(&origin))?;
-        if self.found.is_empty() && !self.surface.evaluator.problem.margin().is_formula() {
+        let problem = self.surface.evaluator.problem;
+        if self.found.is_empty() && !problem.margin().is_formula() && !problem.is_noisy() {
             self.surface.evaluator.coarse = true;
             self.cross_check(start.unwrap_or(&origin))?;
             self.surface.evaluator.coarse = !self.found.is_empty();
         }
-        if self.surface.evaluator.coarse {
+        if self.surface.evaluator.coarse && !problem.is_noisy() {
             self.prefer_a_kink_to_noise()?;
         }
         self.surface.captors = self

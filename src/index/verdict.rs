@@ -36,7 +36,7 @@ impl Explorer<'_> {
                 self.describe(u)
             ));
         }
-        if self.surface.evaluator.coarse {
+        if self.surface.evaluator.coarse && !self.surface.evaluator.problem.is_noisy() {
             warnings.push(
                 "The margin seems noisy or rounded, so derivatives were taken over long steps and \
                  the index is good to about three digits."

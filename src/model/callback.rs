@@ -10,6 +10,9 @@ pub enum Cost {
     Cheap,
     /// Each point counts: solvers skip checks, and say which.
     Costly,
+    /// Costly, and rounded to about six digits as a program's printed output is, so derivatives
+    /// are taken over long steps.
+    Noisy,
 }
 
 /// A block of points in the variables' own units.

@@ -10,6 +10,7 @@ const FORWARD_STEP: f64 = 2e-6;
 const CENTRAL_STEP: f64 = 1e-4;
 const SECOND_STEP: f64 = 2e-3;
 /// Steps for a margin that is rounded or noisy in about its sixth digit.
+const COARSE_FORWARD_STEP: f64 = 0.01;
 const COARSE_STEP: f64 = 0.02;
 const COARSE_SECOND_STEP: f64 = 0.2;
 
@@ -54,12 +55,15 @@ impl Evaluator<'_> {
             gradient.fill(f64::NAN);
             return Ok(value);
         }
-        if self.problem.is_costly() && !self.coarse {
-            for (slope, ahead) in gradient
-                .iter_mut()
-                .zip(self.along_axes(u, &[FORWARD_STEP])?)
-            {
-                *slope = (ahead - value) / FORWARD_STEP;
+        let is_noisy = self.problem.is_noisy();
+        if is_noisy || (self.problem.is_costly() && !self.coarse) {
+            let h = if is_noisy {
+                COARSE_FORWARD_STEP
+            } else {
+                FORWARD_STEP
+            };
+            for (slope, ahead) in gradient.iter_mut().zip(self.along_axes(u, &[h])?) {
+                *slope = (ahead - value) / h;
             }
             if gradient.iter().all(|slope| slope.is_finite()) {
                 return Ok(value);

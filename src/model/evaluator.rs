@@ -84,7 +84,7 @@ impl<'a> Evaluator<'a> {
             evaluations: 0,
             limit: u64::MAX,
             exact: false,
-            coarse: false,
+            coarse: problem.is_noisy(),
             margin: problem.margin(),
             monitor,
             scratch: Scratch::default(),

@@ -205,7 +205,11 @@ impl Problem {
     }
 
     pub(crate) fn is_costly(&self) -> bool {
-        self.definition.cost == Cost::Costly
+        self.definition.cost >= Cost::Costly
+    }
+
+    pub(crate) fn is_noisy(&self) -> bool {
+        self.definition.cost == Cost::Noisy
     }
 
     /// Whether worker threads may evaluate it.

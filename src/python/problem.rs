@@ -23,7 +23,7 @@ const POLICIES: [(&str, Undefined); 3] = [
 /// A Python function of an array of points and the parameters.
 struct Callback {
     function: Py<PyAny>,
-    scalar: bool,
+    cost: Cost,
 }
 
 impl LimitState for Callback {
@@ -54,11 +54,7 @@ impl LimitState for Callback {
     }
 
     fn cost(&self) -> Cost {
-        if self.scalar {
-            Cost::Costly
-        } else {
-            Cost::Cheap
-        }
+        self.cost
     }
 
     fn is_concurrent(&self) -> bool {
@@ -67,8 +63,14 @@ impl LimitState for Callback {
 }
 
 fn source(value: &Bound<'_, PyAny>) -> PyResult<Source> {
-    if let Ok((function, scalar)) = value.extract() {
-        return Ok(Source::Callback(Arc::new(Callback { function, scalar })));
+    if let Ok((function, scalar)) = value.extract::<(Bound<'_, PyAny>, bool)>() {
+        let cost = match scalar {
+            true if function.hasattr("noisy")? => Cost::Noisy,
+            true => Cost::Costly,
+            false => Cost::Cheap,
+        };
+        let function = function.unbind();
+        return Ok(Source::Callback(Arc::new(Callback { function, cost })));
     }
     Ok(Source::Formula(value.extract()?))
 }
