@@ -70,6 +70,7 @@ __all__ = [
     "data",
     "design",
     "directional_sampling",
+    "external",
     "form",
     "hasofer_lind",
     "importance_sampling",
@@ -87,11 +88,11 @@ __all__ = [
 
 
 if _typing.TYPE_CHECKING:
-    from . import data, design
+    from . import data, design, external
 else:
 
     def __getattr__(name: str) -> object:
         # The subpackages load on first use, to keep `import fractile` quick.
-        if name in ("data", "design"):
+        if name in ("data", "design", "external"):
             return _importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module 'fractile' has no attribute {name!r}")

@@ -84,7 +84,7 @@ def moments(
     count, seed, threads = _sampling_options(samples, seed, threads)
     with reporting(progress) as report:
         compiled = _compile(problem)
-        seed = seed if method == "simulation" else None
+        seed = compiled.seed(seed) if method == "simulation" else None
         answer = _core.moments(compiled.native, method, count, seed, threads, report)
     return MomentsResult(_completed(answer, compiled))
 

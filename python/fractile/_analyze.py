@@ -99,6 +99,7 @@ def analyze(
         budget = whole(max_evaluations, "max_evaluations", _FEWEST_EVALUATIONS, 10**15)
     with reporting(progress) as report:
         compiled = _compile(problem)
+        seed = compiled.seed(seed)
         if budget is not None:
             budget = max(budget - compiled.evaluations, 0)
         answer = _core.analyze(compiled.native, cov, seed, budget, threads, report)
@@ -134,6 +135,7 @@ def importance_sampling(
     cov = None if cov is None else finite(cov, "cov")
     with reporting(progress) as report:
         compiled = _compile(problem)
+        seed = compiled.seed(seed)
         adaptive = method != "design_points"
         answer = _core.importance_sampling(
             compiled.native, adaptive, count, cov, seed, threads, report

@@ -39,17 +39,23 @@ _SYNTAX_HINTS = (
 )
 
 
-def load(path: str | os.PathLike[str]) -> Problem:
+def load(path: str | os.PathLike[str], *, allow_commands: bool = False) -> Problem:
     """Read a problem from a TOML or JSON file, with the keys of `Problem`.
 
     The file may be UTF-8, UTF-16 or UTF-32, with any line endings. Nothing in it is run as code.
+
+    Args:
+        path: The file.
+        allow_commands: Accept a limit state that is an outside program, which analyses will run.
+            Give it only for a file that you trust. Its paths are relative to the file.
 
     Raises:
         InputError: The file can't be read, or its content is wrong.
     """
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"load takes a path, not {shown(path)}; Problem.from_dict takes a mapping")
-    problem = from_path(path, read)
+    folder = os.path.dirname(os.fsdecode(path))
+    problem = from_path(path, lambda stream, name: read(stream, name, allow_commands, folder))
     return problem._carrying(problem._design, os.path.abspath(path))
 
 
@@ -67,7 +73,7 @@ def from_path(
         raise InputError(f"can't read {name}: {error.strerror or error}") from error
 
 
-def read(stream: IO[bytes], name: str) -> Problem:
+def read(stream: IO[bytes], name: str, allow_commands: bool = False, folder: str = "") -> Problem:
     """Read a problem from a stream. Messages begin with its name."""
     try:
         text = text_of(stream)
@@ -75,7 +81,7 @@ def read(stream: IO[bytes], name: str) -> Problem:
             raise InputError("the file is empty; a problem needs limit_state and variables")
         # No TOML document begins with a brace.
         is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
-        return Problem.from_dict(parsed(text, is_json))
+        return Problem._from_file(parsed(text, is_json), allow_commands, folder)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

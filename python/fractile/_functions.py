@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ._checks import is_number, shown, unknown
 from ._errors import FractileError, InputError
+from ._programs import Program
 
 Array = NDArray[np.float64]
 
@@ -48,6 +49,7 @@ class Function:
         self.names = names
         self.condition = condition
         self._function = function
+        self.program = function if isinstance(function, Program) else None
         self._positional, self._keywords = _bind(function, role, names.every())
 
     def inverts(self) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from . import _core
 from ._errors import InputError
 from ._functions import Array, Function, Names
+from ._programs import Runs, doubts
 from ._system import System
 from ._tracing import trace
 
@@ -35,7 +36,19 @@ class Compiled(NamedTuple):
     native: _core.Problem
     calling: str
     evaluations: int
-    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    runs: tuple[Runs, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes, and what has gone wrong in outside programs so far."""
+        crashes = (warning for runs in self.runs for warning in runs.warnings())
+        return (*self.notes, *dict.fromkeys(crashes))
+
+    def seed(self, given: int | None) -> int | None:
+        """Return the seed that was given, or else that of an outside program's store."""
+        seeds = [given] if given is not None else [runs.program._seed() for runs in self.runs]
+        return next((seed for seed in seeds if seed is not None), None)
 
 
 class Model:
@@ -79,7 +92,11 @@ class Model:
             return self._plain
         chosen: dict[Function, _Choice] = {}
 
+        runs: dict[Function, Runs] = {}
+
         def native(part: str | Function) -> _Expression:
+            if part in runs:
+                return runs[part], True
             return part if isinstance(part, str) else chosen[part].expression
 
         checked = self._calling in (None, "trace")
@@ -90,14 +107,27 @@ class Model:
             points = self._valid_points(points, native(self._valid))
         modes = [part for part in self._modes.values() if isinstance(part, Function)]
         for mode in modes:
-            chosen[mode] = _Choice(mode, self._calling, points, self._evaluate)
+            calling = self._calling if mode.program is None else "scalar"
+            chosen[mode] = _Choice(mode, calling, points, self._evaluate)
+            if mode.program is not None:
+                runs[mode] = Runs(mode.program, mode.with_floats)
         return Compiled(
             self._build(native),
             max((choice.calling for choice in chosen.values()), key=CALLINGS.index),
             # One evaluation is that of all modes at a point.
             max((chosen[mode].evaluations for mode in modes), default=0),
-            self._system.warnings + tuple(w for choice in chosen.values() for w in choice.warnings),
+            self._system.warnings
+            + tuple(w for choice in chosen.values() for w in choice.warnings)
+            + self._doubts(list(runs.values())),
+            tuple(runs.values()),
         )
+
+    def _doubts(self, runs: Sequence[Runs]) -> tuple[str, ...]:
+        if not runs:
+            return ()
+        programs, names = [each.program for each in runs], [name for name, _ in self._variables]
+        alone = len(runs) == len(self._modes)
+        return tuple(doubts(programs, names, self._plain.native, alone=alone))
 
     def _build(self, native: Callable[[str | Function], _Expression]) -> _core.Problem:
         return _core.Problem(

@@ -15,6 +15,7 @@ from ._distributions import Distribution, as_distribution
 from ._errors import InputError
 from ._functions import Function, Names
 from ._limit_state import CALLINGS, Compiled, Model
+from ._programs import Program, read_commands
 from ._system import CutSets, read_system
 from ._version import FORMAT
 
@@ -31,7 +32,7 @@ class Problem:
 
     Args:
         limit_state: A formula, a function whose arguments are named after variables and
-            parameters, or a mapping from the names of failure modes to either.
+            parameters, an `external.Command`, or a mapping from the names of modes to these.
         variables: Distributions by name. A plain number is a constant.
         parameters: Numbers by name, for use in the limit state and in distributions' arguments.
         correlation: Pearson correlations of the variables themselves (Nataf model), as
@@ -206,8 +207,12 @@ class Problem:
         return self
 
     @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> Problem:
-        """Build a problem from the keys of a problem file."""
+    def from_dict(cls, data: Mapping[str, Any], *, allow_commands: bool = False) -> Problem:
+        """Build a problem from the keys of a problem file. See `load` for ``allow_commands``."""
+        return cls._from_file(data, allow_commands, "")
+
+    @classmethod
+    def _from_file(cls, data: Mapping[str, Any], allow_commands: bool, folder: str) -> Problem:
         given = _by_name(data, "a problem")
         # First, since a newer format may have keys that this one lacks.
         version = given.pop("format", FORMAT)
@@ -225,6 +230,7 @@ class Problem:
             if key not in given:
                 raise InputError(f"the problem lacks the key {key!r}")
         design = given.pop("design", {})
+        given["limit_state"] = read_commands(given["limit_state"], allow_commands, folder)
         problem = cls(**given)
         modes = problem.limit_state if isinstance(problem.limit_state, Mapping) else {}
         return problem._carrying(read_design(design, problem._fixed(), modes))
@@ -233,7 +239,7 @@ class Problem:
         """Return the problem as a file holds it, which needs it to have no Python function."""
         limit_state = self.limit_state
         modes = limit_state.values() if isinstance(limit_state, Mapping) else [limit_state]
-        if any(map(callable, [*modes, self.valid])):
+        if any(callable(x) and not isinstance(x, Program) for x in [*modes, self.valid]):
             raise InputError(
                 "a problem with a Python function has no file form; write the function as a "
                 "formula, or pickle the problem"
@@ -242,7 +248,7 @@ class Problem:
         data = {
             "format": FORMAT,
             **self._definition,
-            "limit_state": dict(limit_state) if isinstance(limit_state, Mapping) else limit_state,
+            "limit_state": _file_form(limit_state),
             "variables": {
                 key: value if isinstance(value, float) else value.to_dict()
                 for key, value in self.variables.items()
@@ -294,6 +300,12 @@ def _by_name(given: object, what: str) -> dict[str, Any]:
     return dict(given)
 
 
+def _file_form(limit_state: object) -> object:
+    if isinstance(limit_state, Mapping):
+        return {key: _file_form(mode) for key, mode in limit_state.items()}
+    return limit_state.to_dict() if isinstance(limit_state, Program) else limit_state
+
+
 def _variable(name: str, value: object) -> Distribution | float:
     if is_number(value):
         return finite(value, f"constant {name!r}")
@@ -316,6 +328,10 @@ def _expression(
 ) -> str | Function:
     if isinstance(given, str):
         return given
+    if isinstance(given, Program):
+        if condition:
+            raise InputError(f"{role} must be a formula or a function; a command gives a margin")
+        given._check(names.every())
     if callable(given):
         return Function(given, role, names, condition=condition)
     several = isinstance(given, (list, tuple)) and not condition

@@ -122,5 +122,6 @@ def _sample(
         raise InputError(f"cov must be positive, such as 0.01 for 1%, not {cov}")
     with reporting(progress) as report:
         compiled = _compile(problem)
+        seed = compiled.seed(seed)
         answer = _core.sample(compiled.native, method, count, cov, seed, threads, report)
     return SamplingResult(_completed(answer, compiled))

@@ -92,6 +92,7 @@ def sweep(
     table = read_cases(problem, cases, labels, width)
     with reporting(progress, "cases") as report:
         compiled = _compile(_with_constants_as_parameters(problem, table.names))
+        seed = compiled.seed(seed) if "seed" in METHODS[method] else seed
         answer = _core.sweep(
             compiled.native,
             table.names,

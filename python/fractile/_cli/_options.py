@@ -46,6 +46,7 @@ def add_problem(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="change a parameter; may be repeated",
     )
+    add("--allow-commands", action="store_true", help="run the program that a trusted file names")
 
 
 def add_method(parser: argparse.ArgumentParser, methods: Collection[str], default: str) -> None:
@@ -62,11 +63,11 @@ def add_method(parser: argparse.ArgumentParser, methods: Collection[str], defaul
 def problem_of(options: argparse.Namespace) -> Problem:
     """Read the problem, and set its parameters."""
     if options.file != "-":
-        problem = _files.load(options.file)
+        problem = _files.load(options.file, allow_commands=options.allow_commands)
     elif sys.stdin is None:
         raise InputError("standard input is closed; give the name of a file")
     else:
-        problem = _files.read(sys.stdin.buffer, "standard input")
+        problem = _files.read(sys.stdin.buffer, "standard input", options.allow_commands)
     return problem.with_parameters(**dict(options.set)) if options.set else problem
 
 

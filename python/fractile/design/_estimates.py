@@ -37,11 +37,13 @@ class Sampling:
         self, problem: Problem, cov: float | None, seed: int | None, threads: int | None
     ) -> None:
         _, seed, self.threads = _sampling_options(None, seed, threads)
+        compiled = problem._compile()
+        seed = compiled.seed(seed)
         self.seed = random.SystemRandom().getrandbits(32) if seed is None else seed
         self._seeds = random.Random(self.seed)
         # Searches share one seed, so that differences between designs are less noisy.
         self.common_seed = self.fresh_seed()
-        default, self._budget = _EFFORT.get(problem._compile().calling, _FORMULA_EFFORT)
+        default, self._budget = _EFFORT.get(compiled.calling, _FORMULA_EFFORT)
         self.cov = default if cov is None else finite(cov, "cov")
         if not 0 < self.cov < 1:
             raise InputError(f"cov must be between 0 and 1, such as 0.01 for 1%, not {self.cov:g}")

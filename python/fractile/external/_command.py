@@ -1,0 +1,261 @@
+"""`Command`: an outside program as a limit state."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import inspect
+import math
+import os
+import re
+import sys
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._checks import choice, finite, shown, unknown
+from .._distributions import Normal
+from .._errors import InputError
+from .._programs import Program
+from ._outputs import Pattern, Reader, expression
+from ._paths import absolute, read_sources
+from ._process import RunError
+from ._solver import Solver
+
+_Path = str | os.PathLike[str]
+_Sources = Sequence[_Path] | Mapping[str, _Path | Mapping[str, str]]
+
+_LONGEST_TIMEOUT = 1e6
+
+
+class Command(Program):
+    """An outside program as a limit state, or as one mode of it.
+
+    Each evaluation fills the templates, runs the program in a fresh folder and reads its outputs.
+    Input files are read once, here. A command can be pickled, and called from several threads.
+
+    Args:
+        command: The program and its arguments, which may hold placeholders. No shell is used.
+        outputs: By name, ``{"file": ..., "pattern": ..., "pick": ...}`` or a function of the run's
+            folder. The pattern is a regular expression with one group, around the number.
+        margin: A formula of the outputs, variables and parameters. Failure is ``margin <= 0``.
+        templates: Files with placeholders such as ``{{E}}`` or ``{{E:12.5e}}``: a list of paths,
+            or a mapping from names in the run's folder to paths or to ``{"text": ...}``.
+        files: Files that are copied as they are, given likewise.
+        timeout: The seconds that one run may take.
+        error_pattern: A regular expression. A run that prints it has crashed, whatever its code.
+        on_error: ``"raise"`` a `RunError` for a crashed run, or count it as a failure: ``"fail"``.
+        store: An SQLite file that keeps finished runs, so that none is repeated.
+        version: A label for what the store can't see, such as the program's version.
+        folder: Where scratch folders are made. By default, the system's temporary folder.
+    """
+
+    __module__ = "fractile.external"
+
+    def __init__(
+        self,
+        command: Sequence[_Path],
+        *,
+        outputs: Mapping[str, Mapping[str, str] | Callable[[Path], float]],
+        margin: str,
+        templates: _Sources = (),
+        files: _Sources = (),
+        timeout: float = 3600,
+        error_pattern: str | None = None,
+        on_error: str = "raise",
+        store: _Path | None = None,
+        version: str | None = None,
+        folder: _Path | None = None,
+    ) -> None:
+        filled, copied = read_sources(templates, "templates"), read_sources(files, "files")
+        arguments = _arguments(command, [*filled, *copied])
+        readers = _readers(outputs)
+        timeout = finite(timeout, "timeout")
+        if not 0 < timeout <= _LONGEST_TIMEOUT:
+            raise InputError(f"timeout must be above 0 and at most 1e6 seconds, not {timeout:g}")
+        if not (version is None or isinstance(version, str)):
+            raise InputError(f"version must be text, not {shown(version)}")
+        if store is not None and version is None and any(map(callable, outputs.values())):
+            raise InputError(
+                "a store can't tell whether a Python reader has changed; give version='1', and "
+                "change it whenever the reader does"
+            )
+        store = None if store is None else absolute(store, "store")
+        folder = None if folder is None else absolute(folder, "folder")
+        errors = None if error_pattern is None else expression(error_pattern, "error_pattern")
+        self._solver = Solver(
+            command=arguments,
+            templates=filled,
+            files=copied,
+            outputs=readers,
+            error_pattern=errors,
+            version=version,
+            timeout=timeout,
+            store=store,
+            folder=folder,
+        )
+        self._definition: dict[str, Any] = {
+            "command": arguments,
+            "templates": {name: source.written for name, source in filled.items()},
+            "files": {name: source.written for name, source in copied.items()},
+            "outputs": {name: x if callable(x) else dict(x) for name, x in outputs.items()},
+            "margin": _formula(margin),
+            "timeout": timeout,
+            "error_pattern": error_pattern,
+            "on_error": choice(on_error, "value of on_error", ("raise", "fail")),
+            "store": store,
+            "version": version,
+            "folder": folder,
+        }
+
+    def run(self, /, **values: float) -> dict[str, float]:
+        """Return the outputs at one point. A crash raises `RunError`, whatever ``on_error`` is."""
+        self._check_placeholders(list(values))
+        names = (place.name for place in self._solver.placeholders)
+        return self._solver.solve({name: finite(values[name], repr(name)) for name in names})
+
+    def __call__(self, /, **values: float) -> float:
+        """Return the margin at one point, or minus infinity for a crash that counts as failure."""
+        formula = self._margin(list(values))
+        numbers = [finite(value, repr(name)) for name, value in values.items()]
+        try:
+            outputs = self.run(**values)
+        except RunError:
+            if self._definition["on_error"] == "raise":
+                raise
+            # For callers whose results have no warnings of their own to say so.
+            warnings.warn(f"A run crashed. {self._crash_note()}", RuntimeWarning, stacklevel=1)
+            return -math.inf
+        numbers += [outputs[name] for name in self._solver.outputs]
+        margin = float(formula.margins(np.array(numbers)[:, None])[0, 0])
+        return -sys.float_info.max if margin == -math.inf else margin
+
+    def with_margin(self, margin: str) -> Command:
+        """Return a command with another margin, which shares its runs with this one."""
+        other = copy.copy(self)
+        other._definition = {**self._definition, "margin": _formula(margin)}
+        return other
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the command as a problem file holds it. It must have no Python reader."""
+        if any(map(callable, self._definition["outputs"].values())):
+            raise InputError(
+                "a command with a Python reader has no file form; give a pattern, or pickle it"
+            )
+        return copy.deepcopy(self._given())
+
+    def _given(self) -> dict[str, Any]:
+        return {key: value for key, value in self._definition.items() if value not in (None, {})}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Command):
+            return NotImplemented
+        same_files = self._solver.fingerprint == other._solver.fingerprint
+        return same_files and self._definition == other._definition
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._solver.fingerprint.values()))
+
+    def __repr__(self) -> str:
+        return f"Command({', '.join(f'{key}={value!r}' for key, value in self._given().items())})"
+
+    def _check_placeholders(self, names: Sequence[str]) -> None:
+        for place in self._solver.placeholders:
+            if place.name not in names:
+                raise unknown("placeholder", place.name, names)
+
+    def _margin(self, names: Sequence[str]) -> _core.Problem:
+        if both := [name for name in self._solver.outputs if name in names]:
+            raise InputError(f"{both[0]!r} is both an output and an input; rename one")
+        return _compiled(self._definition["margin"], (*names, *self._solver.outputs))
+
+    def _check(self, names: Sequence[str]) -> None:
+        self._check_placeholders(names)
+        self._margin(names)
+
+    def _uses(self, name: str) -> bool:
+        in_margin = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", self._definition["margin"])
+        return bool(in_margin) or any(place.name == name for place in self._solver.placeholders)
+
+    def _rounding(self, name: str, value: float) -> float:
+        places = [place for place in self._solver.placeholders if place.name == name]
+        # A whole-number format refuses to round.
+        styles = [place.format for place in places if not place.format.endswith("d")]
+        return max((abs(float(format(value, style)) - value) for style in styles), default=0.0)
+
+    def _seed(self) -> int | None:
+        return None if self._solver.store is None else self._solver.store.seed()
+
+    def _crash_note(self) -> str:
+        return (
+            f"Crashed runs of {self._solver.program} count as failures, which may overstate pf. "
+            f"They are kept as fractile-run-* in {self._solver.folder or 'the temporary folder'}."
+        )
+
+
+def from_table(table: Mapping[str, Any], base: str) -> Command:
+    """Build a command from a problem file's table, with paths relative to ``base``."""
+    keys = inspect.signature(Command).parameters
+    for key in table:
+        choice(key, "key of a command", keys)
+    for key, argument in keys.items():
+        if argument.default is argument.empty and key not in table:
+            raise InputError(f"the command lacks the key {key!r}")
+
+    def placed(path: object) -> object:
+        return os.path.join(base, path) if isinstance(path, str) and path else path
+
+    given = dict(table)
+    names: list[str] = []
+    for key in ("templates", "files"):
+        if isinstance(sources := given.get(key), Mapping):
+            given[key] = {name: placed(path) for name, path in sources.items()}
+            names += sources
+        elif isinstance(sources, (list, tuple)):
+            given[key] = list(map(placed, sources))
+            names += [os.path.basename(str(path)) for path in sources]
+    given.update({key: placed(given[key]) for key in ("store", "folder") if key in given})
+    given["command"] = _arguments(given["command"], names, base)
+    return Command(**given)
+
+
+def _arguments(command: object, inputs: Sequence[str], base: str = "") -> list[str]:
+    """Check the command. A program's relative path is fixed, unless it names an input file."""
+    items = command if isinstance(command, (list, tuple)) else []
+    texts = [os.fsdecode(item) for item in items if isinstance(item, (str, os.PathLike))]
+    if not (texts and texts[0] and len(texts) == len(items)) or "\0" in "".join(texts):
+        raise InputError(
+            f"command must be a list of text, such as ['ccx', '-i', 'beam'], not {shown(command)}"
+        )
+    if os.path.dirname(texts[0]) and texts[0].removeprefix("./") not in inputs:
+        texts[0] = absolute(texts[0], "the program", base)
+    return texts
+
+
+def _readers(outputs: object) -> dict[str, Pattern | Reader]:
+    if not (isinstance(outputs, Mapping) and outputs):
+        raise InputError(f"outputs must map names to how each is read, not {shown(outputs)}")
+    for name in outputs:
+        if not (isinstance(name, str) and name.isidentifier()):
+            raise InputError(f"an output needs a name that a formula can use, not {shown(name)}")
+    return {
+        name: Reader(name, given) if callable(given) else Pattern(name, given)
+        for name, given in outputs.items()
+    }
+
+
+def _formula(margin: object) -> str:
+    if not isinstance(margin, str):
+        raise InputError(f"margin must be a formula, such as 'limit - w', not {shown(margin)}")
+    return margin
+
+
+@functools.lru_cache(maxsize=64)
+def _compiled(margin: str, names: tuple[str, ...]) -> _core.Problem:
+    """Return a native problem that only evaluates the formula, so its distributions are idle."""
+    idle = Normal(mean=0, std=1)._spec()
+    return _core.Problem([(name, idle) for name in names], [], [("g", margin)], 1, None, [], None)

@@ -1,0 +1,89 @@
+"""Runs a program with a time limit, and leaves none of its processes behind."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+from .._errors import FractileError, InputError
+from ._paths import STDERR, STDOUT
+
+_TAIL_BYTES = 2000
+_TAIL_LINES = 12
+
+
+class RunError(FractileError):
+    """A run crashed, passed its time limit, or left no readable result.
+
+    Attributes:
+        folder: The run's scratch folder, which is kept.
+        point: The values that filled its placeholders.
+    """
+
+    __module__ = "fractile.external"
+
+    folder: Path
+    point: dict[str, float]
+
+
+class Crash(Exception):
+    """What went wrong, in words that follow the program's name."""
+
+
+def run(arguments: list[str], folder: Path, timeout: float) -> None:
+    """Run the program in the folder to a good end."""
+    with open(folder / STDOUT, "wb") as stdout, open(folder / STDERR, "wb") as stderr:
+        try:
+            process = subprocess.Popen(
+                arguments,
+                cwd=folder,
+                env={**os.environ, "PWD": str(folder)},
+                stdin=subprocess.DEVNULL,
+                stdout=stdout,
+                stderr=stderr,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise InputError(
+                f"can't start {arguments[0]!r}: {error.strerror or error}; install it or give its "
+                "path, with each argument as an item of its own"
+            ) from None
+        try:
+            code = process.wait(timeout)
+        except subprocess.TimeoutExpired:
+            raise Crash(f"was stopped at the time limit of {timeout:g} s") from None
+        finally:
+            _kill_group(process)
+    if code:
+        raise Crash(f"exited with code {code}" if code > 0 else f"was ended by signal {-code}")
+
+
+def _kill_group(process: subprocess.Popen[bytes]) -> None:
+    if sys.platform == "win32":
+        if process.poll() is None:
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
+    else:
+        # The group is gone after a good run. macOS then refuses instead of not finding it.
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
+    process.wait()
+
+
+def tails(folder: Path) -> str:
+    """Return the last lines that the program printed."""
+    text = ""
+    for name in (STDOUT, STDERR):
+        with contextlib.suppress(OSError), open(folder / name, "rb") as stream:
+            stream.seek(max(stream.seek(0, os.SEEK_END) - _TAIL_BYTES, 0))
+            printed = stream.read(_TAIL_BYTES).decode("utf-8", "replace").expandtabs()
+            lines = [line for line in printed.splitlines() if line.strip()][-_TAIL_LINES:]
+            if lines:
+                text += f"\nThe end of {name}:"
+            for line in lines:
+                text += "\n  " + "".join(c if c.isprintable() else "?" for c in line)
+    return text

@@ -1,0 +1,159 @@
+"""From the values of the placeholders to the outputs, running the program at most once."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import json
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+from ._outputs import Pattern, Reader, read_text
+from ._paths import REASON, STDERR, STDOUT, Source, refuse_clashes
+from ._process import Crash, RunError, run, tails
+from ._store import Store
+from ._template import Template, codec_of
+
+_MOST_REMEMBERED = 100_000
+
+
+class Solver:
+    """A program with its input files and its outputs."""
+
+    def __init__(
+        self,
+        *,
+        command: list[str],
+        templates: dict[str, Source],
+        files: dict[str, Source],
+        outputs: dict[str, Pattern | Reader],
+        error_pattern: re.Pattern[str] | None,
+        version: str | None,
+        timeout: float,
+        store: str | None,
+        folder: str | None,
+    ) -> None:
+        refuse_clashes([*templates, *files])
+        self._sources = {**templates, **files}
+        for name, output in outputs.items():
+            # A run that wrote nothing would seem to have given the old value.
+            if isinstance(output, Pattern) and output.file in self._sources:
+                raise InputError(f"output {name!r} is read from an input file; use another file")
+        self.program = command[0]
+        self._arguments = [Template(argument, "the command") for argument in command[1:]]
+        self._templates: dict[str, tuple[Template, tuple[str, str]]] = {}
+        for name, source in templates.items():
+            codec = codec_of(source.content)
+            template = Template(source.content.decode(*codec), f"template {name!r}")
+            if not template.placeholders:
+                raise InputError(
+                    f"template {name!r} has no placeholder; write them as {{{{name}}}}, or list it "
+                    "under files"
+                )
+            self._templates[name] = template, codec
+        texts = [*self._arguments, *(template for template, _ in self._templates.values())]
+        self.placeholders = sorted({place for text in texts for place in text.placeholders})
+        if not self.placeholders:
+            raise InputError("the command gets no values; put {{name}} in a template or argument")
+        self.outputs = outputs
+        self._error_pattern = error_pattern
+        self._timeout = timeout
+        self.folder = folder
+        # Stores hold these digests, so what goes into them must never change.
+        parts = {
+            "command": command,
+            "templates": {name: _digest(source.content) for name, source in templates.items()},
+            "files": {name: _digest(source.content) for name, source in files.items()},
+            "outputs": {name: output.identity() for name, output in outputs.items()},
+            "error_pattern": error_pattern and error_pattern.pattern,
+            "version": version,
+        }
+        self.fingerprint = {part: _digest(_json(value).encode()) for part, value in parts.items()}
+        self.store = None if store is None else Store(store, self.fingerprint)
+        self._remembered: dict[str, dict[str, float]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_remembered": {}}
+
+    def solve(self, point: dict[str, float]) -> dict[str, float]:
+        """Return the outputs from memory, from the store, or from a new run."""
+        key = _json(point)
+        outputs = self._remembered.get(key)
+        if outputs is None and self.store:
+            outputs = self.store.get(key)
+        if outputs is None:
+            outputs = self._run(point)
+            if self.store:
+                self.store.put(key, outputs)
+        if len(self._remembered) >= _MOST_REMEMBERED:
+            self._remembered.clear()
+        self._remembered[key] = outputs
+        return dict(outputs)
+
+    def _run(self, point: dict[str, float]) -> dict[str, float]:
+        arguments = [self.program, *(argument.fill(point) for argument in self._arguments)]
+        folder, keep = self._new_folder(), False
+        try:
+            self._write_inputs(folder, point)
+            if self.program.removeprefix("./") in self._sources:
+                arguments[0] = str(folder / self.program)
+            run(arguments, folder, self._timeout)
+            self._look_for_errors(folder)
+            return {name: output.read(folder) for name, output in self.outputs.items()}
+        except Crash as crash:
+            keep = True
+            raise self._error(crash, point, folder) from crash.__cause__
+        finally:
+            if not keep:
+                shutil.rmtree(folder, ignore_errors=True)
+
+    def _new_folder(self) -> Path:
+        try:
+            if self.folder is not None:
+                os.makedirs(self.folder, exist_ok=True)
+            return Path(tempfile.mkdtemp(prefix="fractile-run-", dir=self.folder))
+        except OSError as error:
+            raise InputError(
+                f"can't make a scratch folder ({error}); give another folder"
+            ) from None
+
+    def _write_inputs(self, folder: Path, point: Mapping[str, float]) -> None:
+        for name, source in self._sources.items():
+            content, path = source.content, folder / name
+            if name in self._templates:
+                template, codec = self._templates[name]
+                content = template.fill(point).encode(*codec)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+            if source.executable:
+                path.chmod(0o700)
+
+    def _look_for_errors(self, folder: Path) -> None:
+        if self._error_pattern is not None:
+            for name in (STDOUT, STDERR):
+                if found := self._error_pattern.search(read_text(folder, name)):
+                    line = found.string[found.start() : found.start() + 200].partition("\n")[0]
+                    raise Crash(f"printed {line!r}")
+
+    def _error(self, crash: Crash, point: dict[str, float], folder: Path) -> RunError:
+        where = ", ".join(f"{name}={value!r}" for name, value in point.items())
+        reason = f"{self.program} {crash} at {where}"
+        with contextlib.suppress(OSError):
+            (folder / REASON).write_text(f"{reason}\n", "utf-8", "backslashreplace")
+        error = RunError(f"{reason}. Its files are kept in {folder}{tails(folder)}")
+        error.folder, error.point = folder, point
+        return error
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, sort_keys=True)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

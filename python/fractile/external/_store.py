@@ -1,0 +1,90 @@
+"""An SQLite file of finished runs. docs/external.md describes the format."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import random
+import sqlite3
+from collections.abc import Iterator
+
+from .._errors import InputError
+
+_APPLICATION = int.from_bytes(b"FRAC", "big")
+_FORMAT = 1
+_LOCK_SECONDS = 60
+
+
+class Store:
+    """Each call has a connection of its own, so threads, forks and copies share nothing."""
+
+    def __init__(self, path: str, fingerprint: dict[str, str]) -> None:
+        self.path = path
+        self._fingerprint = fingerprint
+
+    def seed(self) -> int:
+        """Return the seed of analyses that are given none."""
+        with self._opened() as database:
+            return int(_about(database)["seed"])
+
+    def get(self, inputs: str) -> dict[str, float] | None:
+        """Return the outputs of a finished run."""
+        with self._opened() as database:
+            row = database.execute("SELECT outputs FROM runs WHERE inputs = ?", [inputs]).fetchone()
+        return None if row is None else dict(json.loads(row[0]))
+
+    def put(self, inputs: str, outputs: dict[str, float]) -> None:
+        """Commit a finished run."""
+        with self._opened() as database:
+            database.execute(
+                "INSERT OR IGNORE INTO runs VALUES (?, ?)", [inputs, json.dumps(outputs)]
+            )
+
+    @contextlib.contextmanager
+    def _opened(self) -> Iterator[sqlite3.Connection]:
+        try:
+            connection = sqlite3.connect(self.path, timeout=_LOCK_SECONDS, isolation_level=None)
+            with contextlib.closing(connection) as database:
+                # Reading comes first, since it undoes the half-done write of a killed process.
+                if not _pragma(database, "application_id") and not os.path.getsize(self.path):
+                    self._create(database)
+                self._check(database)
+                yield database
+        except (sqlite3.Error, OSError) as error:
+            raise self._refusal(f"can't be used as a store ({error})") from None
+
+    def _create(self, database: sqlite3.Connection) -> None:
+        database.execute("BEGIN IMMEDIATE")
+        # Another process may have come first.
+        if not _pragma(database, "application_id"):
+            database.execute(f"PRAGMA application_id = {_APPLICATION}")
+            database.execute(f"PRAGMA user_version = {_FORMAT}")
+            database.execute("CREATE TABLE about (key TEXT PRIMARY KEY, value TEXT NOT NULL)")
+            database.execute("CREATE TABLE runs (inputs TEXT PRIMARY KEY, outputs TEXT NOT NULL)")
+            about = {**self._fingerprint, "seed": str(random.SystemRandom().getrandbits(32))}
+            database.executemany("INSERT INTO about VALUES (?, ?)", about.items())
+        database.execute("COMMIT")
+
+    def _check(self, database: sqlite3.Connection) -> None:
+        if _pragma(database, "application_id") != _APPLICATION:
+            raise self._refusal("is not a store of fractile")
+        if (version := _pragma(database, "user_version")) > _FORMAT:
+            raise InputError(
+                f"the store {self.path} has format {version}, and this version of fractile reads "
+                f"format {_FORMAT}; upgrade fractile"
+            )
+        about = _about(database)
+        if changed := [part for part, own in self._fingerprint.items() if about.get(part) != own]:
+            raise self._refusal(f"was made for another model (it differs in {', '.join(changed)})")
+
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(f"{self.path} {reason}; give another path as the store")
+
+
+def _pragma(database: sqlite3.Connection, name: str) -> int:
+    return int(database.execute(f"PRAGMA {name}").fetchall()[0][0])
+
+
+def _about(database: sqlite3.Connection) -> dict[str, str]:
+    return dict(database.execute("SELECT key, value FROM about"))
