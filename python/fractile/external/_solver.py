@@ -83,6 +83,7 @@ class Solver:
 
     def solve(self, point: dict[str, float]) -> dict[str, float]:
         """Return the outputs from memory, from the store, or from a new run."""
+        point = {name: self._as_written(name, value) for name, value in point.items()}
         key = _json(point)
         outputs = self._remembered.get(key)
         if outputs is None and self.store:
@@ -95,6 +96,11 @@ class Solver:
             self._remembered.clear()
         self._remembered[key] = outputs
         return dict(outputs)
+
+    def _as_written(self, name: str, value: float) -> float:
+        """Round a value as its placeholders do, so that equal input files make one run."""
+        written = {float(place.fill(value)) for place in self.placeholders if place.name == name}
+        return written.pop() if len(written) == 1 else value
 
     def _run(self, point: dict[str, float]) -> dict[str, float]:
         arguments = [self.program, *(argument.fill(point) for argument in self._arguments)]
