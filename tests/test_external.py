@@ -182,6 +182,12 @@ def test_crashes_may_count_as_failures(tmp_path, undefined):
     json.dumps(result.to_dict(), allow_nan=False)
 
 
+def test_moments_do_not_leave_crashes_out(tmp_path):
+    command = model(f"assert x < 2.4; {ECHO}", folder=tmp_path, on_error="fail")
+    with pytest.warns(RuntimeWarning), pytest.raises(fr.ConvergenceError, match="crashed"):
+        fr.moments(fr.Problem(command, VARIABLES), "simulation", samples=20, seed=1)
+
+
 def test_a_missing_program_is_not_a_failure(tmp_path):
     outputs = {"y": {"pattern": "(.+)"}}
     command = Command([tmp_path / "absent", "{{S}}"], outputs=outputs, margin="y", on_error="fail")

@@ -7,7 +7,7 @@ from typing import Any
 
 from . import _core
 from ._checks import choice, finite, shown, whole
-from ._errors import InputError
+from ._errors import ConvergenceError, InputError
 from ._limit_state import Compiled
 from ._origin import remembering
 from ._problem import Problem
@@ -86,6 +86,9 @@ def moments(
         compiled = _compile(problem)
         seed = compiled.seed(seed) if method == "simulation" else None
         answer = _core.moments(compiled.native, method, count, seed, threads, report)
+    # Moments leave out infinite margins, which would make a crash look harmless.
+    if any(runs.warnings() for runs in compiled.runs):
+        raise ConvergenceError("a run crashed, so the margin has no moments; use a sampling method")
     return MomentsResult(_completed(answer, compiled))
 
 
