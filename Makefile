@@ -6,14 +6,14 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 # One interpreter for clippy and maturin, so that neither makes the other rebuild PyO3.
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test bench wheel install lint test-rust test-python clean
+.PHONY: demo test bench wheel install lint test-rust test-c test-python test-oldest programs clean
 .NOTPARALLEL:
 
 demo: install
 	$(BIN)/fractile run examples/steel_bar.toml
 	$(BIN)/fractile run examples/steel_bar.toml --method hasofer-lind
 
-test: lint test-rust test-python
+test: lint test-rust test-c test-python
 
 # The peers need Python 3.12 or later. For part of it: make bench BENCH_OPTIONS="--only form --quick"
 bench: wheel
@@ -37,14 +37,38 @@ lint: .venv/dev-tools
 	cargo clippy --locked --all-targets --all-features -- -D warnings
 
 test-rust:
-	cargo test --locked
+	cargo test --locked --features capi
 
-test-python: install .venv/dev-tools
+# With the tests as targets too, the library is the one that test-rust has compiled already.
+test-c:
+	cargo build --locked --features capi --lib --tests
+	set -e; for source in examples/steel_bar.c tests/c_interface.c; do \
+		$(CC) -std=gnu99 -Wall -Wextra -Werror -Iinclude $$source -o target/c-program \
+			-Ltarget/debug -lfractile -Wl,-rpath,$(CURDIR)/target/debug -lm -pthread; \
+		target/c-program; \
+	done
+
+# Two groups of tests drive real programs. Where they can't be installed, those tests are skipped.
+programs:
+	if [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null && ! (command -v chromium && command -v ccx) >/dev/null; then \
+		apt-get -qq update && DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends \
+			calculix-ccx chromium fonts-dejavu-core poppler-utils >/dev/null; \
+	fi
+
+test-python: install .venv/dev-tools programs
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 	FRACTILE_SIMD=portable $(BIN)/pytest -q -k monte_carlo
 
+# The oldest Python, NumPy and SciPy that the package claims to work with.
+OLDEST_PYTHON ?= python3.10
+test-oldest: wheel
+	$(OLDEST_PYTHON) -m venv .venv-oldest
+	.venv-oldest/bin/python -m pip -q install "pip>=25.1"
+	.venv-oldest/bin/python -m pip -q install --force-reinstall --group test dist/*.whl "numpy==1.26.*" "scipy==1.11.*"
+	OPENBLAS_NUM_THREADS=1 .venv-oldest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
 clean:
-	rm -rf .venv .venv-bench dist target
+	rm -rf .venv .venv-* dist target
 
 # pip reads dependency groups from version 25.1 on.
 .venv/build-tools: pyproject.toml

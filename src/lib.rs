@@ -7,6 +7,8 @@ mod analyze;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+#[cfg(feature = "capi")]
+mod capi;
 mod distribution;
 mod error;
 mod formula;

@@ -47,6 +47,26 @@ impl Default for AnalyzeOptions {
     }
 }
 
+impl AnalyzeOptions {
+    /// A sampler's options, with `samples` as the budget.
+    pub(crate) fn from_sampling(options: SamplingOptions) -> Self {
+        let SamplingOptions {
+            samples,
+            cov,
+            seed,
+            threads,
+            progress,
+        } = options;
+        Self {
+            cov: cov.unwrap_or(Self::default().cov),
+            seed,
+            max_evaluations: samples,
+            threads,
+            progress,
+        }
+    }
+}
+
 /// The result of [`analyze`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

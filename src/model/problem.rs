@@ -1,12 +1,13 @@
 //! A checked and compiled reliability problem.
 
 use std::fmt;
+use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
 use super::{
     Cost, LimitState, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined, margin,
 };
-use crate::error::{Error, Result, refuse, suggestion};
+use crate::error::{Error, Result, choose, refuse, suggestion};
 use crate::formula::{Graph, Node, Tape};
 use crate::text::Short;
 
@@ -23,6 +24,22 @@ pub enum Undefined {
     Safe,
     /// Nothing: results are conditional on the margin being defined.
     Discard,
+}
+
+impl FromStr for Undefined {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        choose(
+            "undefined",
+            name,
+            &[
+                ("fail", Self::Fail),
+                ("safe", Self::Safe),
+                ("discard", Self::Discard),
+            ],
+        )
+    }
 }
 
 impl Undefined {

@@ -9,16 +9,9 @@ use pyo3::prelude::*;
 use super::InputError;
 use super::call::detached;
 use super::distribution::PyDistribution;
-use crate::error::choose;
 use crate::model::{Argument, Evaluator, Recipe, Source};
 use crate::monitor::Monitor;
 use crate::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
-
-const POLICIES: [(&str, Undefined); 3] = [
-    ("fail", Undefined::Fail),
-    ("safe", Undefined::Safe),
-    ("discard", Undefined::Discard),
-];
 
 /// A Python function of an array of points and the parameters.
 struct Callback {
@@ -143,9 +136,7 @@ impl PyProblem {
                 Rule::CutSets(sets) => System::CutSets(sets),
             },
             valid: valid.as_ref().map(source).transpose()?,
-            undefined: undefined.map_or(Ok(Undefined::Check), |name| {
-                choose("undefined", name, &POLICIES)
-            })?,
+            undefined: undefined.map_or(Ok(Undefined::Check), str::parse)?,
         };
         detached(system.py(), None, |_| builder.build()).map(Self)
     }

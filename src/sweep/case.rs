@@ -90,21 +90,7 @@ impl<'a> Solver<'a> {
                 Ok(Row::sampled(&sampler.run(&self.problem, self.sampling)?))
             }
             SweepMethod::Analyze => {
-                let SamplingOptions {
-                    samples,
-                    cov,
-                    seed,
-                    threads,
-                    progress,
-                } = self.sampling.clone();
-                let cov = cov.unwrap_or(AnalyzeOptions::default().cov);
-                let options = AnalyzeOptions {
-                    cov,
-                    seed,
-                    max_evaluations: samples,
-                    threads,
-                    progress,
-                };
+                let options = AnalyzeOptions::from_sampling(self.sampling.clone());
                 let analysis = analyze(&self.problem, &options)?;
                 let nearest = analysis
                     .form
