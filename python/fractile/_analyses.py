@@ -7,7 +7,9 @@ from typing import Any
 
 from . import _core
 from ._checks import choice, finite, shown, whole
+from ._distributed import with_spread_blocks
 from ._errors import ConvergenceError, InputError
+from ._executors import Executor, require_executor
 from ._limit_state import Compiled
 from ._origin import remembering
 from ._problem import Problem
@@ -24,7 +26,11 @@ _MAX_THREADS = 1024
 
 @remembering
 def form(
-    problem: Problem, method: str = "all", *, start: Mapping[str, float] | None = None
+    problem: Problem,
+    method: str = "all",
+    *,
+    start: Mapping[str, float] | None = None,
+    executor: Executor | None = None,
 ) -> IndexResult:
     """Find the reliability index from the full distributions (first-order reliability method).
 
@@ -36,23 +42,28 @@ def form(
         method: ``"hypersphere"``, ``"directional_cosines"``, ``"successive_approach"``, or
             ``"all"`` to check them against each other from several starts.
         start: Values of some or all variables at which to begin.
+        executor: Runs a Python model at a gradient's points in parallel; see `monte_carlo`.
 
     Raises:
         ConvergenceError: No design point was found.
     """
-    return IndexResult(_index(problem, False, method, start))
+    return IndexResult(_index(problem, False, method, start, executor))
 
 
 @remembering
 def hasofer_lind(
-    problem: Problem, method: str = "all", *, start: Mapping[str, float] | None = None
+    problem: Problem,
+    method: str = "all",
+    *,
+    start: Mapping[str, float] | None = None,
+    executor: Executor | None = None,
 ) -> HasoferLindResult:
     """Find the reliability index from means, deviations and correlations alone.
 
     ``pf`` takes the margin as normal, and ``pf_third_moment`` allows for its skew. Neither knows
     the distributions' tails. The arguments are those of `form`.
     """
-    return HasoferLindResult(_index(problem, True, method, start))
+    return HasoferLindResult(_index(problem, True, method, start, executor))
 
 
 @remembering
@@ -64,6 +75,7 @@ def moments(
     seed: int | None = None,
     threads: int | None = None,
     progress: bool | Report | None = None,
+    executor: Executor | None = None,
 ) -> MomentsResult:
     """Find the margin's mean, deviation and skew, and ``pf`` from a log-normal with those three.
 
@@ -77,13 +89,14 @@ def moments(
         seed: Likewise.
         threads: Likewise.
         progress: Likewise.
+        executor: As in `form`.
     """
     choice(method, "method", MOMENT_METHODS)
     if method != "simulation" and (samples is not None or threads is not None):
         raise InputError(f"samples and threads are for the method 'simulation', not {method!r}")
     count, seed, threads = _sampling_options(samples, seed, threads)
     with reporting(progress) as report:
-        compiled = _compile(problem)
+        compiled = _compile(problem, executor)
         seed = compiled.seed(seed) if method == "simulation" else None
         answer = _core.moments(compiled.native, method, count, seed, threads, report)
     # Moments leave out infinite margins, which would make a crash look harmless.
@@ -93,11 +106,15 @@ def moments(
 
 
 def _index(
-    problem: Problem, second_moment: bool, method: str, start: Mapping[str, float] | None
+    problem: Problem,
+    second_moment: bool,
+    method: str,
+    start: Mapping[str, float] | None,
+    executor: Executor | None,
 ) -> dict[str, Any]:
     choice(method, "method", SEARCHES)
     values = _start(start)
-    compiled = _compile(problem)
+    compiled = _compile(problem, executor)
     return _completed(_core.index(compiled.native, second_moment, method, values), compiled)
 
 
@@ -127,9 +144,12 @@ def _require_problem(problem: object) -> None:
         )
 
 
-def _compile(problem: Problem) -> Compiled:
+def _compile(problem: Problem, executor: Executor | None = None) -> Compiled:
     _require_problem(problem)
-    return problem._compile()
+    if executor is None:
+        return problem._compile()
+    require_executor(executor)
+    return with_spread_blocks(problem._compile(), executor)
 
 
 def _completed(answer: dict[str, Any], compiled: Compiled) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 from . import _core
 from ._analyses import _compile, _completed, _sampling_options
 from ._checks import choice, finite, whole
+from ._executors import Executor
 from ._origin import remembering
 from ._problem import Problem
 from ._progress import Report, reporting
@@ -76,6 +77,7 @@ def analyze(
     max_evaluations: float | None = None,
     threads: int | None = None,
     progress: bool | Report | None = None,
+    executor: Executor | None = None,
 ) -> AnalysisResult:
     """Find the probability of failure, however small, choosing and checking the methods.
 
@@ -91,6 +93,7 @@ def analyze(
             warning says so.
         threads: As in `monte_carlo`.
         progress: Likewise.
+        executor: Likewise; it runs a Python model, and a formula stays in this process.
     """
     _, seed, threads = _sampling_options(None, seed, threads)
     cov = finite(cov, "cov")
@@ -98,7 +101,7 @@ def analyze(
     if max_evaluations is not None:
         budget = whole(max_evaluations, "max_evaluations", _FEWEST_EVALUATIONS, 10**15)
     with reporting(progress) as report:
-        compiled = _compile(problem)
+        compiled = _compile(problem, executor)
         seed = compiled.seed(seed)
         if budget is not None:
             budget = max(budget - compiled.evaluations, 0)
@@ -116,6 +119,7 @@ def importance_sampling(
     seed: int | None = None,
     threads: int | None = None,
     progress: bool | Report | None = None,
+    executor: Executor | None = None,
 ) -> SamplingResult:
     """Estimate ``pf`` from points drawn near the failure regions, by default to a cov of 1%.
 
@@ -129,12 +133,13 @@ def importance_sampling(
         seed: Likewise.
         threads: Likewise.
         progress: Likewise.
+        executor: Likewise; it runs a Python model, and a formula stays in this process.
     """
     choice(method, "method", ("adaptive", "cross_entropy", "design_points"))
     count, seed, threads = _sampling_options(samples, seed, threads)
     cov = None if cov is None else finite(cov, "cov")
     with reporting(progress) as report:
-        compiled = _compile(problem)
+        compiled = _compile(problem, executor)
         seed = compiled.seed(seed)
         adaptive = method != "design_points"
         answer = _core.importance_sampling(

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +9,8 @@ _Array: TypeAlias = NDArray[np.float64]
 # A dear function with an attribute `noisy` is differenced over long steps.
 _Expression: TypeAlias = str | tuple[Callable[[_Array, list[float]], _Array], bool]
 _Progress: TypeAlias = Callable[[int, int], object] | None
+# A Monte Carlo run's samples and seed, and the middle and width of its bins.
+_Run: TypeAlias = tuple[int, int, float, float]
 
 __version__: str
 instruction_set: str
@@ -88,6 +90,17 @@ def importance_sampling(
     threads: int | None,
     progress: _Progress,
 ) -> dict[str, Any]: ...
+def write_tallies(
+    problem: Problem, run: _Run, first: int, end: int, threads: int
+) -> tuple[bytes, BaseException | None]: ...
+def merge_tallies(
+    problem: Problem,
+    samples: int | None,
+    cov: float | None,
+    seed: int | None,
+    progress: _Progress,
+    order: Callable[[_Run, int, int], Iterator[bytes]],
+) -> dict[str, Any]: ...
 def pivot_samples(size: int, rate: float, replicates: int, samples: int) -> _Array: ...
 def sweep(
     problem: Problem,
@@ -102,4 +115,5 @@ def sweep(
     threads: int | None,
     design_points: bool,
     progress: _Progress,
+    whole: int | None,
 ) -> dict[str, Any]: ...

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from . import _core
 from ._analyses import SEARCHES, _compile, _completed, _start
 from ._checks import choice
+from ._executors import Executor
 from ._index_results import SensitivityResult, SormResult, SystemResult
 from ._origin import remembering
 from ._problem import Problem
@@ -21,6 +22,7 @@ def sorm(
     *,
     start: Mapping[str, float] | None = None,
     formula: str | None = None,
+    executor: Executor | None = None,
 ) -> SormResult:
     """Correct FORM for the curvature at each design point (second-order reliability method).
 
@@ -33,6 +35,7 @@ def sorm(
         formula: Which of ``"breitung"``, ``"hohenbichler"`` and ``"tvedt"`` gives ``pf``. By
             default Tvedt's if it is within 10% of Hohenbichler's, else Hohenbichler's if it
             applies, else Breitung's.
+        executor: As in `form`.
 
     Raises:
         ConvergenceError: No design point was found, it lies on a corner, or the formula does not
@@ -41,13 +44,17 @@ def sorm(
     choice(method, "method", SEARCHES)
     if formula is not None:
         choice(formula, "formula", FORMULAS)
-    values, compiled = _start(start), _compile(problem)
+    values, compiled = _start(start), _compile(problem, executor)
     return SormResult(_completed(_core.sorm(compiled.native, method, values, formula), compiled))
 
 
 @remembering
 def system(
-    problem: Problem, method: str = "all", *, start: Mapping[str, float] | None = None
+    problem: Problem,
+    method: str = "all",
+    *,
+    start: Mapping[str, float] | None = None,
+    executor: Executor | None = None,
 ) -> SystemResult:
     """Find the first-order probability of a system, with its bounds and each mode's part in it.
 
@@ -59,7 +66,7 @@ def system(
         ConvergenceError: The search of a mode failed, or no failure region was found.
     """
     choice(method, "method", SEARCHES)
-    values, compiled = _start(start), _compile(problem)
+    values, compiled = _start(start), _compile(problem, executor)
     return SystemResult(_completed(_core.system(compiled.native, method, values), compiled))
 
 
@@ -70,6 +77,7 @@ def sensitivities(
     *,
     search: str = "all",
     start: Mapping[str, float] | None = None,
+    executor: Executor | None = None,
 ) -> SensitivityResult:
     """Differentiate the index by each variable's mean and deviation, and by each parameter.
 
@@ -82,9 +90,10 @@ def sensitivities(
         method: ``"form"`` or ``"hasofer_lind"``.
         search: The ``method`` of those calls.
         start: As in `form`.
+        executor: Likewise.
     """
     choice(method, "method", ("form", "hasofer_lind"))
     choice(search, "search", SEARCHES)
-    values, compiled = _start(start), _compile(problem)
+    values, compiled = _start(start), _compile(problem, executor)
     answer = _core.sensitivities(compiled.native, method == "hasofer_lind", search, values)
     return SensitivityResult(_completed(answer, compiled))

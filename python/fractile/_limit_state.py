@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Compiled(NamedTuple):
     calling: str
     evaluations: int
     notes: tuple[str, ...]
+    # What `native` was made from, to make it again for an executor.
+    arguments: tuple[Any, ...]
     runs: tuple[Runs, ...] = ()
 
     @property
@@ -81,10 +83,10 @@ class Model:
                 "calling is for Python functions, and this problem has none; remove it"
             )
         # Built at once, so that wrong input is refused at once. No function is called for it.
-        native = self._build(
+        arguments = self._arguments(
             lambda part: part if isinstance(part, str) else (part.with_floats, True)
         )
-        self._plain = Compiled(native, "formula", 0, system.warnings)
+        self._plain = Compiled(_core.Problem(*arguments), "formula", 0, system.warnings, arguments)
 
     def compile(self) -> Compiled:
         """Return the native problem. Functions are traced anew, since they may read globals."""
@@ -111,14 +113,16 @@ class Model:
             chosen[mode] = _Choice(mode, calling, points, self._evaluate)
             if mode.program is not None:
                 runs[mode] = Runs(mode.program, mode.with_floats)
+        arguments = self._arguments(native)
         return Compiled(
-            self._build(native),
+            _core.Problem(*arguments),
             max((choice.calling for choice in chosen.values()), key=CALLINGS.index),
             # One evaluation is that of all modes at a point.
             max((chosen[mode].evaluations for mode in modes), default=0),
             self._system.warnings
             + tuple(w for choice in chosen.values() for w in choice.warnings)
             + self._doubts(list(runs.values())),
+            arguments,
             tuple(runs.values()),
         )
 
@@ -129,8 +133,8 @@ class Model:
         alone = len(runs) == len(self._modes)
         return tuple(doubts(programs, names, self._plain.native, alone=alone))
 
-    def _build(self, native: Callable[[str | Function], _Expression]) -> _core.Problem:
-        return _core.Problem(
+    def _arguments(self, native: Callable[[str | Function], _Expression]) -> tuple[Any, ...]:
+        return (
             self._variables,
             self._fixed,
             [(name, native(part)) for name, part in self._modes.items()],

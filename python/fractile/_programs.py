@@ -57,18 +57,18 @@ class Runs:
 
     def __init__(self, program: Program, evaluate: Callable[[_Array, list[float]], _Array]) -> None:
         self.program = program
-        self._evaluate = evaluate
-        self._crashes = 0
+        self.evaluate = evaluate
+        self.crashes = 0
 
     def __call__(self, points: _Array, fixed: list[float]) -> _Array:
-        margins = self._evaluate(points, fixed)
-        self._crashes += int(np.isneginf(margins).sum())
+        margins = self.evaluate(points, fixed)
+        self.crashes += int(np.isneginf(margins).sum())
         return margins
 
     def warnings(self) -> list[str]:
         """Tell of the crashes so far."""
-        note = f"{self._crashes} of the evaluations crashed. {self.program._crash_note()}"
-        return [note] if self._crashes else []
+        note = f"{self.crashes} of the evaluations crashed. {self.program._crash_note()}"
+        return [note] if self.crashes else []
 
 
 def doubts(

@@ -5,7 +5,9 @@ from __future__ import annotations
 from . import _core
 from ._analyses import _compile, _completed, _sampling_options
 from ._checks import choice, finite
+from ._distributed import sample_in_batches, suits_batches, with_spread_blocks
 from ._errors import InputError
+from ._executors import Executor, require_executor
 from ._origin import remembering
 from ._problem import Problem
 from ._progress import Report, reporting
@@ -29,6 +31,7 @@ def monte_carlo(
     seed: int | None = None,
     threads: int | None = None,
     progress: bool | Report | None = None,
+    executor: Executor | None = None,
 ) -> SamplingResult:
     """Estimate ``pf`` by counting failures. It takes about ``1 / (pf * cov**2)`` samples.
 
@@ -42,9 +45,12 @@ def monte_carlo(
         threads: How many threads to use; by default one for each core.
         progress: By default a long run shows a bar in a terminal or notebook. True or False
             forces that, and a function is called with ``(done, total)`` instead.
+        executor: A `concurrent.futures` executor or a Dask client, to run a Python model or a
+            large plain sample. The result is the same as without. ``threads`` is then for each
+            task, and by default one.
     """
     design = _DESIGNS[choice(method, "method", tuple(_DESIGNS))]
-    return _sample(problem, design, samples, cov, seed, threads, progress)
+    return _sample(problem, design, samples, cov, seed, threads, progress, executor)
 
 
 @remembering
@@ -56,6 +62,7 @@ def subset_simulation(
     seed: int | None = None,
     threads: int | None = None,
     progress: bool | Report | None = None,
+    executor: Executor | None = None,
 ) -> SamplingResult:
     """Estimate a small ``pf`` as a product of larger conditional probabilities.
 
@@ -65,7 +72,7 @@ def subset_simulation(
     The options are those of `monte_carlo`; ``samples`` leaves out a pilot run. By default it aims
     at a cov of 2%, or 5% for a function called with floats.
     """
-    return _sample(problem, "subset_simulation", samples, cov, seed, threads, progress)
+    return _sample(problem, "subset_simulation", samples, cov, seed, threads, progress, executor)
 
 
 @remembering
@@ -77,6 +84,7 @@ def line_sampling(
     seed: int | None = None,
     threads: int | None = None,
     progress: bool | Report | None = None,
+    executor: Executor | None = None,
 ) -> SamplingResult:
     """Estimate ``pf`` along parallel lines that head for each failure region.
 
@@ -85,7 +93,7 @@ def line_sampling(
 
     The options are those of `subset_simulation`, but ``samples`` counts lines.
     """
-    return _sample(problem, "line_sampling", samples, cov, seed, threads, progress)
+    return _sample(problem, "line_sampling", samples, cov, seed, threads, progress, executor)
 
 
 @remembering
@@ -97,6 +105,7 @@ def directional_sampling(
     seed: int | None = None,
     threads: int | None = None,
     progress: bool | Report | None = None,
+    executor: Executor | None = None,
 ) -> SamplingResult:
     """Estimate ``pf`` along lines through the origin of standard space, in random directions.
 
@@ -105,7 +114,7 @@ def directional_sampling(
 
     The options are those of `subset_simulation`, but ``samples`` counts lines.
     """
-    return _sample(problem, "directional_sampling", samples, cov, seed, threads, progress)
+    return _sample(problem, "directional_sampling", samples, cov, seed, threads, progress, executor)
 
 
 def _sample(
@@ -116,12 +125,20 @@ def _sample(
     seed: int | None,
     threads: int | None,
     progress: bool | Report | None,
+    executor: Executor | None,
 ) -> SamplingResult:
     count, seed, threads = _sampling_options(samples, seed, threads)
     if cov is not None and (cov := finite(cov, "cov")) <= 0:
         raise InputError(f"cov must be positive, such as 0.01 for 1%, not {cov}")
+    if executor is not None:
+        require_executor(executor)
     with reporting(progress) as report:
         compiled = _compile(problem)
-        seed = compiled.seed(seed)
-        answer = _core.sample(compiled.native, method, count, cov, seed, threads, report)
+        options = (count, cov, compiled.seed(seed), threads, report)
+        if executor is not None and method == "monte_carlo" and suits_batches(compiled, count):
+            answer = sample_in_batches(problem, compiled, executor, *options)
+        else:
+            if executor is not None:
+                compiled = with_spread_blocks(compiled, executor)
+            answer = _core.sample(compiled.native, method, *options)
     return SamplingResult(_completed(answer, compiled))

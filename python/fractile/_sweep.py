@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from typing import Any
 
 from . import _core
 from ._analyses import SEARCHES, _compile, _require_problem, _sampling_options
 from ._cases import read_cases
 from ._checks import choice, finite, shown
+from ._distributed import sweep_in_chunks
 from ._errors import InputError
+from ._executors import Executor, require_executor
 from ._index_analyses import FORMULAS
 from ._problem import Problem
 from ._progress import Report, reporting
@@ -49,6 +52,7 @@ def sweep(
     design_points: bool = False,
     labels: str | Iterable[str] = (),
     progress: bool | Report | None = None,
+    executor: Executor | None = None,
 ) -> SweepResult:
     """Analyse a problem for many values of its parameters or constants.
 
@@ -71,6 +75,7 @@ def sweep(
         design_points: For the first four methods, keep each case's design point and alphas.
         labels: Columns of numbers to carry along. Any other that is no parameter is refused.
         progress: As in `monte_carlo`, counting cases.
+        executor: As in `monte_carlo`; its workers take chunks of cases.
     """
     _require_problem(problem)
     if not isinstance(design_points, bool):
@@ -90,23 +95,32 @@ def sweep(
     cov = None if cov is None else finite(cov, "cov")
     width = _ANSWER_WIDTH + (2 * len(problem.variables) if design_points else 0)
     table = read_cases(problem, cases, labels, width)
+    options: dict[str, Any] = {
+        "names": table.names,
+        "method": method,
+        "search": search,
+        "formula": formula,
+        "samples": count,
+        "cov": cov,
+        "design_points": design_points,
+    }
+    if executor is not None:
+        require_executor(executor)
     with reporting(progress, "cases") as report:
-        compiled = _compile(_with_constants_as_parameters(problem, table.names))
-        seed = compiled.seed(seed) if "seed" in METHODS[method] else seed
-        answer = _core.sweep(
-            compiled.native,
-            table.names,
-            table.values,
-            method,
-            search,
-            formula,
-            count,
-            cov,
-            seed,
-            threads,
-            design_points,
-            report,
-        )
+        problem = _with_constants_as_parameters(problem, table.names)
+        compiled, values = _compile(problem), table.values
+        options["seed"] = compiled.seed(seed) if "seed" in METHODS[method] else None
+        if executor is None:
+            answer = _core.sweep(
+                compiled.native,
+                values=values,
+                threads=threads,
+                progress=report,
+                whole=None,
+                **options,
+            )
+        else:
+            answer = sweep_in_chunks(problem, compiled, executor, values, options, threads, report)
     answer["evaluations"] += compiled.evaluations
     return SweepResult(
         {

@@ -4,6 +4,7 @@ mod analyses;
 mod analyze;
 mod call;
 mod distribution;
+mod elsewhere;
 mod pivots;
 mod problem;
 mod results;
@@ -42,6 +43,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(analyses::moments, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::importance_sampling, module)?)?;
+    module.add_function(wrap_pyfunction!(elsewhere::merge_tallies, module)?)?;
+    module.add_function(wrap_pyfunction!(elsewhere::write_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(pivots::pivot_samples, module)?)?;
     module.add_function(wrap_pyfunction!(samplers::sample, module)?)?;
     module.add_function(wrap_pyfunction!(systems::sorm, module)?)?;

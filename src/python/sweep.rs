@@ -38,6 +38,7 @@ pub(super) fn sweep<'py>(
     threads: Option<usize>,
     design_points: bool,
     progress: Option<Py<PyAny>>,
+    whole: Option<usize>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, problem, values) = (problem.py(), &problem.get().0, values.as_array());
     let column = |(name, row): (_, numpy::ndarray::ArrayView1<'_, f64>)| {
@@ -77,6 +78,7 @@ pub(super) fn sweep<'py>(
                 design_points,
                 sampling,
             },
+            whole,
             is_fatal,
         )
     })?;

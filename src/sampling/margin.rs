@@ -46,8 +46,8 @@ pub struct Histogram {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {
     /// The middle edge, in widths.
-    middle: f64,
-    width: f64,
+    pub(super) middle: f64,
+    pub(super) width: f64,
 }
 
 impl Scale {
@@ -208,6 +208,45 @@ impl Tally {
                 above: self.slots[SLOTS - 1],
             },
         })
+    }
+}
+
+/// A tally as whole numbers, to send it to another process without rounding.
+#[cfg(feature = "python")]
+impl Tally {
+    pub(super) const WORDS: usize = 10 + SLOTS;
+
+    pub(super) fn words(&self) -> impl Iterator<Item = u64> {
+        let counts = [
+            self.samples,
+            self.failures,
+            self.invalid,
+            self.undefined,
+            self.infinite,
+        ];
+        let reals = self
+            .sums
+            .into_iter()
+            .chain([self.extremes.0, self.extremes.1]);
+        counts
+            .into_iter()
+            .chain(reals.map(f64::to_bits))
+            .chain(self.slots)
+    }
+
+    pub(super) fn from_words(words: [u64; Self::WORDS]) -> Self {
+        let [samples, failures, invalid, undefined, infinite, rest @ ..] = words;
+        let [first, second, third, least, most, slots @ ..] = rest;
+        Self {
+            samples,
+            failures,
+            invalid,
+            undefined,
+            infinite,
+            sums: [first, second, third].map(f64::from_bits),
+            extremes: (f64::from_bits(least), f64::from_bits(most)),
+            slots,
+        }
     }
 }
 

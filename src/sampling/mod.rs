@@ -28,6 +28,8 @@ pub(crate) use importance::{Survey, default_budget};
 pub use latin_hypercube::latin_hypercube;
 pub use line::line_sampling;
 pub use margin::{Histogram, MarginSample};
+#[cfg(feature = "python")]
+pub(crate) use monte_carlo::elsewhere;
 pub use monte_carlo::monte_carlo;
 pub(crate) use monte_carlo::plain_estimate;
 pub(crate) use monte_carlo::sample_margin;

@@ -1,6 +1,9 @@
 //! Plain Monte Carlo: draw points, and count the failures.
 
-use std::ops::ControlFlow;
+#[cfg(feature = "python")]
+pub(crate) mod elsewhere;
+
+use std::ops::{ControlFlow, Range};
 
 use super::conclusion::{dropped_warning, missed_target, nothing_valid, undefined_warning};
 use super::driver::{self, Schedule};
@@ -187,6 +190,27 @@ pub(crate) struct Sample<'a> {
     total: Part,
 }
 
+/// Tallies `batches`, and hands them to `merge` in order until it breaks.
+fn tally_batches(
+    problem: &Problem,
+    settings: Settings,
+    purpose: u64,
+    scale: Scale,
+    batches: Range<u64>,
+    monitor: &Monitor,
+    merge: impl FnMut(Part) -> ControlFlow<()> + Send,
+) -> Result<()> {
+    let hire = || {
+        let mut evaluator = Evaluator::new(problem, problem.space(), monitor);
+        let mut margins = Vec::new();
+        move |batch| {
+            let evaluations = evaluate(&mut evaluator, settings, purpose, batch, &mut margins)?;
+            Ok(Part::new(batch, &margins, evaluations, scale))
+        }
+    };
+    driver::run(batches, settings.threads, monitor, hire, merge)
+}
+
 impl<'a> Sample<'a> {
     pub(crate) fn draw(
         problem: &'a Problem,
@@ -194,43 +218,46 @@ impl<'a> Sample<'a> {
         purpose: u64,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let evaluator = || Evaluator::new(problem, problem.space(), monitor);
-        // The first batch sets the histogram's bins for all the others.
+        let mut sample = Self::begin(problem, settings, purpose, monitor)?;
+        if !sample.meets_target() {
+            let (samples, scale) = (settings.samples, sample.scale);
+            let batches = 1..Schedule { samples }.batches();
+            let merge = |part| sample.absorb(&part, monitor);
+            tally_batches(problem, settings, purpose, scale, batches, monitor, merge)?;
+        }
+        Ok(sample)
+    }
+
+    /// Draws the first batch, which sets the histogram's bins for all the others.
+    fn begin(
+        problem: &'a Problem,
+        settings: Settings,
+        purpose: u64,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let mut evaluator = Evaluator::new(problem, problem.space(), monitor);
         monitor.advance(0, settings.samples);
         let mut margins = Vec::new();
-        let evaluations = evaluate(&mut evaluator(), settings, purpose, 0, &mut margins)?;
+        let evaluations = evaluate(&mut evaluator, settings, purpose, 0, &mut margins)?;
         let scale = Scale::around(&margins);
-        let mut sample = Self {
+        Ok(Self {
             problem,
             purpose,
             settings,
             scale,
             total: Part::new(0, &margins, evaluations, scale),
-        };
-        if sample.meets_target() {
-            return Ok(sample);
+        })
+    }
+
+    /// Adds the next batch, and breaks if that meets the target.
+    fn absorb(&mut self, part: &Part, monitor: &Monitor) -> ControlFlow<()> {
+        self.total.add(part);
+        monitor.advance(self.total.tally.samples, self.expected_samples());
+        if self.meets_target() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
         }
-        let hire = || {
-            let (mut evaluator, mut margins) = (evaluator(), Vec::new());
-            move |batch| {
-                let evaluations = evaluate(&mut evaluator, settings, purpose, batch, &mut margins)?;
-                Ok(Part::new(batch, &margins, evaluations, scale))
-            }
-        };
-        let batches = 1..Schedule {
-            samples: settings.samples,
-        }
-        .batches();
-        driver::run(batches, settings.threads, monitor, hire, |part| {
-            sample.total.add(&part);
-            monitor.advance(sample.total.tally.samples, sample.expected_samples());
-            if sample.meets_target() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        })?;
-        Ok(sample)
     }
 
     pub(super) fn counts(&self) -> (u64, u64) {

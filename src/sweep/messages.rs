@@ -16,13 +16,13 @@ pub(crate) struct Messages {
 }
 
 impl Messages {
-    pub(super) fn new(cases: usize) -> Self {
+    pub(super) fn new(cases: usize, whole: usize) -> Self {
         let numbers = Vec::with_capacity(cases);
         Self {
             texts: vec![String::new()],
             numbers,
             known: HashMap::new(),
-            shortens: cases > MOST_IN_FULL,
+            shortens: whole > MOST_IN_FULL,
         }
     }
 

@@ -136,14 +136,16 @@ impl Sweep {
 /// # Errors
 /// [`Error::Input`] for an unknown parameter, columns of unequal length, or a wrong option.
 pub fn sweep(problem: &Problem, cases: &[(&str, &[f64])], options: &SweepOptions) -> Result<Sweep> {
-    sweep_unless(problem, cases, options, |_| false)
+    sweep_unless(problem, cases, options, None, |_| false)
 }
 
 /// As [`sweep`], but an error of a callback for which `is_fatal` holds ends it.
+/// If the cases are part of a larger sweep, `whole` is its size, and the messages are as in it.
 pub(crate) fn sweep_unless(
     problem: &Problem,
     cases: &[(&str, &[f64])],
     options: &SweepOptions,
+    whole: Option<usize>,
     is_fatal: fn(&Error) -> bool,
 ) -> Result<Sweep> {
     let count = cases.first().map_or(0, |(_, values)| values.len());
@@ -196,7 +198,7 @@ pub(crate) fn sweep_unless(
         design_point: columns(variables).collect(),
         alpha: columns(variables).collect(),
         seed: method.is_random().then_some(settings.seed),
-        messages: Messages::new(count),
+        messages: Messages::new(count, whole.unwrap_or(count)),
         ..Sweep::default()
     };
     let size = if method.is_random() {
