@@ -87,12 +87,14 @@ __all__ = [
 ]
 
 
+# `plot` is not in __all__, so that `import *` works without Matplotlib.
 if _typing.TYPE_CHECKING:
     from . import data, design, external
+    from . import plot as plot
 else:
 
     def __getattr__(name: str) -> object:
         # The subpackages load on first use, to keep `import fractile` quick.
-        if name in ("data", "design", "external"):
+        if name in ("data", "design", "external", "plot"):
             return _importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module 'fractile' has no attribute {name!r}")

@@ -67,6 +67,21 @@ class Result(Record):
         refuse_overwriting(name, source_of(self))
         write_text(name, json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n")
 
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        target_pf: float | None = None,
+        target_beta: float | None = None,
+    ) -> None:
+        """Write one self-contained HTML page: the answer, inputs, plots, and how to repeat the run.
+
+        With a target, given here or in the problem's ``[design]`` table, it holds a verdict.
+        """
+        from .report._page import write
+
+        write(self, path, target_pf, target_beta)
+
     def __reduce__(self) -> tuple[Any, ...]:
         # The problem may hold a function that can't be pickled, so its JSON form goes instead.
         data = {key: value for key, value in self._data.items() if key != "call"}

@@ -18,6 +18,7 @@ from ._options import (
     problem_of,
     word,
 )
+from ._report import add_report, check_report, write_report
 
 
 def add_to(commands: Commands) -> None:
@@ -29,11 +30,16 @@ def add_to(commands: Commands) -> None:
     add("--moments", type=word, help=f"for moments: {', '.join(_analyses.MOMENT_METHODS)}")
     add("--max-evaluations", type=number, metavar="N", help="the budget of analyze")
     add("--json", action="store_true", help="print the result as JSON")
+    add_report(parser)
 
 
 def _run(options: argparse.Namespace) -> int:
     method, keywords = _method(options)
-    return show(method.analysis(problem_of(options), **keywords), as_json=options.json)
+    problem = problem_of(options)
+    check_report(options, problem)
+    result = method.analysis(problem, **keywords)
+    code = show(result, as_json=options.json)
+    return write_report(options, result) or code
 
 
 def _method(options: argparse.Namespace) -> tuple[Method, dict[str, object]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 import io
 import json
 import math
@@ -22,6 +21,7 @@ from .._problem import Problem
 from .._sweep import METHODS, sweep
 from .._sweep_result import SweepResult
 from .._tables import Options, read_cases_table
+from .._writing import refuse_overwriting
 from ._console import FAILED, NO_ANSWER, complain, deliver, tell
 from ._options import (
     Commands,
@@ -152,11 +152,7 @@ def _check_output(options: argparse.Namespace) -> None:
     if not path or os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
         raise InputError(f"can't write {shown(path)}; name a file in a folder that exists")
     for source in (0 if options.file == "-" else options.file, options.table):
-        same = False
-        with contextlib.suppress(OSError):
-            same = source is not None and os.path.samestat(os.stat(source), os.stat(path))
-        if same:
-            raise InputError(f"--output would overwrite the input {path}; choose another name")
+        refuse_overwriting(path, source)
 
 
 def _as_json(result: SweepResult) -> Callable[[IO[str]], object]:

@@ -17,13 +17,7 @@ class Dependence:
     """The map `z = factor @ u` to the variables' own standard normal values."""
 
     def __init__(self, problem: Problem) -> None:
-        numbers = {**problem.parameters}
-        numbers.update((key, x) for key, x in problem.variables.items() if isinstance(x, float))
-        self._marginals = {
-            name: _resolved(x, numbers)
-            for name, x in problem.variables.items()
-            if isinstance(x, Distribution)
-        }
+        self._marginals = marginals(problem)
         names = list(self._marginals)
         matrix = np.eye(len(names))
         for (a, b), pearson in problem.correlation.items():
@@ -45,6 +39,16 @@ class Dependence:
         ]
         z = np.clip(own, -37, 37)
         return np.asarray(np.linalg.solve(self.factor, z), dtype=np.float64)
+
+
+def marginals(problem: Problem) -> dict[str, Distribution]:
+    """Return the random variables, with numbers for all their arguments."""
+    numbers = problem._fixed()
+    return {
+        name: _resolved(x, numbers)
+        for name, x in problem.variables.items()
+        if isinstance(x, Distribution)
+    }
 
 
 def _resolved(distribution: Distribution, numbers: Mapping[str, float]) -> Distribution:

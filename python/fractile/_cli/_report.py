@@ -1,0 +1,43 @@
+"""The options that ask for a report."""
+
+from __future__ import annotations
+
+import argparse
+
+from .._errors import InputError
+from .._problem import Problem
+from .._results import Result
+from .._writing import refuse_overwriting, writable
+from ._console import FAILED, complain
+from ._options import number
+
+
+def add_report(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.add_argument("--report", metavar="PATH", help="also write an HTML report")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--target-pf", type=number, metavar="PF", help="the target of the report's verdict")
+    add("--target-beta", type=number, metavar="BETA", help="the same as an index")
+
+
+def check_report(options: argparse.Namespace, problem: Problem) -> None:
+    """Refuse wrong options before the work is done."""
+    if options.report is None:
+        if options.target_pf is not None or options.target_beta is not None:
+            raise InputError("a target is for the verdict of a report; add --report PATH")
+        return
+    from ..report._verdict import target_of
+
+    target_of(options.target_pf, options.target_beta, problem._design)
+    refuse_overwriting(writable(options.report), 0 if options.file == "-" else options.file)
+
+
+def write_report(options: argparse.Namespace, result: Result) -> int:
+    """Write the report, if one was asked for, and return the exit code."""
+    if options.report is not None:
+        targets = {"target_pf": options.target_pf, "target_beta": options.target_beta}
+        try:
+            result.report(options.report, **targets)
+        except OSError as error:
+            return complain(f"can't write {options.report}: {error.strerror or error}", FAILED)
+    return 0

@@ -1,0 +1,21 @@
+"""Plots of results. Each draws on the Matplotlib axes ``ax``, or on new ones, and returns them."""
+
+try:
+    import matplotlib as _matplotlib  # noqa: F401
+except ImportError as error:
+    raise ImportError("plots need Matplotlib: pip install 'fractile[plot]'") from error
+
+from ._curves import fractile_curve, lifetime, probability_paper, sweep
+from ._estimates import convergence, histogram, importance
+from ._limit_state import limit_state
+
+__all__ = [
+    "convergence",
+    "fractile_curve",
+    "histogram",
+    "importance",
+    "lifetime",
+    "limit_state",
+    "probability_paper",
+    "sweep",
+]

@@ -1,0 +1,134 @@
+"""Plots of what drives failure, and of how a sample came out."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import PercentFormatter
+
+from .._analyze import AnalysisResult
+from .._errors import ConvergenceError, InputError
+from .._methods import METHODS
+from .._origin import origin_of
+from .._results import IndexResult, SamplingResult
+from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require
+
+_BARS = 15
+_FEWEST_SAMPLES = 100
+_RUNS = 14
+
+
+def importance(result: IndexResult | AnalysisResult, *, ax: Axes | None = None) -> Axes:
+    """Draw each variable's share in driving failure. Beyond 15, the least share one bar."""
+    require(result, (IndexResult, AnalysisResult), "a result with importance, as analyze gives")
+    shares, alpha = result.importance, result.alpha or {}
+    if not any(share > 0 for share in shares.values()):
+        raise InputError("the analysis could not tell the variables' importance")
+    names = sorted(shares, key=lambda name: -shares[name])
+    kept = names if len(names) <= _BARS else names[: _BARS - 1]
+    # With correlation or several design points, one alpha's sign does not tell a variable's role.
+    origin = origin_of(result)
+    inputs = origin.get("problem") or origin.get("problem_outline", {})
+    signed = len(result.design_points) == 1 and not inputs.get("correlation")
+    bars = [
+        (label(name), shares[name], (BLUE if alpha[name] > 0 else RED) if signed else GREY)
+        for name in kept
+    ]
+    if rest := names[len(kept) :]:
+        bars.append((f"({len(rest)} more)", sum(shares[name] for name in rest), GREY))
+    labels, widths, colours = zip(*bars, strict=True)
+    ax = axes(ax)
+    drawn = ax.barh(range(len(bars)), widths, height=0.65, color=colours)
+    ax.bar_label(drawn, [f"{width:.1%}" for width in widths], padding=3, fontsize="small")
+    ax.set_yticks(range(len(bars)), labels)
+    ax.set(xlabel="importance", xlim=(0, 1.2 * max(widths)), ylim=(len(bars) - 0.5, -0.5))
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    if signed:
+        roles = [(Patch(color=BLUE), "resistance"), (Patch(color=RED), "load")]
+        legend(ax, roles, **ABOVE)
+    return ax
+
+
+def histogram(result: SamplingResult, *, log: bool = False, ax: Axes | None = None) -> Axes:
+    """Draw the sampled margins. ``log`` makes the counts' axis logarithmic, to show the tails."""
+    require(result, SamplingResult, "the result of monte_carlo")
+    bins = result.histogram
+    if bins is None or not bins.counts:
+        raise InputError("this result has no histogram of the margin; monte_carlo gives one")
+    edges, counts = np.array(bins.edges), np.array(bins.counts)
+    ax = axes(ax)
+    entries = []
+    # A bin across zero is cut there.
+    for side, colour, words in ((np.minimum, RED, "failure"), (np.maximum, BLUE, "safe")):
+        ends = side(edges, 0)
+        if ends[-1] > ends[0]:
+            heights = np.where(np.diff(ends) > 0, counts, 0)
+            entries.append((ax.stairs(heights, ends, fill=True, color=colour, lw=0), words))
+    if edges[0] <= 0 <= edges[-1]:
+        ax.axvline(0, color="black", lw=0.8)
+    beyond = f" ({bins.below:,} below and {bins.above:,} above these bins)"
+    ax.set(xlabel="margin g" + beyond * bool(bins.below or bins.above), ylabel="samples")
+    if log:
+        ax.set(yscale="log", ylim=(0.5, 2 * max(counts.max(), 1)))
+    legend(ax, entries)
+    return ax
+
+
+def convergence(result: SamplingResult, *, rerun: bool = False, ax: Axes | None = None) -> Axes:
+    """Draw ``pf`` and its 95% interval against the number of samples.
+
+    The sampler runs again with the same seed and fewer samples. For plain Monte Carlo those runs
+    are the beginnings of the long one, and are joined by a line. For the other samplers they are
+    separate runs, and are drawn as separate points.
+
+    Args:
+        result: The result of a sampler. `analyze` has no sample count to vary.
+        rerun: Allows the runs for a Python function or an outside program. They can take
+            several times the evaluations of the result itself.
+        ax: The axes.
+    """
+    require(result, SamplingResult, "the result of a sampler")
+    if isinstance(result, AnalysisResult) or result.method not in METHODS:
+        raise InputError("analyze chooses its own samples; plot the result of a single sampler")
+    if result.calling not in ("formula", "trace") and not rerun:
+        raise InputError(
+            f"this plot would call the model again, {result.evaluations:,} times or more; "
+            "allow that with rerun=True"
+        )
+    problem, plain = live_problem(result), result.method == "monte_carlo"
+    options = {"seed": result.seed, "progress": False}
+    if result.method == "importance_sampling":
+        options["method"] = origin_of(result)["call"]["options"]["method"]
+    first = max(min(_FEWEST_SAMPLES, result.samples), result.samples / 1000 if plain else 1, 1)
+    counts = np.geomspace(first, max(result.samples, 1), _RUNS if plain else _RUNS // 2)
+    runs = {result.samples: result}
+    for count in sorted({int(count) for count in counts[:-1]}):
+        try:
+            run = METHODS[result.method].analysis(problem, samples=count, **options)
+        except (ConvergenceError, InputError):
+            # So few samples give no answer.
+            continue
+        if isinstance(run, SamplingResult) and run.samples < result.samples:
+            runs[run.samples] = run
+    samples, pf, lower, upper = np.array(
+        [(count, runs[count].pf, *runs[count].interval) for count in sorted(runs)]
+    ).T
+    ax = axes(ax)
+    if plain:
+        band = ax.fill_between(samples, lower, upper, color=BLUE, alpha=0.2, lw=0)
+        entries = [(ax.plot(samples, pf, ".-", color=BLUE)[0], "estimate"), (band, "95% interval")]
+    else:
+        lines = ax.vlines(samples, lower, upper, color=BLUE)
+        dots = ax.plot(samples, pf, "o", color=BLUE)[0]
+        entries = [(dots, "separate runs"), (lines, "95% interval")]
+    ax.axhline(result.pf, color=GREY, lw=0.8, ls=":")
+    ax.set(xscale="log", xlabel="samples", ylabel="probability of failure")
+    if result.pf == 0:
+        ax.set_yscale("symlog", linthresh=max(upper[-1], 1e-300))
+        ax.set_ylim(bottom=0)
+    elif upper.max() > 4 * upper[-1]:
+        # The first, wide intervals would flatten the rest.
+        ax.set_ylim(0, 4 * upper[-1])
+    legend(ax, entries)
+    return ax

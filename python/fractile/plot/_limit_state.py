@@ -1,0 +1,182 @@
+"""A plane through the limit state."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from .._answers import random_names
+from .._checks import choice, whole
+from .._errors import InputError
+from .._functions import Array
+from .._index_results import SystemResult
+from .._problem import Problem
+from .._results import Result
+from .._system import read_system
+from ..design._dependence import Dependence, marginals
+from ..design._variants import modes_of
+from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require
+
+_POINTS = 161
+_MOST_VALUES = 5 * 10**7
+# The view spans this many standard units to each side, and one more than any design point needs.
+_REACH = 3.5
+
+
+def limit_state(
+    result: Result,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    points: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the failure region, the joint density and the design points over two variables.
+
+    The other variables stay at the nearest design point, or without one at their medians. The
+    density is that in this plane, so correlated variables shift its peak.
+
+    Args:
+        result: The result of any analysis.
+        x: The variable along the horizontal axis; by default the most important.
+        y: That along the vertical axis; by default the next.
+        points: The grid has this many points along each axis, by default 161. It must be given
+            for a function that was not traced, or an outside program, which is run at each.
+        ax: The axes.
+    """
+    require(result, Result, "the result of an analysis")
+    problem = live_problem(result)
+    names = random_names(problem)
+    if points is None and result.calling not in ("formula", "trace"):
+        raise InputError(
+            "this plot would call the model again at each point of a grid; allow that with "
+            "points=21 (441 calls) or another size"
+        )
+    size = _POINTS if points is None else whole(points, "points", 3, 1001)
+    if size * size * len(names) > _MOST_VALUES:
+        raise InputError(f"the grid is too large for {len(names):,} variables; give fewer points")
+    found = _design_points(result)
+    x, y = _pair(names, _shares(result), x, y)
+    laws = marginals(problem)
+    centre = found[0] if found else {name: law.ppf(0.5) for name, law in laws.items()}
+    across, up = (_span(laws[name], [point[name] for point in found], size) for name in (x, y))
+    grid = np.repeat([[centre[name]] for name in names], size * size, axis=1)
+    grid[names.index(x)], grid[names.index(y)] = np.tile(across, size), np.repeat(up, size)
+    margin = _margin(problem, grid).reshape(size, size)
+
+    ax = axes(ax)
+    entries: list[tuple[Any, str]] = []
+    known = np.ma.masked_invalid(margin)
+    if np.any(margin <= 0):
+        ax.contourf(across, up, known, [-2e100, 0], colors=RED, alpha=0.25)
+        entries.append((Patch(color=RED, alpha=0.25), "failure"))
+        if np.any(margin > 0):
+            ax.contour(across, up, known, [0], colors=RED, linewidths=1.5)
+    if np.isnan(margin).any():
+        ax.contourf(across, up, np.isnan(margin), [0.5, 1.5], colors=GREY, alpha=0.3)
+        entries.append((Patch(color=GREY, alpha=0.3), "excluded or undefined"))
+    density = _log_density(problem, grid).reshape(size, size)
+    if np.isfinite(density).any():
+        density = np.ma.masked_invalid(density)
+        # For normal variables these are the ellipses at 1, 2, 3, ... deviations.
+        levels = density.max() - np.arange(8, 0, -1) ** 2 / 2
+        if len(levels := levels[levels > density.min()]):
+            ax.contour(across, up, density, levels, colors=BLUE, linewidths=0.6, linestyles="-")
+            entries.append((Line2D([], [], color=BLUE, lw=0.6), "equal density"))
+    others = "others, projected" if len(names) > 2 else "other design points"
+    for group, face, words in ((found[:1], "black", "design point"), (found[1:], "white", others)):
+        if group:
+            at = [[point[name] for point in group] for name in (x, y)]
+            entries.append((ax.plot(*at, "o", color="black", mfc=face, clip_on=False)[0], words))
+    place = "the design point" if found else "their medians"
+    held = f"\n(other variables at {place})" * (len(names) > 2)
+    ax.set(xlabel=label(x) + held, ylabel=label(y), xlim=across[[0, -1]], ylim=up[[0, -1]])
+    if entries:
+        # Inside the axes, the legend's dot would pass for one more design point.
+        legend(ax, entries, **ABOVE)
+    return ax
+
+
+def _design_points(result: Result) -> list[dict[str, float]]:
+    if isinstance(result, SystemResult):
+        likeliest = sorted(result.cut_sets, key=lambda cut: -cut.pf)
+        points = [cut.design_point for cut in likeliest if cut.design_point]
+        # A mode that fails the system by itself brings all its design points.
+        alone = [result.modes[cut.modes[0]] for cut in likeliest if len(cut.modes) == 1]
+        return points + [point.design_point for mode in alone for point in mode.design_points[1:]]
+    return [point.design_point for point in getattr(result, "design_points", ())]
+
+
+def _shares(result: Result) -> dict[str, float]:
+    if isinstance(result, SystemResult):
+        alpha = max(result.modes.values(), key=lambda mode: mode.pf).alpha or {}
+        return {name: cosine**2 for name, cosine in alpha.items()}
+    return getattr(result, "importance", {})
+
+
+def _pair(names: list[str], shares: dict[str, float], x: object, y: object) -> tuple[str, str]:
+    if len(names) < 2:
+        raise InputError("this plot needs two random variables, and the problem has one")
+    ranked = sorted(names, key=lambda name: -shares.get(name, 0))
+    spare = (name for name in ranked if name not in (x, y))
+    first, second = (
+        next(spare) if name is None else choice(name, "random variable", names) for name in (x, y)
+    )
+    if first == second:
+        raise InputError(f"x and y are both {first!r}; choose two variables")
+    return first, second
+
+
+def _span(law: Any, marked: list[float], size: int) -> Array:
+    """Return even steps over the likely values and the marked ones."""
+    native = law._numeric()
+    z = native.apply("to_standard", np.array(marked, dtype=np.float64))
+    z = z[np.isfinite(z)]
+    reach = np.array([min([-_REACH, *(z - 1)]), max([_REACH, *(z + 1)])])
+    ends = [end for end in (*native.from_standard(reach), *marked) if np.isfinite(end)]
+    lower, upper = min(ends), max(ends)
+    return np.linspace(lower, upper if upper > lower else lower + max(abs(lower), 1), size)
+
+
+def _margin(problem: Problem, grid: Array) -> Array:
+    """Return the system's margin, and NaN where a point does not count."""
+    modes = list(modes_of(problem))
+    rows = problem._compile().native.margins(grid)
+    margins = np.clip(rows[: len(modes)], -1e100, 1e100)
+    if problem.undefined in ("fail", "safe"):
+        margins[np.isnan(margins)] = -1e100 if problem.undefined == "fail" else 1e100
+    rule = read_system(problem.system, modes).native
+    margin: Array
+    if isinstance(rule, int):
+        margin = np.sort(margins, axis=0)[rule - 1]
+    else:
+        margin = np.fmin.reduce([margins[cut].max(axis=0) for cut in rule])
+    # An undefined mode leaves the outcome open, unless the others already fail the system.
+    margin[np.isnan(margins).any(axis=0) & ~(margin <= 0)] = np.nan
+    if problem.valid is not None:
+        margin[~(np.abs(rows[-1]) > 0)] = np.nan
+    return margin
+
+
+def _log_density(problem: Problem, grid: Array) -> Array:
+    """Return ln f, up to a constant, of the Nataf model: f = φ(u) Π fᵢ(xᵢ) / φ(zᵢ)."""
+    laws = list(marginals(problem).values())
+    pairs = list(zip(laws, grid, strict=True))
+    with np.errstate(all="ignore"):
+        # A variable that stays put adds a constant, which at an atom is not finite.
+        density: Array = sum(
+            (np.log(law.pdf(row)) for law, row in pairs if np.ptp(row)), np.zeros(grid.shape[1])
+        )
+    if not problem.correlation:
+        return density
+    try:
+        factor = Dependence(problem).factor
+    except InputError:
+        # Full correlation has no density.
+        return density * np.nan
+    z = np.clip([law._numeric().apply("to_standard", row) for law, row in pairs], -37, 37)
+    return np.asarray(density + (z**2 - np.linalg.solve(factor, z) ** 2).sum(axis=0) / 2)

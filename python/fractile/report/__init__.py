@@ -1,0 +1,3 @@
+"""The page behind ``result.report``. Nothing here is public."""
+
+__all__: list[str] = []

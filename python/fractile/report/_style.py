@@ -1,0 +1,32 @@
+"""The look of a report, on screen and on A4."""
+
+STYLE = """
+@page { size: A4; margin: 16mm 16mm 18mm;
+  @bottom-right { content: counter(page) " / " counter(pages); font: 8pt sans-serif; } }
+html { font: 10pt/1.4 system-ui, sans-serif; color: #111; background: #fff; }
+body { max-width: 178mm; margin: 0 auto; overflow-wrap: anywhere; }
+@media screen { html { font-size: 11pt; } body { max-width: 200mm; padding: 8mm 4mm; } }
+h1 { font-size: 1.7rem; margin: 0; }
+h2 { font-size: 1.15rem; margin: 1.3rem 0 .4rem; border-bottom: 1px solid #999; }
+h1, h2, p:has(+ pre) { break-after: avoid; }
+p { margin: .4rem 0; }
+.quiet, figcaption { color: #555; font-size: .9rem; }
+.answer { display: flex; flex-wrap: wrap; gap: .3rem 2.5rem; margin: .9rem 0; }
+.answer b { display: block; font-size: 1.5rem; }
+.box { border-left: 4px solid #b07800; background: #fdf5e0; padding: .4rem .8rem; margin: .5rem 0;
+  break-inside: avoid; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
+.box strong { display: block; font-size: 1.1rem; }
+.met { border-color: #00795a; background: #e7f5ef; }
+.missed { border-color: #b3261e; background: #fbeae8; }
+table { border-collapse: collapse; margin: .5rem 0; font-variant-numeric: tabular-nums; }
+th, td { text-align: left; vertical-align: top; padding: .12rem 1.4rem .12rem 0;
+  border-bottom: 1px solid #ddd; white-space: pre-wrap; unicode-bidi: isolate; }
+th:first-child, td:first-child { min-width: 8rem; }
+tr, figure, table:not(:has(tr:nth-child(12))) { break-inside: avoid; }
+thead { break-after: avoid; }
+figure { display: inline-block; vertical-align: top; width: 50%; min-width: 80mm; margin: .3rem 0; }
+svg { width: 100%; height: auto; }
+figcaption { text-align: center; }
+pre { font: .82rem/1.35 ui-monospace, monospace; white-space: pre-wrap; margin: .3rem 0;
+  border: 1px solid #ccc; padding: .4rem .6rem; orphans: 4; widows: 4; }
+"""
