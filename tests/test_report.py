@@ -7,6 +7,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -110,6 +111,33 @@ def test_a_model_is_not_called_again(calling):
     text = page(result)
     assert (calls, text.count("<svg"), block(text, "file")) == ([], 1, None)
     assert "Python function &lt;lambda&gt;" in text
+
+
+def test_an_outside_program_is_not_run_again(tmp_path, capsys):
+    log = tmp_path / "runs.txt"
+    Path("model.py").write_text(
+        f"open({str(log)!r}, 'a').write('.'); open('out', 'w').write(str({{{{x}}}} + {{{{y}}}}))"
+    )
+    program = fr.external.Command(
+        [sys.executable, "-S", "model.py"],
+        templates=["model.py"],
+        outputs={"w": {"file": "out", "pattern": r"(\S+)"}},
+        margin="1 - w",
+    )
+    result = fr.monte_carlo(fr.Problem(program, LINE.variables), samples=5, seed=1)
+    runs = log.read_text()
+    result.save("saved.json")
+    again = fr.load_result("saved.json")
+    text = page(again)
+    assert (again, text, log.read_text()) == (result, page(result), runs)
+    assert "1 - w, from an outside program" in text
+    with pytest.raises(fr.InputError, match="not saved"):
+        fr.plot.limit_state(again, points=3)
+    with pytest.raises(fr.InputError, match="overwrite"):
+        result.report("model.py")
+    Path("problem.json").write_text(block(text, "file"), "utf-8")
+    assert main([*shlex.split(block(text, "command"))[1:], "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["mean"] == result.mean
 
 
 @pytest.mark.parametrize("analysis", [fr.form, fr.system])

@@ -94,6 +94,7 @@ def test_a_function_is_left_behind():
         ({"kind": "sweep"}, "'sweep' can't be loaded"),
         ({"pf": "0.1"}, "'pf' must be a number"),
         ({"pf": 1.5}, "from 0 to 1"),
+        ({"pf": math.nan}, "from 0 to 1"),
         ({"beta": None}, "'beta' must be a number"),
         ({"design_points": []}, "damaged"),
         ({"non_finite": [["nowhere", "inf"]]}, "damaged"),

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from ._errors import InputError
 from ._problem import Problem
+from ._programs import Program, is_command
 from ._records import Record
 from ._version import __version__
 
@@ -53,7 +54,8 @@ def remembering(analysis: Callable[_Options, _Result]) -> Callable[_Options, _Re
 def origin_of(result: Record) -> dict[str, Any]:
     """Return the version, the call and the problem as JSON, as far as they are known."""
     if "call" not in result._data:
-        return copy.deepcopy(result._data.get("origin", {}))
+        saved: dict[str, Any] = result._data.get("origin", {})
+        return copy.deepcopy(saved)
     call = _Call(*result._data["call"])
     given = call.given()
     options = {
@@ -82,19 +84,28 @@ def problem_of(result: Record) -> Problem | None:
     return Problem.from_dict(saved) if saved and only_formulas(saved) else None
 
 
-def source_of(result: Record) -> str | None:
-    """Return the path of the file from which a result's problem was loaded, if it was."""
-    return (
-        _Call(*result._data["call"]).given()["problem"]._source if "call" in result._data else None
-    )
+def inputs_of(result: Record) -> list[str]:
+    """Return the paths of the files behind a result, which no output may replace."""
+    live = problem_of(result) if "call" in result._data else None
+    paths = [live._source if live else None]
+    saved = origin_of(result).get("problem")
+    for mode in saved_modes(saved).values() if saved else ():
+        if isinstance(mode, dict):
+            paths.append(mode.get("store"))
+            for sources in (mode.get("templates"), mode.get("files")):
+                paths += sources.values() if isinstance(sources, dict) else ()
+    return [path for path in paths if isinstance(path, str) and "\0" not in path]
+
+
+def saved_modes(saved: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the modes of a problem's file form by name, also if there is just one."""
+    given = saved["limit_state"]
+    return given if isinstance(given, dict) and not is_command(given) else {"g": given}
 
 
 def only_formulas(saved: Mapping[str, Any]) -> bool:
-    """Tell whether the file form of a problem holds nothing that runs outside this library."""
-    given = saved["limit_state"]
-    modes = given.values() if isinstance(given, dict) else [given]
-    texts = all(isinstance(part, str) for part in [*modes, saved.get("valid", "")])
-    return texts and set(saved) <= {*inspect.signature(Problem).parameters, "format", "design"}
+    """Tell whether the file form of a problem is free of outside programs."""
+    return all(isinstance(mode, str) for mode in saved_modes(saved).values())
 
 
 def _plain(value: Any) -> Any:
@@ -111,6 +122,8 @@ def _outline(problem: Problem) -> dict[str, Any]:
     """Return the keys of a file, with words in place of what a file can't hold."""
 
     def part(given: Any) -> Any:
+        if isinstance(given, Program):
+            return repr(given)
         if not callable(given):
             return given
         return f"Python function {getattr(given, '__name__', type(given).__name__)}"

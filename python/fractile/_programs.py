@@ -97,17 +97,21 @@ def doubts(
     return found
 
 
+def is_command(table: Mapping[str, Any]) -> bool:
+    """Tell a file's command table from a table of modes, one of which may be named "command"."""
+    command = table.get("command")
+    return isinstance(command, (list, tuple)) or (
+        isinstance(command, str) and isinstance(table.get("outputs"), Mapping)
+    )
+
+
 def read_commands(limit_state: Any, allowed: object, base: str) -> Any:
     """Return a file's limit state with its command tables built, if the caller allows that."""
     if not isinstance(allowed, bool):
         raise InputError(f"allow_commands must be True or False, not {shown(allowed)}")
     if not isinstance(limit_state, Mapping):
         return limit_state
-    # A mode may be named "command", and then has a formula or a table.
-    command = limit_state.get("command")
-    is_single = isinstance(command, (list, tuple)) or (
-        isinstance(command, str) and isinstance(limit_state.get("outputs"), Mapping)
-    )
+    is_single = is_command(limit_state)
     modes = {"g": limit_state} if is_single else limit_state
     tables = {key: x for key, x in modes.items() if isinstance(x, Mapping) and "command" in x}
     if not tables:

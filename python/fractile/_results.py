@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from ._errors import InputError
-from ._origin import origin_of, source_of
+from ._origin import inputs_of, origin_of
 from ._records import Field, Record, Table, as_html, as_json, as_text, non_finite
 from ._version import FORMAT, __version__
 from ._writing import refuse_overwriting, writable, write_text
@@ -64,7 +64,7 @@ class Result(Record):
                 "analysis, or write its to_dict() with the json module"
             )
         name = writable(path)
-        refuse_overwriting(name, source_of(self))
+        refuse_overwriting(name, *inputs_of(self))
         write_text(name, json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n")
 
     def report(

@@ -143,7 +143,7 @@ def _restore(saved: _Data) -> Result:
     try:
         _put_back_non_finite(saved)
         data = shaped(saved, {**_COMMON, **shape})
-        if data["pf"] < 0 or data["pf"] > 1:
+        if not 0 <= data["pf"] <= 1:
             raise InputError(f"pf must be from 0 to 1, not {data['pf']:g}")
         result = cls({**_native(data), "origin": _origin(saved)})
         # Fields that are each well formed may still not fit together.

@@ -25,13 +25,14 @@ def writable(path: object) -> str:
     return name
 
 
-def refuse_overwriting(name: str, source: str | int | None) -> None:
+def refuse_overwriting(name: str, *sources: str | int | None) -> None:
     """Refuse a name under which an input, given by its path or descriptor, can be reached."""
-    same = False
-    with contextlib.suppress(OSError):
-        same = source is not None and os.path.samestat(os.stat(source), os.stat(name))
-    if same:
-        raise InputError(f"that would overwrite the input {name}; choose another name")
+    for source in sources:
+        same = False
+        with contextlib.suppress(OSError):
+            same = source is not None and os.path.samestat(os.stat(source), os.stat(name))
+        if same:
+            raise InputError(f"that would overwrite the input {name}; choose another name")
 
 
 def write_text(name: str, text: str) -> None:

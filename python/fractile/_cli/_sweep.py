@@ -151,8 +151,7 @@ def _check_output(options: argparse.Namespace) -> None:
     path = options.output
     if not path or os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
         raise InputError(f"can't write {shown(path)}; name a file in a folder that exists")
-    for source in (0 if options.file == "-" else options.file, options.table):
-        refuse_overwriting(path, source)
+    refuse_overwriting(path, 0 if options.file == "-" else options.file, options.table)
 
 
 def _as_json(result: SweepResult) -> Callable[[IO[str]], object]:

@@ -150,7 +150,6 @@ def _margin(problem: Problem, grid: Array) -> Array:
     if problem.undefined in ("fail", "safe"):
         margins[np.isnan(margins)] = -1e100 if problem.undefined == "fail" else 1e100
     rule = read_system(problem.system, modes).native
-    margin: Array
     if isinstance(rule, int):
         margin = np.sort(margins, axis=0)[rule - 1]
     else:
@@ -159,7 +158,7 @@ def _margin(problem: Problem, grid: Array) -> Array:
     margin[np.isnan(margins).any(axis=0) & ~(margin <= 0)] = np.nan
     if problem.valid is not None:
         margin[~(np.abs(rows[-1]) > 0)] = np.nan
-    return margin
+    return np.asarray(margin)
 
 
 def _log_density(problem: Problem, grid: Array) -> Array:

@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._methods import METHODS
+from .._origin import saved_modes
 from .._records import Table
 from .._results import Result
 
 FILE = "problem.json"
-_LINE = 90
+_SHORT_LINE = 70
 
 
 def words(value: Any) -> str:
@@ -29,14 +30,11 @@ def words(value: Any) -> str:
 
 def input_tables(problem: dict[str, Any]) -> Iterator[Table]:
     """Yield the tables that state a problem, each with a row of headings."""
-    given = problem["limit_state"]
-    modes = given if isinstance(given, dict) else {"g": given}
-    rows = [(name, words(mode)) for name, mode in modes.items()]
+    modes = saved_modes(problem)
+    rows = [(name, _mode(mode)) for name, mode in modes.items()]
     yield [("limit state", "margin; failure where it is 0 or less"), *rows]
-    settings = {"system": "series"} if len(modes) > 1 else {}
-    settings |= {key: problem[key] for key in ("system", "valid", "undefined") if key in problem}
-    if len(modes) == 1:
-        settings.pop("system", None)
+    settings = {"system": problem.get("system", "series")} if len(modes) > 1 else {}
+    settings |= {key: problem[key] for key in ("valid", "undefined") if key in problem}
     for head, entries in (
         (("setting", "value"), settings),
         (("variable", "distribution or constant"), problem["variables"]),
@@ -47,10 +45,17 @@ def input_tables(problem: dict[str, Any]) -> Iterator[Table]:
             yield [head, *((name, words(value)) for name, value in entries.items())]
 
 
+def _mode(mode: Any) -> str:
+    if not isinstance(mode, dict):
+        return words(mode)
+    lines = (f"{key}: {words(value)}" for key, value in mode.items() if key != "margin")
+    return "\n".join([f"{words(mode.get('margin'))}, from an outside program", *lines])
+
+
 def file_text(value: Any, depth: int = 0) -> str:
     """Return JSON with a line for each variable, mode or pair."""
     text = json.dumps(value, ensure_ascii=False)
-    if not isinstance(value, (dict, list)) or depth > 1 or (depth and len(text) < _LINE - 20):
+    if not isinstance(value, (dict, list)) or depth > 1 or (depth and len(text) < _SHORT_LINE):
         # A page would change or hide these characters.
         return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
     if isinstance(value, dict):

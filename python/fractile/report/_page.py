@@ -6,7 +6,7 @@ import html
 from collections.abc import Iterator
 from typing import Any
 
-from .._origin import origin_of, source_of
+from .._origin import inputs_of, only_formulas, origin_of
 from .._records import Table
 from .._results import Result, _figure
 from .._version import __version__
@@ -26,8 +26,7 @@ def write(result: Result, path: object, pf: float | None, beta: float | None) ->
     # A design is reported with the analysis that checked it.
     analysis: Result = getattr(result, "analysis", None) or result
     name = writable(path)
-    for source in (source_of(analysis), result._data.get("source")):
-        refuse_overwriting(name, source)
+    refuse_overwriting(name, *inputs_of(analysis), result._data.get("source"))
     origin = origin_of(analysis)
     problem = origin.get("problem") or origin.get("problem_outline", {})
     own = getattr(result, "target_pf", None)
@@ -144,9 +143,16 @@ def _repeat(result: Result, origin: dict[str, Any], of_design: bool) -> Iterator
     if "problem" in origin:
         yield _tag("p", f"Save this as {FILE}:")
         yield _tag("pre", file_text(origin["problem"]), "file")
+        outside = not only_formulas(origin["problem"])
+        if outside:
+            yield _tag(
+                "p", "It needs the program and files that it names. Run it only if you trust them."
+            )
         if line := command(result, call):
+            line += " --allow-commands" * outside
             yield _tag("p", "Then run:") + _tag("pre", line, "command")
-        lead, problem = "In Python:", f'fractile.load("{FILE}")'
+        permission = ", allow_commands=True" * outside
+        lead, problem = "In Python:", f'fractile.load("{FILE}"{permission})'
     else:
         lead, problem = "The problem holds Python code, and has no file form. With it:", "problem"
     if line := python_call(result, call, problem):
