@@ -6,7 +6,7 @@ import pickle
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
@@ -70,6 +70,8 @@ def test_other_methods_and_a_constant(method):
     st.floats(-2, 8),
     st.sampled_from(["form", "analyze"]),
 )
+@example(1e-9, 1, 1e-74, "form")
+@example(1e-9, 1, 1e-74, "analyze")
 def test_any_start_scale_and_direction(start, unit, beta, method):
     result = proportion(single(f"a / {unit} - x", start), "a", beta=beta, method=method, seed=1)
     assert result.value / unit == pytest.approx(beta, abs=1e-6 if method == "form" else 0.02)

@@ -38,7 +38,7 @@ jobs:
       - name: Test the wheel
         run: |
           python -m pip install "pip>=25.1"
-          python -m pip install --group dev dist/*.whl
+          python -m pip install --group test dist/*.whl
           # Without CI set, the tests that need Chromium or CalculiX are skipped where those are absent.
           env -u CI python -m pytest -q -n auto
       - uses: actions/upload-artifact@v4

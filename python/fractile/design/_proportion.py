@@ -268,6 +268,12 @@ class _Sizing:
             if passed():
                 return
             curve.gap(value * factor if value else factor - 1)
+        # A root that is as good as zero says nothing of the parameter's scale.
+        if not passed() and abs(curve.gap(0.0)) <= 3 * curve.points[value].error + 1e-8:
+            for size in (1e-12, 1e-6, 1.0, 1e6, 1e12):
+                if not passed():
+                    curve.gap(size)
+                    curve.gap(-size)
         if not passed():
             raise ConvergenceError(
                 f"no value of {self._name} passes the target pf = {pf_of(self._target):.4g}: that "

@@ -106,6 +106,9 @@ class Curve:
             invited = math.isfinite(self._bounds[0 if start > 0 else 1])
             if invited or self._distance(edge) <= nearest + 4 * self.points[edge].error + 1e-6:
                 yield from self._walk(self._clipped(0.0), [[-start * x for x in _FROM_ZERO]])
+        if start != 0 and len({point.gap for point in self.answers().values()}) == 1:
+            # Nothing has changed, so the start may be as good as zero on the parameter's own scale.
+            yield from self._walk(0.0, [[sign * x for x in _FROM_ZERO] for sign in (1, -1)])
         if thorough and len({point.gap for point in self.answers().values()}) > 1:
             yield from self._fill()
         elif thorough and all(map(math.isfinite, self._bounds)):
