@@ -201,6 +201,19 @@ def test_the_command_writes_a_report(capsys):
     assert f"--seed {json.loads(capsys.readouterr().out)['seed']}" in block(text, "command")
 
 
+@pytest.mark.parametrize(
+    ("file", "flags"), [("steel_bar.toml", "--parameter d0"), ("portal_frame.toml", "")]
+)
+def test_the_design_command_writes_a_report(file, flags, capsys):
+    command = ["design", str(BAR_FILE.with_name(file)), *flags.split(), "--pf", "2e-3"]
+    assert main([*command, "--report", "missing/r.html"]) == 2
+    assert capsys.readouterr().out == ""
+    assert main([*command, "--cov", "0.02", "--seed", "1", "--report", "r.html"]) == 0
+    text = Path("r.html").read_text("utf-8")
+    assert "The target is pf ≤ 0.002" in text
+    assert "the final check of the design" in text
+
+
 def test_in_a_browser(tmp_path):
     names = ("chromium", "chromium-browser", "google-chrome")
     if not (browser := next(filter(None, map(shutil.which, names)), None)):

@@ -9,8 +9,10 @@ from typing import Any
 from .._design_table import OPTIMIZING, SIZING
 from .._errors import InputError
 from .._methods import SIZING_METHODS
+from .._results import Result
 from ._console import show
 from ._options import Commands, add_command, add_problem, number, problem_of, word
+from ._report import add_report, check_report, write_report
 
 _FLAGS = ("parameter", "method", "pf", "beta", "cost", "failure_cost", "cov", "seed")
 
@@ -46,6 +48,7 @@ def add_to(commands: Commands) -> None:
     add("--seed", type=number, metavar="N", help="repeat a run")
     add("--threads", type=number, metavar="N", help="default: one for each core")
     add("--json", action="store_true", help="print the result as JSON")
+    add_report(parser, targets=False)
 
 
 def _run(options: argparse.Namespace) -> int:
@@ -54,11 +57,15 @@ def _run(options: argparse.Namespace) -> int:
     problem = problem_of(options)
     request = _request(problem._design, options)
     bounds = request.pop("bounds")
+    check_report(options, problem)
+    result: Result
     if "cost" in request:
-        return show(design.optimize(problem, bounds=bounds, **request), as_json=options.json)
-    name = request.pop("parameter")
-    result = design.proportion(problem, name, bounds=bounds.get(name), **request)
-    return show(result, as_json=options.json)
+        result = design.optimize(problem, bounds=bounds, **request)
+    else:
+        name = request.pop("parameter")
+        result = design.proportion(problem, name, bounds=bounds.get(name), **request)
+    code = show(result, as_json=options.json)
+    return write_report(options, result) or code
 
 
 def _request(table: Mapping[str, Any], options: argparse.Namespace) -> dict[str, Any]:

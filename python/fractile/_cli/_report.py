@@ -12,9 +12,12 @@ from ._console import FAILED, complain
 from ._options import number
 
 
-def add_report(parser: argparse.ArgumentParser) -> None:
-    """Add the options."""
+def add_report(parser: argparse.ArgumentParser, *, targets: bool = True) -> None:
+    """Add the options, without ``targets`` for a command that has a target of its own."""
     parser.add_argument("--report", metavar="PATH", help="also write an HTML report")
+    if not targets:
+        parser.set_defaults(target_pf=None, target_beta=None)
+        return
     add = parser.add_mutually_exclusive_group().add_argument
     add("--target-pf", type=number, metavar="PF", help="the target of the report's verdict")
     add("--target-beta", type=number, metavar="BETA", help="the same as an index")
