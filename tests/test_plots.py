@@ -180,5 +180,5 @@ def test_without_matplotlib(tmp_path):
     )
     page = tmp_path / "r.html"
     done = subprocess.run([sys.executable, "-c", script, page], capture_output=True, text=True)
-    assert "fractile[plot]" in done.stderr.splitlines()[-1]
+    assert "pip install matplotlib" in done.stderr.splitlines()[-1]
     assert "plots were left out" in page.read_text("utf-8")

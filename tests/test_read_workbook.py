@@ -79,7 +79,7 @@ def test_damage_and_limits(saved, monkeypatch):
     with pytest.raises(fr.InputError, match="damaged"):
         read_column(path)
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(fr.InputError, match=r"fractile\[excel\]"):
+    with pytest.raises(fr.InputError, match="pip install openpyxl"):
         read_column(path)
     monkeypatch.setattr("fractile._tables._workbook._MAX_UNPACKED", 1000)
     with pytest.raises(fr.InputError, match="unpacks to more"):

@@ -34,10 +34,12 @@ def add_to(commands: Commands) -> None:
 
 def _run(options: argparse.Namespace) -> int:
     from .. import data
+    from ..data._compare import Comparison
+    from ..data._fit import Fit
 
     values = data.read_column(options.file, options.column, **reading_options(options))
     shared = {key: getattr(options, key) for key in ("method", "lower", "upper", "bound")}
-    result: data.Fit | data.Comparison
+    result: Fit | Comparison
     if options.distribution and len(options.distribution) == 1:
         result = best = data.fit(values, options.distribution[0], **shared)
     else:

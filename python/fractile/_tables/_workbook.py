@@ -81,7 +81,7 @@ def _load(content: bytes, saved: bool) -> Any:
         import openpyxl
     except ImportError:
         raise TableError(
-            "reading a workbook needs openpyxl: pip install 'fractile[excel]', or save it as CSV"
+            "reading a workbook needs openpyxl: pip install openpyxl, or save it as CSV"
         ) from None
     return openpyxl.load_workbook(
         io.BytesIO(content), read_only=True, data_only=saved, keep_links=False

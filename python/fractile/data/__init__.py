@@ -1,24 +1,15 @@
 """From measurements to variables."""
 
-from ._characteristic import CharacteristicValue, characteristic_value, predictive
-from ._compare import Comparison, compare
-from ._describe import Description, describe
-from ._fit import Fit, fit
-from ._intervals import Interval, mean_interval, variance_interval
-from ._long_term import ReturnValue
-from ._maxima import Maxima, maxima
-from ._paper import ProbabilityPaper, probability_paper
+from ._characteristic import characteristic_value, predictive
+from ._compare import compare
+from ._describe import describe
+from ._fit import fit
+from ._intervals import mean_interval, variance_interval
+from ._maxima import maxima
+from ._paper import probability_paper
 from ._read import read_column, read_record
 
 __all__ = [
-    "CharacteristicValue",
-    "Comparison",
-    "Description",
-    "Fit",
-    "Interval",
-    "Maxima",
-    "ProbabilityPaper",
-    "ReturnValue",
     "characteristic_value",
     "compare",
     "describe",

@@ -3,7 +3,9 @@
 try:
     import matplotlib as _matplotlib  # noqa: F401
 except ImportError as error:
-    raise ImportError("plots need Matplotlib: pip install 'fractile[plot]'") from error
+    raise ImportError(
+        "plots need Matplotlib: pip install matplotlib, or fractile's extra 'plot'"
+    ) from error
 
 from ._curves import fractile_curve, lifetime, probability_paper, sweep
 from ._estimates import convergence, histogram, importance

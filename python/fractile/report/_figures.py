@@ -22,7 +22,7 @@ def figures(result: Result) -> tuple[list[tuple[str, str]], list[str]]:
     try:
         from .. import plot
     except ImportError:
-        return [], ["The plots were left out, since Matplotlib is missing: install fractile[plot]."]
+        return [], ["The plots were left out, since Matplotlib is missing: pip install matplotlib."]
 
     wanted: list[tuple[Callable[..., Any], str]] = []
     notes = []
