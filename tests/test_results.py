@@ -101,8 +101,8 @@ def test_a_progress_function_is_called_and_may_stop_the_run():
 @pytest.mark.parametrize(
     ("progress", "terminal", "seconds", "shown"),
     [
-        (True, False, 0.4, True),
-        (None, True, 1.5, True),
+        (True, False, 0.2, True),
+        (None, True, 1.2, True),
         (None, True, 0.2, False),
         (None, False, 1.3, False),
         (False, True, 1.3, False),
@@ -110,10 +110,12 @@ def test_a_progress_function_is_called_and_may_stop_the_run():
 )
 def test_when_the_bar_appears(progress, terminal, seconds, shown, capsys, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
-    end = time.monotonic() + seconds
+    times = []
 
     def model(x):
-        if time.monotonic() > end:
+        # Time runs from the first call, and a report needs a whole batch after it is due.
+        times.append(time.monotonic())
+        if len(times) > 40_000 and times[-40_000] > times[0] + seconds:
             raise Stop
         return 3 - x
 

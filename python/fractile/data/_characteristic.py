@@ -16,7 +16,6 @@ from ._sample_model import Sample, doubts, level, sample_model
 class CharacteristicValue(Answer):
     """A fractile from a sample: mean + k std, or its exponential for a log-normal variable."""
 
-    __module__ = "fractile.data"
     __slots__ = ()
     _kind = "characteristic_value"
     _title = "Characteristic value"

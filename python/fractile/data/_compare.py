@@ -26,7 +26,6 @@ _MATERIAL = 0.2
 class Comparison(Answer):
     """Fits of several families to the same values, the best first."""
 
-    __module__ = "fractile.data"
     __slots__ = ()
     _kind = "comparison"
     _title = "Candidates, the best fit first"

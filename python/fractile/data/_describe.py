@@ -24,7 +24,6 @@ _FIGURES = ("mean", "std", "cov", "skew", "excess", "correlation")
 class Description(Answer):
     """The characteristics of a sample. A figure that it does not determine is None."""
 
-    __module__ = "fractile.data"
     __slots__ = ()
     _kind = "description"
     _title = "Sample"

@@ -34,7 +34,6 @@ _POOR_FIT = {1: 2.0, 2: 1.1, 3: 1.1}
 class Fit(FittedAnswer):
     """A distribution fitted to values. It serves as a variable of a `Problem`."""
 
-    __module__ = "fractile.data"
     __slots__ = ()
     _kind = "fit"
     _title = "Fitted distribution"

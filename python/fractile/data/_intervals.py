@@ -16,7 +16,6 @@ from ._sample_model import Sample, SampleModel, doubts, exponential, level, samp
 class Interval(Answer):
     """A two-sided confidence interval, which misses equally often on each side."""
 
-    __module__ = "fractile.data"
     __slots__ = ()
     _kind = "interval"
     _title = "Confidence interval"

@@ -25,7 +25,6 @@ _FAR = 4
 class ReturnValue(Answer):
     """The load that is exceeded once in a period, on average."""
 
-    __module__ = "fractile.data"
     __slots__ = ()
     _kind = "return_value"
     _title = "Return value"

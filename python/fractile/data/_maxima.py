@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 class Maxima(FittedAnswer):
     """The maxima of a load record."""
 
-    __module__ = "fractile.data"
     __slots__ = ()
     _kind = "maxima"
     _title = "Maxima of a record"

@@ -30,7 +30,6 @@ _PAPERS: dict[str, tuple[Distribution, float]] = {
 class ProbabilityPaper(FittedAnswer):
     """A sample on paper that draws one family as a straight line through (x, y)."""
 
-    __module__ = "fractile.data"
     __slots__ = ()
     _kind = "probability_paper"
     _title = "Probability paper"
