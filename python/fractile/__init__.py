@@ -4,7 +4,7 @@ import importlib as _importlib
 import typing as _typing
 
 from ._analyses import form, hasofer_lind, moments
-from ._analyze import analyze, importance_sampling
+from ._analyze import analyze
 from ._distributions import (
     GEV,
     Beta,
@@ -33,7 +33,13 @@ from ._errors import ConvergenceError, FractileError, InputError
 from ._files import load
 from ._index_analyses import sensitivities, sorm, system
 from ._problem import Problem
-from ._samplers import directional_sampling, line_sampling, monte_carlo, subset_simulation
+from ._samplers import (
+    directional_sampling,
+    importance_sampling,
+    line_sampling,
+    monte_carlo,
+    subset_simulation,
+)
 from ._saved import load_result
 from ._sweep import sweep
 from ._version import __version__

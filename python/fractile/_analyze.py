@@ -1,4 +1,4 @@
-"""`analyze`, its result, and the importance sampling behind it."""
+"""`analyze` and its result."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import Any
 
 from . import _core
 from ._analyses import _compile, _completed, _sampling_options
-from ._checks import choice, finite, whole
+from ._checks import finite, whole
 from ._executors import Executor
 from ._origin import remembering
 from ._problem import Problem
@@ -107,42 +107,3 @@ def analyze(
             budget = max(budget - compiled.evaluations, 0)
         answer = _core.analyze(compiled.native, cov, seed, budget, threads, report)
     return AnalysisResult(_completed(answer, compiled))
-
-
-@remembering
-def importance_sampling(
-    problem: Problem,
-    method: str = "adaptive",
-    *,
-    samples: float | None = None,
-    cov: float | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    progress: bool | Report | None = None,
-    executor: Executor | None = None,
-) -> SamplingResult:
-    """Estimate ``pf`` from points drawn near the failure regions, by default to a cov of 1%.
-
-    Args:
-        problem: The problem.
-        method: ``"adaptive"`` (or ``"cross_entropy"``) fits a density to each region that can be
-            found. ``"design_points"`` draws around all design points, which is cheaper to prepare
-            and misses what a gradient search misses.
-        samples: How many points to draw, after the regions are found; with ``cov``, the most.
-        cov: As in `monte_carlo`.
-        seed: Likewise.
-        threads: Likewise.
-        progress: Likewise.
-        executor: Likewise; it runs a Python model, and a formula stays in this process.
-    """
-    choice(method, "method", ("adaptive", "cross_entropy", "design_points"))
-    count, seed, threads = _sampling_options(samples, seed, threads)
-    cov = None if cov is None else finite(cov, "cov")
-    with reporting(progress) as report:
-        compiled = _compile(problem, executor)
-        seed = compiled.seed(seed)
-        adaptive = method != "design_points"
-        answer = _core.importance_sampling(
-            compiled.native, adaptive, count, cov, seed, threads, report
-        )
-    return SamplingResult(_completed(answer, compiled))

@@ -81,15 +81,6 @@ def analyze(
     threads: int | None,
     progress: _Progress,
 ) -> dict[str, Any]: ...
-def importance_sampling(
-    problem: Problem,
-    adaptive: bool,
-    samples: int | None,
-    cov: float | None,
-    seed: int | None,
-    threads: int | None,
-    progress: _Progress,
-) -> dict[str, Any]: ...
 def write_tallies(
     problem: Problem, run: _Run, first: int, end: int, threads: int
 ) -> tuple[bytes, BaseException | None]: ...

@@ -7,8 +7,9 @@ from functools import partial
 from typing import NamedTuple
 
 from . import _analyses, _index_analyses, _samplers
-from ._analyze import analyze, importance_sampling
+from ._analyze import analyze
 from ._results import Result
+from ._samplers import importance_sampling
 
 
 class Method(NamedTuple):

@@ -54,6 +54,37 @@ def monte_carlo(
 
 
 @remembering
+def importance_sampling(
+    problem: Problem,
+    method: str = "adaptive",
+    *,
+    samples: float | None = None,
+    cov: float | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | Report | None = None,
+    executor: Executor | None = None,
+) -> SamplingResult:
+    """Estimate ``pf`` from points drawn near the failure regions, by default to a cov of 1%.
+
+    Args:
+        problem: The problem.
+        method: ``"adaptive"`` (or ``"cross_entropy"``) fits a density to each region that can be
+            found. ``"design_points"`` draws around all design points, which is cheaper to prepare
+            and misses what a gradient search misses.
+        samples: How many points to draw, after the regions are found; with ``cov``, the most.
+        cov: As in `monte_carlo`.
+        seed: Likewise.
+        threads: Likewise.
+        progress: Likewise.
+        executor: Likewise; it runs a Python model, and a formula stays in this process.
+    """
+    choice(method, "method", ("adaptive", "cross_entropy", "design_points"))
+    sampler = method if method == "design_points" else "importance_sampling"
+    return _sample(problem, sampler, samples, cov, seed, threads, progress, executor)
+
+
+@remembering
 def subset_simulation(
     problem: Problem,
     *,

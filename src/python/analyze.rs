@@ -1,4 +1,4 @@
-//! `analyze`, and the importance sampling behind it.
+//! `analyze`, with its account.
 
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
@@ -6,7 +6,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 use super::call::detached;
 use super::problem::PyProblem;
 use super::results;
-use crate::{AnalyzeOptions, Proposal, SamplingOptions, Search};
+use crate::{AnalyzeOptions, Search};
 
 #[pyfunction]
 pub(super) fn analyze<'py>(
@@ -45,33 +45,4 @@ pub(super) fn analyze<'py>(
     )?;
     record.set_item("steps", analysis.steps)?;
     Ok(record)
-}
-
-#[pyfunction]
-pub(super) fn importance_sampling<'py>(
-    problem: &Bound<'py, PyProblem>,
-    adaptive: bool,
-    samples: Option<u64>,
-    cov: Option<f64>,
-    seed: Option<u64>,
-    threads: Option<usize>,
-    progress: Option<Py<PyAny>>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (py, problem) = (problem.py(), &problem.get().0);
-    let proposal = if adaptive {
-        Proposal::Adaptive
-    } else {
-        Proposal::DesignPoints
-    };
-    let estimate = detached(py, progress, |progress| {
-        let options = SamplingOptions {
-            samples,
-            cov,
-            seed,
-            threads,
-            progress: Some(progress),
-        };
-        crate::importance_sampling(problem, proposal, &options)
-    })?;
-    results::estimate(py, &estimate, "importance_sampling")
 }

@@ -42,7 +42,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(analyses::index, module)?)?;
     module.add_function(wrap_pyfunction!(analyses::moments, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
-    module.add_function(wrap_pyfunction!(analyze::importance_sampling, module)?)?;
     module.add_function(wrap_pyfunction!(elsewhere::merge_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(elsewhere::write_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(pivots::pivot_samples, module)?)?;

@@ -6,7 +6,7 @@ use pyo3::types::PyDict;
 use super::call::detached;
 use super::problem::PyProblem;
 use super::results;
-use crate::{Sampler, SamplingOptions};
+use crate::{Proposal, Sampler, SamplingOptions};
 
 #[pyfunction]
 pub(super) fn sample<'py>(
@@ -19,7 +19,13 @@ pub(super) fn sample<'py>(
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, problem) = (problem.py(), &problem.get().0);
-    let sampler: Sampler = method.parse()?;
+    let (sampler, method) = match method {
+        "design_points" => (
+            Sampler::Importance(Proposal::DesignPoints),
+            "importance_sampling",
+        ),
+        _ => (method.parse()?, method),
+    };
     let estimate = detached(py, progress, |progress| {
         let options = SamplingOptions {
             samples,
