@@ -15,6 +15,7 @@ mod formula;
 mod index;
 mod math;
 mod model;
+mod moments;
 mod monitor;
 mod multinormal;
 #[cfg(any(test, feature = "python"))]
@@ -31,10 +32,9 @@ pub use analyze::{Analysis, AnalyzeOptions, analyze};
 pub use distribution::Distribution;
 pub use error::{Error, Result};
 pub use index::{Basis, SecondOrder, Sensitivities, SormFormula, SormOptions, sensitivities, sorm};
-pub use index::{
-    DesignPoint, Index, IndexOptions, MomentMethod, Moments, Search, form, hasofer_lind, moments,
-};
+pub use index::{DesignPoint, Index, IndexOptions, Search, form, hasofer_lind};
 pub use model::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
+pub use moments::{MomentMethod, Moments, moments};
 pub use monitor::Progress;
 pub use sampling::Sampler;
 pub use sampling::{

@@ -4,11 +4,11 @@ use crate::index::Index;
 use crate::math::linear::{add_scaled, dot, normalize, scale};
 use crate::math::normal;
 use crate::model::Problem;
-use crate::sampling::{Estimate, Survey};
+use crate::sampling::{Estimate, RegionSearch};
 use crate::text::Short;
 
-pub(super) fn survey(survey: &Survey) -> String {
-    let found = match survey
+pub(super) fn regions(search: &RegionSearch) -> String {
+    let found = match search
         .shares()
         .iter()
         .filter(|&&(share, _)| share >= 1e-3)
@@ -21,7 +21,7 @@ pub(super) fn survey(survey: &Survey) -> String {
     format!(
         "Searches by gradient, along rays and by widened sampling looked for failure regions, and \
          {found} ({} evaluations).",
-        survey.evaluations()
+        search.evaluations()
     )
 }
 
@@ -51,7 +51,11 @@ pub(super) fn comparison(form: &Result<Index, String>, estimate: &Estimate) -> S
 
 /// The importance at each design point, weighted by its first-order probability. Without design
 /// points, the regions' centres and shares stand in for them.
-pub(super) fn importance(problem: &Problem, survey: &Survey, form: Option<&Index>) -> Vec<f64> {
+pub(super) fn importance(
+    problem: &Problem,
+    search: &RegionSearch,
+    form: Option<&Index>,
+) -> Vec<f64> {
     let active = problem.active();
     let directions: Vec<(f64, Vec<f64>)> = match form {
         Some(index) => (index.design_points.iter())
@@ -68,7 +72,7 @@ pub(super) fn importance(problem: &Problem, survey: &Survey, form: Option<&Index
             })
             .collect(),
         // A centre near the origin has no direction to speak of.
-        None => (survey.shares().into_iter())
+        None => (search.shares().into_iter())
             .filter(|(_, centre)| dot(centre, centre) > 0.25)
             .map(|(share, centre)| (share, centre.to_vec()))
             .collect(),

@@ -7,7 +7,7 @@ use crate::index::Index;
 use crate::model::Problem;
 use crate::monitor::{Monitor, Progress};
 use crate::sampling::{
-    Estimate, SamplingOptions, Settings, Survey, conclude, default_budget, plain_estimate,
+    Estimate, RegionSearch, SamplingOptions, Settings, conclude, default_budget, plain_estimate,
 };
 
 /// Sampling goes on to this share of the target cov. An estimate stopped right at the target
@@ -102,13 +102,13 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
     };
     let settings = sampling.settings(problem)?;
     let monitor = Monitor::new(options.progress.as_ref());
-    let mut survey = Survey::new(problem, &monitor, settings.seed, budget);
+    let mut search = RegionSearch::new(problem, &monitor, settings.seed, budget);
 
-    let (failed, drawn) = survey.pilot()?;
+    let (failed, drawn) = search.pilot()?;
     let mut steps = vec![format!(
         "In a plain pilot sample, {failed} of {drawn} points failed."
     )];
-    survey.search()?;
+    search.search_by_gradient()?;
     let odds = (drawn - failed) as f64 / failed as f64;
     let plain_limit = if problem.is_costly() {
         COSTLY_PLAIN_SAMPLES
@@ -117,10 +117,10 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
     };
     let is_likely = failed >= 3 && odds * 1e4 <= plain_limit;
     if !is_likely {
-        survey.explore(settings.threads)?;
-        steps.push(account::survey(&survey));
+        search.find_regions(settings.threads)?;
+        steps.push(account::regions(&search));
     }
-    let (spent, aim) = (survey.evaluations(), MARGIN * options.cov);
+    let (spent, aim) = (search.evaluations(), MARGIN * options.cov);
     let left = budget - spent;
     let estimate = if is_likely {
         // Where failure is the likelier outcome, its complement should be known well too.
@@ -142,7 +142,7 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
         ));
         estimate
     } else {
-        let finding = survey.estimate(Settings {
+        let finding = search.estimate(Settings {
             samples: left,
             cov: Some(aim),
             ..settings
@@ -156,9 +156,9 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
         let spare = budget - finding.evaluations;
         conclude(problem, settings, &monitor, finding, spare)?
     };
-    let form = survey.first_order()?;
+    let form = search.first_order()?;
     steps.push(account::comparison(&form, &estimate));
-    let importance = account::importance(problem, &survey, form.as_ref().ok());
+    let importance = account::importance(problem, &search, form.as_ref().ok());
     Ok(Analysis {
         estimate,
         form: form.ok(),

@@ -1,59 +1,14 @@
 //! The Hasofer-Lind index and FORM.
 
-use std::fmt;
-use std::str::FromStr;
-
-use super::plan::Plan;
-use super::search::{Explorer, Found};
-use super::third_moment;
-use crate::error::{Error, Result, choose, refuse};
+use super::multistart::plan::Plan;
+use super::multistart::{Found, MultiStart};
+use super::{Search, third_moment};
+use crate::error::{Result, refuse};
 use crate::math::linear::scale;
 use crate::math::normal;
 use crate::model::{Evaluator, Problem, Space};
 use crate::monitor::{Monitor, Progress};
 use crate::text::Short;
-
-/// How the nearest point of the limit state is found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Search {
-    /// All three, checked against each other.
-    #[default]
-    All,
-    /// Newton's method on the equations of a sphere that touches the surface.
-    Hypersphere,
-    /// Turning a ray until it meets the surface along the normal.
-    DirectionalCosines,
-    /// Repeated linearisation (HL-RF) with step control.
-    SuccessiveApproach,
-}
-
-impl Search {
-    const NAMES: [(&str, Self); 4] = [
-        ("all", Self::All),
-        ("hypersphere", Self::Hypersphere),
-        ("directional_cosines", Self::DirectionalCosines),
-        ("successive_approach", Self::SuccessiveApproach),
-    ];
-
-    pub(crate) fn name(self) -> &'static str {
-        Self::NAMES[self as usize].0
-    }
-}
-
-impl fmt::Display for Search {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.name())
-    }
-}
-
-impl FromStr for Search {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        choose("method", name, &Self::NAMES)
-    }
-}
 
 /// Settings of [`form`] and [`hasofer_lind`].
 #[derive(Clone, Debug, Default)]
@@ -110,12 +65,12 @@ pub struct Index {
 /// The first-order index from the variables' full distributions.
 ///
 /// # Errors
-/// [`Error::Convergence`] if no design point stands up to the checks.
+/// [`Error::Convergence`](crate::Error::Convergence) if no design point stands up to the checks.
 pub fn form(problem: &Problem, options: &IndexOptions) -> Result<Index> {
     let monitor = Monitor::new(options.progress.as_ref());
-    let mut explorer = explore(problem, problem.space(), options, &monitor)?;
-    let mut index = summarize(&mut explorer)?;
-    index.warnings.extend(explorer.curvature_warning()?);
+    let mut multistart = find_points(problem, problem.space(), options, &monitor)?;
+    let mut index = summarize(&mut multistart)?;
+    index.warnings.extend(multistart.curvature_warning()?);
     Ok(index)
 }
 
@@ -123,13 +78,13 @@ pub fn form(problem: &Problem, options: &IndexOptions) -> Result<Index> {
 /// from two moments and from three.
 ///
 /// # Errors
-/// As [`form`]; and [`Error::Input`] if a variable has no finite deviation.
+/// As [`form`]; and [`Error::Input`](crate::Error::Input) if a variable has no finite deviation.
 pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> {
     let monitor = Monitor::new(options.progress.as_ref());
     let space = problem.second_moment_space()?;
-    let mut explorer = explore(problem, &space, options, &monitor)?;
-    let mut index = summarize(&mut explorer)?;
-    index.warnings.extend(explorer.curvature_warning()?);
+    let mut multistart = find_points(problem, &space, options, &monitor)?;
+    let mut index = summarize(&mut multistart)?;
+    index.warnings.extend(multistart.curvature_warning()?);
     add_third_moment(problem, &space, &mut index)?;
     Ok(index)
 }
@@ -166,21 +121,21 @@ pub(crate) fn add_third_moment(problem: &Problem, space: &Space, index: &mut Ind
     Ok(())
 }
 
-pub(crate) fn explore<'a>(
+pub(crate) fn find_points<'a>(
     problem: &'a Problem,
     space: &'a Space,
     options: &IndexOptions,
     monitor: &'a Monitor,
-) -> Result<Explorer<'a>> {
+) -> Result<MultiStart<'a>> {
     let start = (!options.start.is_empty())
         .then(|| standard_start(problem, space, &options.start))
         .transpose()?;
-    let mut explorer = Explorer::new(
+    let mut multistart = MultiStart::new(
         Evaluator::new(problem, space, monitor),
         Plan::new(problem, options.search),
     )?;
-    explorer.explore(start.as_deref())?;
-    Ok(explorer)
+    multistart.run(start.as_deref())?;
+    Ok(multistart)
 }
 
 fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> Result<Vec<f64>> {
@@ -201,39 +156,39 @@ fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> 
     Ok(space.decorrelate(problem.active(), &z))
 }
 
-pub(crate) fn summarize(explorer: &mut Explorer) -> Result<Index> {
-    let warnings = explorer.verdict()?;
-    Ok(report(explorer, warnings))
+pub(crate) fn summarize(multistart: &mut MultiStart) -> Result<Index> {
+    let warnings = multistart.verdict()?;
+    Ok(report(multistart, warnings))
 }
 
 /// The first-order result of a search that has passed its verdict.
-pub(super) fn report(explorer: &Explorer, warnings: Vec<String>) -> Index {
-    let design_points: Vec<_> = explorer
+pub(super) fn report(multistart: &MultiStart, warnings: Vec<String>) -> Index {
+    let design_points: Vec<_> = multistart
         .found
         .iter()
-        .map(|found| explorer.design_point(found))
+        .map(|found| multistart.design_point(found))
         .collect();
-    let (beta, sign) = (design_points[0].beta, explorer.index_sign());
+    let (beta, sign) = (design_points[0].beta, multistart.index_sign());
     let signed = |radius: f64| radius.is_finite().then_some(sign * radius);
     Index {
         beta,
         pf: normal::sf(beta),
-        importance: explorer.importance(&design_points[0]),
+        importance: multistart.importance(&design_points[0]),
         design_points,
-        searches: explorer
+        searches: multistart
             .first_results
             .iter()
             .map(|&(search, end)| (search, end.ok().and_then(signed)))
             .collect(),
         skew: None,
         pf_third_moment: None,
-        evaluations: explorer.surface.evaluator.evaluations,
-        iterations: explorer.surface.iterations,
+        evaluations: multistart.surface.evaluator.evaluations,
+        iterations: multistart.surface.iterations,
         warnings,
     }
 }
 
-impl Explorer<'_> {
+impl MultiStart<'_> {
     pub(crate) fn index_sign(&self) -> f64 {
         if self.surface.origin_fails { -1.0 } else { 1.0 }
     }

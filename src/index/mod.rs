@@ -1,36 +1,16 @@
-//! Reliability indices: from the nearest point of the limit state, or from its moments.
+//! Reliability indices from the nearest points of the limit state.
 
-mod corner;
-mod curvature;
-mod descent;
-mod directional_cosines;
 mod first_order;
-mod hypersphere;
-mod moments;
-mod paraboloid;
-mod plan;
-mod probe;
-mod proof;
-mod ridge;
-mod search;
+mod multistart;
+mod searches;
 mod sensitivity;
-mod sides;
 mod sorm;
-mod starts;
-mod successive_approach;
-mod surface;
-mod taylor;
-mod third_moment;
-mod verdict;
+pub(crate) mod third_moment;
 
-pub use first_order::{DesignPoint, Index, IndexOptions, Search, form, hasofer_lind};
-pub(crate) use first_order::{add_third_moment, explore, summarize};
-#[cfg(feature = "python")]
-pub(crate) use moments::moments_with;
-pub use moments::{MomentMethod, Moments, moments};
-pub use paraboloid::SormFormula;
-pub(crate) use plan::Plan;
-pub(crate) use search::Explorer;
+pub use first_order::{DesignPoint, Index, IndexOptions, form, hasofer_lind};
+pub(crate) use first_order::{add_third_moment, find_points, summarize};
+pub(crate) use multistart::{MultiStart, plan::Plan};
+pub use searches::Search;
 pub use sensitivity::{Basis, Sensitivities, sensitivities};
 pub(crate) use sorm::second_order;
-pub use sorm::{SecondOrder, SormOptions, sorm};
+pub use sorm::{SecondOrder, SormFormula, SormOptions, sorm};

@@ -10,8 +10,8 @@
 
 use std::borrow::Cow;
 
-use super::first_order::{Index, IndexOptions, explore, summarize};
-use super::sides::Side;
+use super::first_order::{Index, IndexOptions, find_points, summarize};
+use super::multistart::sides::Side;
 use crate::distribution::{Distribution, nataf};
 use crate::error::{Error, Result};
 use crate::math::linear::{add_scaled, scaled};
@@ -71,11 +71,11 @@ pub fn sensitivities(
 ) -> Result<Sensitivities> {
     let monitor = Monitor::new(options.progress.as_ref());
     let space = basis.space(problem)?;
-    let mut explorer = explore(problem, &space, options, &monitor)?;
-    let mut index = summarize(&mut explorer)?;
-    index.warnings.extend(explorer.curvature_warning()?);
-    let (found, sign) = (explorer.found[0].clone(), explorer.index_sign());
-    if explorer
+    let mut multistart = find_points(problem, &space, options, &monitor)?;
+    let mut index = summarize(&mut multistart)?;
+    index.warnings.extend(multistart.curvature_warning()?);
+    let (found, sign) = (multistart.found[0].clone(), multistart.index_sign());
+    if multistart
         .found
         .get(1)
         .is_some_and(|next| next.radius < found.radius + 1e-4)
@@ -86,9 +86,9 @@ pub fn sensitivities(
                 .into(),
         );
     }
-    let mut sides = explorer
+    let mut sides = multistart
         .sides(&found)?
-        .filter(|_| !explorer.is_rounded_kink(&found));
+        .filter(|_| !multistart.is_rounded_kink(&found));
     let mut alpha = scaled(&found.tangent.normal, sign);
     if let Some(sides) = &mut sides {
         sides.retain(|side| side.weight > 0.0);
@@ -109,8 +109,8 @@ pub fn sensitivities(
         options,
         monitor: &monitor,
         sign,
-        is_coarse: explorer.surface.evaluator.coarse,
-        evaluations: explorer.surface.evaluator.evaluations,
+        is_coarse: multistart.surface.evaluator.coarse,
+        evaluations: multistart.surface.evaluator.evaluations,
     };
     let parameters = study.by_parameters(sides.as_deref())?;
     index.evaluations = study.evaluations;
@@ -322,11 +322,12 @@ impl Study<'_> {
             return Ok(None);
         };
         let Some(functions) = functions else {
-            let index =
-                explore(&problem, &space, self.options, self.monitor).and_then(|mut explorer| {
-                    self.evaluations += explorer.surface.evaluator.evaluations;
-                    summarize(&mut explorer)
-                });
+            let index = find_points(&problem, &space, self.options, self.monitor).and_then(
+                |mut multistart| {
+                    self.evaluations += multistart.surface.evaluator.evaluations;
+                    summarize(&mut multistart)
+                },
+            );
             return match index {
                 Ok(index) => Ok(Some(index.beta - self.linear.beta)),
                 Err(Error::Convergence(_) | Error::Input(_)) => Ok(None),

@@ -11,7 +11,7 @@ use crate::text::Short;
 /// For independent variables it is `Σ αᵢ³ aᵢ`. In general it is `Σ cᵢ aᵢ rᵢ²`, where `cᵢ` is the
 /// weight of the standardized variable and `rᵢ` its correlation with the margin. That holds to
 /// first order in the skews `aᵢ` under the Nataf model, where `xᵢ ≈ zᵢ + aᵢ(zᵢ² − 1)/6`.
-pub(super) fn linear_skew(
+pub(crate) fn linear_skew(
     problem: &Problem,
     space: &Space,
     alpha: &[f64],
@@ -41,7 +41,7 @@ pub(super) fn linear_skew(
 }
 
 /// `pf` and its index, for a three-parameter log-normal margin whose mean is `ratio` deviations.
-pub(super) fn probability(ratio: f64, skew: f64, warnings: &mut Vec<String>) -> Result<(f64, f64)> {
+pub(crate) fn probability(ratio: f64, skew: f64, warnings: &mut Vec<String>) -> Result<(f64, f64)> {
     let u = Distribution::lognormal3(0.0, 1.0, skew)?.to_standard(-ratio);
     if u.is_infinite() {
         warnings.push(format!(

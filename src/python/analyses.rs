@@ -7,7 +7,7 @@ use super::call::detached;
 use super::problem::PyProblem;
 use super::results;
 use crate::error::choose;
-use crate::index::moments_with;
+use crate::moments::moments_with;
 use crate::monitor::Monitor;
 use crate::{IndexOptions, MomentMethod, SamplingOptions};
 

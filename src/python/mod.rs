@@ -3,8 +3,8 @@
 mod analyses;
 mod analyze;
 mod call;
+mod distributed;
 mod distribution;
-mod elsewhere;
 mod pivots;
 mod problem;
 mod results;
@@ -42,8 +42,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(analyses::index, module)?)?;
     module.add_function(wrap_pyfunction!(analyses::moments, module)?)?;
     module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
-    module.add_function(wrap_pyfunction!(elsewhere::merge_tallies, module)?)?;
-    module.add_function(wrap_pyfunction!(elsewhere::write_tallies, module)?)?;
+    module.add_function(wrap_pyfunction!(distributed::merge_tallies, module)?)?;
+    module.add_function(wrap_pyfunction!(distributed::write_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(pivots::pivot_samples, module)?)?;
     module.add_function(wrap_pyfunction!(samplers::sample, module)?)?;
     module.add_function(wrap_pyfunction!(systems::sorm, module)?)?;

@@ -2,7 +2,7 @@
 
 use super::Estimate;
 use super::estimate::Settings;
-use super::monte_carlo::{Sample, binomial_cov, binomial_interval, streams};
+use super::monte_carlo::{PlainSample, binomial_cov, binomial_interval, streams};
 use crate::error::{Error, Result};
 use crate::math::normal;
 use crate::model::{Evaluator, Problem, Undefined, is_invalid};
@@ -81,7 +81,7 @@ pub(crate) fn conclude(
         ..settings
     };
     let plain = (samples > 0)
-        .then(|| Sample::draw(problem, side, PLAIN_PURPOSE, monitor))
+        .then(|| PlainSample::draw(problem, side, PLAIN_PURPOSE, monitor))
         .transpose()?;
 
     let (mut pf, mut cov) = (joint / valid, finding.cov.hypot(valid_cov));
@@ -122,7 +122,7 @@ pub(crate) fn conclude(
         (pf * spread).min(1.0),
     );
     if is_degenerate {
-        let (failures, count) = plain.as_ref().map_or((0, 0), Sample::counts);
+        let (failures, count) = plain.as_ref().map_or((0, 0), PlainSample::counts);
         interval = binomial_interval(failures, count);
         if 0 < failures && failures < count {
             warnings.push(

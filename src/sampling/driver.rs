@@ -28,12 +28,12 @@ pub(crate) fn thread_count(threads: Option<usize>) -> usize {
     })
 }
 
-/// Does `batches` until `merge` breaks. Each thread gets a worker of its own from `hire`.
+/// Does `batches` until `merge` breaks. Each thread gets a worker of its own from `new_worker`.
 pub(crate) fn run<T: Send, Worker: FnMut(u64) -> Result<T>>(
     batches: Range<u64>,
     threads: usize,
     monitor: &Monitor,
-    hire: impl Fn() -> Worker + Sync,
+    new_worker: impl Fn() -> Worker + Sync,
     merge: impl FnMut(T) -> ControlFlow<()> + Send,
 ) -> Result<()> {
     let Range { start, end } = batches;
@@ -52,7 +52,7 @@ pub(crate) fn run<T: Send, Worker: FnMut(u64) -> Result<T>>(
         lead: LEAD * threads as u64,
         monitor,
     };
-    let mut worker = hire();
+    let mut worker = new_worker();
     let started = Instant::now();
     queue.work(&mut worker, || threads > 1 && started.elapsed() > ALONE);
     let left = queue.lock().left();
@@ -61,7 +61,7 @@ pub(crate) fn run<T: Send, Worker: FnMut(u64) -> Result<T>>(
             for _ in 1..left.min(threads as u64) {
                 // If the system has no more threads to give, the others do the work.
                 let spawned = thread::Builder::new()
-                    .spawn_scoped(scope, || queue.work(&mut hire(), || false));
+                    .spawn_scoped(scope, || queue.work(&mut new_worker(), || false));
                 if spawned.is_err() {
                     break;
                 }

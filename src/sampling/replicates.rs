@@ -2,10 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::SamplingOptions;
 use super::conclusion::Finding;
-use super::driver;
 use super::estimate::Settings;
+use super::{SamplingOptions, driver};
 use crate::error::Result;
 use crate::math::beta;
 use crate::model::Problem;
@@ -104,14 +103,20 @@ impl Replicates {
         count: u64,
         settings: Settings,
         monitor: &Monitor,
-        hire: impl Fn() -> Worker + Sync,
+        new_worker: impl Fn() -> Worker + Sync,
         cov: fn(&Self) -> f64,
     ) -> Result<Finding> {
         let mut sums = Self::default();
-        driver::run(0..count, settings.threads, monitor, hire, |replicate| {
-            sums.add(replicate);
-            sums.decide(cov(&sums), settings, monitor)
-        })?;
+        driver::run(
+            0..count,
+            settings.threads,
+            monitor,
+            new_worker,
+            |replicate| {
+                sums.add(replicate);
+                sums.decide(cov(&sums), settings, monitor)
+            },
+        )?;
         let cov = cov(&sums);
         // Skewed replicates mostly miss the rare large ones, in their mean and in their scatter.
         let is_skewed = cov > 0.1 || (cov > 0.04 && sums.unit > 3.0 * sums.pf());

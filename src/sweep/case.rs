@@ -3,7 +3,7 @@
 use super::{SweepMethod, SweepOptions};
 use crate::analyze::{AnalyzeOptions, analyze};
 use crate::error::{Error, Result};
-use crate::index::{DesignPoint, Explorer, Plan, add_third_moment, second_order, summarize};
+use crate::index::{DesignPoint, MultiStart, Plan, add_third_moment, second_order, summarize};
 use crate::math::normal;
 use crate::model::{Evaluator, Problem, Scratch};
 use crate::monitor::Monitor;
@@ -112,19 +112,19 @@ impl<'a> Solver<'a> {
         let space = second_moment.as_ref().unwrap_or(problem.space());
         let mut evaluator = Evaluator::new(problem, space, monitor);
         evaluator.scratch = std::mem::take(&mut self.scratch);
-        let mut explorer = Explorer::new(evaluator, Plan::new(problem, options.search))?;
+        let mut multistart = MultiStart::new(evaluator, Plan::new(problem, options.search))?;
         // SORM counts farther design points too, so it needs the search for them.
-        let is_proven = !matches!(options.method, SweepMethod::Sorm(_))
-            && explorer.prove_nearest(
+        let is_certified = !matches!(options.method, SweepMethod::Sorm(_))
+            && multistart.certify_nearest(
                 &self.start,
                 options.design_points || second_moment.is_some(),
             )?;
-        if !is_proven {
-            explorer.explore(None)?;
+        if !is_certified {
+            multistart.run(None)?;
         }
         let mut row = match options.method {
             SweepMethod::Sorm(formula) => {
-                let found = second_order(&mut explorer, formula, monitor)?;
+                let found = second_order(&mut multistart, formula, monitor)?;
                 let row = Row::new(found.beta, found.pf, 0, &found.first_order.warnings);
                 Row {
                     extra: [found.first_order.beta; 3],
@@ -132,7 +132,7 @@ impl<'a> Solver<'a> {
                 }
             }
             SweepMethod::HasoferLind => {
-                let mut index = summarize(&mut explorer)?;
+                let mut index = summarize(&mut multistart)?;
                 add_third_moment(problem, space, &mut index)?;
                 let extra = [index.skew, index.pf_third_moment, None]
                     .map(|value| value.unwrap_or(f64::NAN));
@@ -142,16 +142,16 @@ impl<'a> Solver<'a> {
                 }
             }
             _ => {
-                let warnings = explorer.verdict()?;
-                let beta = explorer.index_sign() * explorer.found[0].radius + 0.0;
+                let warnings = multistart.verdict()?;
+                let beta = multistart.index_sign() * multistart.found[0].radius + 0.0;
                 Row::new(beta, normal::sf(beta), 0, &warnings)
             }
         };
         row.nearest = options
             .design_points
-            .then(|| explorer.design_point(&explorer.found[0]));
-        row.evaluations = explorer.surface.evaluator.evaluations;
-        self.scratch = explorer.surface.evaluator.scratch;
+            .then(|| multistart.design_point(&multistart.found[0]));
+        row.evaluations = multistart.surface.evaluator.evaluations;
+        self.scratch = multistart.surface.evaluator.scratch;
         Ok(row)
     }
 }
@@ -163,11 +163,11 @@ fn common_start(problem: &Problem, options: &SweepOptions, monitor: &Monitor) ->
         return origin;
     }
     let evaluator = Evaluator::new(problem, problem.space(), monitor);
-    let search = |mut explorer: Explorer| {
-        explorer.prove_nearest(&origin, true).ok()?;
-        Some(explorer.found.pop()?.tangent.u)
+    let search = |mut multistart: MultiStart| {
+        multistart.certify_nearest(&origin, true).ok()?;
+        Some(multistart.found.pop()?.tangent.u)
     };
-    Explorer::new(evaluator, Plan::new(problem, options.search))
+    MultiStart::new(evaluator, Plan::new(problem, options.search))
         .ok()
         .and_then(search)
         .unwrap_or(origin)

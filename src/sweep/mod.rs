@@ -206,7 +206,7 @@ pub(crate) fn sweep_unless(
     } else {
         (count / (16 * settings.threads)).clamp(1, 512)
     };
-    let hire = || {
+    let new_worker = || {
         let mut solver = Solver::new(problem.clone(), &varied, options, &sampling, &monitor);
         let (monitor, mut values) = (&monitor, Vec::new());
         move |batch: u64| {
@@ -236,7 +236,7 @@ pub(crate) fn sweep_unless(
         0..count.div_ceil(size) as u64,
         threads,
         &monitor,
-        hire,
+        new_worker,
         |rows| {
             rows.into_iter().for_each(|row| result.push(row));
             monitor.advance(result.beta.len() as u64, count as u64);

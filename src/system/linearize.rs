@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::error::{Error, Result};
 use crate::formula::Node;
-use crate::index::{DesignPoint, IndexOptions, explore};
+use crate::index::{DesignPoint, IndexOptions, find_points};
 use crate::math::linear::{dot, norm, scaled};
 use crate::math::polyhedron::nearest_point;
 use crate::model::{Modes, Problem};
@@ -190,12 +190,14 @@ impl<'a> Linearizer<'a> {
         }
         self.monitor.check()?;
         let part = self.modes.part(nodes)?;
-        let (searched, doubts) = self
-            .explore(&part, nodes.len() > 1, guess)
-            .map_err(|error| match error {
-                Error::Convergence(message) => Error::Convergence(format!("{subject}: {message}")),
-                other => other.within(subject),
-            })?;
+        let (searched, doubts) =
+            self.linearize(&part, nodes.len() > 1, guess)
+                .map_err(|error| match error {
+                    Error::Convergence(message) => {
+                        Error::Convergence(format!("{subject}: {message}"))
+                    }
+                    other => other.within(subject),
+                })?;
         doubts
             .into_iter()
             .for_each(|doubt| self.note(subject, doubt));
@@ -204,30 +206,30 @@ impl<'a> Linearizer<'a> {
         Ok(searched)
     }
 
-    fn explore(
+    fn linearize(
         &mut self,
         part: &Problem,
         is_joint: bool,
         guess: Option<&[f64]>,
     ) -> Result<(Searched, Vec<String>)> {
         let (space, active, common) = (part.space(), part.active(), self.common.space());
-        let mut explorer = explore(part, space, self.options, self.monitor)?;
-        if let Some(u) = guess.filter(|_| explorer.found.is_empty()) {
+        let mut multistart = find_points(part, space, self.options, self.monitor)?;
+        if let Some(u) = guess.filter(|_| multistart.found.is_empty()) {
             let z: Vec<f64> = active
                 .iter()
                 .map(|&variable| common.correlate(variable, u))
                 .collect();
-            explorer.explore(Some(&space.decorrelate(active, &z)))?;
+            multistart.run(Some(&space.decorrelate(active, &z)))?;
         }
-        let origin_fails = explorer.index_sign() < 0.0;
+        let origin_fails = multistart.index_sign() < 0.0;
         let mut searched = Searched {
             origin_fails,
             ..Searched::default()
         };
-        let mut doubts = if explorer.has_one_sign() {
+        let mut doubts = if multistart.has_one_sign() {
             Vec::new()
         } else {
-            explorer.verdict_on_all()?
+            multistart.verdict_on_all()?
         };
         let dimension = self.common.active().len();
         let carry = |plane: Plane| Plane {
@@ -238,9 +240,9 @@ impl<'a> Linearizer<'a> {
             ),
             beta: plane.beta,
         };
-        for (place, found) in explorer.found.clone().iter().enumerate() {
+        for (place, found) in multistart.found.clone().iter().enumerate() {
             let tangent = carry(found.tangent.plane());
-            let sides = explorer.sides(found)?;
+            let sides = multistart.sides(found)?;
             if place == 0 && sides.is_none() {
                 doubts.push(
                     "The design point lies on a kink, for which one plane has to stand, so pf may \
@@ -248,7 +250,7 @@ impl<'a> Linearizer<'a> {
                         .into(),
                 );
             } else if place == 0 && !is_joint && found.tangent.slope != 0.0 {
-                doubts.extend(explorer.curvature_warning()?);
+                doubts.extend(multistart.curvature_warning()?);
             }
             searched.cells.push(sides.map_or_else(
                 || vec![tangent.clone()],
@@ -264,7 +266,7 @@ impl<'a> Linearizer<'a> {
             // The search has bounded the safe region, and failure is what that leaves.
             searched.cells = vec![searched.tangents.clone()];
         }
-        self.evaluations += explorer.surface.evaluator.evaluations;
+        self.evaluations += multistart.surface.evaluator.evaluations;
         Ok((searched, doubts))
     }
 }

@@ -3,8 +3,8 @@
 //! Among many variables, fitting everything would mostly fit noise, and the weights' variance
 //! grows exponentially with that noise. So there only what stands out from it is kept.
 
-use super::cloud::{Cloud, add_projection, inner};
 use super::gaussian::Gaussian;
+use super::sample::{Sample, add_projection, inner};
 use crate::math::linear::{add_scaled, dot, eigen, normalize, project_out, scale};
 use crate::math::vector;
 
@@ -24,7 +24,12 @@ pub(super) struct Fit {
 
 /// Fits points that count `shares` each, times the weights with the logarithms `logs`.
 /// `None` if they are too few.
-pub(super) fn fit(previous: &Gaussian, points: Cloud, shares: &[f64], logs: &[f64]) -> Option<Fit> {
+pub(super) fn fit(
+    previous: &Gaussian,
+    points: Sample,
+    shares: &[f64],
+    logs: &[f64],
+) -> Option<Fit> {
     let dimension = previous.mean.len();
     let available = effective(shares);
     if available.is_nan() || available < 8.0 + 0.2 * dimension as f64 {
@@ -92,7 +97,7 @@ fn temper(shares: &[f64], logs: &[f64], wanted: f64) -> (Vec<f64>, f64) {
 }
 
 /// The points less the mean, times the roots of their weights.
-fn deviations(mut points: Cloud, mean: &[f64], weights: &[f64]) -> Cloud {
+fn deviations(mut points: Sample, mean: &[f64], weights: &[f64]) -> Sample {
     let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
     for (axis, mean) in points.u.chunks_exact_mut(points.count).zip(mean) {
         axis.iter_mut()
@@ -102,7 +107,7 @@ fn deviations(mut points: Cloud, mean: &[f64], weights: &[f64]) -> Cloud {
     points
 }
 
-fn covariance(deviations: &Cloud) -> Vec<f64> {
+fn covariance(deviations: &Sample) -> Vec<f64> {
     let axes: Vec<&[f64]> = deviations.axes().collect();
     let n = axes.len();
     let mut matrix = vec![0.0; n * n];
@@ -118,7 +123,7 @@ fn covariance(deviations: &Cloud) -> Vec<f64> {
 /// The whole covariance, steadied by a few points' worth of the previous one.
 fn full(
     previous: &Gaussian,
-    deviations: &Cloud,
+    deviations: &Sample,
     mean: Vec<f64>,
     effective: f64,
 ) -> Option<Gaussian> {
@@ -171,7 +176,7 @@ fn steady_mean(previous: &Gaussian, mut mean: Vec<f64>, effective: f64) -> Vec<f
 }
 
 /// A deviation along the mean, along each eigenvector that stands out, and one for the rest.
-fn sparse(mut deviations: Cloud, mean: Vec<f64>, effective: f64, power: f64) -> Option<Gaussian> {
+fn sparse(mut deviations: Sample, mean: Vec<f64>, effective: f64, power: f64) -> Option<Gaussian> {
     let (n, count) = (mean.len(), deviations.count);
     let mut axes = Vec::new();
     let mut direction = mean.clone();

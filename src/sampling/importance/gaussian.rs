@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::cloud::{Cloud, add_projection, add_squares};
+use super::sample::{Sample, add_projection, add_squares};
 use crate::math::linear::{dot, scaled};
 use crate::math::vector::vectorized;
 
@@ -73,13 +73,13 @@ impl Gaussian {
         dot(&offset, &offset) * common + self.axes.iter().map(own).sum::<f64>()
     }
 
-    /// Turns standard normal points of a cloud into draws from this density.
-    pub(super) fn shape(&self, cloud: &mut Cloud, points: Range<usize>) {
-        let (stride, count) = (cloud.count, points.len());
+    /// Turns standard normal points of a sample into draws from this density.
+    pub(super) fn shape(&self, sample: &mut Sample, points: Range<usize>) {
+        let (stride, count) = (sample.count, points.len());
         if count == 0 {
             return;
         }
-        let u = &mut cloud.u[points.start..];
+        let u = &mut sample.u[points.start..];
         let mut along = vec![0.0; self.axes.len() * count];
         for ((axis, deviation), along) in self.axes.iter().zip(along.chunks_exact_mut(count)) {
             add_projection(along, &scaled(axis, deviation - self.spread), u, stride);
@@ -98,7 +98,7 @@ impl Gaussian {
 
     /// Writes `shift` plus the logarithm of this density over the standard one.
     /// `squares` holds the points' squared lengths.
-    pub(super) fn log_ratio(&self, cloud: &Cloud, squares: &[f64], shift: f64, out: &mut [f64]) {
+    pub(super) fn log_ratio(&self, sample: &Sample, squares: &[f64], shift: f64, out: &mut [f64]) {
         let common = self.spread.powi(-2);
         out.copy_from_slice(squares);
         stretch(
@@ -106,11 +106,18 @@ impl Gaussian {
             0.5 * (1.0 - common),
             shift - self.log_volume() - 0.5 * common * dot(&self.mean, &self.mean),
         );
-        add_projection(out, &scaled(&self.mean, common), &cloud.u, cloud.count);
-        let mut along = vec![0.0; if self.axes.is_empty() { 0 } else { cloud.count }];
+        add_projection(out, &scaled(&self.mean, common), &sample.u, sample.count);
+        let mut along = vec![
+            0.0;
+            if self.axes.is_empty() {
+                0
+            } else {
+                sample.count
+            }
+        ];
         for (axis, deviation) in &self.axes {
             along.fill(0.0);
-            add_projection(&mut along, axis, &cloud.u, cloud.count);
+            add_projection(&mut along, axis, &sample.u, sample.count);
             add_squares(
                 out,
                 0.5 * (common - deviation.powi(-2)),
@@ -141,14 +148,14 @@ mod tests {
             spread: 1.4,
         };
         let count = 400_000;
-        let mut cloud = Cloud {
+        let mut sample = Sample {
             u: vec![0.0; 3 * count],
             count,
         };
-        Stream::new(1, [0; 3]).normals(&mut cloud.u);
-        gaussian.shape(&mut cloud, 0..count);
-        let (squares, mut ratios) = (cloud.squares(), vec![0.0; count]);
-        gaussian.log_ratio(&cloud, &squares, 0.0, &mut ratios);
+        Stream::new(1, [0; 3]).normals(&mut sample.u);
+        gaussian.shape(&mut sample, 0..count);
+        let (squares, mut ratios) = (sample.squares(), vec![0.0; count]);
+        gaussian.log_ratio(&sample, &squares, 0.0, &mut ratios);
         let mean = |values: &[f64]| {
             values
                 .iter()
@@ -159,6 +166,6 @@ mod tests {
         };
         assert!((mean(&vec![1.0; count]) - 1.0).abs() < 0.01);
         assert!((mean(&squares) - 3.0).abs() < 0.03);
-        assert!(cloud.axes().all(|axis| mean(axis).abs() < 0.01));
+        assert!(sample.axes().all(|axis| mean(axis).abs() < 0.01));
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::cloud::Cloud;
 use super::gaussian::Gaussian;
+use super::sample::Sample;
 use crate::math::vector::{self, vectorized};
 use crate::random::Stream;
 
@@ -44,15 +44,20 @@ impl Mixture {
         Self { parts }
     }
 
-    /// Fills `cloud` with `count` draws, and returns where each part's draws end.
+    /// Fills `sample` with `count` draws, and returns where each part's draws end.
     ///
     /// Each part gets its share of the draws, rounded at random without bias. That is never less
     /// precise than picking a part for each draw, which the error estimates assume.
-    pub(super) fn draw(&self, stream: &mut Stream, count: usize, cloud: &mut Cloud) -> Vec<usize> {
-        cloud.resize(self.parts[0].1.mean.len(), count);
+    pub(super) fn draw(
+        &self,
+        stream: &mut Stream,
+        count: usize,
+        sample: &mut Sample,
+    ) -> Vec<usize> {
+        sample.resize(self.parts[0].1.mean.len(), count);
         let mut reached = [0.0];
         stream.uniforms(&mut reached);
-        stream.normals(&mut cloud.u);
+        stream.normals(&mut sample.u);
         let (mut ends, mut start) = (Vec::with_capacity(self.parts.len()), 0);
         for (number, (weight, gaussian)) in self.parts.iter().enumerate() {
             reached[0] += weight * count as f64;
@@ -61,21 +66,21 @@ impl Mixture {
             } else {
                 (reached[0] as usize).min(count)
             };
-            gaussian.shape(cloud, start..end);
+            gaussian.shape(sample, start..end);
             ends.push(end);
             start = end;
         }
         ends
     }
 
-    pub(super) fn weigh(&self, cloud: &Cloud) -> Weights {
-        let (count, squares) = (cloud.count, cloud.squares());
+    pub(super) fn weigh(&self, sample: &Sample) -> Weights {
+        let (count, squares) = (sample.count, sample.squares());
         let mut terms = vec![0.0; self.parts.len() * count];
         let mut largest = vec![f64::MIN; count];
         for ((weight, gaussian), terms) in
             self.parts.iter().zip(terms.chunks_exact_mut(count.max(1)))
         {
-            gaussian.log_ratio(cloud, &squares, weight.ln(), terms);
+            gaussian.log_ratio(sample, &squares, weight.ln(), terms);
             raise(&mut largest, terms);
         }
         let (mut totals, mut logs) = (vec![0.0; count], squares);

@@ -1,15 +1,15 @@
 //! Importance sampling: draw where the failures are, and weight each point back.
 
-mod cloud;
+mod budgeted;
+mod cross_entropy;
+mod exploration;
 mod fit;
 mod gaussian;
-mod leads;
-mod levels;
 mod mixture;
-mod prober;
+mod region_search;
 mod regions;
-mod scout;
-mod survey;
+mod sample;
+mod uncovered;
 mod weighted;
 
 use super::conclusion::conclude;
@@ -18,7 +18,7 @@ use super::{Estimate, SamplingOptions};
 use crate::error::Result;
 use crate::model::Problem;
 use crate::monitor::Monitor;
-pub(crate) use survey::Survey;
+pub(crate) use region_search::RegionSearch;
 
 /// The target when neither a count nor a cov is given.
 const DEFAULT_COV: f64 = 0.01;
@@ -65,16 +65,16 @@ pub fn importance_sampling(
         ..checked
     };
     let monitor = Monitor::new(options.progress.as_ref());
-    let mut survey = Survey::new(problem, &monitor, settings.seed, budget);
-    survey.search()?;
+    let mut search = RegionSearch::new(problem, &monitor, settings.seed, budget);
+    search.search_by_gradient()?;
     let wants_points = proposal == Proposal::DesignPoints;
     let has_points =
-        wants_points && survey.first_order()?.is_ok() && survey.adopt_design_points() > 0;
+        wants_points && search.first_order()?.is_ok() && search.adopt_design_points() > 0;
     if !has_points {
-        survey.pilot()?;
-        survey.explore(settings.threads)?;
+        search.pilot()?;
+        search.find_regions(settings.threads)?;
     }
-    let mut finding = survey.estimate(settings)?;
+    let mut finding = search.estimate(settings)?;
     if wants_points && !has_points {
         finding.warnings.push(
             "No design point faces a failure region, so the adaptive method was used.".into(),

@@ -3,11 +3,11 @@
 //! A round draws from all the densities. Each failing point is shared among them by the
 //! probability that they drew it, and those not yet settled are fitted to their share.
 
-use super::cloud::{Cloud, inner};
+use super::budgeted::BudgetedEvaluator;
 use super::fit::{FEW_VARIABLES, fit};
 use super::gaussian::Gaussian;
 use super::mixture::Mixture;
-use super::prober::Prober;
+use super::sample::{Sample, inner};
 use crate::error::Result;
 use crate::math::linear::{dot, step};
 use crate::math::vector;
@@ -64,15 +64,15 @@ impl Region {
         }
     }
 
-    fn update(&mut self, catch: Catch, drawn: f64) {
+    fn update(&mut self, assigned: Assigned, drawn: f64) {
         self.fits += 1;
-        let points = Cloud::join(&catch.points, self.anchor.len());
+        let points = Sample::join(&assigned.points, self.anchor.len());
         if let Some(best) =
-            (0..points.count).max_by(|&i, &j| catch.shares[i].total_cmp(&catch.shares[j]))
+            (0..points.count).max_by(|&i, &j| assigned.shares[i].total_cmp(&assigned.shares[j]))
         {
             self.anchor = points.point(best);
         }
-        match fit(&self.gaussian, points, &catch.shares, &catch.logs) {
+        match fit(&self.gaussian, points, &assigned.shares, &assigned.logs) {
             Some(fitted) => {
                 self.gaussian = fitted.gaussian;
                 self.final_fits += usize::from(fitted.is_final);
@@ -113,8 +113,8 @@ impl Region {
 
 /// One region's share of a round's failing points.
 #[derive(Clone, Default)]
-struct Catch {
-    points: Vec<Cloud>,
+struct Assigned {
+    points: Vec<Sample>,
     shares: Vec<f64>,
     logs: Vec<f64>,
     weight: f64,
@@ -184,8 +184,8 @@ impl Regions {
     }
 
     /// Runs rounds until all regions have settled. Returns false if the budget ends first.
-    pub(super) fn settle(&mut self, prober: &mut Prober) -> Result<bool> {
-        let dimension = prober.evaluator.dimension();
+    pub(super) fn settle(&mut self, budgeted: &mut BudgetedEvaluator) -> Result<bool> {
+        let dimension = budgeted.evaluator.dimension();
         let full = (700 + 30 * dimension).min((1 << 22) / dimension);
         let at_once = ((1 << 23) / (full * dimension)).clamp(1, MOST_AT_ONCE);
         for _ in 0..MOST_ROUNDS {
@@ -209,24 +209,24 @@ impl Regions {
                 .collect();
             fitted.iter().for_each(|&i| counts[i] = full as f64);
             let total: f64 = counts.iter().sum();
-            let thinning = (0.3 * prober.left() as f64 / total).min(1.0);
+            let thinning = (0.3 * budgeted.left() as f64 / total).min(1.0);
             if thinning * (full as f64) < 60.0 + 6.0 * dimension as f64 {
                 return Ok(false);
             }
             let count = (thinning * total) as usize;
-            let catches = self.round(prober, &counts, count, &fitted)?;
-            for (i, (region, catch)) in self.live.iter_mut().zip(catches).enumerate() {
-                region.probability = catch.weight / count as f64;
+            let assignments = self.round(budgeted, &counts, count, &fitted)?;
+            for (i, (region, assigned)) in self.live.iter_mut().zip(assignments).enumerate() {
+                region.probability = assigned.weight / count as f64;
                 if fitted.contains(&i) {
-                    region.update(catch, thinning * full as f64);
-                } else if region.fits == 0 && 8 * catch.failed < catch.drawn {
+                    region.update(assigned, thinning * full as f64);
+                } else if region.fits == 0 && 8 * assigned.failed < assigned.drawn {
                     region.is_settled = false;
                 }
             }
             self.prune(&fitted);
             if fitted.is_empty() && self.live.iter().all(|region| region.is_settled) {
                 if self.probability() > 0.0 {
-                    prober.expect(self.probability());
+                    budgeted.expect(self.probability());
                 }
                 return Ok(true);
             }
@@ -236,43 +236,45 @@ impl Regions {
 
     fn round(
         &self,
-        prober: &mut Prober,
+        budgeted: &mut BudgetedEvaluator,
         weights: &[f64],
         count: usize,
         fitted: &[usize],
-    ) -> Result<Vec<Catch>> {
+    ) -> Result<Vec<Assigned>> {
         let mixture = Mixture::new(self.parts(weights));
-        let mut catches = vec![Catch::default(); self.live.len()];
-        let (mut stream, mut cloud) = (prober.stream(), Cloud::default());
-        let blocks = count.div_ceil(prober.block());
+        let mut assignments = vec![Assigned::default(); self.live.len()];
+        let (mut stream, mut sample) = (budgeted.stream(), Sample::default());
+        let blocks = count.div_ceil(budgeted.block());
         for block in 0..blocks {
             let ends = mixture.draw(
                 &mut stream,
                 count * (block + 1) / blocks - count * block / blocks,
-                &mut cloud,
+                &mut sample,
             );
-            let failures = prober.failures(&cloud)?;
-            let hits = cloud.select(&failures);
+            let failures = budgeted.failures(&sample)?;
+            let hits = sample.select(&failures);
             let weighed = mixture.weigh(&hits);
             let mut weights = vec![0.0; hits.count];
             vector::exp(&weighed.logs, &mut weights);
-            for (i, catch) in catches.iter_mut().enumerate() {
+            for (i, assigned) in assignments.iter_mut().enumerate() {
                 let (start, end) = (if i == 0 { 0 } else { ends[2 * i - 1] }, ends[2 * i + 1]);
-                catch.drawn += end - start;
-                catch.failed += failures.partition_point(|&f| f < end)
+                assigned.drawn += end - start;
+                assigned.failed += failures.partition_point(|&f| f < end)
                     - failures.partition_point(|&f| f < start);
                 let shares = weighed.responsibility(2 * i..2 * i + 2);
-                catch.weight += inner(&shares, &weights);
+                assigned.weight += inner(&shares, &weights);
                 if fitted.contains(&i) {
                     let own: Vec<usize> =
                         (0..hits.count).filter(|&hit| shares[hit] > 0.01).collect();
-                    catch.points.push(hits.select(&own));
-                    catch.shares.extend(own.iter().map(|&hit| shares[hit]));
-                    catch.logs.extend(own.iter().map(|&hit| weighed.logs[hit]));
+                    assigned.points.push(hits.select(&own));
+                    assigned.shares.extend(own.iter().map(|&hit| shares[hit]));
+                    assigned
+                        .logs
+                        .extend(own.iter().map(|&hit| weighed.logs[hit]));
                 }
             }
         }
-        Ok(catches)
+        Ok(assignments)
     }
 
     /// Merges the regions just fitted into others that they have met, and dismisses the negligible.
@@ -298,7 +300,7 @@ impl Regions {
     }
 
     /// Whether a region of this generation matters, and lies where the earlier ones rarely draw.
-    pub(super) fn has_gained(&self, generation: usize, prober: &mut Prober) -> bool {
+    pub(super) fn has_gained(&self, generation: usize, budgeted: &mut BudgetedEvaluator) -> bool {
         const DRAWS: usize = 32;
         let live = self
             .live
@@ -315,7 +317,7 @@ impl Regions {
             Mixture::new(earlier.parts(&earlier.allocation())),
             self.probability(),
         );
-        let mut cloud = Cloud::default();
+        let mut sample = Sample::default();
         let mut new = self
             .live
             .iter()
@@ -323,12 +325,12 @@ impl Regions {
         new.any(|region| {
             let share = region.probability / total;
             let own = Mixture::new(vec![(1.0, region.gaussian.clone())]);
-            own.draw(&mut prober.stream(), DRAWS, &mut cloud);
+            own.draw(&mut budgeted.stream(), DRAWS, &mut sample);
             let ratios = earlier
-                .weigh(&cloud)
+                .weigh(&sample)
                 .logs
                 .into_iter()
-                .zip(own.weigh(&cloud).logs);
+                .zip(own.weigh(&sample).logs);
             share > 2e-4
                 && ratios
                     .filter(|(earlier, own)| earlier - own + share.ln() > 3.0)

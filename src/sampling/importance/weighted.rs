@@ -5,10 +5,10 @@
 
 use std::ops::ControlFlow;
 
-use super::cloud::{Cloud, inner};
+use super::budgeted::BudgetedEvaluator;
 use super::mixture::Mixture;
-use super::prober::Prober;
-use super::survey::Survey;
+use super::region_search::RegionSearch;
+use super::sample::{Sample, inner};
 use crate::error::Result;
 use crate::math::vector;
 use crate::model::Evaluator;
@@ -39,9 +39,14 @@ struct Sums {
 }
 
 impl Sums {
-    fn of_batch(prober: &mut Prober, mixture: &Mixture, cloud: &Cloud, unit: f64) -> Result<Self> {
-        let failures = prober.failures(cloud)?;
-        let hits = cloud.select(&failures);
+    fn of_batch(
+        budgeted: &mut BudgetedEvaluator,
+        mixture: &Mixture,
+        sample: &Sample,
+        unit: f64,
+    ) -> Result<Self> {
+        let failures = budgeted.failures(sample)?;
+        let hits = sample.select(&failures);
         let mut logs = mixture.weigh(&hits).logs;
         let log_unit = unit.ln();
         logs.iter_mut()
@@ -51,13 +56,13 @@ impl Sums {
         let heaviest =
             (0..hits.count).reduce(|best, i| if weights[i] > weights[best] { i } else { best });
         let mut undefined = (0..hits.count)
-            .filter(|&i| prober.margins[failures[i]].is_nan())
+            .filter(|&i| budgeted.margins[failures[i]].is_nan())
             .peekable();
         let example = undefined.peek().map(|&i| hits.point(i));
         Ok(Self {
-            samples: cloud.count as u64,
+            samples: sample.count as u64,
             failures: hits.count as u64,
-            evaluations: std::mem::take(&mut prober.evaluator.evaluations),
+            evaluations: std::mem::take(&mut budgeted.evaluator.evaluations),
             sum: weights.iter().sum(),
             squares: inner(&weights, &weights),
             heaviest: heaviest.map(|i| (weights[i], hits.point(i))),
@@ -102,7 +107,7 @@ impl Sums {
     }
 }
 
-impl Survey<'_> {
+impl RegionSearch<'_> {
     /// Samples the regions, with at most `settings.samples` points in all.
     /// A point that reveals a gap in the mixture starts a new region, and a new sample.
     pub(crate) fn estimate(&mut self, settings: Settings) -> Result<Finding> {
@@ -118,7 +123,7 @@ impl Survey<'_> {
                 .filter(|pf| pf.is_normal())
                 .unwrap_or(1e-100);
             let repairs =
-                attempt < MOST_REPAIRS && settings.cov.is_some() && self.prober.left() > 20_000;
+                attempt < MOST_REPAIRS && settings.cov.is_some() && self.budgeted.left() > 20_000;
             let sums = self.sample(
                 Settings {
                     samples: left,
@@ -134,10 +139,10 @@ impl Survey<'_> {
                 Some((_, u)) if repairs && sums.has_outlier() && left > 4 * sums.samples => {
                     // The repair comes out of the same allowance.
                     let before = self.evaluations();
-                    let evaluator = &mut self.prober.evaluator;
+                    let evaluator = &mut self.budgeted.evaluator;
                     evaluator.limit = evaluator.limit.min(evaluator.evaluations + left / 2);
                     self.add_region(u.clone());
-                    self.regions.settle(&mut self.prober)?;
+                    self.regions.settle(&mut self.budgeted)?;
                     left -= self.evaluations() - before;
                     attempt += 1;
                 }
@@ -177,23 +182,23 @@ impl Survey<'_> {
     fn sample(&self, settings: Settings, attempt: u64, unit: f64, repairs: bool) -> Result<Sums> {
         let Evaluator {
             problem, monitor, ..
-        } = self.prober.evaluator;
+        } = self.budgeted.evaluator;
         let (size, fewest) = match problem.is_costly() {
             true => (250, FEWEST_COSTLY_SAMPLES),
-            false => (self.prober.block() as u64, FEWEST_SAMPLES),
+            false => (self.budgeted.block() as u64, FEWEST_SAMPLES),
         };
         let mixture = &self.regions.defensive_mixture();
-        let hire = || {
-            let mut prober = self.prober.twin();
-            let mut cloud = Cloud::default();
+        let new_worker = || {
+            let mut budgeted = self.budgeted.twin();
+            let mut sample = Sample::default();
             move |batch: u64| {
                 let count = size.min(settings.samples - batch * size) as usize;
                 mixture.draw(
                     &mut Stream::new(settings.seed, [PURPOSE, batch, attempt]),
                     count,
-                    &mut cloud,
+                    &mut sample,
                 );
-                Sums::of_batch(&mut prober, mixture, &cloud, unit)
+                Sums::of_batch(&mut budgeted, mixture, &sample, unit)
             }
         };
         let mut sums = Sums::default();
@@ -201,7 +206,7 @@ impl Survey<'_> {
             0..settings.samples.div_ceil(size),
             settings.threads,
             monitor,
-            hire,
+            new_worker,
             |batch| {
                 sums.add(batch);
                 let excess = settings

@@ -1,0 +1,300 @@
+//! The multi-start search for all design points: local searches from many starts, each result checked.
+
+mod certificate;
+pub(super) mod curvature;
+mod cutting_planes;
+mod descent;
+pub(super) mod plan;
+mod probe;
+pub(super) mod sides;
+mod starts;
+mod verdict;
+
+use super::Search;
+use super::searches::surface::{Failure, Surface, Tangent};
+use crate::error::{Error, Result};
+use crate::math::linear::{dot, norm, scaled};
+use crate::model::{Evaluator, Margin, is_invalid};
+use descent::MOST_SADDLES;
+use plan::Plan;
+use probe::Probes;
+
+/// How many probes beyond the surface are followed up at one radius.
+const MOST_FOLLOWED: usize = 12;
+/// How many further starts a surface gets once it has shown several design points.
+const RUGGED_STARTS: usize = 24;
+/// The radii probed while no design point is known.
+const RADII: [f64; 12] = [
+    0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 11.0, 16.0, 24.0, 37.0,
+];
+const COSTLY_RADII: [f64; 3] = [2.0, 4.0, 7.0];
+
+/// A local minimum of the distance that has passed every check.
+#[derive(Clone, Debug)]
+pub(crate) struct Found {
+    pub(crate) tangent: Tangent,
+    pub(crate) radius: f64,
+    /// Breitung's factor, where it is known.
+    correction: Option<f64>,
+}
+
+/// The state of one search for design points.
+pub(crate) struct MultiStart<'a> {
+    pub(crate) surface: Surface<'a>,
+    /// Nearest first.
+    pub(crate) found: Vec<Found>,
+    plan: Plan,
+    /// What each search made of the first start: its nearest point's distance.
+    pub(super) first_results: Vec<(Search, Result<f64, Failure>)>,
+    /// The nearest stationary point that lay outside the valid domain.
+    invalid: Option<Vec<f64>>,
+    /// Whether the one point found is known to be the nearest.
+    is_certified: bool,
+    /// The limit state in smooth pieces, or `None` if it is taken whole.
+    pieces: Option<&'a [Vec<Margin>]>,
+}
+
+impl<'a> MultiStart<'a> {
+    pub(crate) fn new(mut evaluator: Evaluator<'a>, plan: Plan) -> Result<Self> {
+        evaluator.exact = true;
+        let problem = evaluator.problem;
+        let origin = vec![0.0; evaluator.dimension()];
+        let mut g = evaluator.value(&origin)?;
+        if g.is_nan() {
+            // A removable singularity, such as sin(x)/x, has a sign next to it.
+            g = evaluator.value(&scaled(&probe::random_direction(origin.len(), 0), 1e-6))?;
+        }
+        if g.is_nan() {
+            let fault = if is_invalid(g) {
+                "lies outside the valid domain"
+            } else {
+                "has an undefined (NaN) margin"
+            };
+            return Err(Error::Convergence(format!(
+                "the index has no sign, since the central point ({}) {fault}",
+                problem.describe(&evaluator.space.point(&origin))
+            )));
+        }
+        Ok(Self {
+            surface: Surface::new(evaluator, g < 0.0),
+            found: Vec::new(),
+            plan,
+            first_results: Vec::new(),
+            invalid: None,
+            is_certified: false,
+            pieces: problem.pieces(g < 0.0),
+        })
+    }
+
+    /// Runs the plan, with `start` or else the origin as the first start.
+    pub(crate) fn run(&mut self, start: Option<&[f64]>) -> Result<()> {
+        let origin = vec![0.0; self.surface.evaluator.dimension()];
+        self.cross_check(start.unwrap_or(&origin))?;
+        let problem = self.surface.evaluator.problem;
+        if self.found.is_empty() && !problem.margin().is_formula() && !problem.is_noisy() {
+            self.surface.evaluator.coarse = true;
+            self.cross_check(start.unwrap_or(&origin))?;
+            self.surface.evaluator.coarse = !self.found.is_empty();
+        }
+        if self.surface.evaluator.coarse && !problem.is_noisy() {
+            self.prefer_a_kink_to_noise()?;
+        }
+        self.surface.attractors = self
+            .found
+            .iter()
+            .map(|found| found.tangent.u.clone())
+            .collect();
+        if start.is_some() && self.plan.more_starts > 0 {
+            self.descend_everywhere(self.plan.searches[0], &origin)?
+                .ok();
+        }
+        // Where the margin bends this little, other starts would all lead back to the same point.
+        let only = (self.found.len() == 1).then(|| self.found[0].tangent.clone());
+        self.is_certified = only.is_some_and(|only| self.is_convex_around(&only, 1.0));
+        let starts = self
+            .plan
+            .more_starts
+            .max(if self.found.is_empty() { 2 } else { 0 });
+        self.try_other_starts(0..if self.is_certified { 0 } else { starts })?;
+        self.probe(self.plan.scattered_probes)?;
+        self.probe_mirror_images()?;
+        if !self.is_certified {
+            self.try_absent_loads()?;
+        }
+        if self.found.len() > self.part_count() && self.plan.more_starts > 0 {
+            self.try_other_starts(starts..starts + RUGGED_STARTS)?;
+        }
+        if self.found.is_empty() && self.nearer_point().is_none() {
+            self.follow_kink(start.unwrap_or(&origin))?;
+        }
+        if self.found.is_empty() && self.nearer_point().is_none() {
+            // Look harder before the margin is taken to have one sign everywhere.
+            self.probe(if self.surface.evaluator.problem.is_costly() {
+                32
+            } else {
+                500
+            })?;
+        }
+        for _ in 0..4 {
+            let Some(nearer) = self.nearer_point().map(<[f64]>::to_vec) else {
+                break;
+            };
+            if !self.follow(&nearer)? && !self.follow_kink(&nearer)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the index is negative, so that the points found face the safe region.
+    pub(crate) fn origin_fails(&self) -> bool {
+        self.surface.origin_fails
+    }
+
+    /// The distance of the nearest design point.
+    fn radius(&self) -> Option<f64> {
+        self.found.first().map(|found| found.radius)
+    }
+
+    /// A point beyond the surface that is nearer than every design point, which disproves them.
+    pub(crate) fn nearer_point(&self) -> Option<&[f64]> {
+        let slack = |radius: f64| self.surface.resolution() * (1.0 + 0.1 * radius);
+        self.surface.beyond.within(
+            self.radius()
+                .map_or(f64::INFINITY, |radius| radius - slack(radius)),
+        )
+    }
+
+    fn part_count(&self) -> usize {
+        self.pieces.map_or(1, <[_]>::len)
+    }
+
+    /// Selects a part, and returns its margins if it is the intersection of several.
+    fn select(&mut self, part: usize) -> Option<&'a [Margin]> {
+        let Some(pieces) = self.pieces else {
+            self.select_whole();
+            return None;
+        };
+        let margins = pieces[part].as_slice();
+        self.surface.evaluator.select(&margins[0]);
+        (self.surface.sign, self.surface.is_sufficient) = (1.0, margins.len() == 1);
+        (margins.len() > 1).then_some(margins)
+    }
+
+    fn select_whole(&mut self) {
+        let surface = &mut self.surface;
+        surface.evaluator.select(surface.evaluator.problem.margin());
+        (surface.sign, surface.is_sufficient) =
+            (if surface.origin_fails { -1.0 } else { 1.0 }, true);
+    }
+
+    /// Runs every search to its end from one start.
+    fn cross_check(&mut self, start: &[f64]) -> Result<()> {
+        self.first_results.clear();
+        for &search in self.plan.searches {
+            self.surface.attractors.clear();
+            let result = self.descend_everywhere(search, start)?;
+            self.first_results.push((search, result));
+        }
+        Ok(())
+    }
+
+    /// Probes spheres just outside and inside the nearest point, and follows up what they meet.
+    /// Where that point is certified as the nearest, there is nothing to meet inside.
+    fn probe(&mut self, scattered: usize) -> Result<()> {
+        let evaluator = &self.surface.evaluator;
+        let costly = evaluator.problem.is_costly();
+        let probes = Probes::new(evaluator.dimension(), self.plan.probes_axes, scattered);
+        for &radius in if costly {
+            &COSTLY_RADII[..]
+        } else {
+            &RADII[..]
+        } {
+            if self
+                .radius()
+                .is_some_and(|known| known < 8.0 || known < radius)
+            {
+                break;
+            }
+            self.probe_at(&probes, radius)?;
+        }
+        let spheres: &[(f64, f64)] = if costly {
+            &[(0.99, 0.0)]
+        } else if self.is_certified {
+            &[(1.0, 1.5)]
+        } else {
+            &[(1.0, 1.0), (0.99, 0.0), (0.6, 0.0)]
+        };
+        for &(factor, extra) in spheres {
+            if let Some(radius) = self.radius() {
+                self.probe_at(&probes, factor * radius + extra)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn probe_at(&mut self, probes: &Probes, radius: f64) -> Result<()> {
+        self.select_whole();
+        let mut followed: Vec<Vec<f64>> = Vec::new();
+        let most = if self.surface.evaluator.problem.is_costly() {
+            2
+        } else {
+            MOST_FOLLOWED
+        };
+        for hit in probes.hits(&mut self.surface, radius)? {
+            // A surface that bends a little towards the origin lets hits fall just short of its plane.
+            let depth = if self.is_certified { 0.6 } else { 1.0 };
+            let behind = |known: &Found| dot(&hit, &known.tangent.normal) <= -depth * known.radius;
+            let beside = |other: &Vec<f64>| dot(&hit, other) > 0.95 * radius * radius;
+            if followed.len() < most
+                && !self.found.iter().any(behind)
+                && !followed.iter().any(beside)
+            {
+                self.follow(&hit)?;
+                followed.push(hit);
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches from a point beyond the surface. Returns whether that found a new design point.
+    pub(crate) fn follow(&mut self, hit: &[f64]) -> Result<bool> {
+        self.select_whole();
+        let halvings = if self.surface.evaluator.problem.is_costly() {
+            4
+        } else {
+            12
+        };
+        let start = probe::draw_in(&mut self.surface, hit, halvings)?;
+        let part = self.part_holding(&start)?;
+        let known = (self.found.len(), self.radius());
+        // The point may be evidence against the very design point that would capture it.
+        let is_nearer = self.radius().is_some_and(|radius| norm(&start) < radius);
+        let attractors = if is_nearer {
+            std::mem::take(&mut self.surface.attractors)
+        } else {
+            Vec::new()
+        };
+        for &search in self.plan.searches {
+            if self.descend(part, search, &start, MOST_SADDLES)?.is_ok() {
+                break;
+            }
+        }
+        self.surface.attractors.extend(attractors);
+        Ok((self.found.len(), self.radius()) != known)
+    }
+
+    /// The first part that `u` lies beyond, or else part 0.
+    fn part_holding(&mut self, u: &[f64]) -> Result<usize> {
+        'parts: for (number, margins) in self.pieces.unwrap_or_default().iter().enumerate() {
+            for margin in margins {
+                self.surface.evaluator.select(margin);
+                if self.surface.evaluator.value(u)? > 0.0 {
+                    continue 'parts;
+                }
+            }
+            return Ok(number);
+        }
+        Ok(0)
+    }
+}

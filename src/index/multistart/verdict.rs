@@ -1,0 +1,219 @@
+//! What a finished search amounts to: an answer with its doubts, or the reason there is none.
+
+use super::{Found, MultiStart, probe};
+use crate::error::{Error, Result};
+use crate::math::linear::norm;
+use crate::math::normal;
+use crate::model::Undefined;
+use crate::text::Short;
+
+/// Other design points are worth a warning if they add this share to the probability.
+const OTHER_POINTS_MATTER: f64 = 0.02;
+/// Curvature is worth a warning if it changes the probability by this factor.
+const CURVATURE_MATTERS: f64 = 1.5;
+
+impl MultiStart<'_> {
+    /// Fails unless the nearest point found stands up to all the evidence. Returns the warnings.
+    pub(crate) fn verdict(&mut self) -> Result<Vec<String>> {
+        let mut warnings = self.verdict_on_all()?;
+        warnings.extend(self.other_points(self.found[0].radius));
+        Ok(warnings)
+    }
+
+    /// As [`Self::verdict`], for a method that counts every design point.
+    pub(crate) fn verdict_on_all(&mut self) -> Result<Vec<String>> {
+        let (Some(radius), None) = (self.radius(), self.nearer_point()) else {
+            return Err(self.failure());
+        };
+        let mut warnings: Vec<String> = self.plan.skipped.take().into_iter().collect();
+        warnings.extend(self.undefined_points(radius)?);
+        warnings.extend(self.disagreement(radius));
+        if let Some(u) = self.invalid.as_deref().filter(|u| norm(u) < radius) {
+            warnings.push(format!(
+                "A nearer point of the limit state ({}) lies outside the valid domain. The nearest \
+                 valid failure may lie on that domain's edge, so check pf by sampling.",
+                self.describe(u)
+            ));
+        }
+        if self.surface.evaluator.coarse && !self.surface.evaluator.problem.is_noisy() {
+            warnings.push(
+                "The margin seems noisy or rounded, so derivatives were taken over long steps and \
+                 the index is good to about three digits."
+                    .into(),
+            );
+        }
+        Ok(warnings)
+    }
+
+    /// A warning if the surface is so far from plane that the first-order probability misleads.
+    pub(crate) fn curvature_warning(&mut self) -> Result<Option<String>> {
+        let local = self.local_curvature_warning();
+        if local.is_some() || self.plan.scattered_probes == 0 {
+            return Ok(local);
+        }
+        self.select_whole();
+        Ok(
+            probe::leaves_plane(&mut self.surface, &self.found[0].tangent)?.then(|| {
+                "Around the design point the limit state bends away from its tangent plane, so the \
+             first-order pf may be far off. Check it by sampling."
+                    .into()
+            }),
+        )
+    }
+
+    fn local_curvature_warning(&self) -> Option<String> {
+        let nearest = &self.found[0];
+        if self.is_rounded_kink(nearest) {
+            return Some(
+                "The limit state has a corner or very strong curvature at the design point, so the \
+                 first-order pf may be far off. Check it by sampling."
+                    .into(),
+            );
+        }
+        if nearest.tangent.slope == 0.0 {
+            return Some(
+                "The design point belongs to several margins that must fail together. The \
+                 first-order pf ignores the corner they form, and may be far off."
+                    .into(),
+            );
+        }
+        let factor = nearest.correction?;
+        let side = if self.surface.origin_fails {
+            "1 - pf"
+        } else {
+            "pf"
+        };
+        (factor.max(1.0 / factor) > CURVATURE_MATTERS).then(|| {
+            format!(
+                "The limit state is strongly curved: to second order {side} is {} times the \
+                 first-order value. Check it by sampling.",
+                Short(factor, 2)
+            )
+        })
+    }
+
+    /// Differences round a kink off into a bend as tight as their step.
+    pub(crate) fn is_rounded_kink(&self, found: &Found) -> bool {
+        !self.surface.evaluator.problem.margin().is_formula()
+            && found.correction.is_some_and(|factor| factor < 0.05)
+    }
+
+    /// Whether the margin was defined, and had one sign, wherever that could matter.
+    pub(crate) fn has_one_sign(&self) -> bool {
+        const NEGLIGIBLE_BEYOND: f64 = 8.0;
+        let is_harmless = matches!(
+            (
+                self.surface.evaluator.problem.undefined(),
+                self.surface.origin_fails
+            ),
+            (Undefined::Discard, _) | (Undefined::Safe, false) | (Undefined::Fail, true)
+        );
+        self.found.is_empty()
+            && self.nearer_point().is_none()
+            && self.invalid.is_none()
+            && (is_harmless || self.surface.undefined.within(NEGLIGIBLE_BEYOND).is_none())
+    }
+
+    pub(crate) fn describe(&self, u: &[f64]) -> String {
+        let evaluator = &self.surface.evaluator;
+        evaluator.problem.describe(&evaluator.space.point(u))
+    }
+
+    fn failure(&self) -> Error {
+        let attempts: Vec<String> = (self.first_results.iter())
+            .filter_map(|(search, result)| Some(format!("{search} {}", result.err()?.describe())))
+            .collect();
+        let mut tried = "Tried several starts, and probes of the margin's sign".to_owned();
+        if !attempts.is_empty() {
+            tried = format!("{tried}; from the first start, {}", attempts.join(", and "));
+        }
+        let region = if self.surface.origin_fails {
+            "safe"
+        } else {
+            "failure"
+        };
+        Error::Convergence(match (self.nearer_point(), &self.invalid) {
+            (_, Some(u)) => format!(
+                "the nearest point of the limit state ({}) lies outside the valid domain, so it is \
+                 no design point. Use a sampling method",
+                self.describe(u)
+            ),
+            (Some(u), None) => format!(
+                "no search converged to the nearest design point, though the {region} region \
+                 reaches to a distance of {} or less (at {}). The margin may have steps or kinks \
+                 there; a sampling method needs no derivatives. {tried}",
+                Short(norm(u), 4),
+                self.describe(u)
+            ),
+            (None, None) => format!(
+                "no {region} region was found: the margin had the same sign at every point tried. \
+                 Check the limit state and the variables' bounds, or start form near a known failure. {tried}"
+            ),
+        })
+    }
+
+    fn undefined_points(&self, radius: f64) -> Result<Option<String>> {
+        let Some(u) = self.surface.undefined.within(radius + 1.01) else {
+            return Ok(None);
+        };
+        let evaluator = &self.surface.evaluator;
+        let is_nearer = norm(u) < radius - self.surface.resolution();
+        match (evaluator.problem.undefined(), self.surface.origin_fails) {
+            (Undefined::Safe, false) | (Undefined::Fail, true) => Ok(None),
+            (Undefined::Check, _) if is_nearer => {
+                let extent = "nearer to the origin than the design point";
+                Err(evaluator
+                    .problem
+                    .undefined_error(extent, &evaluator.space.point(u)))
+            }
+            (Undefined::Safe | Undefined::Fail, _) if is_nearer => {
+                Err(Error::Convergence(format!(
+                    "the undefined points (such as {}) lie nearer than the design point, and their \
+                 edge has no gradient. Use a sampling method",
+                    self.describe(u)
+                )))
+            }
+            _ => Ok(Some(format!(
+                "The limit state is undefined (NaN) at {}, at a distance of {}. The index takes \
+                 no account of such points.",
+                self.describe(u),
+                Short(norm(u), 3)
+            ))),
+        }
+    }
+
+    fn disagreement(&self, radius: f64) -> Option<String> {
+        let limit = radius + 10.0 * self.surface.resolution();
+        let remarks: Vec<String> = (self.first_results.iter())
+            .filter_map(|(search, result)| match *result {
+                Ok(own) if own <= limit => None,
+                Ok(own) => Some(format!("{search} ended at a distance of {}", Short(own, 5))),
+                Err(failure) => Some(format!("{search} {}", failure.describe())),
+            })
+            .collect();
+        (!remarks.is_empty()).then(|| {
+            format!(
+                "Not every search agreed: from the first start, {}. The nearest point found, at {}, \
+                 is reported.",
+                remarks.join(", and "),
+                Short(radius, 5)
+            )
+        })
+    }
+
+    fn other_points(&self, radius: f64) -> Option<String> {
+        let relative = |other: f64| (normal::log_sf(other) - normal::log_sf(radius)).exp();
+        let added: f64 = self.found[1..]
+            .iter()
+            .map(|found| relative(found.radius))
+            .sum();
+        (added > OTHER_POINTS_MATTER).then(|| {
+            format!(
+                "{} design points were found, and pf counts only the nearest. The others may add \
+                 up to {}% to its probability; check pf by sampling.",
+                self.found.len(),
+                Short(100.0 * added, 2)
+            )
+        })
+    }
+}

@@ -1,0 +1,107 @@
+//! Evaluating samples within a budget.
+
+use super::sample::Sample;
+use crate::error::Result;
+use crate::math::normal;
+use crate::model::Evaluator;
+use crate::random::Stream;
+
+/// The first step of the stream paths used while looking for regions.
+const PURPOSE: u64 = 20;
+/// Beyond this no probability can be represented.
+pub(super) const FARTHEST: f64 = 38.0;
+/// The share of `pf` that may lie out of reach.
+const OUT_OF_REACH: f64 = 1e-6;
+
+pub(super) struct BudgetedEvaluator<'a> {
+    pub(super) evaluator: Evaluator<'a>,
+    /// A caller's function sees each coordinate cut off at this size. Values that are too rare to
+    /// matter could still make it raise an error.
+    pub(super) reach: f64,
+    pub(super) margins: Vec<f64>,
+    clamped: Vec<f64>,
+    pub(super) seed: u64,
+    streams: u64,
+}
+
+impl<'a> BudgetedEvaluator<'a> {
+    pub(super) fn new(evaluator: Evaluator<'a>, seed: u64, reach: f64) -> Self {
+        Self {
+            evaluator,
+            reach,
+            margins: Vec::new(),
+            clamped: Vec::new(),
+            seed,
+            streams: 0,
+        }
+    }
+
+    /// Another like it, for a worker thread. It has no budget of its own.
+    pub(super) fn twin(&self) -> Self {
+        let Evaluator {
+            problem,
+            space,
+            monitor,
+            ..
+        } = self.evaluator;
+        Self::new(
+            Evaluator::new(problem, space, monitor),
+            self.seed,
+            self.reach,
+        )
+    }
+
+    /// A stream that has not been used yet.
+    pub(super) fn stream(&mut self) -> Stream {
+        self.streams += 1;
+        Stream::new(self.seed, [PURPOSE, self.streams, 0])
+    }
+
+    /// The evaluations that the budget still allows.
+    pub(super) fn left(&self) -> usize {
+        usize::try_from(
+            self.evaluator
+                .limit
+                .saturating_sub(self.evaluator.evaluations),
+        )
+        .unwrap_or(usize::MAX)
+    }
+
+    /// Sets the reach for a probability of about `pf`.
+    pub(super) fn expect(&mut self, pf: f64) {
+        self.reach = normal::isf(OUT_OF_REACH * pf.min(1.0) / self.evaluator.dimension() as f64)
+            .min(FARTHEST);
+    }
+
+    /// How many points to draw and evaluate at once.
+    pub(super) fn block(&self) -> usize {
+        let values = if self.evaluator.has_exact_derivatives() {
+            1 << 15
+        } else {
+            1 << 18
+        };
+        (values / self.evaluator.dimension()).clamp(256, if values > 1 << 15 { 4096 } else { 2048 })
+    }
+
+    /// Evaluates the sample into `margins`, and returns the places of the points that fail.
+    pub(super) fn failures(&mut self, sample: &Sample) -> Result<Vec<usize>> {
+        self.margins.resize(sample.count, 0.0);
+        if self.evaluator.has_exact_derivatives() {
+            self.evaluator.values(&sample.u, &mut self.margins)?;
+        } else {
+            self.clamped.clear();
+            self.clamped
+                .extend(sample.u.iter().map(|u| u.clamp(-self.reach, self.reach)));
+            self.evaluator.values(&self.clamped, &mut self.margins)?;
+        }
+        // Without a branch, which would be mispredicted half of the time.
+        let (policy, mut places, mut found) =
+            (self.evaluator.problem.undefined(), vec![0; sample.count], 0);
+        for (i, &g) in self.margins.iter().enumerate() {
+            places[found] = i;
+            found += usize::from(policy.fails(g));
+        }
+        places.truncate(found);
+        Ok(places)
+    }
+}

@@ -1,0 +1,361 @@
+//! The search for all failure regions, in ways that do not share their blind spots.
+
+use super::budgeted::{BudgetedEvaluator, FARTHEST};
+use super::fit::FEW_VARIABLES;
+use super::gaussian::Gaussian;
+use super::regions::{Region, Regions};
+use super::sample::Sample;
+use super::uncovered::UncoveredFailures;
+use super::{cross_entropy, exploration};
+use crate::error::{Error, Result};
+use crate::index::{Index, MultiStart, Plan, Search, summarize};
+use crate::math::linear::distance;
+use crate::math::normal;
+use crate::model::{Evaluator, Problem};
+use crate::monitor::Monitor;
+
+/// The deviations of the widened samples, taken until a good part of one fails.
+const WIDENINGS: [f64; 6] = [1.4, 2.0, 2.8, 4.0, 5.6, 8.0];
+/// Taken as well where the failures may lie nearer to the origin than a typical point does.
+const NARROWINGS: [f64; 2] = [0.7, 0.35];
+/// The probability assumed, for the reach, while nothing is known.
+const UNKNOWN_PF: f64 = 1e-13;
+/// How often uncovered failures are taken up, and how many of them at a time without a gradient.
+const MOST_GENERATIONS: usize = 24;
+const MOST_BLIND_STARTS: usize = 4;
+const MOST_REGIONS: usize = 1000;
+/// Beyond this many design points, the others' densities are not fitted.
+const MOST_FITTED_POINTS: usize = 12;
+
+/// What is known of where a problem fails.
+pub(crate) struct RegionSearch<'a> {
+    pub(super) budgeted: BudgetedEvaluator<'a>,
+    pub(super) regions: Regions,
+    /// The gradient search, or why it could not be run.
+    multistart: Result<MultiStart<'a>, String>,
+    /// The design points that have been given a region.
+    adopted: Vec<Vec<f64>>,
+    hits: Vec<Sample>,
+    generation: usize,
+    budget: u64,
+    /// Whether the search ended because there was nothing more to find.
+    pub(super) is_complete: bool,
+}
+
+impl<'a> RegionSearch<'a> {
+    /// `budget` is for the whole analysis. The search takes no more than 60% of it.
+    pub(crate) fn new(problem: &'a Problem, monitor: &'a Monitor, seed: u64, budget: u64) -> Self {
+        let mut budgeted = BudgetedEvaluator::new(
+            Evaluator::new(problem, problem.space(), monitor),
+            seed,
+            FARTHEST,
+        );
+        budgeted.expect(UNKNOWN_PF);
+        let mut search = Self {
+            budgeted,
+            regions: Regions::default(),
+            multistart: Err("the budget left no room for a search".into()),
+            adopted: Vec::new(),
+            hits: Vec::new(),
+            generation: 0,
+            budget,
+            is_complete: true,
+        };
+        search.share_budget();
+        search
+    }
+
+    pub(crate) fn evaluations(&self) -> u64 {
+        self.budgeted.evaluator.evaluations
+            + self
+                .multistart
+                .as_ref()
+                .map_or(0, |e| e.surface.evaluator.evaluations)
+    }
+
+    /// Lets either evaluator use what both have left.
+    fn share_budget(&mut self) {
+        let left = (self.budget / 5 * 3).saturating_sub(self.evaluations());
+        let searching = self
+            .multistart
+            .as_mut()
+            .ok()
+            .map(|multistart| &mut multistart.surface.evaluator);
+        for evaluator in searching.into_iter().chain([&mut self.budgeted.evaluator]) {
+            evaluator.limit = evaluator.evaluations + left;
+        }
+    }
+
+    /// Draws a plain sample, and returns how many of its points failed and how many there were.
+    pub(crate) fn pilot(&mut self) -> Result<(usize, usize)> {
+        let wanted = if self.budgeted.evaluator.problem.is_costly() {
+            256
+        } else {
+            2048
+        };
+        let count = wanted.min(self.budgeted.left() / 12);
+        let (hits, failed) = exploration::sample(&mut self.budgeted, 1.0, count)?;
+        self.hits.push(hits);
+        Ok((failed, count))
+    }
+
+    /// Looks for design points by their gradients.
+    pub(crate) fn search_by_gradient(&mut self) -> Result<()> {
+        let Evaluator {
+            problem, monitor, ..
+        } = self.budgeted.evaluator;
+        let mut evaluator = Evaluator::new(problem, problem.space(), monitor);
+        evaluator.limit = self.budgeted.left() as u64 / 4 * 3;
+        if evaluator.limit < 2 {
+            return Ok(());
+        }
+        let is_cheap = evaluator.has_exact_derivatives() && evaluator.dimension() <= 20;
+        let plan = Plan::new(
+            problem,
+            if is_cheap {
+                Search::All
+            } else {
+                Search::SuccessiveApproach
+            },
+        );
+        self.multistart = answer(MultiStart::new(evaluator, plan))?;
+        match &mut self.multistart {
+            Ok(multistart) => self.is_complete = answer(multistart.run(None))?.is_ok(),
+            // It looked at the origin, and beside it.
+            Err(_) => self.budgeted.evaluator.evaluations += 2,
+        }
+        self.share_budget();
+        Ok(())
+    }
+
+    /// FORM's answer, given all that has been seen, or why it has none.
+    pub(crate) fn first_order(&mut self) -> Result<Result<Index, String>> {
+        match &mut self.multistart {
+            Ok(multistart) => answer(summarize(multistart)),
+            Err(reason) => Ok(Err(reason.clone())),
+        }
+    }
+
+    /// The gradient search, if its points are on the failure regions' fronts.
+    fn usable_search(&mut self) -> Option<&mut MultiStart<'a>> {
+        self.multistart
+            .as_mut()
+            .ok()
+            .filter(|multistart| !multistart.origin_fails())
+    }
+
+    /// Gives each new design point a standard density shifted there. Returns how many were new.
+    pub(super) fn adopt_design_points(&mut self) -> usize {
+        let (before, Some(multistart)) = (self.adopted.len(), self.usable_search()) else {
+            return 0;
+        };
+        let found: Vec<(Vec<f64>, f64)> = multistart
+            .found
+            .iter()
+            .map(|f| (f.tangent.u.clone(), f.radius))
+            .collect();
+        for (u, radius) in found {
+            if radius < FARTHEST && self.adopted.iter().all(|known| distance(known, &u) > 0.05) {
+                let region = Region::new(
+                    Gaussian::round(u.clone(), 1.0),
+                    u.clone(),
+                    normal::sf(radius),
+                    self.generation,
+                );
+                self.regions
+                    .live
+                    .push(if self.adopted.len() < MOST_FITTED_POINTS {
+                        region
+                    } else {
+                        region.trusted()
+                    });
+                self.adopted.push(u);
+            }
+        }
+        if before == 0 && !self.adopted.is_empty() && self.generation == 0 {
+            self.budgeted.expect(0.01 * self.regions.probability());
+        }
+        self.adopted.len() - before
+    }
+
+    /// Finds the regions and fits a density to each.
+    pub(crate) fn find_regions(&mut self, threads: usize) -> Result<()> {
+        let dimension = self.budgeted.evaluator.dimension();
+        let is_guided = self.adopt_design_points() > 0
+            && self
+                .usable_search()
+                .is_some_and(|search| search.nearer_point().is_none());
+        if !is_guided || dimension > FEW_VARIABLES {
+            let budget = self.budgeted.left() / 4;
+            if let Some((gaussian, anchor)) = cross_entropy::descend(&mut self.budgeted, budget)? {
+                self.regions
+                    .live
+                    .push(Region::new(gaussian, anchor, 0.0, 0));
+            }
+        }
+        let nearest = self
+            .usable_search()
+            .and_then(|search| search.nearer_point().map(<[f64]>::to_vec));
+        self.hits.extend(nearest.map(|u| Sample::of_points(&[u])));
+        self.sample_widely(1)?;
+        // With nothing to go on, look farther and harder.
+        for effort in [8, 64] {
+            if self.regions.live.is_empty() && self.hits.iter().all(|hits| hits.count == 0) {
+                self.budgeted.reach = FARTHEST;
+                self.sample_widely(effort)?;
+            }
+        }
+        self.is_complete &= self.regions.settle(&mut self.budgeted)?;
+        if (2..=FEW_VARIABLES).contains(&dimension) && !self.regions.live.is_empty() {
+            self.hits.push(exploration::islands(
+                &mut self.budgeted,
+                &self.regions,
+                threads,
+            )?);
+        }
+
+        let mut uncovered = UncoveredFailures::new(&std::mem::take(&mut self.hits), dimension);
+        let (mut fruitless, mut batch) = (0, MOST_BLIND_STARTS);
+        while fruitless < 2 {
+            self.generation += 1;
+            uncovered.review(&self.regions);
+            if !self.take_up(&mut uncovered, batch)? {
+                break;
+            }
+            let is_settled = self.regions.settle(&mut self.budgeted)?;
+            fruitless = if self.regions.has_gained(self.generation, &mut self.budgeted) {
+                0
+            } else {
+                fruitless + 1
+            };
+            batch = if fruitless == 0 {
+                2 * batch
+            } else {
+                MOST_BLIND_STARTS
+            };
+            if !is_settled
+                || self.generation == MOST_GENERATIONS
+                || self.regions.live.len() > MOST_REGIONS
+            {
+                self.is_complete = false;
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Collects failing points from rays and from samples of other widths.
+    fn sample_widely(&mut self, effort: usize) -> Result<()> {
+        let (problem, dimension) = (
+            self.budgeted.evaluator.problem,
+            self.budgeted.evaluator.dimension(),
+        );
+        let steps =
+            ((1 << 23) / (dimension * dimension)).min(if problem.is_costly() { 8 } else { 32 });
+        let steps = steps.min(self.budgeted.left() / 8 / (2 * dimension + 2));
+        if steps > 0 {
+            self.hits
+                .push(exploration::rays(&mut self.budgeted, steps)?);
+        }
+        let wanted = if problem.is_costly() {
+            1024
+        } else if dimension <= FEW_VARIABLES {
+            8192
+        } else {
+            4096
+        };
+        let count = (effort * wanted).min(self.budgeted.left() / 24);
+        self.is_complete &= count >= 500;
+        let narrow = if self.usable_search().is_none() || dimension > FEW_VARIABLES {
+            &NARROWINGS[..]
+        } else {
+            &[]
+        };
+        for &deviation in narrow {
+            self.hits
+                .push(exploration::sample(&mut self.budgeted, deviation, count / 4)?.0);
+        }
+        let mut has_overview = dimension <= FEW_VARIABLES;
+        for deviation in WIDENINGS {
+            let (hits, failed) = exploration::sample(&mut self.budgeted, deviation, count)?;
+            // One density over all the hits serves regions that surround the origin.
+            if !has_overview && 20 * failed > count {
+                let gaussian = Gaussian::round(vec![0.0; dimension], deviation);
+                self.regions
+                    .live
+                    .push(Region::new(gaussian, hits.point(0), 0.0, 0));
+                has_overview = true;
+            }
+            self.hits.push(hits);
+            // Wider samples would mostly land where nothing is probable enough to matter.
+            let is_past = effort == 1
+                && deviation * (dimension.min(2) as f64).sqrt() > 0.6 * self.budgeted.reach;
+            if 3 * failed > count || (is_past && dimension <= 3) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts up to `most` regions from uncovered failures. Returns whether there were any.
+    fn take_up(&mut self, uncovered: &mut UncoveredFailures, most: usize) -> Result<bool> {
+        let (before, mut blind) = (self.regions.live.len(), 0);
+        while blind < MOST_BLIND_STARTS && self.regions.live.len() < before + most {
+            let Some(failure) = uncovered.next() else {
+                break;
+            };
+            let known = self.regions.live.len();
+            let reach = self.budgeted.reach;
+            self.share_budget();
+            if let Some(search) = self.usable_search() {
+                let within: Vec<f64> = failure.iter().map(|u| u.clamp(-reach, reach)).collect();
+                answer(search.follow(&within))?.ok();
+            }
+            self.share_budget();
+            if self.adopt_design_points() == 0 {
+                let start = exploration::draw_in(&mut self.budgeted, failure)?;
+                self.add_region(start);
+                blind += 1;
+            }
+            self.regions.live[known..]
+                .iter()
+                .for_each(|region| uncovered.cover_with(&region.gaussian));
+        }
+        Ok(self.regions.live.len() > before)
+    }
+
+    /// Starts a region at a failing point.
+    pub(super) fn add_region(&mut self, u: Vec<f64>) {
+        let spread = if u.len() > FEW_VARIABLES { 1.0 } else { 0.6 };
+        self.regions.live.push(Region::new(
+            Gaussian::round(u.clone(), spread),
+            u,
+            0.0,
+            self.generation,
+        ));
+    }
+
+    /// Each region's share of the probability and its centre, the largest first.
+    pub(crate) fn shares(&self) -> Vec<(f64, &[f64])> {
+        let total = self.regions.probability();
+        let live = self
+            .regions
+            .live
+            .iter()
+            .filter(|region| region.probability > 0.0);
+        let mut shares: Vec<_> = live
+            .map(|region| (region.probability / total, &region.gaussian.mean[..]))
+            .collect();
+        shares.sort_by(|a, b| b.0.total_cmp(&a.0));
+        shares
+    }
+}
+
+/// Separates a search's own reasons for having no answer from errors that end the analysis.
+fn answer<T>(result: Result<T>) -> Result<Result<T, String>> {
+    match result {
+        Ok(value) => Ok(Ok(value)),
+        Err(Error::Convergence(reason) | Error::Input(reason)) => Ok(Err(reason)),
+        Err(other) => Err(other),
+    }
+}

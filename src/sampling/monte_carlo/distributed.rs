@@ -1,0 +1,99 @@
+//! Plain Monte Carlo whose batches other processes tally.
+//!
+//! Each batch travels by itself, since sums that were merged in another order would round
+//! differently.
+
+use std::ops::{ControlFlow, Range};
+
+use super::{PURPOSE, Part, PlainSample, tally_batches};
+use crate::error::{Result, refuse};
+use crate::model::Problem;
+use crate::monitor::Monitor;
+use crate::sampling::driver::Schedule;
+use crate::sampling::margin::{Scale, Tally};
+use crate::sampling::{Estimate, SamplingOptions};
+
+/// What all batches of a run share: its samples, its seed, and the middle and width of its bins.
+pub(crate) type Run = (u64, u64, f64, f64);
+
+const WORDS: usize = 3 + Tally::WORDS;
+/// Stands for the batch of the first undefined point if there is none.
+const NONE: u64 = u64::MAX;
+
+impl Part {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        let (batch, place) = self.first_undefined.unwrap_or((NONE, 0));
+        let own = [self.evaluations, batch, place as u64];
+        let words = own.into_iter().chain(self.tally.words());
+        bytes.extend(words.flat_map(u64::to_le_bytes));
+    }
+
+    fn read(bytes: &[[u8; 8]; WORDS]) -> Self {
+        let [evaluations, batch, place, tally @ ..] = bytes.map(u64::from_le_bytes);
+        Self {
+            tally: Tally::from_words(tally),
+            evaluations,
+            first_undefined: (batch != NONE).then_some((batch, place as usize)),
+        }
+    }
+}
+
+/// Appends the tallies of `batches` to `bytes`. Those before an error are kept, since the run may
+/// reach its target among them.
+pub(crate) fn write_tallies(
+    problem: &Problem,
+    (samples, seed, middle, width): Run,
+    batches: Range<u64>,
+    threads: usize,
+    monitor: &Monitor,
+    bytes: &mut Vec<u8>,
+) -> Result<()> {
+    let options = SamplingOptions {
+        samples: Some(samples),
+        seed: Some(seed),
+        threads: Some(threads),
+        ..SamplingOptions::default()
+    };
+    let (settings, scale) = (options.settings(problem)?, Scale { middle, width });
+    tally_batches(
+        problem,
+        settings,
+        PURPOSE,
+        scale,
+        batches,
+        monitor,
+        |part| {
+            part.write(bytes);
+            ControlFlow::Continue(())
+        },
+    )
+}
+
+/// As [`monte_carlo`](super::monte_carlo), but all batches after the first come from `order`, in
+/// sequence, as [`write_tallies`] wrote them.
+pub(crate) fn merge_tallies<Tallies: FnMut() -> Result<Vec<u8>>>(
+    problem: &Problem,
+    options: &SamplingOptions,
+    order: impl FnOnce(Run, Range<u64>) -> Result<Tallies>,
+) -> Result<Estimate> {
+    let monitor = Monitor::new(options.progress.as_ref());
+    let settings = options.settings(problem)?;
+    let mut sample = PlainSample::begin(problem, settings, PURPOSE, &monitor)?;
+    let (samples, Scale { middle, width }) = (settings.samples, sample.scale);
+    let batches = 1..Schedule { samples }.batches();
+    let mut next = order((samples, settings.seed, middle, width), batches)?;
+    while !sample.meets_target() && sample.total.tally.samples < samples {
+        let bytes = next()?;
+        let (parts, _) = bytes.as_chunks::<8>().0.as_chunks::<WORDS>();
+        if parts.len() * WORDS * 8 != bytes.len() {
+            refuse!("a worker sent damaged tallies; give all workers the same build of fractile");
+        }
+        for part in parts {
+            if sample.absorb(&Part::read(part), &monitor).is_break() {
+                break;
+            }
+        }
+        monitor.check()?;
+    }
+    sample.estimate()
+}
