@@ -28,5 +28,7 @@ pub(crate) use bounds::{Bound, Range};
 pub(crate) use branches::Shape;
 pub(crate) use graph::{Graph, Node};
 pub(crate) use names::Names;
+#[cfg(any(test, feature = "python"))]
+pub(crate) use parser::Outline;
 pub(crate) use point::PointScratch;
 pub(crate) use tape::Tape;

@@ -18,21 +18,48 @@ pub(super) const LONGEST_TEXT: usize = 16_000_000;
 impl Graph {
     /// Adds a formula to the graph and returns its last line.
     pub(crate) fn parse(&mut self, text: &str, names: &Names) -> Result<Node> {
-        if text.len() > LONGEST_TEXT {
-            refuse!(
-                "the formula is {} bytes long and the limit is {LONGEST_TEXT}; shorten it, or give the limit state as a function",
-                text.len()
-            );
+        Ok(Parser::new(self, text, names)?.statements()?.0)
+    }
+}
+
+/// What can be said of a formula without knowing the problem.
+#[cfg(any(test, feature = "python"))]
+#[derive(Debug, PartialEq)]
+pub(crate) struct Outline<'a> {
+    /// The names that it reads and does not define, normalized, in order of first use.
+    pub(crate) names: Vec<String>,
+    /// Statements that further lines may follow.
+    pub(crate) lines: &'a str,
+    /// An expression for the formula's value after those statements.
+    pub(crate) value: &'a str,
+}
+
+#[cfg(any(test, feature = "python"))]
+impl<'a> Outline<'a> {
+    pub(crate) fn new(text: &'a str) -> Result<Self> {
+        let (mut graph, known) = (Graph::new(), Names::new());
+        let mut parser = Parser::new(&mut graph, text, &known)?;
+        parser.free = Some(Vec::new());
+        let mut last = parser.statements()?.1;
+        let first = last.advance()?;
+        let is_assignment = matches!(last.peek()?.kind, Kind::Assign(_));
+        let mut token = first;
+        while !matches!(
+            last.peek()?.kind,
+            Kind::Newline | Kind::Semicolon | Kind::End
+        ) {
+            token = last.advance()?;
         }
-        let mut parser = Parser {
-            graph: self,
-            names,
-            assigned: HashMap::new(),
-            lexer: Lexer::new(text),
-            pending: Vec::new(),
-            brackets: Vec::new(),
-        };
-        parser.statements()
+        let (start, end) = (first.offset, token.offset + token.text.len());
+        Ok(Self {
+            names: parser.free.unwrap_or_default(),
+            lines: &text[..if is_assignment { end } else { start }],
+            value: &text[start..if is_assignment {
+                start + first.text.len()
+            } else {
+                end
+            }],
+        })
     }
 }
 
@@ -40,6 +67,8 @@ struct Parser<'a> {
     graph: &'a mut Graph,
     names: &'a Names,
     assigned: HashMap<Cow<'a, str>, Node>,
+    /// Where given, unknown names are gathered here and not refused.
+    free: Option<Vec<String>>,
     lexer: Lexer<'a>,
     /// Operations that wait for their last operand, innermost last.
     pending: Vec<Pending>,
@@ -54,11 +83,30 @@ struct Bracket<'a> {
 }
 
 impl<'a> Parser<'a> {
+    fn new(graph: &'a mut Graph, text: &'a str, names: &'a Names) -> Result<Self> {
+        if text.len() > LONGEST_TEXT {
+            refuse!(
+                "the formula is {} bytes long and the limit is {LONGEST_TEXT}; shorten it, or give the limit state as a function",
+                text.len()
+            );
+        }
+        Ok(Self {
+            graph,
+            names,
+            assigned: HashMap::new(),
+            free: None,
+            lexer: Lexer::new(text),
+            pending: Vec::new(),
+            brackets: Vec::new(),
+        })
+    }
+
     fn fail<T>(&self, offset: usize, message: &str) -> Result<T> {
         Err(self.lexer.error(offset, message))
     }
 
-    fn statements(&mut self) -> Result<Node> {
+    /// Returns the value of the last statement, and the place where it starts.
+    fn statements(&mut self) -> Result<(Node, Lexer<'a>)> {
         let (mut result, mut unnamed, mut starts_line) = (None, None, true);
         loop {
             let first = self.lexer.peek()?;
@@ -84,7 +132,7 @@ impl<'a> Parser<'a> {
                 );
                 return self.fail(offset, &message);
             }
-            let mut ahead = self.lexer;
+            let (start, mut ahead) = (self.lexer, self.lexer);
             let (value, end) = match (ahead.advance()?.kind, ahead.advance()?.kind) {
                 (Kind::Name, Kind::Assign(operator)) => {
                     self.lexer = ahead;
@@ -95,10 +143,10 @@ impl<'a> Parser<'a> {
                     self.expression()?
                 }
             };
-            (result, starts_line) = (Some(value), end == Kind::Newline);
+            (result, starts_line) = (Some((value, start)), end == Kind::Newline);
         }
         match result {
-            Some(node) => Ok(node),
+            Some(last) => Ok(last),
             None => refuse!("the formula is empty; write an expression such as R - S"),
         }
     }
@@ -351,9 +399,16 @@ impl<'a> Parser<'a> {
         defined.or_else(|| find(CONSTANTS, name).map(|value| self.graph.constant(value)))
     }
 
-    fn variable(&mut self, token: Token) -> Result<Node> {
+    fn variable(&mut self, token: Token<'a>) -> Result<Node> {
         let name = normalize(token.text);
-        self.look_up(&name).ok_or_else(|| {
+        let found = self.look_up(&name);
+        if let (None, Some(free)) = (found, &mut self.free) {
+            let node = self.graph.input(free.len());
+            free.push(name.to_string());
+            self.assigned.insert(name, node);
+            return Ok(node);
+        }
+        found.ok_or_else(|| {
             let known = self
                 .names
                 .iter()

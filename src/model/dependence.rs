@@ -23,12 +23,13 @@ impl Dependence {
     /// `pairs` holds correlations of `z`; `origin` says in messages where they come from.
     pub(super) fn new(
         definition: &Definition,
+        active: &[usize],
         pairs: &[(usize, usize, f64)],
         origin: &str,
     ) -> Result<Self> {
         let count = definition.names.len();
         let mut axes = vec![None; count];
-        for (axis, &variable) in definition.active.iter().enumerate() {
+        for (axis, &variable) in active.iter().enumerate() {
             axes[variable] = Some(axis);
         }
         let own = |axis: &Option<usize>| axis.iter().map(|&axis| (axis, 1.0)).collect();
@@ -64,10 +65,7 @@ impl Dependence {
                 .filter_map(|(&other, &weight)| Some((axes[other]?, weight)))
                 .collect();
         }
-        let independent = definition
-            .active
-            .iter()
-            .all(|&variable| rows[variable].len() == 1);
+        let independent = active.iter().all(|&variable| rows[variable].len() == 1);
         let mut sums = vec![1.0; n];
         for &(i, j, value) in pairs {
             sums[places[i]] += value.abs();

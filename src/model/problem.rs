@@ -153,6 +153,12 @@ impl Problem {
         self.space.second_moment(&self.definition)
     }
 
+    /// The space with an axis for every variable, used or not, in their given order.
+    #[cfg(feature = "python")]
+    pub(crate) fn complete_space(&self) -> Result<Space> {
+        self.space.complete(&self.definition)
+    }
+
     /// For each axis of standard space, the number of its variable.
     pub(crate) fn active(&self) -> &[usize] {
         &self.definition.active

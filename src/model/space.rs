@@ -26,7 +26,7 @@ impl Space {
             let distribution = make(definition, variable, &parameters, &mut scratch)?;
             marginals.push(Marginal::new(distribution, &marginals));
         }
-        let dependence = nataf_dependence(definition, &marginals)?;
+        let dependence = nataf_dependence(definition, &definition.active, &marginals)?;
         Ok(Self {
             marginals,
             dependence,
@@ -57,7 +57,7 @@ impl Space {
             .iter()
             .any(|&(i, j, _)| changes(i) || changes(j))
         {
-            self.dependence = nataf_dependence(definition, &self.marginals)?;
+            self.dependence = nataf_dependence(definition, &definition.active, &self.marginals)?;
         }
         Ok(())
     }
@@ -77,11 +77,21 @@ impl Space {
                 ),
             });
         }
-        let dependence = Dependence::new(definition, &definition.pearson, "")?;
+        let dependence = Dependence::new(definition, &definition.active, &definition.pearson, "")?;
         Ok(Self {
             marginals,
             dependence,
             parameters: self.parameters.clone(),
+        })
+    }
+
+    /// The same variables with an axis for every one, in their given order.
+    #[cfg(feature = "python")]
+    pub(super) fn complete(&self, definition: &Definition) -> Result<Self> {
+        let all: Vec<usize> = (0..self.marginals.len()).collect();
+        Ok(Self {
+            dependence: nataf_dependence(definition, &all, &self.marginals)?,
+            ..self.clone()
         })
     }
 
@@ -155,7 +165,7 @@ impl Space {
     }
 
     /// One variable at many points. Axis `k` of the points starts at `u[k * stride]`.
-    pub(super) fn fill(
+    pub(crate) fn fill(
         &self,
         variable: usize,
         u: &[f64],
@@ -196,7 +206,11 @@ fn make(
     made.map_err(|error| error.within(format_args!("variable '{}'", definition.names[variable])))
 }
 
-fn nataf_dependence(definition: &Definition, marginals: &[Marginal]) -> Result<Dependence> {
+fn nataf_dependence(
+    definition: &Definition,
+    active: &[usize],
+    marginals: &[Marginal],
+) -> Result<Dependence> {
     let (names, mut pairs) = (&definition.names, definition.pearson.clone());
     for (i, j, value) in &mut pairs {
         let (a, b) = (&marginals[*i].distribution, &marginals[*j].distribution);
@@ -212,7 +226,7 @@ fn nataf_dependence(definition: &Definition, marginals: &[Marginal]) -> Result<D
     } else {
         ", carried to normal space,"
     };
-    Dependence::new(definition, &pairs, origin)
+    Dependence::new(definition, active, &pairs, origin)
 }
 
 vectorized! {

@@ -17,9 +17,9 @@ use pyo3::prelude::*;
 
 use crate::Error;
 
-pyo3::import_exception!(fractile._errors, InputError);
-pyo3::import_exception!(fractile._errors, ConvergenceError);
-pyo3::import_exception!(fractile._errors, FractileError);
+pyo3::import_exception!(fractile, InputError);
+pyo3::import_exception!(fractile, ConvergenceError);
+pyo3::import_exception!(fractile, FractileError);
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
@@ -45,6 +45,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(distributed::merge_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(distributed::write_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(pivots::pivot_samples, module)?)?;
+    module.add_function(wrap_pyfunction!(problem::formula_names, module)?)?;
+    module.add_function(wrap_pyfunction!(problem::split_formula, module)?)?;
     module.add_function(wrap_pyfunction!(samplers::sample, module)?)?;
     module.add_function(wrap_pyfunction!(systems::sorm, module)?)?;
     module.add_function(wrap_pyfunction!(systems::sensitivities, module)?)?;

@@ -1,7 +1,7 @@
 //! A problem from the plain values that the Python layer hands over.
 
 use std::error::Error;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -9,7 +9,8 @@ use pyo3::prelude::*;
 use super::InputError;
 use super::call::detached;
 use super::distribution::PyDistribution;
-use crate::model::{Argument, Evaluator, Recipe, Source};
+use crate::formula::Outline;
+use crate::model::{Argument, Evaluator, Recipe, Source, Space};
 use crate::monitor::Monitor;
 use crate::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
 
@@ -97,7 +98,7 @@ enum Rule {
 }
 
 #[pyclass(frozen, name = "Problem", module = "fractile._core")]
-pub(super) struct PyProblem(pub(super) Problem);
+pub(super) struct PyProblem(pub(super) Problem, OnceLock<Space>);
 
 #[pymethods]
 impl PyProblem {
@@ -138,7 +139,8 @@ impl PyProblem {
             valid: valid.as_ref().map(source).transpose()?,
             undefined: undefined.map_or(Ok(Undefined::Check), str::parse)?,
         };
-        detached(system.py(), None, |_| builder.build()).map(Self)
+        detached(system.py(), None, |_| builder.build())
+            .map(|problem| Self(problem, OnceLock::new()))
     }
 
     /// The variables at given standard normal values of each, without their dependence.
@@ -162,6 +164,53 @@ impl PyProblem {
         PyArray1::from_vec(py, x).reshape([self.0.variable_names().len(), count])
     }
 
+    /// The variables at independent standard normal values, with their dependence.
+    #[pyo3(name = "from_standard")]
+    fn values_at<'py>(
+        &self,
+        py: Python<'py>,
+        u: PyReadonlyArray2<f64>,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        let ((u, count), space) = (self.rows(&u)?, self.complete_space(py)?);
+        let mut x = vec![0.0; u.len()];
+        py.detach(|| {
+            for (variable, x) in x.chunks_mut(count.max(1)).enumerate() {
+                space.fill(variable, &u, count, x, true);
+            }
+        });
+        PyArray1::from_vec(py, x).reshape([self.0.variable_names().len(), count])
+    }
+
+    /// The inverse of `from_standard`.
+    fn to_standard<'py>(
+        &self,
+        py: Python<'py>,
+        x: PyReadonlyArray2<f64>,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        /// Φ(−37) is 6e-300, close to the least normal number.
+        const REACH: f64 = 37.0;
+        let ((mut values, count), space) = (self.rows(&x)?, self.complete_space(py)?);
+        let all: Vec<usize> = (0..self.0.variable_names().len()).collect();
+        py.detach(|| {
+            for point in 0..count {
+                let own = |&i: &usize| space.distribution(i).to_standard(values[i * count + point]);
+                let z: Vec<f64> = all.iter().map(|i| own(i).clamp(-REACH, REACH)).collect();
+                for (i, u) in space.decorrelate(&all, &z).into_iter().enumerate() {
+                    values[i * count + point] = u;
+                }
+            }
+        });
+        PyArray1::from_vec(py, values).reshape([all.len(), count])
+    }
+
+    /// A variable's marginal distribution, with numbers for all its arguments.
+    fn distribution(&self, index: usize) -> PyResult<PyDistribution> {
+        if index >= self.0.variable_names().len() {
+            return Err(InputError::new_err(format!("there is no variable {index}")));
+        }
+        Ok(PyDistribution(self.0.space().distribution(index).clone()))
+    }
+
     /// Each mode's margin at given values of the variables, and then the valid condition.
     fn margins<'py>(
         &self,
@@ -183,6 +232,15 @@ impl PyProblem {
 }
 
 impl PyProblem {
+    fn complete_space(&self, py: Python<'_>) -> PyResult<&Space> {
+        if let Some(space) = self.1.get() {
+            return Ok(space);
+        }
+        // Made outside the lock, since a SciPy distribution calls back into Python.
+        let space = py.detach(|| self.0.complete_space())?;
+        Ok(self.1.get_or_init(|| space))
+    }
+
     /// The values of an array with a row for each variable, and the length of a row.
     fn rows(&self, array: &PyReadonlyArray2<f64>) -> PyResult<(Vec<f64>, usize)> {
         let array = array.as_array();
@@ -193,4 +251,15 @@ impl PyProblem {
         }
         Ok((array.iter().copied().collect(), array.ncols()))
     }
+}
+
+#[pyfunction]
+pub(super) fn formula_names(text: &str) -> PyResult<Vec<String>> {
+    Ok(Outline::new(text)?.names)
+}
+
+#[pyfunction]
+pub(super) fn split_formula(text: &str) -> PyResult<(&str, &str)> {
+    let outline = Outline::new(text)?;
+    Ok((outline.lines, outline.value))
 }

@@ -228,3 +228,29 @@ fn a_tape_knows_what_it_uses() {
         assert!(!compile(rough).is_smooth(), "{rough}");
     }
 }
+
+#[test]
+fn an_outline_gives_the_free_names_and_the_last_statement() -> crate::Result<()> {
+    for (text, names, lines, value) in [
+        ("R - S # margin (", "R S", "", "R - S"),
+        (
+            "a = pi*d; max(a, # b\n c);\n",
+            "d c",
+            "a = pi*d; ",
+            "max(a, # b\n c)",
+        ),
+        ("g = b\ng -= a*b # c = 1\n", "b a", "g = b\ng -= a*b", "g"),
+        (
+            "x += 1\u{2028}x == \\\n y",
+            "x y",
+            "x += 1\u{2028}",
+            "x == \\\n y",
+        ),
+    ] {
+        let found = crate::formula::Outline::new(text)?;
+        assert_eq!(found.names.join(" "), names);
+        assert_eq!((found.lines, found.value), (lines, value));
+    }
+    assert!(crate::formula::Outline::new("R - (S").is_err());
+    Ok(())
+}
