@@ -9,6 +9,7 @@ mod analyze;
 pub mod bench;
 #[cfg(feature = "capi")]
 mod capi;
+mod dependence;
 mod distribution;
 mod error;
 mod formula;

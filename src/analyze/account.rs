@@ -1,7 +1,7 @@
 //! What an analysis found, in words and in shares.
 
 use crate::index::Index;
-use crate::math::linear::{add_scaled, dot, normalize, scale};
+use crate::math::linear::{add_scaled, dot, normalize, scale, scaled};
 use crate::math::normal;
 use crate::model::Problem;
 use crate::sampling::{Estimate, RegionSearch};
@@ -57,29 +57,26 @@ pub(super) fn importance(
     form: Option<&Index>,
 ) -> Vec<f64> {
     let active = problem.active();
-    let directions: Vec<(f64, Vec<f64>)> = match form {
+    // Each has a weight, and a factor that takes it to its point.
+    let directions: Vec<(f64, f64, Vec<f64>)> = match form {
         Some(index) => (index.design_points.iter())
             .map(|point| {
                 let weight =
                     (normal::log_sf(point.beta.abs()) - normal::log_sf(index.beta.abs())).exp();
-                (
-                    weight,
-                    active
-                        .iter()
-                        .map(|&variable| point.alpha[variable])
-                        .collect(),
-                )
+                let alpha = |&variable: &usize| point.alpha[variable];
+                (weight, -point.beta, active.iter().map(alpha).collect())
             })
             .collect(),
         // A centre near the origin has no direction to speak of.
         None => (search.shares().into_iter())
             .filter(|(_, centre)| dot(centre, centre) > 0.25)
-            .map(|(share, centre)| (share, centre.to_vec()))
+            .map(|(share, centre)| (share, 1.0, centre.to_vec()))
             .collect(),
     };
     let mut by_axis = vec![0.0; active.len()];
-    for (weight, direction) in directions {
-        let mut gradient = problem.space().marginal_gradient(active, &direction);
+    for (weight, factor, direction) in directions {
+        let u = scaled(&direction, factor);
+        let mut gradient = problem.space().marginal_gradient(active, &u, &direction);
         normalize(&mut gradient);
         gradient.iter_mut().for_each(|part| *part *= *part);
         add_scaled(&mut by_axis, weight, &gradient);

@@ -10,7 +10,7 @@ macro_rules! keys {
         $(pub(super) const $constant: Keys = 1 << $bit;)*
         const NAMES: &[&str] = &[$($name),*];
 
-        fn key(name: &str) -> Keys {
+        fn common_key(name: &str) -> Keys {
             match name {
                 $($name => $constant,)*
                 _ => 0,
@@ -24,102 +24,120 @@ keys! {
     MU "mu" 4, MEDIAN "median" 5, SIGMA "sigma" 6, SHAPE "shape" 7, DF "df" 8,
     A "a" 9, B "b" 10, ALPHA "alpha" 11, BETA "beta" 12,
     LOC "loc" 13, SCALE "scale" 14, RATE "rate" 15,
-    LOWER "lower" 16, MODE "mode" 17, UPPER "upper" 18, N "n" 19, OCCURRENCE "occurrence" 20,
+    LOWER "lower" 16, MODE "mode" 17, UPPER "upper" 18,
+}
+
+/// How many arguments of its own a distribution may have, beside the common ones above.
+const MOST_OWN: usize = 4;
+
+/// The key of the name at this place in a [`Signature`]'s `own`.
+pub(super) const fn own_key(place: usize) -> Keys {
+    assert!(place < MOST_OWN);
+    1 << (NAMES.len() + place)
 }
 
 /// `mean` with `std` or `cov`.
 pub(super) const MOMENTS: Keys = MEAN | STD;
 /// The lower bound of a shifted family, under either of its names.
 pub(super) const ORIGIN: Keys = LOC | LOWER;
-const POSITIVE: Keys =
-    STD | COV | MEDIAN | SIGMA | DF | A | B | ALPHA | BETA | SCALE | RATE | N | OCCURRENCE;
+const POSITIVE: Keys = STD | COV | MEDIAN | SIGMA | DF | A | B | ALPHA | BETA | SCALE | RATE;
 
 /// One way to define a distribution: the keys it needs, and those it also allows.
 pub(super) type Form = (Keys, Keys);
 
-fn names(keys: Keys) -> impl Iterator<Item = &'static str> {
-    NAMES
-        .iter()
-        .copied()
-        .filter(move |name| keys & key(name) != 0)
+/// The arguments that a family or wrapper takes.
+pub(super) struct Signature {
+    pub(super) name: &'static str,
+    pub(super) forms: &'static [Form],
+    /// The names that are not among the common ones.
+    pub(super) own: &'static [&'static str],
 }
 
-fn describe(forms: &[Form]) -> String {
-    let list = |keys| {
-        let spelt = names(keys).map(|name| if name == "std" { "std or cov" } else { name });
-        spelt
-            .collect::<Vec<_>>()
-            .join(", ")
-            .replace("loc, lower", "loc or lower")
-    };
-    let described = forms.iter().map(|&(needed, allowed)| match allowed {
-        0 => format!("({})", list(needed)),
-        _ => format!("({}; optionally {})", list(needed), list(allowed)),
-    });
-    described.collect::<Vec<_>>().join(" or ")
-}
-
-/// The keys with `cov` counted as `std`, if they make up one of the `forms`.
-fn matched(forms: &[Form], keys: Keys, count: usize) -> Option<Keys> {
-    let plain = if keys & COV != 0 {
-        keys ^ COV | STD
-    } else {
-        keys
-    };
-    let fits = forms
-        .iter()
-        .any(|&(needed, allowed)| plain & !allowed == needed);
-    // Unknown and repeated names, and both of std and cov, all leave fewer keys than names.
-    (fits && plain.count_ones() as usize == count && plain & ORIGIN != ORIGIN).then_some(plain)
-}
-
-/// Says why the names make up none of the `forms` of `owner`.
-#[cold]
-fn mismatch<'a>(owner: &str, forms: &[Form], given: impl Iterator<Item = &'a str>) -> Result<()> {
-    let known = forms.iter().fold(0, |all, form| all | form.0 | form.1);
-    let known = if known & STD != 0 { known | COV } else { known };
-    let mut keys = 0;
-    for name in given {
-        let key = key(name);
-        if key & known == 0 {
-            let hint = suggestion(name, names(known));
-            refuse!(
-                "{owner} takes {}, and has no argument '{name:.100}'{hint}",
-                describe(forms)
-            );
-        }
-        if keys & key != 0 {
-            refuse!("{owner} got '{name}' twice");
-        }
-        keys |= key;
-    }
-    for pair in [STD | COV, ORIGIN] {
-        if keys & pair == pair {
-            refuse!(
-                "{owner} takes {}, not both",
-                names(pair).collect::<Vec<_>>().join(" or ")
-            );
+impl Signature {
+    /// Zero for an unknown name.
+    pub(super) fn key(&self, name: &str) -> Keys {
+        match common_key(name) {
+            0 => self
+                .own
+                .iter()
+                .position(|&own| own == name)
+                .map_or(0, own_key),
+            key => key,
         }
     }
-    let given = names(keys).collect::<Vec<_>>().join(", ");
-    refuse!("{owner} takes {}, but got ({given})", describe(forms))
-}
 
-/// Refuses names that do not make up one of the `forms` of `owner`.
-#[cfg(feature = "python")]
-pub(super) fn check_keys<'a>(
-    owner: &str,
-    forms: &[Form],
-    given: impl Iterator<Item = &'a str>,
-) -> Result<()> {
-    let given: Vec<_> = given.collect();
-    match matched(
-        forms,
-        given.iter().fold(0, |keys, name| keys | key(name)),
-        given.len(),
-    ) {
-        Some(_) => Ok(()),
-        None => mismatch(owner, forms, given.into_iter()),
+    /// The keys of all the forms.
+    pub(super) fn known(&self) -> Keys {
+        self.forms.iter().fold(0, |all, form| all | form.0 | form.1)
+    }
+
+    fn names(&self, keys: Keys) -> impl Iterator<Item = &'static str> {
+        let all = NAMES.iter().chain(self.own).copied();
+        all.filter(move |name| keys & self.key(name) != 0)
+    }
+
+    fn describe(&self) -> String {
+        let list = |keys| {
+            let spelt = self
+                .names(keys)
+                .map(|name| if name == "std" { "std or cov" } else { name });
+            spelt
+                .collect::<Vec<_>>()
+                .join(", ")
+                .replace("loc, lower", "loc or lower")
+        };
+        let described = self.forms.iter().map(|&(needed, allowed)| match allowed {
+            0 => format!("({})", list(needed)),
+            _ => format!("({}; optionally {})", list(needed), list(allowed)),
+        });
+        described.collect::<Vec<_>>().join(" or ")
+    }
+
+    /// The keys with `cov` counted as `std`, if they make up one of the forms.
+    pub(super) fn matched(&self, keys: Keys, count: usize) -> Option<Keys> {
+        let plain = if keys & COV != 0 {
+            keys ^ COV | STD
+        } else {
+            keys
+        };
+        let fits = self
+            .forms
+            .iter()
+            .any(|&(needed, allowed)| plain & !allowed == needed);
+        // Unknown and repeated names, and both of std and cov, all leave fewer keys than names.
+        (fits && plain.count_ones() as usize == count && plain & ORIGIN != ORIGIN).then_some(plain)
+    }
+
+    /// Says why the names make up none of the forms.
+    #[cold]
+    pub(super) fn mismatch<'a>(&self, given: impl Iterator<Item = &'a str>) -> Result<()> {
+        let (owner, known) = (self.name, self.known());
+        let known = if known & STD != 0 { known | COV } else { known };
+        let mut keys = 0;
+        for name in given {
+            let key = self.key(name);
+            if key & known == 0 {
+                let hint = suggestion(name, self.names(known));
+                refuse!(
+                    "{owner} takes {}, and has no argument '{name:.100}'{hint}",
+                    self.describe()
+                );
+            }
+            if keys & key != 0 {
+                refuse!("{owner} got '{name}' twice");
+            }
+            keys |= key;
+        }
+        for pair in [STD | COV, ORIGIN] {
+            if keys & pair == pair {
+                refuse!(
+                    "{owner} takes {}, not both",
+                    self.names(pair).collect::<Vec<_>>().join(" or ")
+                );
+            }
+        }
+        let given = self.names(keys).collect::<Vec<_>>().join(", ");
+        refuse!("{owner} takes {}, but got ({given})", self.describe())
     }
 }
 
@@ -128,7 +146,7 @@ fn bad_value(owner: &str, name: &str, value: f64) -> Result<()> {
     if !value.is_finite() {
         refuse!("{owner}: {name} must be a finite number, not {value:?}");
     }
-    let constant = value == 0.0 && key(name) & (STD | COV) != 0;
+    let constant = value == 0.0 && common_key(name) & (STD | COV) != 0;
     let hint = if constant {
         "; give a constant as a plain number"
     } else {
@@ -141,7 +159,7 @@ fn bad_value(owner: &str, name: &str, value: f64) -> Result<()> {
 #[derive(Default)]
 pub(super) struct Arguments {
     keys: Keys,
-    values: [f64; NAMES.len()],
+    values: [f64; NAMES.len() + MOST_OWN],
 }
 
 impl Arguments {
@@ -149,14 +167,13 @@ impl Arguments {
     /// Only the keys in `unbounded` may be infinite.
     pub(super) fn read(
         &mut self,
-        owner: &str,
-        forms: &[Form],
+        signature: &Signature,
         given: &[(&str, f64)],
         unbounded: Keys,
     ) -> Result<()> {
-        let mut keys = 0;
+        let (owner, mut keys) = (signature.name, 0);
         for &(name, value) in given {
-            let key = key(name);
+            let key = signature.key(name);
             if key == 0 {
                 break;
             }
@@ -167,9 +184,9 @@ impl Arguments {
             keys |= key;
             self.values[slot(key)] = value;
         }
-        match matched(forms, keys, given.len()) {
+        match signature.matched(keys, given.len()) {
             Some(plain) => self.keys = plain,
-            None => return mismatch(owner, forms, given.iter().map(|pair| pair.0)),
+            None => return signature.mismatch(given.iter().map(|pair| pair.0)),
         }
         if keys & COV != 0 {
             let (mean, cov) = (self.get(MEAN), self.get(COV));
@@ -199,6 +216,14 @@ impl Arguments {
             self.get(key)
         } else {
             default
+        }
+    }
+
+    /// The value of an own key, which is only known to be finite so far.
+    pub(super) fn positive(&self, key: Keys, name: &str) -> Result<f64> {
+        match self.get(key) {
+            value if value > 0.0 => Ok(value),
+            value => refuse!("{name} must be positive, not {value:?}"),
         }
     }
 

@@ -1,83 +1,82 @@
 //! Families and wrappers by name.
 
-use super::anchored::Anchored;
-use super::arguments::{Arguments, Form, LOWER, MEAN, SKEW, STD, UPPER};
-use super::{
-    Distribution, beta, gamma, gev, gumbel, intermittent, log_student, lognormal, lognormal3,
-    normal, pareto, repeated, student, triangular, truncated, uniform, weibull,
-};
+use super::Distribution;
+use super::arguments::{Arguments, Form, LOWER, MEAN, SKEW, STD, Signature, UPPER};
+use super::families::FAMILIES;
+use super::wrappers::WRAPPERS;
 use crate::error::{Result, refuse, suggestion};
 
 /// How many wrappers may lie around one distribution. The cost of a value can multiply with each.
 const MAX_DEPTH: usize = 8;
 
-#[derive(Clone, Copy)]
+type Build = fn(&Arguments) -> Result<Distribution>;
+type Wrap = fn(&Distribution, &Arguments) -> Result<Distribution>;
+
 enum Builder {
-    Family(fn(&Arguments) -> Result<Distribution>),
-    Wrapper(fn(&Distribution, &Arguments) -> Result<Distribution>),
+    Family(Build),
+    Wrapper(Wrap),
 }
-use Builder::{Family, Wrapper};
 
-type Entry = (&'static str, &'static [Form], Builder);
+/// A row of the table of families, or of wrappers.
+pub(super) struct Entry {
+    signature: Signature,
+    builder: Builder,
+    is_anchored: bool,
+}
 
-const ENTRIES: &[Entry] = &[
-    ("normal", normal::FORMS, Family(normal::build)),
-    ("lognormal", lognormal::FORMS, Family(lognormal::build)),
-    ("lognormal3", lognormal3::FORMS, Family(lognormal3::build)),
-    ("gumbel", gumbel::FORMS, Family(gumbel::of_maxima)),
-    ("gumbelmin", gumbel::FORMS, Family(gumbel::of_minima)),
-    ("frechet", weibull::FORMS, Family(weibull::frechet)),
-    ("weibull", weibull::FORMS, Family(weibull::build)),
-    ("gev", gev::FORMS, Family(gev::build)),
-    ("gamma", gamma::FORMS, Family(gamma::build)),
-    ("beta", beta::FORMS, Family(beta::build)),
-    ("uniform", uniform::FORMS, Family(uniform::build)),
-    (
-        "exponential",
-        pareto::EXPONENTIAL_FORMS,
-        Family(pareto::exponential),
-    ),
-    (
-        "rayleigh",
-        weibull::RAYLEIGH_FORMS,
-        Family(weibull::rayleigh),
-    ),
-    ("studentt", student::FORMS, Family(student::build)),
-    (
-        "logstudentt",
-        log_student::FORMS,
-        Family(log_student::build),
-    ),
-    ("triangular", triangular::FORMS, Family(triangular::build)),
-    ("pareto", pareto::FORMS, Family(pareto::build)),
-    ("truncated", truncated::FORMS, Wrapper(truncated::build)),
-    ("maximum", repeated::FORMS, Wrapper(repeated::maximum)),
-    ("minimum", repeated::FORMS, Wrapper(repeated::minimum)),
-    (
-        "intermittent",
-        intermittent::FORMS,
-        Wrapper(intermittent::build),
-    ),
-];
+pub(super) const fn family(name: &'static str, forms: &'static [Form], build: Build) -> Entry {
+    Entry::new(name, forms, Builder::Family(build))
+}
 
-fn find(name: &str) -> Result<&'static Entry> {
-    ENTRIES
-        .iter()
-        .find(|entry| entry.0 == name)
+pub(super) const fn wrapper(name: &'static str, forms: &'static [Form], wrap: Wrap) -> Entry {
+    Entry::new(name, forms, Builder::Wrapper(wrap))
+}
+
+impl Entry {
+    const fn new(name: &'static str, forms: &'static [Form], builder: Builder) -> Self {
+        let own = &[];
+        Self {
+            signature: Signature { name, forms, own },
+            builder,
+            is_anchored: false,
+        }
+    }
+
+    /// Says that the bounds stay in place when the mean or deviation changes, so the shape does not.
+    pub(super) const fn anchored(mut self) -> Self {
+        self.is_anchored = true;
+        self
+    }
+
+    /// Names the arguments that are not among the common ones; see [`super::arguments::own_key`].
+    pub(super) const fn with_keys(mut self, own: &'static [&'static str]) -> Self {
+        self.signature.own = own;
+        self
+    }
+}
+
+/// The families and then the wrappers, each with its row's number.
+fn entries() -> impl Iterator<Item = (&'static Entry, u8)> {
+    FAMILIES.iter().chain(WRAPPERS).zip(0..)
+}
+
+fn find(name: &str) -> Result<(&'static Entry, u8)> {
+    entries()
+        .find(|(entry, _)| entry.signature.name == name)
         .map_or_else(|| find_loosely(name), Ok)
 }
 
 #[cold]
-fn find_loosely(name: &str) -> Result<&'static Entry> {
+fn find_loosely(name: &str) -> Result<(&'static Entry, u8)> {
     let letters = || {
         name.chars()
             .filter(|c| !matches!(c, '-' | '_'))
             .map(|c| c.to_ascii_lowercase())
     };
-    if let Some(entry) = ENTRIES.iter().find(|entry| letters().eq(entry.0.chars())) {
-        return Ok(entry);
+    if let Some(found) = entries().find(|(entry, _)| letters().eq(entry.signature.name.chars())) {
+        return Ok(found);
     }
-    let known: Vec<_> = ENTRIES.iter().map(|entry| entry.0).collect();
+    let known: Vec<_> = entries().map(|(entry, _)| entry.signature.name).collect();
     let mut hint = suggestion(&letters().collect::<String>(), known.iter().copied());
     if hint.is_empty() {
         hint = format!("; choose from {}", known.join(", "));
@@ -97,15 +96,16 @@ impl Distribution {
     /// # Ok::<(), fractile::Error>(())
     /// ```
     pub fn named(family: &str, arguments: &[(&str, f64)]) -> Result<Self> {
-        let &(name, forms, builder) = find(family)?;
-        let Family(build) = builder else {
+        let (entry, row) = find(family)?;
+        let name = entry.signature.name;
+        let Builder::Family(build) = entry.builder else {
             refuse!("{name} needs a distribution to wrap");
         };
         let mut given = Arguments::default();
-        given.read(name, forms, arguments, 0)?;
+        given.read(&entry.signature, arguments, 0)?;
         let mut built = build(&given).map_err(|error| error.within(name))?;
         built.stated = given.has(STD).then(|| [given.get(MEAN), given.get(STD)]);
-        built.anchored = Anchored::named(name).filter(|_| !given.has(SKEW));
+        built.anchored = (entry.is_anchored && !given.has(SKEW)).then_some(row);
         Ok(built)
     }
 
@@ -119,62 +119,49 @@ impl Distribution {
     /// # Ok::<(), fractile::Error>(())
     /// ```
     pub fn wrapped(&self, wrapper: &str, arguments: &[(&str, f64)]) -> Result<Self> {
-        let &(name, forms, builder) = find(wrapper)?;
-        let Wrapper(build) = builder else {
-            refuse!(
-                "{name} wraps no other distribution; the wrappers are truncated, maximum, minimum and intermittent"
-            );
+        let (entry, _) = find(wrapper)?;
+        let name = entry.signature.name;
+        let Builder::Wrapper(build) = entry.builder else {
+            let names: Vec<_> = WRAPPERS.iter().map(|entry| entry.signature.name).collect();
+            let (others, last) = (names[..names.len() - 1].join(", "), names[names.len() - 1]);
+            refuse!("{name} wraps no other distribution; the wrappers are {others} and {last}");
         };
-        if self.law().depth() >= MAX_DEPTH {
+        if std::iter::successors(Some(self.law()), |law| law.inner()).count() > MAX_DEPTH {
             refuse!("wrappers nest at most {MAX_DEPTH} deep");
         }
         let mut given = Arguments::default();
-        given.read(name, forms, arguments, LOWER | UPPER)?;
+        given.read(&entry.signature, arguments, LOWER | UPPER)?;
         build(self, &given).map_err(|error| error.within(name))
     }
 
     /// Checks the names of the arguments before their values are known, and returns the name of
     /// the family or wrapper in its plain spelling.
     #[cfg(feature = "python")]
-    pub(crate) fn check_keys<'a>(
-        name: &str,
-        keys: impl Iterator<Item = &'a str>,
-    ) -> Result<&'static str> {
-        let &(name, forms, _) = find(name)?;
-        super::arguments::check_keys(name, forms, keys)?;
-        Ok(name)
+    pub(crate) fn check_keys(name: &str, keys: &[String]) -> Result<&'static str> {
+        let signature = &find(name)?.0.signature;
+        let all = keys.iter().fold(0, |all, name| all | signature.key(name));
+        if signature.matched(all, keys.len()).is_none() {
+            signature.mismatch(keys.iter().map(String::as_str))?;
+        }
+        Ok(signature.name)
     }
 
-    /// The normal distribution.
-    pub fn normal(mean: f64, std: f64) -> Result<Self> {
-        Self::named("normal", &[("mean", mean), ("std", std)])
+    /// If not, another mean or deviation only shifts and stretches the distribution.
+    pub(crate) fn is_anchored(&self) -> bool {
+        self.anchored.is_some()
     }
 
-    /// The log-normal distribution, by the mean and deviation of the variable itself.
-    pub fn lognormal(mean: f64, std: f64) -> Result<Self> {
-        Self::named("lognormal", &[("mean", mean), ("std", std)])
-    }
-
-    /// The three-parameter log-normal distribution. The skew has either sign; zero gives the normal.
-    pub fn lognormal3(mean: f64, std: f64, skew: f64) -> Result<Self> {
-        Self::named(
-            "lognormal3",
-            &[("mean", mean), ("std", std), ("skew", skew)],
-        )
-    }
-
-    /// The Gumbel distribution of maxima.
-    pub fn gumbel(mean: f64, std: f64) -> Result<Self> {
-        Self::named("gumbel", &[("mean", mean), ("std", std)])
-    }
-
-    /// The uniform distribution.
-    pub fn uniform(lower: f64, upper: f64) -> Result<Self> {
-        Self::named("uniform", &[("lower", lower), ("upper", upper)])
-    }
-
-    /// The exponential distribution, with mean 1/`rate`.
-    pub fn exponential(rate: f64) -> Result<Self> {
-        Self::named("exponential", &[("rate", rate)])
+    /// The member of an anchored family with the same bounds and these moments, if there is one.
+    pub(crate) fn with_moments(&self, mean: f64, std: f64) -> Option<Self> {
+        let signature = &FAMILIES[usize::from(self.anchored?)].signature;
+        let (lower, upper) = self.support();
+        let arguments = [
+            ("mean", mean),
+            ("std", std),
+            ("lower", lower),
+            ("upper", upper),
+        ];
+        let count = if signature.known() & UPPER == 0 { 3 } else { 4 };
+        Self::named(signature.name, &arguments[..count]).ok()
     }
 }

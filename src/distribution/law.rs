@@ -29,22 +29,22 @@ pub(super) trait Law: Comparable + Debug + Send + Sync {
 
     /// For the lower and the upper tail, the order from which moments do not exist.
     fn tail_indices(&self) -> [f64; 2] {
-        [f64::INFINITY; 2]
+        self.inner().map_or([f64::INFINITY; 2], Law::tail_indices)
     }
 
     /// The points at which the density has a corner or the CDF a jump.
     fn kinks(&self) -> Vec<f64> {
-        Vec::new()
+        self.inner().map_or_else(Vec::new, Law::kinks)
     }
 
-    /// How many wrappers deep this is.
-    fn depth(&self) -> usize {
-        0
+    /// The law inside a wrapper.
+    fn inner(&self) -> Option<&dyn Law> {
+        None
     }
 
     /// Whether a value costs so much more alone than in a batch that [`Self::quantiles`] pays.
     fn prefers_batches(&self) -> bool {
-        false
+        self.inner().is_some_and(Law::prefers_batches)
     }
 
     fn quantiles(&self, p: &[Probability], x: &mut [f64]) {
@@ -85,13 +85,13 @@ impl<T: Any + PartialEq> Comparable for T {
     }
 }
 
-/// The chain rule: `outer` holds f, f′, f″ at t, and `slope` and `bend` are t′ and t″.
-pub(super) fn chain(outer: [f64; 3], slope: f64, bend: f64) -> [f64; 3] {
+/// The chain rule: `outer` holds f, f′, f″ at t, and `slope` and `curvature` are t′ and t″.
+pub(super) fn chain(outer: [f64; 3], slope: f64, curvature: f64) -> [f64; 3] {
     let [x, first, second] = outer;
     if first == 0.0 && second == 0.0 {
         return outer;
     }
-    [x, first * slope, second * slope * slope + first * bend]
+    [x, first * slope, second * slope * slope + first * curvature]
 }
 
 /// t′ and t″ by `u` of a variable t whose log-density and its derivative at t(u) are given.

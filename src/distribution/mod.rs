@@ -1,39 +1,26 @@
 //! Probability distributions of one variable, and their maps to and from standard normal space.
 
-mod anchored;
 mod arguments;
 mod arrays;
-mod beta;
 mod catalogue;
-#[cfg(feature = "python")]
-pub(crate) mod custom;
-mod extreme;
-mod gamma;
-mod gev;
+mod families;
 mod grid;
-mod gumbel;
-mod intermittent;
+pub(crate) mod hermite;
 mod law;
-mod log_student;
-mod lognormal;
-mod lognormal3;
+mod marginal;
 mod moments;
-pub(crate) mod nataf;
-mod normal;
-mod pareto;
-mod repeated;
-mod student;
 mod table;
-mod triangular;
-mod truncated;
-mod uniform;
-mod weibull;
+mod wrappers;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::math::probability::Probability;
+#[cfg(feature = "python")]
+pub(crate) use families::custom;
+use families::{gumbel, lognormal, lognormal3, normal};
 use law::Law;
+pub(crate) use marginal::Marginal;
 use moments::Moments;
 pub(crate) use table::QuantileTable;
 
@@ -51,8 +38,8 @@ pub struct Distribution {
     kind: Kind,
     /// The mean and deviation if they were the arguments, to be given back without rounding.
     stated: Option<[f64; 2]>,
-    /// The family, if its bounds stay in place when the mean or deviation changes.
-    anchored: Option<anchored::Anchored>,
+    /// The row of the family, if its bounds stay in place when the mean or deviation changes.
+    anchored: Option<u8>,
 }
 
 /// The families that sweeps build by the million need no allocation.
@@ -68,7 +55,7 @@ enum Kind {
 /// A law with what has been worked out about it so far.
 struct Shared<L: ?Sized> {
     moments: OnceLock<Moments>,
-    expansion: OnceLock<Arc<nataf::Expansion>>,
+    expansion: OnceLock<Arc<hermite::Expansion>>,
     law: L,
 }
 

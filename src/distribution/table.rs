@@ -9,6 +9,7 @@ use crate::math::vector::{InstructionSet, Kernel, Lanes, ROUNDER};
 const REACH: f64 = 8.0;
 const PIECES_PER_UNIT: f64 = 8.0;
 const PIECES: usize = (2.0 * REACH * PIECES_PER_UNIT) as usize;
+/// The coefficients of each piece's polynomial.
 const TERMS: usize = 8;
 /// The ends and the middle of a piece, where a Chebyshev interpolant errs most.
 const CHECKS: [f64; 3] = [-1.0, 0.0, 1.0];

@@ -88,7 +88,7 @@ pub(crate) struct Bound {
     value: Range,
     slope: f64,
     /// Always holds zero, the eigenvalue along the axes that the function does not depend on.
-    bend: Range,
+    hessian: Range,
     /// Those it may depend on: a bit for each, modulo 64, and the first and the one after the last.
     axes: (u64, u32, u32),
 }
@@ -100,7 +100,7 @@ impl Bound {
             centre,
             value,
             slope: first.size(),
-            bend: second.join(Range::default()),
+            hessian: second.join(Range::default()),
             axes: (0, 0, 0),
         }
     }
@@ -115,7 +115,8 @@ impl Bound {
     }
 
     fn is_finite(&self) -> bool {
-        (self.value.low + self.value.high + self.slope + self.bend.low + self.bend.high).is_finite()
+        (self.value.low + self.value.high + self.slope + self.hessian.low + self.hessian.high)
+            .is_finite()
     }
 
     fn is_apart(&self, other: &Self) -> bool {
@@ -128,30 +129,30 @@ impl Bound {
     fn weighted(self, range: Range) -> Self {
         Self {
             slope: self.slope * range.size(),
-            bend: self.bend * range,
+            hessian: self.hessian * range,
             ..self
         }
     }
 
     fn scaled(self, factor: f64) -> Self {
-        let (value, bend) = (self.value.times(factor), self.bend.times(factor));
+        let (value, hessian) = (self.value.times(factor), self.hessian.times(factor));
         Self {
             centre: self.centre * factor,
             value,
             slope: self.slope * factor.abs(),
-            bend,
+            hessian,
             ..self
         }
     }
 
     fn plus(self, other: Self) -> Self {
         // Functions of different axes have orthogonal gradients and a block-diagonal Hessian.
-        let (slope, bend) = match self.is_apart(&other) {
+        let (slope, hessian) = match self.is_apart(&other) {
             true => (
                 (self.slope * self.slope + other.slope * other.slope).sqrt(),
-                self.bend.join(other.bend),
+                self.hessian.join(other.hessian),
             ),
-            false => (self.slope + other.slope, self.bend + other.bend),
+            false => (self.slope + other.slope, self.hessian + other.hessian),
         };
         let axes = (
             self.axes.0 | other.axes.0,
@@ -162,7 +163,7 @@ impl Bound {
             centre: self.centre + other.centre,
             value: self.value + other.value,
             slope,
-            bend,
+            hessian,
             axes,
         }
     }
@@ -170,11 +171,11 @@ impl Bound {
     fn product(self, other: Self) -> Self {
         let cross = self.slope * other.slope * if self.is_apart(&other) { 1.0 } else { 2.0 };
         let sum = self.weighted(other.value).plus(other.weighted(self.value));
-        let bend = sum.bend + Range::around(0.0, cross);
+        let hessian = sum.hessian + Range::around(0.0, cross);
         Self {
             centre: self.centre * other.centre,
             value: self.value * other.value,
-            bend,
+            hessian,
             ..sum
         }
     }
@@ -186,7 +187,7 @@ impl Bound {
         Self {
             centre,
             value,
-            bend: inner.bend + own,
+            hessian: inner.hessian + own,
             ..inner
         }
     }
@@ -258,7 +259,7 @@ impl Tape {
     /// A range that holds every eigenvalue of the first output's Hessian over a ball, by the axes
     /// that `input` describes each input along. `None` where the formula has a kink, a pole or an
     /// undefined point that cannot be ruled out, or a function that has no rule here.
-    pub(crate) fn bend(
+    pub(crate) fn hessian_bounds(
         &self,
         radius: f64,
         parameters: &[f64],
@@ -308,7 +309,7 @@ impl Tape {
             };
             slots.push(Some(bound).filter(Bound::is_finite)?);
         }
-        Some(slots[self.outputs[0]].bend)
+        Some(slots[self.outputs[0]].hessian)
     }
 }
 
@@ -328,7 +329,7 @@ mod tests {
         Ok(Tape::compile(&graph, &[node]))
     }
 
-    fn bend(tape: &Tape, radius: f64) -> Option<Range> {
+    fn hessian_bounds(tape: &Tape, radius: f64) -> Option<Range> {
         let plain = Bound::of_one_axis(
             0.0,
             [
@@ -337,7 +338,7 @@ mod tests {
                 Range::point(0.0),
             ],
         );
-        tape.bend(radius, &[], &mut Vec::new(), |_| Some(plain))
+        tape.hessian_bounds(radius, &[], &mut Vec::new(), |_| Some(plain))
     }
 
     #[test]
@@ -352,7 +353,7 @@ mod tests {
             "log10(x + 3) - log2(y + 3)*cbrt(z + 3)",
         ] {
             let (tape, mut scratch) = (compile(text)?, PointScratch::default());
-            let range = bend(&tape, 2.0).expect(text);
+            let range = hessian_bounds(&tape, 2.0).expect(text);
             for _ in 0..3000 {
                 // Three of five coordinates of a point on a sphere are uniform in the ball.
                 let (mut point, mut direction, mut out) = ([0.0; 5], [0.0; 3], [0.0; 3]);
@@ -377,7 +378,7 @@ mod tests {
     #[test]
     fn it_is_sharp_for_separate_terms_and_refuses_what_it_cannot_bound() -> crate::Result<()> {
         assert_eq!(
-            bend(&compile("x**2 + 2*y**2 - 3*z**2")?, 5.0),
+            hessian_bounds(&compile("x**2 + 2*y**2 - 3*z**2")?, 5.0),
             Some(Range {
                 low: -6.0,
                 high: 4.0
@@ -391,7 +392,7 @@ mod tests {
             "(z + 1)**2.5",
             "log(x)",
         ] {
-            assert_eq!(bend(&compile(text)?, 2.0), None, "{text}");
+            assert_eq!(hessian_bounds(&compile(text)?, 2.0), None, "{text}");
         }
         Ok(())
     }

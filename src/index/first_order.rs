@@ -204,7 +204,8 @@ impl MultiStart<'_> {
                 .iter()
                 .map(|&variable| point.alpha[variable])
                 .collect();
-            for (&variable, by_z) in active.iter().zip(space.marginal_gradient(active, &alpha)) {
+            let gradient = space.marginal_gradient(active, &self.found[0].tangent.u, &alpha);
+            for (&variable, by_z) in active.iter().zip(gradient) {
                 importance[variable] = by_z * by_z;
             }
         }

@@ -12,7 +12,8 @@ use std::borrow::Cow;
 
 use super::first_order::{Index, IndexOptions, find_points, summarize};
 use super::multistart::sides::Side;
-use crate::distribution::{Distribution, nataf};
+use crate::dependence::normal_correlation;
+use crate::distribution::Distribution;
 use crate::error::{Error, Result};
 use crate::math::linear::{add_scaled, scaled};
 use crate::model::{Evaluator, Problem, Space};
@@ -162,7 +163,7 @@ impl<'a> Linear<'a> {
     fn new(problem: &'a Problem, space: &'a Space, u: &[f64], alpha: &[f64], beta: f64) -> Self {
         let (count, active) = (problem.variable_names().len(), problem.active());
         let mut gamma = vec![0.0; count];
-        for (&variable, by_z) in active.iter().zip(space.marginal_gradient(active, alpha)) {
+        for (&variable, by_z) in active.iter().zip(space.marginal_gradient(active, u, alpha)) {
             gamma[variable] = by_z;
         }
         let z: Vec<f64> = (0..count)
@@ -199,9 +200,8 @@ impl<'a> Linear<'a> {
             let weight = self.beta * self.gamma[i] * self.gamma[j];
             if weight != 0.0 && new(i).or(new(j)).is_some() {
                 let (a, b) = (self.space.distribution(i), self.space.distribution(j));
-                let after =
-                    nataf::normal_correlation(new(i).unwrap_or(a), new(j).unwrap_or(b), pearson);
-                change -= weight * (after.ok()? - nataf::normal_correlation(a, b, pearson).ok()?);
+                let after = normal_correlation(new(i).unwrap_or(a), new(j).unwrap_or(b), pearson);
+                change -= weight * (after.ok()? - normal_correlation(a, b, pearson).ok()?);
             }
         }
         Some(change)

@@ -30,13 +30,13 @@ pub(crate) fn linear_skew(
                 .into(),
         );
     }
-    (problem
-        .active()
-        .iter()
-        .zip(space.marginal_gradient(problem.active(), alpha)))
-    .filter(|&(_, weight)| weight != 0.0)
-    .map(|(&variable, weight)| weight * skew(variable) * space.correlate(variable, alpha).powi(2))
-    .sum::<f64>()
+    let weights = space.marginal_gradient(problem.active(), &vec![0.0; alpha.len()], alpha);
+    (problem.active().iter().zip(weights))
+        .filter(|&(_, weight)| weight != 0.0)
+        .map(|(&variable, weight)| {
+            weight * skew(variable) * space.correlate(variable, alpha).powi(2)
+        })
+        .sum::<f64>()
         + 0.0
 }
 

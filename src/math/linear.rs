@@ -61,6 +61,9 @@ pub(crate) fn project_out(a: &mut [f64], unit: &[f64]) {
 
 /// Replaces `right` by the solution of `matrix * x = right`, destroying `matrix`.
 /// Returns false if the matrix is singular.
+///
+/// nalgebra's LU takes its matrix by value and allocates its pivots, which Newton steps on a few
+/// unknowns would pay for at every iteration.
 pub(crate) fn solve(matrix: &mut [f64], right: &mut [f64]) -> bool {
     let n = right.len();
     for k in 0..n {
@@ -93,6 +96,8 @@ pub(crate) fn solve(matrix: &mut [f64], right: &mut [f64]) -> bool {
 
 /// Overwrites the lower triangle with the Cholesky factor. If a squared pivot is not above
 /// `floor`, the matrix is not positive definite and the error is that row's number.
+///
+/// nalgebra's has no such floor and does not say which row failed, which messages name.
 pub(crate) fn cholesky(matrix: &mut [f64], n: usize, floor: f64) -> Result<(), usize> {
     for i in 0..n {
         let (above, rest) = matrix.split_at_mut(i * n);

@@ -109,13 +109,13 @@ pub(crate) fn integrate(
     None
 }
 
-/// ∫ exp(−slope·t − bend(t)) over t > 0, where `bend` is close to curvature·t²/2 as far as it matters.
-pub(super) fn decaying_integral(slope: f64, curvature: f64, bend: impl Fn(f64) -> f64) -> f64 {
+/// ∫ exp(−slope·t − remainder(t)) over t > 0, where `remainder` is close to curvature·t²/2 as far as it matters.
+pub(super) fn decaying_integral(slope: f64, curvature: f64, remainder: impl Fn(f64) -> f64) -> f64 {
     static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(28));
     // The range ends where the exponent has fallen by this much.
     const DROP: f64 = 45.0;
     let length = DROP / (0.5 * slope + (0.5 * slope).hypot((0.5 * DROP).sqrt() * curvature.sqrt()));
-    apply(&RULE, |t| (-slope * t - bend(t)).exp(), 0.0, length)
+    apply(&RULE, |t| (-slope * t - remainder(t)).exp(), 0.0, length)
 }
 
 #[cfg(test)]

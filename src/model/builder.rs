@@ -9,6 +9,7 @@ use crate::distribution::Distribution;
 use crate::error::{Result, refuse, suggestion};
 use crate::formula::{Graph, Names, Node, Shape};
 
+/// Larger problems are refused at once, rather than left to exhaust the memory.
 const MOST_VARIABLES: usize = 20_000;
 const MOST_MODES: usize = 2_000;
 

@@ -6,6 +6,8 @@ use super::Evaluator;
 use crate::error::Result;
 use crate::math::linear::{add_scaled, scale, step};
 
+/// Each step balances truncation against a margin that is good to about 12 digits: it is near
+/// the square, cube or fourth root of that error.
 const FORWARD_STEP: f64 = 2e-6;
 const CENTRAL_STEP: f64 = 1e-4;
 const SECOND_STEP: f64 = 2e-3;

@@ -3,6 +3,7 @@
 //! A block of `n` points is stored axis by axis: coordinate `k` of point `i` is `u[k * n + i]`.
 
 use super::{Margin, Points, Problem, Space};
+use crate::dependence::Local;
 use crate::error::{Error, Result};
 use crate::formula::{BLOCK, BlockScratch, Bound, PointScratch, Range};
 use crate::monitor::Monitor;
@@ -10,11 +11,13 @@ use crate::random::Stream;
 
 /// The margin of a point outside the valid domain: a NaN that arithmetic does not produce.
 const INVALID: f64 = f64::from_bits(0x7ff8_0000_bad0_0001);
-/// Limits on what one call of a callback gets.
+/// Limits on what one call of a callback gets: enough to hide the cost of the call, within 16 MB.
 const MOST_POINTS: usize = 16_384;
 const MOST_VALUES: usize = 1 << 21;
-/// The monitor is asked after this many points, or a sixteenth as many single ones.
+/// The monitor is asked after this many points: often enough for Ctrl-C, too seldom to cost time.
 const CHECK_EVERY: usize = 1024;
+/// A single point, without the block kernels, counts as this many.
+const SINGLE_POINT_WORK: usize = 16;
 
 /// Whether a margin marks a point outside the valid domain.
 pub(crate) fn is_invalid(margin: f64) -> bool {
@@ -56,7 +59,7 @@ pub(crate) struct Scratch {
 impl Scratch {
     /// Forgets the last point, and lends its memory.
     pub(super) fn reset(&mut self) -> &mut PointScratch {
-        self.last.u.clear();
+        self.last.at.u.clear();
         &mut self.last.scratch
     }
 }
@@ -64,12 +67,9 @@ impl Scratch {
 /// The single point evaluated last, from which derivatives are taken.
 #[derive(Default)]
 struct LastPoint {
-    u: Vec<f64>,
+    at: Local,
     value: f64,
     scratch: PointScratch,
-    x: Vec<f64>,
-    /// For each variable, the first and second derivative of `x` by `z`.
-    slopes: Vec<[f64; 2]>,
     by_x: Vec<f64>,
     has_gradient: bool,
     direction: Vec<f64>,
@@ -99,7 +99,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn select(&mut self, margin: &'a Margin) {
         if !std::ptr::eq(self.margin, margin) {
             self.margin = margin;
-            self.scratch.last.u.clear();
+            self.scratch.last.at.u.clear();
         }
     }
 
@@ -167,7 +167,9 @@ impl<'a> Evaluator<'a> {
                 // Drawn as the tape asks for them, the variables never leave the cache.
                 u.resize(g.len(), 0.0);
                 self.run(g, &mut |variable, x| {
-                    streams[space.dependence.row(variable)[0].0].normals(&mut u);
+                    let axis = space.dependence.own_axis(variable);
+                    streams[axis.expect("independent variables have their own axes")]
+                        .normals(&mut u);
                     space.marginals[variable].apply(&u, x, false);
                 })?;
             } else {
@@ -287,24 +289,20 @@ impl<'a> Evaluator<'a> {
 
     /// The margin at one point. A formula is evaluated outside the valid domain too.
     pub(crate) fn value(&mut self, u: &[f64]) -> Result<f64> {
-        if self.scratch.last.u == u {
+        if self.scratch.last.at.u == u {
             return Ok(self.scratch.last.value);
         }
         self.scratch.last.value = if self.margin.is_formula() {
             self.spend(1)?;
             let (last, space) = (&mut self.scratch.last, self.space);
-            last.x.resize(space.marginals.len(), 0.0);
-            last.slopes.resize(space.marginals.len(), [0.0; 2]);
-            for &variable in self.margin.variables() {
-                let z = space.correlate(variable, u);
-                let [x, first, second] = space.distribution(variable).standard_derivatives(z);
-                (last.x[variable], last.slopes[variable]) = (x, [first, second]);
-            }
-            let value = self
-                .margin
-                .tape
-                .evaluate(&last.x, space.parameters(), &mut last.scratch);
-            self.work(16)?;
+            last.at.x.resize(space.marginals.len(), 0.0);
+            last.at.slopes.resize(space.marginals.len(), [0.0; 2]);
+            (space.dependence).expand(&space.marginals, self.margin.variables(), u, &mut last.at);
+            let value =
+                self.margin
+                    .tape
+                    .evaluate(&last.at.x, space.parameters(), &mut last.scratch);
+            self.work(SINGLE_POINT_WORK)?;
             value
         } else {
             let mut g = [0.0];
@@ -312,8 +310,8 @@ impl<'a> Evaluator<'a> {
             g[0]
         };
         self.scratch.last.has_gradient = false;
-        self.scratch.last.u.clear();
-        self.scratch.last.u.extend_from_slice(u);
+        self.scratch.last.at.u.clear();
+        self.scratch.last.at.u.extend_from_slice(u);
         Ok(self.scratch.last.value)
     }
 
@@ -334,11 +332,9 @@ impl<'a> Evaluator<'a> {
         }
         self.differentiate(u)?;
         gradient.fill(0.0);
-        for &variable in self.margin.variables() {
-            let by_z = self.scratch.last.by_x[variable] * self.scratch.last.slopes[variable][0];
-            self.space.dependence.scatter(variable, by_z, gradient);
-        }
-        Ok(self.scratch.last.value)
+        let (last, variables) = (&self.scratch.last, self.margin.variables());
+        (self.space.dependence).pull_back(variables, &last.at, &last.by_x, gradient);
+        Ok(last.value)
     }
 
     /// After a formula's gradient: the part of the Hessian's diagonal that comes from the
@@ -347,8 +343,8 @@ impl<'a> Evaluator<'a> {
         let last = &self.scratch.last;
         out.fill(0.0);
         for &variable in self.margin.variables() {
-            if let [(axis, _)] = *self.space.dependence.row(variable) {
-                out[axis] = last.by_x[variable] * last.slopes[variable][1];
+            if let Some(axis) = self.space.dependence.own_axis(variable) {
+                out[axis] = last.by_x[variable] * last.at.slopes[variable][1];
             }
         }
     }
@@ -357,7 +353,7 @@ impl<'a> Evaluator<'a> {
         self.value(u)?;
         let last = &mut self.scratch.last;
         if !last.has_gradient {
-            last.by_x.resize(last.x.len(), 0.0);
+            last.by_x.resize(last.at.x.len(), 0.0);
             self.margin.tape.gradient(&mut last.scratch, &mut last.by_x);
             last.has_gradient = true;
         }
@@ -370,30 +366,22 @@ impl<'a> Evaluator<'a> {
             return self.hessian_vector_by_differences(u, v, out);
         }
         self.differentiate(u)?;
-        let (last, space) = (&mut self.scratch.last, self.space);
-        last.direction.resize(last.x.len(), 0.0);
-        last.product.resize(last.x.len(), 0.0);
-        for &variable in self.margin.variables() {
-            last.direction[variable] = last.slopes[variable][0] * space.correlate(variable, v);
-        }
-        self.margin
-            .tape
-            .hessian_vector(&mut last.scratch, &last.direction, &mut last.product);
+        let (last, variables) = (&mut self.scratch.last, self.margin.variables());
+        let (map, tape) = (&self.space.dependence, &self.margin.tape);
+        last.direction.resize(last.at.x.len(), 0.0);
+        last.product.resize(last.at.x.len(), 0.0);
+        map.push_forward(variables, &last.at, v, &mut last.direction);
+        tape.hessian_vector(&mut last.scratch, &last.direction, &mut last.product);
         out.fill(0.0);
-        for &variable in self.margin.variables() {
-            let [first, second] = last.slopes[variable];
-            let own = last.by_x[variable] * second * space.correlate(variable, v);
-            space
-                .dependence
-                .scatter(variable, first * last.product[variable] + own, out);
-        }
-        self.work(16)
+        map.pull_back_derivative(variables, &last.at, &last.by_x, &last.product, v, out);
+        self.work(SINGLE_POINT_WORK)
     }
 
     /// A range for the Hessian's eigenvalues within `radius` of the origin, if one can be given.
-    pub(crate) fn bend(&mut self, radius: f64) -> Option<Range> {
+    pub(crate) fn hessian_bounds(&mut self, radius: f64) -> Option<Range> {
         let tape = self.margin.is_formula().then_some(&self.margin.tape)?;
-        self.space.bend(tape, radius, &mut self.scratch.bounds)
+        self.space
+            .hessian_bounds(tape, radius, &mut self.scratch.bounds)
     }
 
     /// Writes the Hessian at `u`.

@@ -1,13 +1,11 @@
-//! Variables, their dependence and the limit state, seen from standard space.
+//! Variables and the limit state, seen from standard space.
 
-mod bend;
 mod builder;
 mod callback;
-mod dependence;
 mod differences;
 mod evaluator;
+mod hessian_bounds;
 mod margin;
-mod marginal;
 mod modes;
 mod problem;
 mod recipe;

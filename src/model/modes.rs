@@ -11,6 +11,7 @@ use crate::formula::{Graph, Node, Shape};
 
 /// Deeper uses of `min` and `max` stay inside their mode.
 const DEEPEST: usize = 32;
+/// Nested `min` and `max` multiply the cut sets, and each needs searches of its own.
 const MOST_CUT_SETS: usize = 2_000;
 
 /// The named modes, or the operands of a single formula whose top is `min` or `max`.

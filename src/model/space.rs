@@ -1,18 +1,18 @@
 //! The map from independent standard normals to the variables, at given parameter values.
 
-use super::dependence::Dependence;
-use super::marginal::Marginal;
+use std::sync::Arc;
+
 use super::problem::Definition;
-use crate::distribution::{Distribution, nataf};
+use crate::dependence::{self, Dependence};
+use crate::distribution::{Distribution, Marginal};
 use crate::error::{Result, refuse};
-use crate::formula::{BLOCK, PointScratch};
-use crate::math::vector::vectorized;
+use crate::formula::PointScratch;
 
 /// Standard space has one axis for each variable that the limit state may depend on.
 #[derive(Clone, Debug)]
 pub(crate) struct Space {
-    pub(super) marginals: Vec<Marginal>,
-    pub(super) dependence: Dependence,
+    pub(crate) marginals: Vec<Marginal>,
+    pub(crate) dependence: Arc<dyn Dependence>,
     parameters: Vec<f64>,
 }
 
@@ -26,7 +26,7 @@ impl Space {
             let distribution = make(definition, variable, &parameters, &mut scratch)?;
             marginals.push(Marginal::new(distribution, &marginals));
         }
-        let dependence = nataf_dependence(definition, &definition.active, &marginals)?;
+        let dependence = choose(definition, &marginals)?;
         Ok(Self {
             marginals,
             dependence,
@@ -57,7 +57,7 @@ impl Space {
             .iter()
             .any(|&(i, j, _)| changes(i) || changes(j))
         {
-            self.dependence = nataf_dependence(definition, &definition.active, &self.marginals)?;
+            self.dependence = choose(definition, &self.marginals)?;
         }
         Ok(())
     }
@@ -77,7 +77,7 @@ impl Space {
                 ),
             });
         }
-        let dependence = Dependence::new(definition, &definition.active, &definition.pearson, "")?;
+        let dependence = choose(definition, &marginals)?;
         Ok(Self {
             marginals,
             dependence,
@@ -90,7 +90,12 @@ impl Space {
     pub(super) fn complete(&self, definition: &Definition) -> Result<Self> {
         let all: Vec<usize> = (0..self.marginals.len()).collect();
         Ok(Self {
-            dependence: nataf_dependence(definition, &all, &self.marginals)?,
+            dependence: dependence::choose(
+                &definition.names,
+                &self.marginals,
+                &all,
+                &definition.pearson,
+            )?,
             ..self.clone()
         })
     }
@@ -115,53 +120,17 @@ impl Space {
 
     /// All the variables at `u`.
     pub(crate) fn point(&self, u: &[f64]) -> Vec<f64> {
-        (0..self.marginals.len())
-            .map(|variable| {
-                self.distribution(variable)
-                    .from_standard(self.correlate(variable, u))
-            })
-            .collect()
+        self.dependence.point(&self.marginals, u)
     }
 
-    /// The `u` at which the `active` variables have the standard normal values `z`: `L⁻¹ z`.
+    /// The `u` at which the `active` variables have the standard normal values `z`.
     pub(crate) fn decorrelate(&self, active: &[usize], z: &[f64]) -> Vec<f64> {
-        let mut u = vec![0.0; active.len()];
-        for (axis, &variable) in active.iter().enumerate() {
-            u[axis] = (z[axis] - self.correlate(variable, &u)) / self.diagonal(variable);
-        }
-        u
+        self.dependence.decorrelate(active, z)
     }
 
-    /// The gradient by `z` that goes with a gradient by `u`: `L⁻ᵀ gradient`.
-    pub(crate) fn marginal_gradient(&self, active: &[usize], gradient: &[f64]) -> Vec<f64> {
-        let mut rest = gradient.to_vec();
-        for (axis, &variable) in active.iter().enumerate().rev() {
-            let value = rest[axis] / self.diagonal(variable);
-            self.dependence.scatter(variable, -value, &mut rest);
-            rest[axis] = value;
-        }
-        rest
-    }
-
-    /// The gradient by `u` that goes with a gradient by the `z` of some variables: `Lᵀ gradient`.
-    pub(crate) fn standard_gradient(
-        &self,
-        variables: &[usize],
-        gradient: &[f64],
-        dimension: usize,
-    ) -> Vec<f64> {
-        let mut by_u = vec![0.0; dimension];
-        for (&variable, &value) in variables.iter().zip(gradient) {
-            self.dependence.scatter(variable, value, &mut by_u);
-        }
-        by_u
-    }
-
-    fn diagonal(&self, variable: usize) -> f64 {
-        self.dependence
-            .row(variable)
-            .last()
-            .map_or(1.0, |&(_, weight)| weight)
+    /// The gradient by `z` that goes with a gradient by `u`, at `u`.
+    pub(crate) fn marginal_gradient(&self, active: &[usize], u: &[f64], by_u: &[f64]) -> Vec<f64> {
+        self.dependence.marginal_gradient(active, u, by_u)
     }
 
     /// One variable at many points. Axis `k` of the points starts at `u[k * stride]`.
@@ -173,18 +142,7 @@ impl Space {
         x: &mut [f64],
         exact: bool,
     ) {
-        let marginal = &self.marginals[variable];
-        match *self.dependence.row(variable) {
-            [(axis, _)] => marginal.apply(&u[axis * stride..][..x.len()], x, exact),
-            ref row => {
-                let mut z = [0.0; BLOCK];
-                for (block, x) in x.chunks_mut(BLOCK).enumerate() {
-                    let z = &mut z[..x.len()];
-                    combine(row, &u[block * BLOCK..], stride, z);
-                    marginal.apply(z, x, exact);
-                }
-            }
-        }
+        (self.dependence).fill(&self.marginals, variable, u, stride, x, exact);
     }
 }
 
@@ -206,36 +164,11 @@ fn make(
     made.map_err(|error| error.within(format_args!("variable '{}'", definition.names[variable])))
 }
 
-fn nataf_dependence(
-    definition: &Definition,
-    active: &[usize],
-    marginals: &[Marginal],
-) -> Result<Dependence> {
-    let (names, mut pairs) = (&definition.names, definition.pearson.clone());
-    for (i, j, value) in &mut pairs {
-        let (a, b) = (&marginals[*i].distribution, &marginals[*j].distribution);
-        *value = nataf::normal_correlation(a, b, *value).map_err(|error| {
-            error.within(format_args!(
-                "correlation of '{}' and '{}'",
-                names[*i], names[*j]
-            ))
-        })?;
-    }
-    let origin = if pairs == definition.pearson {
-        ""
-    } else {
-        ", carried to normal space,"
-    };
-    Dependence::new(definition, active, &pairs, origin)
-}
-
-vectorized! {
-    fn combine(row: &[(usize, f64)], u: &[f64], stride: usize, z: &mut [f64]) {
-        z.fill(0.0);
-        for &(axis, weight) in row {
-            for (z, u) in z.iter_mut().zip(&u[axis * stride..]) {
-                *z += weight * u;
-            }
-        }
-    }
+fn choose(definition: &Definition, marginals: &[Marginal]) -> Result<Arc<dyn Dependence>> {
+    dependence::choose(
+        &definition.names,
+        marginals,
+        &definition.active,
+        &definition.pearson,
+    )
 }

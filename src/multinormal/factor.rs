@@ -9,6 +9,7 @@ use crate::math::{normal, quadrature};
 const MISFIT: f64 = 1e-7;
 /// The normal density underflows beyond this.
 const REACH: f64 = 40.0;
+/// The widest panel of the quadrature over the common factor, in its deviations.
 const PANEL: f64 = 4.0;
 
 /// The probability that at least `k` standard normals exceed their `betas`.

@@ -4,6 +4,7 @@ use crate::random::Stream;
 
 /// The shifts are the same in every run, so an answer is too.
 const SEED: u64 = 0x01a7_71ce;
+/// Few, since one fine lattice gains more than many coarse ones; their scatter gives the error.
 const SHIFTS: usize = 4;
 /// Student's t for 95% with `SHIFTS - 1` degrees of freedom.
 const STUDENT: f64 = 3.182;

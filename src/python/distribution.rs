@@ -5,8 +5,9 @@ use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 
+use crate::dependence::normal_correlation;
+use crate::distribution::Distribution;
 use crate::distribution::custom::{Function, Moments, Source};
-use crate::distribution::{Distribution, nataf};
 
 #[pyclass(frozen, name = "Distribution", module = "fractile._core")]
 pub(super) struct PyDistribution(pub(super) Distribution);
@@ -43,10 +44,7 @@ impl PyDistribution {
 
     #[staticmethod]
     fn check_keys(family: &str, keys: Vec<String>) -> PyResult<&'static str> {
-        Ok(Distribution::check_keys(
-            family,
-            keys.iter().map(String::as_str),
-        )?)
+        Ok(Distribution::check_keys(family, &keys)?)
     }
 
     fn apply<'py>(
@@ -102,7 +100,7 @@ impl PyDistribution {
     }
 
     fn normal_correlation(&self, py: Python<'_>, other: &Self, pearson: f64) -> PyResult<f64> {
-        Ok(py.detach(|| nataf::normal_correlation(&self.0, &other.0, pearson))?)
+        Ok(py.detach(|| normal_correlation(&self.0, &other.0, pearson))?)
     }
 }
 

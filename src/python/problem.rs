@@ -187,15 +187,13 @@ impl PyProblem {
         py: Python<'py>,
         x: PyReadonlyArray2<f64>,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        /// Φ(−37) is 6e-300, close to the least normal number.
-        const REACH: f64 = 37.0;
         let ((mut values, count), space) = (self.rows(&x)?, self.complete_space(py)?);
         let all: Vec<usize> = (0..self.0.variable_names().len()).collect();
         py.detach(|| {
             for point in 0..count {
-                let own = |&i: &usize| space.distribution(i).to_standard(values[i * count + point]);
-                let z: Vec<f64> = all.iter().map(|i| own(i).clamp(-REACH, REACH)).collect();
-                for (i, u) in space.decorrelate(&all, &z).into_iter().enumerate() {
+                let x: Vec<f64> = all.iter().map(|i| values[i * count + point]).collect();
+                let u = space.dependence.inverse(&space.marginals, &all, &x);
+                for (i, u) in u.into_iter().enumerate() {
                     values[i * count + point] = u;
                 }
             }

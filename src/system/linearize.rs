@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::formula::Node;
 use crate::index::{DesignPoint, IndexOptions, find_points};
 use crate::math::linear::{dot, norm, scaled};
@@ -232,13 +232,17 @@ impl<'a> Linearizer<'a> {
             multistart.verdict_on_all()?
         };
         let dimension = self.common.active().len();
-        let carry = |plane: Plane| Plane {
-            alpha: common.standard_gradient(
-                active,
-                &space.marginal_gradient(active, &plane.alpha),
-                dimension,
-            ),
-            beta: plane.beta,
+        let Some(factor) = common.dependence.linear() else {
+            refuse!("system needs independent variables or the Nataf model; use a sampling method");
+        };
+        let origin = vec![0.0; active.len()];
+        let carry = |Plane { alpha: own, beta }| {
+            let mut alpha = vec![0.0; dimension];
+            let by_z = space.marginal_gradient(active, &origin, &own);
+            for (&variable, by_z) in active.iter().zip(by_z) {
+                factor.scatter(variable, by_z, &mut alpha);
+            }
+            Plane { alpha, beta }
         };
         for (place, found) in multistart.found.clone().iter().enumerate() {
             let tangent = carry(found.tangent.plane());

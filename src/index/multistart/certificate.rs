@@ -22,7 +22,10 @@ impl MultiStart<'_> {
         }
         self.select_whole();
         let factor = self.surface.sign * radius / at.slope;
-        let bend = self.surface.evaluator.bend(radius + beyond + 1e-3);
+        let bend = self
+            .surface
+            .evaluator
+            .hessian_bounds(radius + beyond + 1e-3);
         bend.is_some_and(|bend| 1.0 + bend.times(factor).low > CONVEX)
     }
 

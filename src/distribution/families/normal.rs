@@ -9,7 +9,7 @@ use crate::math::{normal, probability::Probability};
 pub(super) const FORMS: &[Form] = &[(MOMENTS, 0), (MU | SIGMA, 0)];
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Normal {
+pub(crate) struct Normal {
     mean: f64,
     std: f64,
 }
@@ -19,6 +19,13 @@ pub(super) fn build(given: &Arguments) -> Result<Distribution> {
         mean: given.get_or(MU, given.get(MEAN)),
         std: given.get_or(SIGMA, given.get(STD)),
     })))
+}
+
+impl Distribution {
+    /// The normal distribution.
+    pub fn normal(mean: f64, std: f64) -> Result<Self> {
+        Self::named("normal", &[("mean", mean), ("std", std)])
+    }
 }
 
 impl Law for Normal {

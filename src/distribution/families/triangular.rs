@@ -146,8 +146,8 @@ impl Law for Triangular {
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
         if self.falls_at_share(Probability::from_standard(u)) {
-            let [x, slope, bend] = self.mirrored().rising_derivatives(-u);
-            [-x, slope, -bend]
+            let [x, slope, curvature] = self.mirrored().rising_derivatives(-u);
+            [-x, slope, -curvature]
         } else {
             self.rising_derivatives(u)
         }

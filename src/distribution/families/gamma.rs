@@ -83,9 +83,9 @@ impl Law for Gamma {
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
         let z = self.unit.quantile(Probability::from_standard(u));
-        let (slope, bend) = slopes(u, self.unit.log_kernel(z), self.unit.shape - z);
+        let (slope, curvature) = slopes(u, self.unit.log_kernel(z), self.unit.shape - z);
         let distance = self.scale * z;
-        chain([self.loc + distance, distance, distance], slope, bend)
+        chain([self.loc + distance, distance, distance], slope, curvature)
     }
 
     fn moments(&self) -> Moments {

@@ -10,7 +10,7 @@ pub(super) const FORMS: &[Form] = &[(MOMENTS, 0), (LOC | SCALE, 0)];
 
 /// x = loc + scale·W for a standard Gumbel variable W. The scale is negative for minima.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Gumbel {
+pub(crate) struct Gumbel {
     loc: f64,
     scale: f64,
 }
@@ -43,6 +43,13 @@ pub(super) fn probability((w, error): (f64, f64)) -> Probability {
     Probability::from_exponent((-w).exp() * (1.0 - error.min(0.5)), || -w)
 }
 
+impl Distribution {
+    /// The Gumbel distribution of maxima.
+    pub fn gumbel(mean: f64, std: f64) -> Result<Self> {
+        Self::named("gumbel", &[("mean", mean), ("std", std)])
+    }
+}
+
 impl Law for Gumbel {
     fn log_pdf(&self, x: f64) -> f64 {
         let w = ((x - self.loc) / self.scale).max(f64::MIN);
@@ -58,11 +65,11 @@ impl Law for Gumbel {
     }
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
-        let [w, slope, bend] = gumbel_derivatives(self.scale.signum() * u);
+        let [w, slope, curvature] = gumbel_derivatives(self.scale.signum() * u);
         [
             self.loc + self.scale * w,
             self.scale.abs() * slope,
-            self.scale * bend,
+            self.scale * curvature,
         ]
     }
 

@@ -2,13 +2,16 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::distribution::{ClosedMap, Distribution, QuantileTable};
+use super::{ClosedMap, Distribution, QuantileTable};
 use crate::math::vector::{self, vectorized};
+
+/// How far back an equal distribution is sought, so that the search stays linear in the variables.
+const TWIN_REACH: usize = 32;
 
 /// A distribution with the quickest way to map a block.
 #[derive(Clone, Debug)]
-pub(super) struct Marginal {
-    pub(super) distribution: Distribution,
+pub(crate) struct Marginal {
+    pub(crate) distribution: Distribution,
     map: Map,
 }
 
@@ -20,7 +23,7 @@ enum Map {
 }
 
 impl Marginal {
-    pub(super) fn new(distribution: Distribution, earlier: &[Self]) -> Self {
+    pub(crate) fn new(distribution: Distribution, earlier: &[Self]) -> Self {
         let map = distribution
             .closed_map()
             .map(Map::Closed)
@@ -28,7 +31,7 @@ impl Marginal {
                 let twin = earlier
                     .iter()
                     .rev()
-                    .take(32)
+                    .take(TWIN_REACH)
                     .find(|other| other.distribution == distribution);
                 twin.map_or_else(|| Map::Table(Arc::default()), |twin| twin.map.clone())
             });
@@ -36,7 +39,7 @@ impl Marginal {
     }
 
     /// Maps `z` to `x`. Unless `exact`, a table stands in for a slow quantile function.
-    pub(super) fn apply(&self, z: &[f64], x: &mut [f64], exact: bool) {
+    pub(crate) fn apply(&self, z: &[f64], x: &mut [f64], exact: bool) {
         match self.map {
             Map::Closed(ClosedMap::Affine { offset, slope }) => affine(z, offset, slope, x),
             Map::Closed(ClosedMap::Exp { rate, shift }) => vector::exp_affine(z, rate, shift, x),

@@ -1,12 +1,13 @@
 //! A load that is present with some probability, and zero otherwise.
 
-use super::arguments::{Arguments, Form, OCCURRENCE};
+use super::arguments::{Arguments, Form, own_key};
 use super::law::{chain, slopes};
 use super::{Distribution, Law, Moments};
 use crate::error::{Result, refuse};
 use crate::math::{normal, probability::Probability};
 
-pub(super) const FORMS: &[Form] = &[(OCCURRENCE, 0)];
+pub(super) const KEYS: &[&str] = &["occurrence"];
+pub(super) const FORMS: &[Form] = &[(own_key(0), 0)];
 
 #[derive(Debug, PartialEq)]
 struct Intermittent {
@@ -17,7 +18,7 @@ struct Intermittent {
 }
 
 pub(super) fn build(inner: &Distribution, given: &Arguments) -> Result<Distribution> {
-    let occurrence = given.get(OCCURRENCE);
+    let occurrence = given.positive(own_key(0), KEYS[0])?;
     if occurrence > 1.0 {
         refuse!("occurrence is a probability and must be at most 1, not {occurrence:?}");
     }
@@ -85,8 +86,8 @@ impl Law for Intermittent {
         self.inner_probability(Probability::from_standard(u))
             .map_or([0.0; 3], |p| {
                 let v = p.to_standard();
-                let (slope, bend) = slopes(u, normal::log_pdf(v) + self.occurrence.ln(), -v);
-                chain(self.inner.standard_derivatives(v), slope, bend)
+                let (slope, curvature) = slopes(u, normal::log_pdf(v) + self.occurrence.ln(), -v);
+                chain(self.inner.standard_derivatives(v), slope, curvature)
             })
     }
 
@@ -112,19 +113,11 @@ impl Law for Intermittent {
         }
     }
 
-    fn tail_indices(&self) -> [f64; 2] {
-        self.inner.law().tail_indices()
-    }
-
     fn kinks(&self) -> Vec<f64> {
         [self.inner.law().kinks(), vec![0.0]].concat()
     }
 
-    fn depth(&self) -> usize {
-        self.inner.law().depth() + 1
-    }
-
-    fn prefers_batches(&self) -> bool {
-        self.inner.law().prefers_batches()
+    fn inner(&self) -> Option<&dyn Law> {
+        Some(self.inner.law())
     }
 }

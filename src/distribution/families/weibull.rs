@@ -153,7 +153,7 @@ impl Law for Weibull {
     }
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
-        let [w, slope, bend] = if self.power > 0.0 {
+        let [w, slope, curvature] = if self.power > 0.0 {
             reversed(gumbel_derivatives(-u))
         } else {
             gumbel_derivatives(u)
@@ -163,7 +163,7 @@ impl Law for Weibull {
         chain(
             [self.loc + distance, xi * distance, xi * xi * distance],
             slope,
-            bend,
+            curvature,
         )
     }
 

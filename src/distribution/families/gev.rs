@@ -46,8 +46,8 @@ impl Law for Gev {
     }
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
-        let [w, slope, bend] = gumbel_derivatives(u);
-        chain(self.0.derivatives(w), slope, bend)
+        let [w, slope, curvature] = gumbel_derivatives(u);
+        chain(self.0.derivatives(w), slope, curvature)
     }
 
     fn moments(&self) -> Moments {

@@ -17,7 +17,7 @@ pub(super) const FORMS: &[Form] = &[
 /// x = lower + scale·exp(sigma·u + shift). Keeping the scale out of the exponent saves the digits
 /// that a small sigma needs.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct LogNormal {
+pub(crate) struct LogNormal {
     lower: f64,
     scale: f64,
     sigma: f64,
@@ -58,6 +58,13 @@ pub(super) fn build(given: &Arguments) -> Result<Distribution> {
 pub(super) fn excess(c: f64) -> f64 {
     let square = c * c;
     square * (16.0 + square * (15.0 + square * (6.0 + square)))
+}
+
+impl Distribution {
+    /// The log-normal distribution, by the mean and deviation of the variable itself.
+    pub fn lognormal(mean: f64, std: f64) -> Result<Self> {
+        Self::named("lognormal", &[("mean", mean), ("std", std)])
+    }
 }
 
 impl Law for LogNormal {

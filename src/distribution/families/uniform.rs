@@ -26,6 +26,13 @@ impl Uniform {
     }
 }
 
+impl Distribution {
+    /// The uniform distribution.
+    pub fn uniform(lower: f64, upper: f64) -> Result<Self> {
+        Self::named("uniform", &[("lower", lower), ("upper", upper)])
+    }
+}
+
 impl Law for Uniform {
     fn support(&self) -> (f64, f64) {
         (self.lower, self.upper)

@@ -1,4 +1,4 @@
-//! Bounds on the margin's curvature over a ball in standard space.
+//! Bounds on the margin's Hessian over a ball in standard space.
 
 use super::Space;
 use crate::distribution::{ClosedMap, Distribution};
@@ -11,12 +11,17 @@ const ALLOWANCE: f64 = 1.15;
 
 impl Space {
     /// A range for the eigenvalues of a formula's Hessian within `radius` of the origin.
-    pub(super) fn bend(&self, tape: &Tape, radius: f64, slots: &mut Vec<Bound>) -> Option<Range> {
+    pub(super) fn hessian_bounds(
+        &self,
+        tape: &Tape,
+        radius: f64,
+        slots: &mut Vec<Bound>,
+    ) -> Option<Range> {
         // Correlation stretches lengths by at most the root of this, and no variable leaves ±radius.
-        let stretch = self.dependence.stretch();
+        let stretch = self.dependence.linear()?.stretch();
         let input = |variable: usize| map_bound(self.distribution(variable), radius);
         Some(
-            tape.bend(radius * stretch.sqrt(), self.parameters(), slots, input)?
+            tape.hessian_bounds(radius * stretch.sqrt(), self.parameters(), slots, input)?
                 .times(stretch),
         )
     }

@@ -94,8 +94,13 @@ impl Law for StudentT {
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
         let t = self.variate(Probability::from_standard(u));
-        let (slope, bend) = slopes(u, self.log_density(t), -(self.df + 1.0) / (self.df / t + t));
-        chain([self.loc + self.scale * t, self.scale, 0.0], slope, bend)
+        let (slope, curvature) =
+            slopes(u, self.log_density(t), -(self.df + 1.0) / (self.df / t + t));
+        chain(
+            [self.loc + self.scale * t, self.scale, 0.0],
+            slope,
+            curvature,
+        )
     }
 
     fn moments(&self) -> Moments {

@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::law::Law;
-pub(crate) use super::moments::Moments;
-use super::{Distribution, cached};
+pub(crate) use crate::distribution::moments::Moments;
+use crate::distribution::{Distribution, cached};
 use crate::math::{normal, probability::Probability};
 
 /// A function of a distribution.
@@ -128,9 +128,9 @@ impl Law for Custom {
         self.source.apply(Function::LogPdf, &mut log_density);
         // dx/du = φ(u)/f(x) exactly, so only the logarithm of f needs a difference.
         let slope = (normal::log_pdf(u) - log_density[1]).exp();
-        let bend = -slope * (u + (log_density[2] - log_density[0]) / (2.0 * STEP));
-        if bend.is_finite() {
-            [x[1], slope, bend]
+        let curvature = -slope * (u + (log_density[2] - log_density[0]) / (2.0 * STEP));
+        if curvature.is_finite() {
+            [x[1], slope, curvature]
         } else {
             [
                 x[1],

@@ -97,9 +97,13 @@ impl Law for Beta {
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
         let at = Split::from_logit(self.unit.logit(Probability::from_standard(u)));
-        let (slope, bend) = slopes(u, self.unit.log_kernel(at), self.unit.score(at));
+        let (slope, curvature) = slopes(u, self.unit.log_kernel(at), self.unit.score(at));
         let rate = self.width() * at.x * at.y;
-        chain([self.value(at), rate, rate * (at.y - at.x)], slope, bend)
+        chain(
+            [self.value(at), rate, rate * (at.y - at.x)],
+            slope,
+            curvature,
+        )
     }
 
     fn moments(&self) -> Moments {

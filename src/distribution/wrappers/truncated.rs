@@ -199,9 +199,9 @@ impl Law for Truncated {
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
         let p = Probability::from_standard(u);
         let v = self.inner_probability(p).to_standard();
-        let (slope, bend) = slopes(u, normal::log_pdf(v) - self.log_mass, -v);
-        let [rough, slope, bend] = chain(self.inner.standard_derivatives(v), slope, bend);
-        [self.refined(p, rough), slope, bend]
+        let (slope, curvature) = slopes(u, normal::log_pdf(v) - self.log_mass, -v);
+        let [rough, slope, curvature] = chain(self.inner.standard_derivatives(v), slope, curvature);
+        [self.refined(p, rough), slope, curvature]
     }
 
     fn moments(&self) -> Moments {
@@ -219,15 +219,7 @@ impl Law for Truncated {
         })
     }
 
-    fn kinks(&self) -> Vec<f64> {
-        self.inner.law().kinks()
-    }
-
-    fn depth(&self) -> usize {
-        self.inner.law().depth() + 1
-    }
-
-    fn prefers_batches(&self) -> bool {
-        self.inner.law().prefers_batches()
+    fn inner(&self) -> Option<&dyn Law> {
+        Some(self.inner.law())
     }
 }

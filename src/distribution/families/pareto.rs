@@ -60,6 +60,13 @@ fn moments(xi: f64) -> Moments {
     }
 }
 
+impl Distribution {
+    /// The exponential distribution, with mean 1/`rate`.
+    pub fn exponential(rate: f64) -> Result<Self> {
+        Self::named("exponential", &[("rate", rate)])
+    }
+}
+
 impl Law for Pareto {
     fn support(&self) -> (f64, f64) {
         (self.0.loc, self.0.range().1)

@@ -47,8 +47,8 @@ impl Law for LogStudentT {
     }
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
-        let [logarithm, slope, bend] = self.logarithm.standard_derivatives(u);
-        chain([logarithm.exp(); 3], slope, bend)
+        let [logarithm, slope, curvature] = self.logarithm.standard_derivatives(u);
+        chain([logarithm.exp(); 3], slope, curvature)
     }
 
     fn moments(&self) -> Moments {

@@ -17,7 +17,7 @@ const NEARER_THE_MEAN: f64 = -0.7;
 /// x = mean + (std/c)·expm1(s·u − s²/2), with c³ + 3c = skew and s² = ln(1 + c²).
 /// Both c and s have the sign of the skew.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct LogNormal3 {
+pub(crate) struct LogNormal3 {
     mean: f64,
     std: f64,
     skew: f64,
@@ -69,6 +69,16 @@ impl LogNormal3 {
 
     fn shift(&self) -> f64 {
         -0.5 * self.rate * self.rate
+    }
+}
+
+impl Distribution {
+    /// The three-parameter log-normal distribution. The skew has either sign; zero gives the normal.
+    pub fn lognormal3(mean: f64, std: f64, skew: f64) -> Result<Self> {
+        Self::named(
+            "lognormal3",
+            &[("mean", mean), ("std", std), ("skew", skew)],
+        )
     }
 }
 

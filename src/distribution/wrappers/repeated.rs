@@ -1,12 +1,13 @@
 //! The greatest or least of n independent draws. n need not be whole.
 
-use super::arguments::{Arguments, Form, N, representable};
+use super::arguments::{Arguments, Form, own_key, representable};
 use super::law::{chain, reversed};
 use super::{Distribution, Law, Moments};
 use crate::error::Result;
 use crate::math::{normal, probability::Probability};
 
-pub(super) const FORMS: &[Form] = &[(N, 0)];
+pub(super) const KEYS: &[&str] = &["n"];
+pub(super) const FORMS: &[Form] = &[(own_key(0), 0)];
 
 /// The formulas are written for the maximum, with CDF Fⁿ; the minimum is its mirror image.
 #[derive(Debug, PartialEq)]
@@ -17,14 +18,15 @@ struct Repeated {
 }
 
 pub(super) fn maximum(inner: &Distribution, given: &Arguments) -> Result<Distribution> {
-    build(inner, given.get(N), false)
+    build(inner, given, false)
 }
 
 pub(super) fn minimum(inner: &Distribution, given: &Arguments) -> Result<Distribution> {
-    build(inner, given.get(N), true)
+    build(inner, given, true)
 }
 
-fn build(inner: &Distribution, n: f64, least: bool) -> Result<Distribution> {
+fn build(inner: &Distribution, given: &Arguments, least: bool) -> Result<Distribution> {
+    let n = given.positive(own_key(0), KEYS[0])?;
     representable(0.0, n)?;
     Ok(if n == 1.0 {
         inner.clone()
@@ -98,12 +100,12 @@ impl Law for Repeated {
     }
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
-        let [v, slope, bend] = if self.least {
+        let [v, slope, curvature] = if self.least {
             reversed(self.inner_standard(-u)).map(|d| -d)
         } else {
             self.inner_standard(u)
         };
-        chain(self.inner.standard_derivatives(v), slope, bend)
+        chain(self.inner.standard_derivatives(v), slope, curvature)
     }
 
     fn moments(&self) -> Moments {
@@ -119,15 +121,7 @@ impl Law for Repeated {
         }
     }
 
-    fn kinks(&self) -> Vec<f64> {
-        self.inner.law().kinks()
-    }
-
-    fn depth(&self) -> usize {
-        self.inner.law().depth() + 1
-    }
-
-    fn prefers_batches(&self) -> bool {
-        self.inner.law().prefers_batches()
+    fn inner(&self) -> Option<&dyn Law> {
+        Some(self.inner.law())
     }
 }
