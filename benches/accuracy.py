@@ -8,13 +8,19 @@ from pathlib import Path
 
 import fractile as fr
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-import trial
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from tests.reference_problems import (
+    TOLERANCE,
+    generated_cases,
+    public_cases,
+    reference_cases,
+    score,
+)
 
 SETS = {
-    "reference": trial.reference_cases,
-    "public": trial.public_cases,
-    "generated": trial.generated_cases,
+    "reference": reference_cases,
+    "public": public_cases,
+    "generated": generated_cases,
 }
 HEADER = (
     f"{'case':34}{'pf':>9}{'within':>8}{'covers':>8}{'mean':>9}{'worst':>9}"
@@ -55,14 +61,14 @@ def main():
     print(HEADER)
     scores = []
     for case in cases:
-        score = trial.score(case, getattr(fr, options.method), options.seeds, options.calling)
-        scores.append(score)
-        if not (options.quiet and score.passed):
-            print(line(score), flush=True)
+        scored = score(case, getattr(fr, options.method), options.seeds, options.calling)
+        scores.append(scored)
+        if not (options.quiet and scored.passed):
+            print(line(scored), flush=True)
     flagged = sum(not score.passed for score in scores)
     print(
         f"{len(scores)} cases, {options.seeds} seeds, {flagged} flagged; "
-        f"{statistics.fmean(score.within for score in scores):.2%} within {trial.TOLERANCE:.1%}, "
+        f"{statistics.fmean(score.within for score in scores):.2%} within {TOLERANCE:.1%}, "
         f"{statistics.fmean(score.coverage for score in scores):.2%} covered; "
         f"median {1e3 * statistics.median(score.seconds for score in scores):.1f} ms and "
         f"{statistics.median(score.evaluations for score in scores):,.0f} evaluations; "

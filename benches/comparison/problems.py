@@ -8,14 +8,12 @@ from pathlib import Path
 import numpy as np
 from scipy import optimize, special, stats
 
-TESTS = Path(__file__).resolve().parents[2] / "tests"
-sys.path.insert(0, str(TESTS))
-import trial  # noqa: E402
-from trial_case import law  # noqa: E402
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT))
+from tests.reference_problems import law, public_cases  # noqa: E402
 
-REFERENCE = {
-    row["name"]: row for row in json.loads((TESTS / "reference_problems.json").read_text("utf-8"))
-}
+BENCHMARKS = ROOT / "tests/reference_problems/benchmarks.json"
+REFERENCE = {row["name"]: row for row in json.loads(BENCHMARKS.read_text("utf-8"))}
 
 
 def shifted_lognormal(mean, std, skew):
@@ -84,7 +82,7 @@ SAMPLED = {
         },
     },
     "RP8": REFERENCE["RP8"]["problem"],
-    "RP14": next(case.data for case in trial.public_cases() if case.name == "RP14"),
+    "RP14": next(case.data for case in public_cases() if case.name == "RP14"),
     **{name: REFERENCE[name]["problem"] for name in ["RP38", "four-branch", "RP63"]},
     "correlated": correlated(),
 }

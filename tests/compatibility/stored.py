@@ -2,13 +2,14 @@
 
 import json
 import pickle
-from pathlib import Path
 
 import pytest
 
+from tests.paths import DATA
+
 from .surface import series_of
 
-FOLDER = Path(__file__).parents[1] / "data/release_1"
+FOLDER = DATA / "release_1"
 
 
 def read(path):

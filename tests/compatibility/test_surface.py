@@ -2,9 +2,10 @@
 
 import importlib
 import inspect
-from pathlib import Path
 
 import pytest
+
+from tests.paths import ROOT
 
 from . import surface
 from .stored import read, unpickled
@@ -60,7 +61,7 @@ def test_a_command(command):
 
 
 def test_the_c_header():
-    header = Path(__file__).parents[2] / "include/fractile.h"
+    header = ROOT / "include/fractile.h"
     now, stored = surface.declarations(header.read_text(encoding="utf-8")), read("c.json")
     assert set(stored["declarations"]) <= set(now["declarations"])
     assert set(stored["macros"]) <= set(now["macros"])

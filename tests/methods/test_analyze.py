@@ -1,0 +1,171 @@
+"""`analyze`, and importance sampling. benches/accuracy.py scores it over many more seeds."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import integrate, stats
+
+import fractile as fr
+from tests.reference_problems import generated_cases, public_cases, reference_cases, score
+from tests.reference_problems.common import difference, standard, steel_bar
+
+
+def by_name(cases):
+    return pytest.mark.parametrize("case", cases, ids=lambda case: case.name)
+
+
+def agrees(result, pf):
+    return abs(result.pf / pf - 1) < 4 * result.cov
+
+
+@pytest.mark.parametrize("calling", ["formula", "vector"])
+@by_name(reference_cases() + public_cases() + generated_cases())
+def test_every_case_is_within_three_and_a_half_percent(case, calling):
+    result = fr.analyze(case.problem(calling), seed=1)
+    assert result.pf == approx(case.pf, rel=0.035, abs=0)
+    assert result.converged and result.cov <= 0.01
+
+
+def test_the_intervals_cover():
+    cases = [case for case in reference_cases() if case.name != "RP63"]
+    scores = [score(case, fr.analyze, range(40 * i, 40 * i + 40)) for i, case in enumerate(cases)]
+    assert np.mean([score.coverage for score in scores]) > 0.93
+    assert np.mean([score.within for score in scores]) > 0.995
+    assert abs(np.mean([score.mean_error for score in scores])) < 0.002
+
+
+def test_the_result_tells_what_was_done():
+    result = fr.analyze(steel_bar(), seed=1)
+    assert agrees(result, 0.033746)
+    assert result.form_beta == approx(1.692983, abs=1e-6)
+    assert result.importance == approx({name: a * a for name, a in result.alpha.items()})
+    assert "too high" in result.steps[-1]
+    assert all(step in str(result) for step in result.steps)
+    assert not result.warnings
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["kind"] == "analysis"
+
+
+def test_both_design_points_of_the_saddle_are_reported():
+    result = fr.analyze(standard("3 - y - 0.25*x**2"), seed=1)
+    assert [point.beta for point in result.design_points] == approx([8**0.5] * 2)
+
+
+def test_importance_without_a_design_point():
+    result = fr.analyze(standard("3.5 - floor(0.6*x + 0.8*y)"), seed=1)
+    assert result.form_pf is None and result.design_points == ()
+    assert result.importance == approx({"x": 0.36, "y": 0.64}, abs=0.03)
+    assert "FORM has no answer" in str(result)
+
+
+def test_threads_do_not_change_the_result():
+    problem = standard("4 - y - 0.1*x**2 + sin(3*z)", "x y z")
+    first, *others = (fr.analyze(problem, 0.003, seed=3, threads=n).to_dict() for n in (1, 2, 5))
+    assert all(other == first for other in others)
+
+
+@pytest.mark.parametrize("budget", [30, 100, 300, 3000, 8000])
+@pytest.mark.parametrize("calling", [None, "vector"])
+def test_the_budget_is_kept(budget, calling):
+    counted = []
+
+    def margin(x, y):
+        counted.append(np.size(x))
+        return 4 - ((x if calling else float(x)) + y) / math.sqrt(2)
+
+    problem = standard(margin, calling=calling)
+    result = fr.analyze(problem, seed=1, max_evaluations=budget)
+    assert sum(counted) <= budget + 1  # The call with arrays, refused, counts once.
+    assert result.evaluations <= budget
+    assert not result.converged and any("budget" in warning for warning in result.warnings)
+    assert result.interval[0] < stats.norm.sf(4) < result.interval[1]
+
+
+def test_intervals_cover_on_a_small_budget():
+    problem = steel_bar(lambda N, d, fy: math.pi * d**2 / 4 * fy - N, calling="scalar")
+    problem = problem.with_parameters(d0=18.564)
+    intervals = [fr.analyze(problem, seed=s, max_evaluations=300).interval for s in range(200)]
+    assert np.mean([low < 1e-3 < high for low, high in intervals]) > 0.9
+    assert np.median([high / low for low, high in intervals]) < 2.5
+
+
+def test_a_function_is_not_called_where_nothing_is_probable():
+    problem = fr.Problem(lambda x: math.log(x / 5), {"x": fr.Normal(mean=10, std=1)})
+    assert agrees(fr.analyze(problem, seed=1), stats.norm.sf(5))
+
+
+def test_a_scalar_function():
+    exact = integrate.quad(lambda x: stats.norm.pdf(x) * stats.norm.sf(3 - math.sin(x)), -9, 9)[0]
+    result = fr.analyze(standard(lambda x, y: 3 - math.sin(x) - y), seed=1)
+    assert result.calling == "scalar" and agrees(result, exact)
+
+
+def design_points(problem, **options):
+    return fr.importance_sampling(problem, "design_points", **options)
+
+
+each_method = pytest.mark.parametrize("method", [fr.analyze, fr.importance_sampling, design_points])
+
+
+@each_method
+@pytest.mark.parametrize(
+    ("margin", "pf"),
+    [
+        ("min(4 - y, 0.1*(7 - x))", 3.1671e-5),
+        ("3.5 - floor(x)", 3.1671e-5),
+        ("3 - y - 0.25*x**2", 6.6708e-3),
+        ("30 - x", stats.norm.sf(30)),
+    ],
+)
+def test_hard_cases(method, margin, pf):
+    assert agrees(method(standard(margin), seed=2), pf)
+
+
+@each_method
+def test_correlated_non_normal_variables(method):
+    r, s, rho = stats.weibull_min(12, scale=30), stats.gumbel_r(6, 1), -0.4
+    laws = fr.Weibull(mean=r.mean(), std=r.std()), fr.Gumbel(loc=6, scale=1)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(40)
+    a, b = np.meshgrid(nodes, nodes)
+
+    def at(law, z):
+        return np.where(z < 0, law.ppf(stats.norm.cdf(z)), law.isf(stats.norm.sf(z)))
+
+    product = at(r, a) * at(s, rho * a + math.sqrt(1 - rho**2) * b)
+    pearson = (weights @ product @ weights / (2 * np.pi) - r.mean() * s.mean()) / r.std() / s.std()
+
+    def density(z):
+        needed = stats.norm.isf(s.sf(at(r, z)))
+        return stats.norm.pdf(z) * stats.norm.sf((needed - rho * z) / math.sqrt(1 - rho**2))
+
+    result = method(difference(*laws, correlation={("R", "S"): pearson}), seed=3)
+    assert agrees(result, integrate.quad(density, -9, 0, epsabs=0)[0])
+
+
+@each_method
+def test_certain_failure_and_none(method):
+    assert method(standard("x - 5000"), seed=1).pf == 1
+    safe = method(difference(fr.Uniform(lower=2, upper=3), fr.Uniform(lower=0, upper=1)), seed=1)
+    assert safe.pf == 0 < safe.interval[1] and safe.warnings
+
+
+@each_method
+def test_undefined_points(method):
+    def run(margin, **options):
+        return method(fr.Problem(margin, {"X": fr.Normal(mean=10, std=3)}, **options), seed=1)
+
+    with pytest.raises(fr.InputError, match=r"undefined \(NaN\) at 4\.[1-5]e-4 of the points"):
+        run("sqrt(X) - 1")
+    with pytest.raises(fr.InputError, match="undefined"):
+        run("sqrt(25) - sqrt(X)")
+    assert agrees(run("sqrt(X) - 1", undefined="fail"), stats.norm.sf(3))
+    assert agrees(run("5 - sqrt(X)", undefined="safe"), stats.norm.sf(5))
+    discarded = run("4 - sqrt(X - 9)", undefined="discard")
+    assert agrees(discarded, stats.norm.sf(5) / stats.norm.sf(-1 / 3))
+
+
+def test_a_fixed_number_of_samples():
+    result = fr.importance_sampling(standard("5 - x"), samples=5000, seed=1)
+    assert result.samples == 5000 and agrees(result, stats.norm.sf(5))
