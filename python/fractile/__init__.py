@@ -3,104 +3,46 @@
 import importlib as _importlib
 import typing as _typing
 
-from ._analyses import form, hasofer_lind, moments
-from ._analyze import analyze
-from ._distributions import (
-    GEV,
-    Beta,
-    Distribution,
-    Exponential,
-    Frechet,
-    Gamma,
-    Gumbel,
-    GumbelMin,
-    Intermittent,
-    LogNormal,
-    LogNormal3,
-    LogStudentT,
-    Maximum,
-    Minimum,
-    Normal,
-    Pareto,
-    Rayleigh,
-    StudentT,
-    Triangular,
-    Truncated,
-    Uniform,
-    Weibull,
-)
-from ._errors import ConvergenceError, FractileError, InputError
-from ._files import load
-from ._index_analyses import sensitivities, sorm, system
-from ._problem import Problem
-from ._samplers import (
-    directional_sampling,
-    importance_sampling,
-    line_sampling,
-    monte_carlo,
-    subset_simulation,
-)
-from ._saved import load_result
-from ._sweep import sweep
-from ._version import __version__
+from . import _released
+from . import results as results
+from ._distributions.base import Distribution as Distribution
+from ._distributions.families import *  # noqa: F403
+from ._methods.analyze import analyze as analyze
+from ._methods.index import *  # noqa: F403
+from ._methods.moments import moments as moments
+from ._methods.samplers import *  # noqa: F403
+from ._model import programs as _programs
+from ._model.files import load as load
+from ._model.problem import Problem as Problem
+from ._support.errors import ConvergenceError as ConvergenceError
+from ._support.errors import FractileError as FractileError
+from ._support.errors import InputError as InputError
+from ._support.version import __version__ as __version__
+from ._sweep.sweep import sweep as sweep
+from .results._loading import load_result as load_result
 
-__all__ = [
-    "GEV",
-    "Beta",
-    "ConvergenceError",
-    "Distribution",
-    "Exponential",
-    "FractileError",
-    "Frechet",
-    "Gamma",
-    "Gumbel",
-    "GumbelMin",
-    "InputError",
-    "Intermittent",
-    "LogNormal",
-    "LogNormal3",
-    "LogStudentT",
-    "Maximum",
-    "Minimum",
-    "Normal",
-    "Pareto",
-    "Problem",
-    "Rayleigh",
-    "StudentT",
-    "Triangular",
-    "Truncated",
-    "Uniform",
-    "Weibull",
-    "__version__",
-    "analyze",
-    "data",
-    "design",
-    "directional_sampling",
-    "external",
-    "form",
-    "hasofer_lind",
-    "importance_sampling",
-    "line_sampling",
-    "load",
-    "load_result",
-    "moments",
-    "monte_carlo",
-    "sensitivities",
-    "sorm",
-    "subset_simulation",
-    "sweep",
-    "system",
-]
-
-
-# `plot` is not in __all__, so that `import *` works without Matplotlib.
 if _typing.TYPE_CHECKING:
-    from . import data, design, external
+    from . import data as data
+    from . import design as design
+    from . import external as external
     from . import plot as plot
 else:
+    # `plot` is left out, so that `import *` works without Matplotlib.
+    __all__ = [name for name in dir() if not name.startswith("_")]
+    __all__ += ["__version__", "data", "design", "external"]
 
     def __getattr__(name: str) -> object:
         # The subpackages load on first use, to keep `import fractile` quick.
         if name in ("data", "design", "external", "plot"):
             return _importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module 'fractile' has no attribute {name!r}")
+
+
+def _command(table: _typing.Mapping[str, _typing.Any], folder: str) -> _programs.Program:
+    from .external._command import from_table
+
+    return from_table(table, folder)
+
+
+_programs.build_commands_with(_command)
+_released.install()

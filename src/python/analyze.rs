@@ -6,7 +6,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 use super::call::detached;
 use super::problem::PyProblem;
 use super::results;
-use crate::{AnalyzeOptions, Search};
+use crate::AnalyzeOptions;
 
 #[pyfunction]
 pub(super) fn analyze<'py>(
@@ -31,18 +31,17 @@ pub(super) fn analyze<'py>(
         )
     })?;
     let record = results::estimate(py, &analysis.estimate, "analyze")?;
-    let form = analysis
-        .form
-        .map(|index| results::index(py, problem, &index, false, Search::All));
-    record.set_item("form", form.transpose()?)?;
-    record.set_item(
-        "importance",
-        problem
-            .variable_names()
-            .iter()
-            .zip(analysis.importance)
-            .into_py_dict(py)?,
-    )?;
-    record.set_item("steps", analysis.steps)?;
+    let (names, form) = (results::names(py, problem), analysis.form.as_ref());
+    let points = form.map_or(&[][..], |form| &form.design_points);
+    let own = results::record!(
+        py,
+        analysis,
+        [steps],
+        form_pf = form.map(|form| form.pf),
+        form_beta = form.map(|form| form.beta),
+        design_points = results::design_points(py, &names, points)?,
+        importance = names.iter().zip(&analysis.importance).into_py_dict(py)?,
+    );
+    record.update(own.as_mapping())?;
     Ok(record)
 }

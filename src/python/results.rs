@@ -19,16 +19,17 @@ pub(super) use record;
 
 pub(super) type Record<'py> = PyResult<Bound<'py, PyDict>>;
 
+/// The variables' names, made once for all the mappings of a result.
+pub(super) fn names<'py>(py: Python<'py>, problem: &Problem) -> Vec<Bound<'py, PyString>> {
+    let names = problem.variable_names().iter();
+    names.map(|name| PyString::new(py, name)).collect()
+}
+
 pub(super) fn design_points<'py>(
     py: Python<'py>,
-    problem: &Problem,
+    names: &[Bound<'py, PyString>],
     points: &[DesignPoint],
 ) -> PyResult<Vec<Bound<'py, PyDict>>> {
-    let names: Vec<_> = problem
-        .variable_names()
-        .iter()
-        .map(|name| PyString::new(py, name))
-        .collect();
     let by_name = |values: &[f64]| names.iter().zip(values).into_py_dict(py);
     let convert = |point: &DesignPoint| {
         Ok(record!(
@@ -49,10 +50,12 @@ pub(super) fn index<'py>(
     second_moment: bool,
     search: Search,
 ) -> Record<'py> {
+    let names = names(py, problem);
     let record = record!(
         py,
         index,
-        [pf, beta, importance, evaluations, iterations, warnings],
+        [pf, beta, evaluations, iterations, warnings],
+        importance = names.iter().zip(&index.importance).into_py_dict(py)?,
         method = if second_moment {
             "hasofer_lind"
         } else {
@@ -60,7 +63,7 @@ pub(super) fn index<'py>(
         },
         search = search.name(),
         converged = true,
-        design_points = design_points(py, problem, &index.design_points)?,
+        design_points = design_points(py, &names, &index.design_points)?,
         searches = index
             .searches
             .iter()
@@ -93,13 +96,14 @@ pub(super) fn moments<'py>(py: Python<'py>, moments: &Moments, method: &str) -> 
     ))
 }
 
-fn margin<'py>(py: Python<'py>, margin: &MarginSample) -> Record<'py> {
-    let record = record!(py, margin, [mean, std, skew, minimum, maximum]);
+fn histogram<'py>(py: Python<'py>, margin: &MarginSample) -> Record<'py> {
+    let record = record!(py, margin, [minimum, maximum]);
     record.update(record!(py, margin.histogram, [edges, counts, below, above]).as_mapping())?;
     Ok(record)
 }
 
 pub(super) fn estimate<'py>(py: Python<'py>, estimate: &Estimate, method: &str) -> Record<'py> {
+    let margin = estimate.margin.as_ref();
     Ok(record!(
         py,
         estimate,
@@ -118,10 +122,9 @@ pub(super) fn estimate<'py>(py: Python<'py>, estimate: &Estimate, method: &str) 
             warnings
         ],
         method = method,
-        margin = estimate
-            .margin
-            .as_ref()
-            .map(|sample| margin(py, sample))
-            .transpose()?,
+        mean = margin.map(|margin| margin.mean),
+        std = margin.map(|margin| margin.std),
+        skew = margin.map(|margin| margin.skew),
+        histogram = margin.map(|margin| histogram(py, margin)).transpose()?,
     ))
 }

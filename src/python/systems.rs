@@ -63,14 +63,14 @@ pub(super) fn sorm<'py>(
         formula = found.formula.name(),
         pf_form = found.first_order.pf,
         beta_form = found.first_order.beta,
-        formulas = formulas()
-            .map(|(name, pf)| (name, pf.ok()))
-            .into_py_dict(py)?,
         reasons = formulas()
             .filter_map(|(name, pf)| Some((name, pf.err()?)))
             .into_py_dict(py)?,
     );
     answer.update(own.as_mapping())?;
+    for (name, pf) in formulas() {
+        answer.set_item(format!("pf_{name}"), pf.ok())?;
+    }
     Ok(answer)
 }
 
@@ -112,19 +112,21 @@ pub(super) fn system<'py>(
         crate::system(problem, &options)
     })?;
     let (py, problem) = (problem.py(), &problem.get().0);
+    let names = results::names(py, problem);
+    let mode_names = || found.modes.iter().map(|mode| &mode.name);
     let fraction = |share: f64| share / found.pf;
     let mode = |mode: &Mode| -> Record<'py> {
         Ok(record!(
             py,
             mode,
-            [name, pf, beta, share],
+            [pf, beta, share],
             fraction = mode.share.map(fraction),
-            design_points = design_points(py, problem, &mode.design_points)?,
+            design_points = design_points(py, &names, &mode.design_points)?,
         ))
     };
     let cut_set = |set: &CutSet| -> Record<'py> {
         let point = (set.design_point.as_ref())
-            .map(|x| problem.variable_names().iter().zip(x).into_py_dict(py));
+            .map(|x| names.iter().zip(x).into_py_dict(py));
         Ok(record!(
             py,
             set,
@@ -138,6 +140,10 @@ pub(super) fn system<'py>(
             design_point = point.transpose()?,
         ))
     };
+    let modes = found.modes.iter().map(mode).collect::<PyResult<Vec<_>>>()?;
+    let rows = (found.correlation.iter())
+        .map(|row| mode_names().zip(row).into_py_dict(py))
+        .collect::<PyResult<Vec<_>>>()?;
     Ok(record!(
         py,
         found,
@@ -147,12 +153,12 @@ pub(super) fn system<'py>(
             integration_error,
             simple_bounds,
             ditlevsen_bounds,
-            correlation,
             evaluations,
             warnings
         ],
         method = "system",
-        modes = found.modes.iter().map(mode).collect::<PyResult<Vec<_>>>()?,
+        modes = mode_names().zip(modes).into_py_dict(py)?,
+        correlation = mode_names().zip(rows).into_py_dict(py)?,
         cut_sets = found
             .cut_sets
             .iter()

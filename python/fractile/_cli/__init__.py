@@ -7,9 +7,9 @@ import io
 import sys
 from collections.abc import Sequence
 
-from .._errors import ConvergenceError, InputError
+from .._support.errors import ConvergenceError, InputError
+from .._support.version import __version__
 from .._tables import TableError
-from .._version import __version__
 from . import _design, _fit, _run, _sweep
 from ._console import BAD_INPUT, FAILED, INTERRUPTED, NO_ANSWER, complain
 

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 from typing import IO
 
-from .._results import Result
+from ..results import Result
 
 FAILED = 1
 BAD_INPUT = 2

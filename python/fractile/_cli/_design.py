@@ -6,10 +6,9 @@ import argparse
 from collections.abc import Mapping
 from typing import Any
 
-from .._design_table import OPTIMIZING, SIZING
-from .._errors import InputError
-from .._methods import SIZING_METHODS
-from .._results import Result
+from .._model.design_table import OPTIMIZING, SIZING, SIZING_METHODS
+from .._support.errors import InputError
+from ..results import ReliabilityResult
 from ._console import show
 from ._options import Commands, add_command, add_problem, number, problem_of, word
 from ._report import add_report, check_report, write_report
@@ -58,7 +57,7 @@ def _run(options: argparse.Namespace) -> int:
     request = _request(problem._design, options)
     bounds = request.pop("bounds")
     check_report(options, problem)
-    result: Result
+    result: ReliabilityResult
     if "cost" in request:
         result = design.optimize(problem, bounds=bounds, **request)
     else:

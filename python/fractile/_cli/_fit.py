@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 
+from ..results import Comparison, Fit
 from ._console import deliver
 from ._options import Commands, add_command, number, word
 from ._reading import add_reading_options, reading_options
@@ -34,8 +35,6 @@ def add_to(commands: Commands) -> None:
 
 def _run(options: argparse.Namespace) -> int:
     from .. import data
-    from ..data._compare import Comparison
-    from ..data._fit import Fit
 
     values = data.read_column(options.file, options.column, **reading_options(options))
     shared = {key: getattr(options, key) for key in ("method", "lower", "upper", "bound")}

@@ -8,11 +8,11 @@ import sys
 from collections.abc import Callable, Collection
 from typing import TypeAlias
 
-from .. import _files
-from .._analyses import SEARCHES
-from .._checks import choice, shown
-from .._errors import InputError
-from .._problem import Problem
+from .._methods.options import SEARCHES
+from .._model import files
+from .._model.problem import Problem
+from .._support.checks import choice, shown
+from .._support.errors import InputError
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -63,11 +63,11 @@ def add_method(parser: argparse.ArgumentParser, methods: Collection[str], defaul
 def problem_of(options: argparse.Namespace) -> Problem:
     """Read the problem, and set its parameters."""
     if options.file != "-":
-        problem = _files.load(options.file, allow_commands=options.allow_commands)
+        problem = files.load(options.file, allow_commands=options.allow_commands)
     elif sys.stdin is None:
         raise InputError("standard input is closed; give the name of a file")
     else:
-        problem = _files.read(sys.stdin.buffer, "standard input", options.allow_commands)
+        problem = files.read(sys.stdin.buffer, "standard input", options.allow_commands)
     return problem.with_parameters(**dict(options.set)) if options.set else problem
 
 

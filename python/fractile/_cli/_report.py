@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 
-from .._errors import InputError
-from .._problem import Problem
-from .._results import Result
-from .._writing import refuse_overwriting, writable
+from .._model.problem import Problem
+from .._support.errors import InputError
+from .._support.writing import refuse_overwriting, writable
+from ..results import ReliabilityResult
 from ._console import FAILED, complain
 from ._options import number
 
@@ -29,13 +29,13 @@ def check_report(options: argparse.Namespace, problem: Problem) -> None:
         if options.target_pf is not None or options.target_beta is not None:
             raise InputError("a target is for the verdict of a report; add --report PATH")
         return
-    from ..report._verdict import target_of
+    from .._report.verdict import target_of
 
     target_of(options.target_pf, options.target_beta, problem._design)
     refuse_overwriting(writable(options.report), 0 if options.file == "-" else options.file)
 
 
-def write_report(options: argparse.Namespace, result: Result) -> int:
+def write_report(options: argparse.Namespace, result: ReliabilityResult) -> int:
     """Write the report, if one was asked for, and return the exit code."""
     if options.report is not None:
         targets = {"target_pf": options.target_pf, "target_beta": options.target_beta}

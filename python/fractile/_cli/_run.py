@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import argparse
 
-from .. import _analyses
-from .._errors import InputError
-from .._methods import METHODS, Method
+from .._methods import METHODS
+from .._methods.moments import MOMENT_METHODS
+from .._methods.table import Method
+from .._support.errors import InputError
 from ._console import show
 from ._options import (
     Commands,
@@ -27,7 +28,7 @@ def add_to(commands: Commands) -> None:
     add_problem(parser)
     add_method(parser, METHODS, "analyze")
     add = parser.add_argument
-    add("--moments", type=word, help=f"for moments: {', '.join(_analyses.MOMENT_METHODS)}")
+    add("--moments", type=word, help=f"for moments: {', '.join(MOMENT_METHODS)}")
     add("--max-evaluations", type=number, metavar="N", help="the budget of analyze")
     add("--json", action="store_true", help="print the result as JSON")
     add_report(parser)

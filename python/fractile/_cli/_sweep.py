@@ -14,14 +14,14 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import finite, shown, whole
-from .._errors import InputError
-from .._index_analyses import FORMULAS
-from .._problem import Problem
-from .._sweep import METHODS, sweep
-from .._sweep_result import SweepResult
+from .._methods.options import FORMULAS
+from .._model.problem import Problem
+from .._support.checks import finite, shown, whole
+from .._support.errors import InputError
+from .._support.writing import refuse_overwriting
+from .._sweep.sweep import SWEPT, sweep
 from .._tables import Options, read_cases_table
-from .._writing import refuse_overwriting
+from ..results import SweepResult
 from ._console import FAILED, NO_ANSWER, complain, deliver, tell
 from ._options import (
     Commands,
@@ -62,7 +62,7 @@ def add_to(commands: Commands) -> None:
         metavar="COLUMN",
         help="carry a column along as text; may be repeated",
     )
-    add_method(parser, METHODS, "form")
+    add_method(parser, SWEPT, "form")
     add("--formula", type=word, help=f"for sorm: {', '.join(FORMULAS)}")
     add("--design-points", action="store_true", help="add design points and alphas")
     add("--output", metavar="PATH", help="write to this file instead of standard output")
@@ -71,7 +71,7 @@ def add_to(commands: Commands) -> None:
 
 
 def _sweep(options: argparse.Namespace) -> int:
-    method, search = method_of(options, METHODS)
+    method, search = method_of(options, SWEPT)
     if (options.table is None) == (not options.vary):
         raise InputError("give either a table or --vary, as in --vary d0=17:20:31")
     if options.output is not None:
@@ -89,7 +89,7 @@ def _sweep(options: argparse.Namespace) -> int:
         samples=options.samples,
         cov=options.cov,
         # A script may pass one seed to every method.
-        seed=options.seed if "seed" in METHODS[method] else None,
+        seed=options.seed if "seed" in SWEPT[method] else None,
         threads=options.threads,
         design_points=options.design_points,
         labels=options.label,

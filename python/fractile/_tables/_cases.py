@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import shown
+from .._support.checks import shown
 from ._cells import Cell, Row, as_text, folded, is_number, matches, without_unit
 from ._columns import Numbers, is_marked_missing
 from ._options import Option, Options, TableError

@@ -15,7 +15,7 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import shown
+from .._support.checks import shown
 from ._cells import Cell, as_text, number
 from ._dates import instant, instants, match_date, microseconds
 from ._options import Option, TableError

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from .._checks import shown
+from .._support.checks import shown
 from ._cells import is_entry, is_number, is_unit, is_value
 from ._options import Option, Options, TableError
 

@@ -7,8 +7,8 @@ import shlex
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._checks import finite, shown, whole
-from .._errors import InputError
+from .._support.checks import finite, shown, whole
+from .._support.errors import InputError
 
 # How many filled rows are looked at to find the delimiter and the headings.
 HEAD_ROWS = 300

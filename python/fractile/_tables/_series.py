@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import shown
+from .._support.checks import shown
 from ._cells import SUMMARY, Aggregate, Row, as_text
 from ._columns import Column, Dates, Numbers, is_marked_missing
 from ._dates import match_date

@@ -7,8 +7,8 @@ import functools
 import os
 from collections.abc import Iterator, Sequence
 
-from .._checks import shown, unknown
-from .._errors import InputError
+from .._support.checks import shown, unknown
+from .._support.errors import InputError
 from ._cells import Row, is_number, letters, matches, number
 from ._layout import find_layout
 from ._options import Option, Options, TableError

@@ -8,7 +8,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from .._checks import shown
+from .._support.checks import shown
 from ._cells import Row, letters
 from ._decode import decode
 from ._delimiters import NONE, find_delimiter, spaced_width, split_spaced

@@ -11,7 +11,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .._checks import shown, unknown
+from .._support.checks import shown, unknown
 from ._cells import Aggregate, Cell, Row, folded, is_number, letters, matches
 from ._options import HEAD_ROWS, Option, Options, TableError
 from ._sheet import Block, Sheet

@@ -6,49 +6,11 @@ import math
 from typing import Literal
 from warnings import warn
 
-from .._answers import Answer
-from .._distributions import Distribution, LogNormal, LogStudentT, Normal, StudentT
-from .._errors import InputError
-from .._records import Field, Table
+from .._distributions.base import Distribution
+from .._distributions.families import LogNormal, LogStudentT, Normal, StudentT
+from .._support.errors import InputError
+from ..results import CharacteristicValue
 from ._sample_model import Sample, doubts, level, sample_model
-
-
-class CharacteristicValue(Answer):
-    """A fractile from a sample: mean + k std, or its exponential for a log-normal variable."""
-
-    __slots__ = ()
-    _kind = "characteristic_value"
-    _title = "Characteristic value"
-
-    value = Field[float]("The bound at the confidence, or else the predictive fractile.")
-    k = Field[float]("Its coefficient, with the sign: negative for a lower fractile.")
-    k_error = Field[float]("The standard error of a simulated k, and 0 for an exact one.")
-    point_estimate = Field[float | None]("The estimate with no allowance for the sample's size.")
-    point_k = Field[float | None]("Its coefficient. None for two values and an unknown deviation.")
-    p = Field[float]("The probability below the fractile.")
-    confidence = Field[float | None]("The probability that the value is on the safe side.")
-    count = Field[int]("The number of values.")
-    mean = Field[float]("The sample's mean; of the logarithms for a log-normal variable.")
-    std = Field[float]("The deviation that k multiplies, known or the sample's.")
-    skew = Field[float]("The skew that was assumed.")
-    distribution = Field[str]("'normal' or 'lognormal'.")
-
-    def _tables(self) -> list[Table]:
-        basis = "predictive" if self.confidence is None else f"confidence {self.confidence:g}"
-        error = f" ± {2 * self.k_error:.1g}" if self.k_error else ""
-        of = " of ln" if self.distribution == "lognormal" else ""
-        rows = [
-            ("value", f"{self.value:.6g}"),
-            ("fractile", f"p = {self.p:g}, {basis}"),
-            ("k", f"{self.k:.5g}{error}"),
-            ("count", str(self.count)),
-            (f"mean{of}", f"{self.mean:.6g}"),
-            (f"std{of}", f"{self.std:.6g}"),
-            (f"skew{of}", f"{self.skew:g}"),
-        ]
-        if self.point_estimate is not None:
-            rows.append(("point estimate", f"{self.point_estimate:.6g}"))
-        return [rows]
 
 
 def characteristic_value(

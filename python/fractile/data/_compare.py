@@ -6,13 +6,12 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from .._answers import Answer, probability
-from .._checks import choice, shown
-from .._distributions import Distribution
-from .._errors import ConvergenceError, InputError
-from .._records import Field, Table
+from .._distributions.base import Distribution
+from .._support.checks import choice, probability, shown
+from .._support.errors import ConvergenceError, InputError
+from ..results import Comparison
 from ._families import FAMILIES, family_of
-from ._fit import METHODS, Fit, checked_sample, fitted
+from ._fit import METHODS, checked_sample, fitted
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -21,39 +20,6 @@ if TYPE_CHECKING:
 _CLOSE = 4.0
 # Fractiles differ materially beyond this share of their distance from the median.
 _MATERIAL = 0.2
-
-
-class Comparison(Answer):
-    """Fits of several families to the same values, the best first."""
-
-    __slots__ = ()
-    _kind = "comparison"
-    _title = "Candidates, the best fit first"
-
-    fits = Field[tuple[Fit, ...]]("The fits in rising order of AICc.")
-    p = Field[float]("The probability beyond each design fractile.")
-    fractiles = Field[dict[str, tuple[float, float]]](
-        "The lower and the upper design fractile by family.", lambda d: dict(d["fractiles"])
-    )
-    plausible = Field[tuple[str, ...]]("The families within 4 of the least AICc.")
-    skipped = Field[dict[str, str]]("Why a family has no fit.", lambda d: dict(d["skipped"]))
-
-    @property
-    def best(self) -> Fit:
-        """The fit with the least AICc."""
-        return self.fits[0]
-
-    def _tables(self) -> list[Table]:
-        tails = f"lower {self.p:g}", f"upper {self.p:g}"
-        rows = [("family", "AICc", "Anderson-Darling", *tails, "plausible")]
-        for one in self.fits:
-            low, high = (f"{x:.6g}" for x in self.fractiles[one.family])
-            mark = "yes" if one.family in self.plausible else "no"
-            distance = f"{one.anderson_darling:.3g}"
-            rows.append((one.family, f"{one.aicc:.2f}", distance, low, high, mark))
-        if not self.skipped:
-            return [rows]
-        return [rows, [("not fitted", "reason"), *self.skipped.items()]]
 
 
 def compare(

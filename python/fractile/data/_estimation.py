@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._distributions import Distribution, Truncated
-from .._errors import ConvergenceError, InputError
+from .._distributions.base import Distribution
+from .._distributions.families import Truncated
+from .._support.errors import ConvergenceError, InputError
 from ._families import Family
 
 if TYPE_CHECKING:
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 # A parent of which less than this is seen has run off to a limit of its family.
 _LEAST_SEEN = 1e-6

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _distributions as kinds
-from .._checks import unknown
-from .._distributions import Distribution
+from .._distributions import families as kinds
+from .._distributions.base import Distribution
+from .._support.checks import unknown
 
 if TYPE_CHECKING:
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 

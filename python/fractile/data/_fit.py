@@ -2,88 +2,29 @@
 
 from __future__ import annotations
 
-import json
-import keyword
 import math
-import re
-import unicodedata
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import choice, finite, shown
-from .._distributions import Distribution, Truncated
-from .._errors import InputError
-from .._records import Field, Table
+from .._distributions.base import Distribution
+from .._distributions.families import Truncated
+from .._support.checks import choice, finite
+from .._support.errors import InputError
+from ..results import Fit
 from ._estimation import Estimation, log_share
 from ._families import Family, family_of
-from ._fitted_answer import FittedAnswer
 from ._values import as_values
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 METHODS = ("likelihood", "moments")
 # The 1% point of the Anderson-Darling statistic for a distribution given in advance is 3.9, and
 # near 1.0 with loc and scale fitted by likelihood (2.0 with a scale alone).
 _POOR_FIT = {1: 2.0, 2: 1.1, 3: 1.1}
-
-
-class Fit(FittedAnswer):
-    """A distribution fitted to values. It serves as a variable of a `Problem`."""
-
-    __slots__ = ()
-    _kind = "fit"
-    _title = "Fitted distribution"
-
-    family = Field[str]("The name of the family.")
-    method = Field[str]("``'likelihood'`` or ``'moments'``.")
-    distribution = Field[Distribution]("The distribution; for a truncated sample, the parent.")
-    n = Field[int]("The number of values.")
-    lower = Field[float | None]("The point below which no value could be seen.")
-    upper = Field[float | None]("The point above which no value could be seen.")
-    log_likelihood = Field[float]("The log-likelihood of the values.")
-    aicc = Field[float]("Akaike's criterion, corrected for small samples. Less is better.")
-    anderson_darling = Field[float]("The distance from the sample, weighted to the tails.")
-
-    def line(self, name: str = "X") -> str:
-        """Return a line for the ``[variables]`` of a problem file, with the name made valid."""
-        items = (f"{key} = {json.dumps(item)}" for key, item in self.distribution.to_dict().items())
-        return f"{_key(name)} = {{ {', '.join(items)} }}"
-
-    def _tables(self) -> list[Table]:
-        fitted = self.distribution
-        rows = [
-            ("family", self.family),
-            ("method", self.method),
-            ("values", str(self.n)),
-            *((f"seen {word}", f"{end:g}") for word, end in self._ends() if end is not None),
-            ("mean, std, skew", f"{fitted.mean:.6g}, {fitted.std:.6g}, {fitted.skew:.3g}"),
-            ("log-likelihood", f"{self.log_likelihood:.2f}"),
-            ("AICc", f"{self.aicc:.2f}"),
-            ("Anderson-Darling", f"{self.anderson_darling:.3g}"),
-            ("distribution", repr(fitted)),
-        ]
-        return [rows]
-
-    def _ends(self) -> list[tuple[str, float | None]]:
-        return [("from", self.lower), ("up to", self.upper)]
-
-
-def _key(name: object) -> str:
-    """Return a TOML key that formulas accept as a name."""
-    if not isinstance(name, str):
-        raise InputError(f"name must be text, not {shown(name)}")
-    letters = unicodedata.normalize("NFKC", name)
-    letters = "".join(c if c.isalnum() and f"_{c}".isidentifier() else " " for c in letters)
-    word = name if re.fullmatch(r"\w+", name, re.ASCII) else "_".join(letters.split()) or "X"
-    if not word.isidentifier():
-        word = f"x_{word}"
-    if keyword.iskeyword(word) or word == "pi":
-        word += "_"
-    return word if word.isascii() else f'"{word}"'
 
 
 def fit(

@@ -7,29 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from .._answers import Answer
-from .._records import Field, Table
+from ..results import Interval
 from ._pivots import Coefficient, Floats, normal_samples, root, surplus
 from ._sample_model import Sample, SampleModel, doubts, exponential, level, sample_model
-
-
-class Interval(Answer):
-    """A two-sided confidence interval, which misses equally often on each side."""
-
-    __slots__ = ()
-    _kind = "interval"
-    _title = "Confidence interval"
-
-    quantity = Field[str]("'mean' or 'variance'.")
-    lower = Field[float]("The lower end.")
-    upper = Field[float]("The upper end.")
-    confidence = Field[float]("The probability that such an interval holds the true value.")
-    count = Field[int]("The number of values.")
-
-    def _tables(self) -> list[Table]:
-        ends = f"{self.lower:.6g} to {self.upper:.6g}"
-        rows = [(self.quantity, ends), ("confidence", f"{self.confidence:g}")]
-        return [[*rows, ("count", str(self.count))]]
 
 
 def mean_interval(

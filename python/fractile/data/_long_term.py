@@ -7,45 +7,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._answers import STANDARD, Answer
-from .._distributions import GEV, Distribution, Gumbel, Maximum
-from .._errors import InputError
-from .._records import Field, Table
+from .._distributions.base import Distribution
+from .._distributions.families import GEV, STANDARD, Gumbel, Maximum
+from .._support.errors import InputError
+from ..results import ReturnValue
 from ._families import family_of
-from ._fit import Fit, checked_sample, estimation_of, fitted
+from ._fit import checked_sample, estimation_of, fitted
 
 if TYPE_CHECKING:
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 _EVERYWHERE = (-math.inf, math.inf)
 # Extrapolation counts as far beyond this many lengths of the record.
 _FAR = 4
-
-
-class ReturnValue(Answer):
-    """The load that is exceeded once in a period, on average."""
-
-    __slots__ = ()
-    _kind = "return_value"
-    _title = "Return value"
-
-    years = Field[float]("The return period.")
-    value = Field[float]("The return value.")
-    interval = Field[tuple[float, float]]("Its confidence interval, given the family.")
-    confidence = Field[float]("The confidence level of the interval.")
-    fit = Field[Fit]("The fit to the single maxima.")
-
-    def __float__(self) -> float:
-        return self.value
-
-    def _tables(self) -> list[Table]:
-        low, high = self.interval
-        rows = [
-            (f"{self.years:g}-year value", f"{self.value:.6g}"),
-            (f"{100 * self.confidence:g}% interval", f"{low:.6g} to {high:.6g}"),
-            ("from", f"{self.fit.n} maxima as {self.fit.distribution!r}"),
-        ]
-        return [rows]
 
 
 class LongTerm:

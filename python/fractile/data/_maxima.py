@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import math
-import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._answers import positive, probability
-from .._checks import finite
-from .._distributions import Distribution
-from .._errors import InputError
-from .._records import Field, Table
-from ._fitted_answer import FittedAnswer, array_field
-from ._long_term import LongTerm, ReturnValue
+from .._support.checks import finite
+from .._support.errors import InputError
+from ..results import Maxima
 from ._peaks import filtered_peaks, in_excursions, in_intervals
 from ._timeline import Timeline
 
@@ -23,79 +18,9 @@ if TYPE_CHECKING:
 
     from numpy.typing import ArrayLike, NDArray
 
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
     Span = float | str | timedelta | np.timedelta64
-
-
-class Maxima(FittedAnswer):
-    """The maxima of a load record."""
-
-    __slots__ = ()
-    _kind = "maxima"
-    _title = "Maxima of a record"
-
-    method = Field[str]("``'intervals'``, ``'excursions'`` or ``'peaks'``.")
-    values = array_field("The maxima in order of time.", "values")
-    times = array_field("When each occurred.", "times")
-    durations: Field[NDArray[Any] | None] = Field(
-        "Of excursions: in seconds for dates, else in the unit of the times.",
-        lambda data: None if data["durations"] is None else data["durations"].copy(),
-    )
-    level = Field[float | None]("The level that the maxima exceed.")
-    rate = Field[float]("The number of maxima in one `unit` of observed time.")
-    unit = Field[str]("``'year'``, or ``'unit of time'`` if the length of a year is not known.")
-    autocorrelation = Field[float]("At lag one. Near 0 if the maxima are independent.")
-    incomplete = Field[tuple[tuple[Any, float], ...]](
-        "The start and the observed share of each interval that is not full, kept or not."
-    )
-
-    def return_value(
-        self,
-        years: float,
-        family: str | type[Distribution] | None = None,
-        *,
-        confidence: float = 0.9,
-    ) -> ReturnValue:
-        """Return the load exceeded once in so many years, with a profile-likelihood interval.
-
-        The default family is ``"gumbel"`` for intervals, and ``"pareto"`` otherwise.
-        """
-        years, confidence = positive(years, "years"), probability(confidence, "confidence")
-        return self._long_term(family).return_value(years, confidence, list(self.warnings))
-
-    def lifetime(
-        self, years: float, family: str | type[Distribution] | None = None
-    ) -> Distribution:
-        """Return the distribution of the greatest load in a design life.
-
-        It leaves out the uncertainty of the fit, which `return_value` shows. Far extrapolation
-        and doubts about the fit raise a `UserWarning`.
-        """
-        years, model = positive(years, "years"), self._long_term(family)
-        greatest = model.lifetime(years)
-        if doubts := [*model.fit.warnings, *model.doubts(years)]:
-            warnings.warn(". ".join(doubts), stacklevel=2)
-        return greatest
-
-    def _long_term(self, family: object) -> LongTerm:
-        if self.unit != "year":
-            raise InputError(
-                "the times have no unit; give maxima() dates, or year, the length of a year in "
-                "the unit of the times (365.25 for days)"
-            )
-        regular = self.method == "intervals"
-        return LongTerm(self.values, self.rate, self.level, family, regular=regular)
-
-    def _tables(self) -> list[Table]:
-        values = self.values
-        rows = [
-            ("method", self.method),
-            ("maxima", f"{values.size}, from {values.min():.6g} to {values.max():.6g}"),
-            ("rate", f"{self.rate:.6g} per {self.unit}"),
-            ("autocorrelation", f"{self.autocorrelation:.3f}"),
-        ]
-        return [rows]
 
 
 def maxima(

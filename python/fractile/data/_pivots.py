@@ -18,9 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._answers import STANDARD
-from .._distributions import Gamma, LogNormal3, StudentT
-from .._errors import ConvergenceError
+from .._distributions.families import STANDARD, Gamma, LogNormal3, StudentT
+from .._support.errors import ConvergenceError
 
 Floats = NDArray[np.float64]
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._answers import positive, probability
-from .._checks import choice, finite
-from .._errors import InputError
-from ._describe import Description, describe
+from .._support.checks import choice, finite, positive, probability
+from .._support.errors import InputError
+from ..results._description import Description
+from ._describe import describe
 from ._pivots import Coefficient, Pivots
 from ._values import as_values
 

@@ -9,15 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._answers import positive
-from .._checks import is_number, shown
-from .._errors import InputError
+from .._support.checks import is_number, positive, shown
+from .._support.errors import InputError
 from ._values import as_values
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 _DAY = 86400.0
 _YEAR = 365.2425 * _DAY

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cases import is_missing
-from .._checks import finite, shown
-from .._errors import InputError
+from .._support.checks import finite, shown
+from .._support.csv_output import is_missing
+from .._support.errors import InputError
 
 # An endless generator must not fill the memory.
 _MAX_GENERATED = 20_000_000

@@ -7,23 +7,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._analyses import _require_problem
-from .._answers import STANDARD, Answer, numbers_by_name, positive
-from .._cases import read_cases
-from .._checks import choice, shown
-from .._distribution_base import _floats
-from .._errors import ConvergenceError, InputError
-from .._problem import Problem, _by_name
-from .._records import Field, Record, Table
-from .._results import _figure
-from .._sweep import sweep
+from .._distributions.base import _floats
+from .._distributions.families import STANDARD
+from .._model.problem import Problem, _by_name
+from .._model.variants import checked
+from .._support.checks import choice, positive, shown
+from .._support.errors import ConvergenceError, InputError
+from .._sweep.cases import read_cases
+from .._sweep.sweep import sweep
+from ..results import Calibration, Spread
 from ._target import target_beta
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._distribution_base import Floats
-    from .._sweep_result import SweepResult
+    from .._support.checks import Floats
+    from ..results import SweepResult
 
 # The search is in the factors' logarithms. A slight pull towards the given factors picks the
 # nearest of equally good sets.
@@ -34,47 +33,6 @@ _FLAT = 0.02
 # Differences of beta that are worth an error or a warning.
 _MISS = 0.01
 _CURVED = 0.1
-
-
-class Spread(Record):
-    """How beta varies over the situations."""
-
-    __slots__ = ()
-
-    betas = Field[tuple[float, ...]]("Each situation's index; a grid's last axis changes fastest.")
-    mean = Field[float]("The weighted mean.")
-    std = Field[float]("The weighted deviation.")
-    minimum = Field[float]("The least index.")
-    maximum = Field[float]("The greatest index.")
-
-
-class Calibration(Answer):
-    """The answer of `calibrate`."""
-
-    __slots__ = ()
-    _kind = "calibration"
-    _title = "Calibration of factors"
-
-    beta = Field[float]("The target.")
-    method = Field[str]("How each situation was analysed.")
-    factors = numbers_by_name("The calibrated factors.", "factors")
-    initial = numbers_by_name("The factors that were given.", "initial")
-    before = Field[Spread]("The indices with the given factors.")
-    after = Field[Spread]("The indices with the calibrated ones.")
-    designs = Field[dict[str, tuple[float, ...]]](
-        "What the rule gives in each situation, after calibration.", lambda d: dict(d["designs"])
-    )
-    undetermined = Field[tuple[str, ...]]("The factors that the situations can't tell apart.")
-
-    def _tables(self) -> list[Table]:
-        initial = self.initial
-        rows = [(name, _figure(initial[name]), _figure(v)) for name, v in self.factors.items()]
-        spread = [
-            (f"beta, {key}", *(f"{getattr(side, key):.3f}" for side in (self.before, self.after)))
-            for key in ("mean", "std", "minimum", "maximum")
-        ]
-        head = [("target beta", _figure(self.beta)), ("method", self.method)]
-        return [head, [("", "before", "after"), *rows, *spread]]
 
 
 class _Code:
@@ -163,7 +121,7 @@ def calibrate(
     """
     from scipy.optimize import least_squares
 
-    _require_problem(problem)
+    checked(problem)
     target = target_beta(pf, beta)
     choice(method, "method", ("form", "sorm", "hasofer_lind"))
     initial = {k: positive(v, f"factor {k!r}") for k, v in _by_name(factors, "factors").items()}

@@ -7,11 +7,9 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .._answers import positive
-from .._checks import choice, shown, whole
-from .._distributions import as_distribution
-from .._errors import InputError
-from ._variants import listed
+from .._distributions.conversion import as_distribution
+from .._support.checks import choice, listed, positive, shown, whole
+from .._support.errors import InputError
 
 Combination = tuple[str, ...]
 

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import choice
-from .._distribution_base import _floats
-from .._errors import InputError
+from .._distributions.base import _floats
+from .._support.checks import choice
+from .._support.errors import InputError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 _RANGES = {
     "pf": (0.0, 1.0),

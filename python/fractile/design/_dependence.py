@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from .. import _core
-from .._distribution_base import Distribution, restore
-from .._errors import InputError
-from .._functions import Array
-from .._problem import Problem
+from .._distributions.base import Distribution, restore
+from .._model.problem import Problem
+from .._support.checks import Floats
+from .._support.errors import InputError
 
 
 class Dependence:
@@ -31,7 +31,7 @@ class Dependence:
                 "the correlations make one variable a function of others; write it as that"
             ) from None
 
-    def standard(self, point: Mapping[str, float]) -> Array:
+    def standard(self, point: Mapping[str, float]) -> Floats:
         """Return the u at which the variables have these values."""
         own = [
             x._numeric().apply("to_standard", np.array([point[name]]))[0]

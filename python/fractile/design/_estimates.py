@@ -6,11 +6,12 @@ import math
 import random
 from typing import Any
 
-from .._analyses import _sampling_options
-from .._analyze import AnalysisResult, analyze
-from .._checks import finite
-from .._errors import ConvergenceError, InputError
-from .._problem import Problem
+from .._methods.analyze import analyze
+from .._methods.options import sampling_options
+from .._model.problem import Problem
+from .._support.checks import finite
+from .._support.errors import ConvergenceError, InputError
+from ..results import AnalysisResult
 
 # What a trial value may cause: an impossible problem, no answer, or a function's domain error.
 NO_ANSWER = (ValueError, ArithmeticError, ConvergenceError)
@@ -36,7 +37,7 @@ class Sampling:
     def __init__(
         self, problem: Problem, cov: float | None, seed: int | None, threads: int | None
     ) -> None:
-        _, seed, self.threads = _sampling_options(None, seed, threads)
+        _, seed, self.threads = sampling_options(None, seed, threads)
         compiled = problem._compile()
         seed = compiled.seed(seed)
         self.seed = random.SystemRandom().getrandbits(32) if seed is None else seed

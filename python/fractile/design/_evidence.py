@@ -9,51 +9,18 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .._analyze import analyze
-from .._answers import Answer, positive
-from .._errors import ConvergenceError, InputError
-from .._problem import Problem
-from .._records import Field, Table
-from .._results import _figure
-from ._variants import changed, checked, failures_needed, modes_of
+from .._methods.analyze import analyze
+from .._model.problem import Problem
+from .._model.variants import changed, checked, failures_needed, modes_of
+from .._support.checks import positive
+from .._support.errors import ConvergenceError, InputError
+from ..results import UpdateResult
 
 _Margin = str | Callable[..., Any]
 
 _MOST_CUT_SETS = 2000
 # A margin of exactly zero has failed, so its opposite must be above zero.
 _TINY = 1e-300
-
-
-class UpdateResult(Answer):
-    """The answer of `update`."""
-
-    __slots__ = ()
-    _kind = "update"
-    _title = "Reliability given survival"
-
-    pf = Field[float]("The probability of failure, given the evidence.")
-    beta = Field[float]("Its reliability index.")
-    interval = Field[tuple[float, float]]("The 95% interval of pf.")
-    cov = Field[float]("The standard error of pf, as a share of it.")
-    prior_pf = Field[float]("The probability of failure without the evidence.")
-    prior_beta = Field[float]("Its reliability index.")
-    evidence_probability = Field[float]("How likely the evidence was beforehand.")
-    converged = Field[bool]("False if the target cov was missed.")
-    evaluations = Field[int]("At how many points the margins were evaluated.")
-    seed = Field[int]("The seed that repeats the run.")
-
-    def _tables(self) -> list[Table]:
-        return [
-            [
-                ("", "pf", "beta"),
-                ("before", _figure(self.prior_pf), _figure(self.prior_beta)),
-                ("after", _figure(self.pf), _figure(self.beta)),
-            ],
-            [
-                ("95% interval", " to ".join(map(_figure, self.interval))),
-                ("probability of the evidence", _figure(self.evidence_probability)),
-            ],
-        ]
 
 
 def update(

@@ -9,88 +9,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._answers import (
-    STANDARD,
-    Answer,
-    distribution,
-    numbers_by_name,
-    probability,
-    random_names,
-    require_positive,
-)
-from .._checks import choice, shown
-from .._errors import InputError
-from .._problem import Problem
-from .._records import Field, Table
-from .._results import _figure
+from .._distributions.conversion import distribution
+from .._distributions.families import STANDARD
+from .._model.problem import Problem
+from .._model.variants import random_names
+from .._support.checks import choice, probability, require_positive, shown
+from .._support.errors import InputError
+from ..results import ExtremeFunctions, ExtremeValues
 from ._fractiles import _options, fractile
 from ._quantity import Quantity
 from ._target import target_beta
 
 if TYPE_CHECKING:
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 _MOST_ALWAYS_PRESENT = 8
 _TREND_POINTS = 32
-
-
-class _Check(Answer):
-    __slots__ = ()
-
-    resistance = Field[float]("The design resistance.")
-    load = Field[float]("The design load effect.")
-    satisfied = Field[bool](
-        "Whether the load does not exceed the resistance.", lambda d: d["load"] <= d["resistance"]
-    )
-    resistance_probability = Field[float]("The resistance's part of the target.")
-    load_probability = Field[float]("The load effect's part; their product is the target.")
-
-    def _tables(self) -> list[Table]:
-        return [
-            [
-                ("", "design value", "probability"),
-                ("resistance", _figure(self.resistance, 6), _figure(self.resistance_probability)),
-                ("load", _figure(self.load, 6), _figure(self.load_probability)),
-                ("satisfied", "yes" if self.satisfied else "no", ""),
-            ]
-        ]
-
-
-class ExtremeFunctions(_Check):
-    """The answer of `extreme_functions`."""
-
-    __slots__ = ()
-    _kind = "extreme_functions"
-    _title = "Method of extreme functions"
-
-    pf_range = Field[tuple[float, float]]("Where pf lies if the two design values are equal.")
-    seed = Field[int | None]("The seed that repeats it; None if the values are exact.")
-
-    def _tables(self) -> list[Table]:
-        limits = " to ".join(map(_figure, self.pf_range))
-        return [*super()._tables(), [("pf if the two are equal", limits)]]
-
-
-class ExtremeValues(_Check):
-    """The answer of `extreme_values`."""
-
-    __slots__ = ()
-    _kind = "extreme_values"
-    _title = "Method of extreme values"
-
-    design_values = numbers_by_name("Those of the variables that have an effect.", "values")
-    probabilities = numbers_by_name("The probability beyond each, adversely.", "probabilities")
-    sides = Field[dict[str, str]](
-        "'lower' or 'upper', the adverse side, or 'favourable bound'.", lambda d: dict(d["sides"])
-    )
-
-    def _tables(self) -> list[Table]:
-        sides, beyond = self.sides, self.probabilities
-        rows = [
-            (name, sides[name], _figure(value, 6), _figure(beyond[name]))
-            for name, value in self.design_values.items()
-        ]
-        return [*super()._tables(), [("variable", "side", "design value", "probability"), *rows]]
 
 
 def extreme_functions(

@@ -8,64 +8,23 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._analyses import _sampling_options
-from .._analyze import analyze
-from .._answers import STANDARD, Answer, distribution, positive, probability
-from .._checks import whole
-from .._errors import ConvergenceError, InputError
-from .._problem import Problem
-from .._records import Field, Table
-from .._results import SamplingResult, _figure
+from .._distributions.conversion import distribution
+from .._distributions.families import STANDARD
+from .._methods.analyze import analyze
+from .._methods.options import sampling_options
+from .._model.problem import Problem
+from .._support.checks import positive, probability, whole
+from .._support.errors import ConvergenceError, InputError
+from ..results import Fractile, FractileCurve, SamplingResult
 from ._quantity import Quantity
 
 if TYPE_CHECKING:
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 _PILOT = 400
 _MOST_ANALYSES = 120
 # For one analysis at a cov of 1%. A level beyond the quantity's bound uses it all.
 _BUDGET = 4e6
-
-
-class Fractile(Answer):
-    """The answer of `fractile`."""
-
-    __slots__ = ()
-    _kind = "fractile"
-    _title = "Fractile"
-
-    value = Field[float]("The fractile.")
-    interval = Field[tuple[float, float]]("It lies within, at a confidence of 95% or more.")
-    probability = Field[float]("The probability that was asked for.")
-    side = Field[str]("Where that probability lies: 'below' or 'above' the value.")
-    evaluations = Field[int]("At how many points the analyses evaluated the quantity.")
-    seed = Field[int | None]("The seed that repeats it; None if the value is exact.")
-
-    def _tables(self) -> list[Table]:
-        rows = [
-            ("value", _figure(self.value, 6)),
-            ("interval", " to ".join(_figure(end, 6) for end in self.interval)),
-            (f"probability {self.side}", _figure(self.probability)),
-        ]
-        return [rows if self.seed is None else [*rows, ("seed", str(self.seed))]]
-
-
-class FractileCurve(Answer):
-    """The answer of `fractile_curve`."""
-
-    __slots__ = ()
-    _kind = "fractile_curve"
-    _title = "Fractile curve"
-
-    names = Field[tuple[str, str]]("The two components.")
-    probability = Field[float]("What each line cuts off.")
-    points = Field[tuple[tuple[float, float], ...]]("The envelope's corners, anticlockwise.")
-    lines = Field[tuple[tuple[float, float, float], ...]]("(a, b, c), with P(a·x + b·y > c) given.")
-    seed = Field[int]("The seed that repeats it.")
-
-    def _tables(self) -> list[Table]:
-        head = [("probability", _figure(self.probability)), ("seed", str(self.seed))]
-        return [head, [self.names, *([_figure(x), _figure(y)] for x, y in self.points)]]
 
 
 def fractile(
@@ -157,7 +116,7 @@ def fractile_curve(
 def _options(cov: object, seed: int | None) -> tuple[float, int]:
     if not 1e-4 <= (checked := positive(cov, "cov")) <= 0.1:
         raise InputError(f"cov must lie from 0.0001 to 0.1, not {checked:g}")
-    seed = _sampling_options(None, seed, None)[1]
+    seed = sampling_options(None, seed, None)[1]
     return checked, int(np.random.default_rng().integers(2**32)) if seed is None else seed
 
 

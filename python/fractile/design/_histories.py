@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._functions import Array
-from .._problem import Problem
-from .._results import DesignPoint
+from .._model.problem import Problem
+from .._model.variants import failures_needed, modes_of
+from .._support.checks import Floats
+from ..results import DesignPoint
 from ._dependence import Dependence
-from ._variants import failures_needed, modes_of
 
 Flags = NDArray[np.bool_]
 
@@ -39,13 +39,13 @@ class Year:
         self._modes = list(modes_of(problem))
         self._dependence = Dependence(problem) if problem.correlation else None
 
-    def centre(self, point: DesignPoint) -> Array:
+    def centre(self, point: DesignPoint) -> Floats:
         """Return a design point in the coordinates that `states` takes."""
         if self._dependence:
             return self._dependence.standard(point.design_point)
         return np.array(list(point.u.values()))
 
-    def states(self, u: Array) -> tuple[Flags, Flags]:
+    def states(self, u: Floats) -> tuple[Flags, Flags]:
         """Return where the structure fails, and where that is undefined and has no rule."""
         native = self.compiled.native
         self.evaluations += u.shape[1]
@@ -70,9 +70,9 @@ class Mixture:
 
     def __init__(self, dimensions: int) -> None:
         self.dimensions = dimensions
-        self.centres: list[Array] = []
+        self.centres: list[Floats] = []
 
-    def add(self, centre: Array) -> bool:
+    def add(self, centre: Floats) -> bool:
         """Add a centre unless one is near, and tell whether it was added."""
         others = [np.zeros(self.dimensions), *self.centres]
         new = all(np.linalg.norm(centre - other) > _SPACING for other in others)
@@ -80,7 +80,7 @@ class Mixture:
             self.centres.append(centre)
         return new
 
-    def draw(self, count: int, random: np.random.Generator) -> tuple[Array, Array]:
+    def draw(self, count: int, random: np.random.Generator) -> tuple[Floats, Floats]:
         """Return scrambled Sobol points, a column each, and their weights."""
         from scipy.special import ndtri
         from scipy.stats import qmc
@@ -112,7 +112,7 @@ class Step(NamedTuple):
     undefined: Flags
 
 
-def walk(years: list[Year], u: Array, fixed: int, random: np.random.Generator) -> Iterator[Step]:
+def walk(years: list[Year], u: Floats, fixed: int, random: np.random.Generator) -> Iterator[Step]:
     """Go through the years. `alive` is the state at a year's start."""
     alive = np.ones(u.shape[1], dtype=np.bool_)
     plain, previous = u.copy(), None

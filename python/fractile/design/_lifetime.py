@@ -7,17 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._analyses import form
-from .._analyze import AnalysisResult, analyze
-from .._answers import Answer, positive, random_names
-from .._checks import choice, whole
-from .._errors import ConvergenceError, InputError
-from .._functions import Array
-from .._problem import Problem
-from .._records import Field, Table
-from .._results import DesignPoint, _figure
+from .._methods.analyze import analyze
+from .._methods.index import form
+from .._model.problem import Problem
+from .._model.variants import changed, checked, random_names
+from .._support.checks import Floats, choice, listed, positive, whole
+from .._support.errors import ConvergenceError, InputError
+from ..results import AnalysisResult, DesignPoint, LifetimeResult
 from ._histories import Mixture, Year, adapt, walk
-from ._variants import changed, checked, listed
 
 _MOST_YEARS = 10_000
 _CHECKED_YEARS = 5
@@ -26,47 +23,6 @@ _PILOTS = 6
 _FEWEST_BATCHES = 16
 # A year's rate rests on fewer failures than the sum over the years does.
 _RATE_SLACK = 5
-_SHOWN_YEARS = 12
-
-_Floats = tuple[float, ...]
-
-
-class LifetimeResult(Answer):
-    """The answer of `lifetime`. The tuples have an entry for each of `years`."""
-
-    __slots__ = ()
-    _kind = "lifetime"
-    _title = "Reliability over time"
-
-    pf = Field[float]("The probability of failure by the end of the last year.")
-    beta = Field[float]("Its reliability index.")
-    cov = Field[float]("Its standard error, as a share of it.")
-    years = Field[tuple[int, ...]]("The years after those survived.")
-    cumulative_pf = Field[_Floats]("The probability of failure by the end of each year.")
-    cumulative_beta = Field[_Floats]("Its reliability index.")
-    cumulative_error = Field[_Floats]("Its standard error.")
-    rate = Field[_Floats]("The probability of failure in each year, given survival until then.")
-    rate_beta = Field[_Floats]("Its reliability index.")
-    rate_error = Field[_Floats]("Its standard error.")
-    converged = Field[bool]("False if the target cov was missed or a check failed.")
-    evaluations = Field[int]("At how many points the limit state was evaluated.")
-    seed = Field[int]("The seed that repeats the run.")
-
-    def _tables(self) -> list[Table]:
-        count = len(self.years)
-        stride = math.ceil(count / _SHOWN_YEARS)
-        rows = [
-            (
-                str(self.years[i]),
-                _figure(self.cumulative_pf[i], 4),
-                _figure(self.cumulative_error[i], 2),
-                _figure(self.cumulative_beta[i], 4),
-                _figure(self.rate[i], 4),
-                _figure(self.rate_error[i], 2),
-            )
-            for i in sorted({0, *range(stride - 1, count, stride), count - 1})
-        ]
-        return [[("year", "pf", "error", "beta", "rate", "error"), *rows]]
 
 
 def lifetime(
@@ -119,7 +75,7 @@ def lifetime(
         if not adapt(mixture, life, fixed, size, random):
             break
 
-    batches: list[Array] = []
+    batches: list[Floats] = []
     while True:
         for _ in range(max(len(batches) // 4, 4) if batches else _FEWEST_BATCHES):
             batches.append(_batch(mixture, life, fixed, size, random))
@@ -243,7 +199,7 @@ def _explore(
 
 def _batch(
     mixture: Mixture, life: list[Year], fixed: int, size: int, random: np.random.Generator
-) -> Array:
+) -> Floats:
     """Estimate for each year P(alive at its start), P(first failure), P(failure), P(undefined)."""
     u, weights = mixture.draw(size, random)
     rows = [
@@ -253,7 +209,7 @@ def _batch(
     return np.array(rows, dtype=np.float64) / float(size)
 
 
-def _ratio(above: Array, below: Array) -> tuple[Array, Array]:
+def _ratio(above: Floats, below: Floats) -> tuple[Floats, Floats]:
     """Return the ratio of the batches' means, and its standard error."""
     with np.errstate(all="ignore"):
         scale = below.mean(axis=0)
@@ -262,7 +218,7 @@ def _ratio(above: Array, below: Array) -> tuple[Array, Array]:
     return ratio, scatter / math.sqrt(len(above))
 
 
-def _refuse_gaps(alive: Array, alone: Array, undefined: Array, survived: int) -> None:
+def _refuse_gaps(alive: Floats, alone: Floats, undefined: Floats, survived: int) -> None:
     if not alive[:, survived].any():
         raise ConvergenceError(
             f"no sample survived {survived} years, so the model all but rules that out; check it"
@@ -275,7 +231,9 @@ def _refuse_gaps(alive: Array, alone: Array, undefined: Array, survived: int) ->
         )
 
 
-def _disagreements(checks: dict[Year, AnalysisResult], life: list[Year], alone: Array) -> list[str]:
+def _disagreements(
+    checks: dict[Year, AnalysisResult], life: list[Year], alone: Floats
+) -> list[str]:
     """Compare single years with `analyze`, which looks for failure regions in more ways."""
     mean, error = _ratio(alone, np.ones_like(alone))
     doubts = []

@@ -5,47 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from .._analyses import form
-from .._analyze import analyze
-from .._answers import Answer, positive, random_names
-from .._checks import choice, is_number, shown
-from .._distributions import Maximum, as_distribution
-from .._errors import ConvergenceError, InputError
-from .._index_analyses import sorm, system
-from .._problem import Problem
-from .._records import Field, Table
-from .._results import Result, SamplingResult, _figure
-from .._samplers import monte_carlo
+from .._distributions.conversion import as_distribution
+from .._distributions.families import Maximum
+from .._methods.analyze import analyze
+from .._methods.index import form, sorm, system
+from .._methods.samplers import monte_carlo
+from .._model.problem import Problem
+from .._model.variants import changed, checked, random_names
+from .._support.checks import choice, is_number, positive, shown
+from .._support.errors import ConvergenceError, InputError
+from ..results import LoadCasesResult, ReliabilityResult, SamplingResult
 from ._combinations import read_combinations
-from ._variants import changed, checked
 
-_METHODS: dict[str, Callable[..., Result]] = {
+_METHODS: dict[str, Callable[..., ReliabilityResult]] = {
     "analyze": analyze,
     "form": form,
     "sorm": sorm,
     "system": system,
     "monte_carlo": monte_carlo,
 }
-
-
-class LoadCasesResult(Answer):
-    """The answer of `analyze_combinations` and `turkstra`."""
-
-    __slots__ = ()
-    _kind = "load_cases"
-    _title = "Load cases"
-
-    governing = Field[str]("The name of the case with the largest pf.")
-    pf = Field[float]("Its probability of failure.")
-    beta = Field[float]("Its reliability index.")
-    cases = Field[dict[str, Result]]("Each case's result by name.", lambda d: dict(d["cases"]))
-
-    def _tables(self) -> list[Table]:
-        rows = [
-            (name, _figure(case.pf), _figure(case.beta), "governs" * (name == self.governing))
-            for name, case in self.cases.items()
-        ]
-        return [[("case", "pf", "beta", ""), *rows]]
 
 
 def analyze_combinations(

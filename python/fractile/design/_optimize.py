@@ -9,17 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .._analyses import _require_problem
-from .._analyze import AnalysisResult
-from .._checks import choice
-from .._design_table import read_bounds, read_start
-from .._errors import ConvergenceError, InputError
-from .._functions import Array
-from .._index_results import _table
-from .._parameter_formulas import read_constraints, read_term
-from .._problem import Problem
-from .._records import Field, Record, Table
-from .._results import Result, _figure
+from .._model.design_table import read_bounds, read_start
+from .._model.parameter_formulas import read_constraints, read_term
+from .._model.problem import Problem
+from .._model.variants import checked
+from .._support.checks import Floats, choice
+from .._support.errors import ConvergenceError, InputError
+from ..results import AnalysisResult, DesignedMode, OptimumResult
 from ._estimates import NO_ANSWER, Sampling, index_error
 from ._optimize_models import Models, bounded, single_mode
 from ._optimize_space import CERTAIN, HOPELESS, Model, Space
@@ -31,57 +27,6 @@ _Target = float | Mapping[str, float] | None
 _ROUNDS = 10
 # Where first order is off by more than this in beta, its slopes aren't trusted either.
 _MISLEADING = 0.05
-
-
-class DesignedMode(Record):
-    """One failure mode of the chosen design."""
-
-    __slots__ = ()
-
-    pf = Field[float]("Its probability of failure.")
-    beta = Field[float]("The index that goes with it.")
-    interval = Field[tuple[float, float] | None]("The 95% interval of pf; None if first-order.")
-    target_pf = Field[float | None]("Its own target, if it has one.")
-
-
-class OptimumResult(Result):
-    """The answer of `fractile.design.optimize`. ``pf`` is the whole system's, simulated."""
-
-    __slots__ = ()
-    _kind = "optimum"
-    _title = "Optimum design"
-
-    values = Field[dict[str, float]]("The chosen parameters.", lambda d: dict(d["values"]))
-    cost = Field[float]("The value of `cost`, without the expected loss.")
-    expected_loss = Field[float]("failure_cost * pf, or 0.")
-    total_cost = Field[float]("Their sum.", lambda d: d["cost"] + d["expected_loss"])
-    target_pf = Field[float | None]("The system's target, if it has one.")
-    interval = Field[tuple[float, float]]("The 95% interval of pf.")
-    modes = Field[dict[str, DesignedMode]]("The named modes.", lambda d: dict(d["modes"]))
-    seed = Field[int]("The seed that repeats the run.")
-    analysis = Field[AnalysisResult]("The simulation that verified the design.")
-
-    def _rows(self) -> list[tuple[str, str]]:
-        rows = [("95% interval", " to ".join(map(_figure, self.interval)))]
-        if self.target_pf is not None:
-            rows.append(("target pf", _figure(self.target_pf)))
-        return [*rows, ("method", self.method), ("seed", str(self.seed))]
-
-    def _tables(self) -> list[Table]:
-        costs = [("cost", _figure(self.cost, 6))]
-        if self.expected_loss:
-            costs.append(("expected loss", _figure(self.expected_loss, 6)))
-            costs.append(("total", _figure(self.total_cost, 6)))
-        values = [(name, _figure(value, 6)) for name, value in self.values.items()]
-        modes: list[tuple[float, tuple[str, ...]]] = []
-        for name, mode in self.modes.items():
-            target = "" if mode.target_pf is None else _figure(mode.target_pf)
-            source = "simulation" if mode.interval else "first order"
-            modes.append((mode.pf, (name, _figure(mode.beta), _figure(mode.pf), source, target)))
-        targeted = any(mode.target_pf for mode in self.modes.values())
-        head = ("mode", "beta", "pf", "by", "target" if targeted else "")
-        tables = [costs, [("parameter", "value"), *values], *super()._tables()]
-        return [*tables, _table(head, modes)] if modes else tables
 
 
 def optimize(
@@ -119,7 +64,7 @@ def optimize(
     Raises:
         ConvergenceError: No design was found that meets the targets and constraints.
     """
-    _require_problem(problem)
+    checked(problem)
     fixed = problem._fixed()
     names = list(fixed)
     limits = read_bounds(bounds, names)
@@ -195,7 +140,7 @@ def _mode(result: Any, target: float | None = None) -> DesignedMode:
 
 
 def _modes(
-    models: Models, x: Array, sampled: bool, sampling: Sampling, targeted: Mapping[str, float]
+    models: Models, x: Floats, sampled: bool, sampling: Sampling, targeted: Mapping[str, float]
 ) -> dict[str, DesignedMode]:
     """Return the modes' figures: first-order ones where those were found good, else sampled."""
     problem = models.problem(x)
@@ -222,7 +167,7 @@ class _Search:
         self.sampled = False
         self.warnings: list[str] = []
 
-    def run(self) -> tuple[Array, list[AnalysisResult]]:
+    def run(self) -> tuple[Floats, list[AnalysisResult]]:
         space, models = self._space, self._models
         model = models.first_order
         starts = space.starts(model, climb=lambda x: space.safest(x, model))
@@ -234,7 +179,7 @@ class _Search:
         self.sampled = True
         return self._by_sampling(guess)
 
-    def _at_edge(self, x: Array) -> bool:
+    def _at_edge(self, x: Floats) -> bool:
         """Tell whether the descent was stopped by something other than a target."""
         space, model = self._space, self._models.first_order
         if space.weighs_failure:
@@ -245,7 +190,7 @@ class _Search:
         cost = space.cost(x)
         return space.cost(space.cheapest(x, None)) < cost - 1e-6 * abs(cost)
 
-    def _by_sampling(self, guess: Array | None) -> tuple[Array, list[AnalysisResult]]:
+    def _by_sampling(self, guess: Floats | None) -> tuple[Floats, list[AnalysisResult]]:
         space, models = self._space, self._models
         safe = space.starts(models.rough, climb=self._climb)[0]
         if space.margin(safe, models.rough) < 0 and space.margin(safe, models.sampled) < 0:
@@ -276,7 +221,7 @@ class _Search:
             )
         return found
 
-    def _climb(self, x: Array) -> Array:
+    def _climb(self, x: Floats) -> Floats:
         """Raise the sampled margin."""
         space, models = self._space, self._models
         steps = space.scale(x) / 20
@@ -292,7 +237,7 @@ class _Search:
             x = best
         return x
 
-    def _infeasible(self, x: Array) -> Exception:
+    def _infeasible(self, x: Floats) -> Exception:
         space, indices = self._space, self._models.sampled(x)
         if indices[0] == HOPELESS and self._models.last_error:
             return self._models.last_error
@@ -304,14 +249,14 @@ class _Search:
             "loosen the constraints; if pf no longer falls with size, reduce the scatter"
         )
 
-    def _verify(self, x: Array, model: Model) -> tuple[Array, list[AnalysisResult]] | None:
+    def _verify(self, x: Floats, model: Model) -> tuple[Floats, list[AnalysisResult]] | None:
         """Shift the model's indices until they agree with a simulation where that matters."""
         space = self._space
         # Together, the tests of all targets raise a false alarm once in twenty times.
         deviations = beta_of(0.025 / max(int(np.isfinite(space.targets).sum()), 1))
         shift, counts = np.zeros((2, len(space.targets)))
 
-        def shifted(y: Array) -> Array:
+        def shifted(y: Floats) -> Floats:
             indices = model(y)
             return indices if indices[0] == HOPELESS else indices + shift
 
@@ -343,6 +288,6 @@ class _Search:
         return None
 
 
-def _measured(results: Sequence[AnalysisResult]) -> tuple[Array, Array]:
+def _measured(results: Sequence[AnalysisResult]) -> tuple[Floats, Floats]:
     """Return the indices and their standard errors."""
     return bounded([r.beta for r in results]), np.array([index_error(r) for r in results])

@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._analyze import AnalysisResult
-from .._functions import Array
-from .._index_analyses import system
-from .._index_results import SystemResult
-from .._problem import Problem
+from .._methods.index import system
+from .._model.problem import Problem
+from .._support.checks import Floats
+from ..results import AnalysisResult, SystemResult
 from ._estimates import NO_ANSWER, Sampling
 from ._optimize_space import CERTAIN, HOPELESS, Model, Space
 
@@ -27,7 +26,7 @@ def single_mode(problem: Problem, mode: str) -> Problem:
     return Problem(**{**problem._definition, **changes})
 
 
-def bounded(indices: Sequence[float]) -> Array:
+def bounded(indices: Sequence[float]) -> Floats:
     """Return finite indices. Certain failure stays just above having no answer."""
     return np.clip(np.array(indices, dtype=np.float64), HOPELESS + 1, CERTAIN)
 
@@ -45,14 +44,14 @@ class Models:
         self.rough = self._remembered(lambda x: self._sampled(x, 0.05))
         self.sampled = self._remembered(lambda x: self._sampled(x, 0.01))
 
-    def problem(self, x: Array) -> Problem:
+    def problem(self, x: Floats) -> Problem:
         """Return the problem of a design."""
         return self._problem.with_parameters(**self._space.values(x))
 
-    def _remembered(self, indices: Callable[[Array], list[float]]) -> Model:
-        known: dict[bytes, Array] = {}
+    def _remembered(self, indices: Callable[[Floats], list[float]]) -> Model:
+        known: dict[bytes, Floats] = {}
 
-        def model(x: Array) -> Array:
+        def model(x: Floats) -> Floats:
             if (key := x.tobytes()) not in known:
                 try:
                     known[key] = bounded(indices(x))
@@ -63,34 +62,34 @@ class Models:
 
         return model
 
-    def system(self, x: Array) -> SystemResult:
+    def system(self, x: Floats) -> SystemResult:
         """Analyse a design to first order."""
         result = system(self.problem(x))
         self.evaluations += result.evaluations
         return result
 
-    def _first_order(self, x: Array) -> list[float]:
+    def _first_order(self, x: Floats) -> list[float]:
         result = self.system(x)
         modes = result.modes if self._modes else {}
         # A single mode that is a min or max comes back in pieces, under other names.
         return [result.beta, *(modes.get(mode, result).beta for mode in self._modes)]
 
     def _each(
-        self, x: Array, analysis: Callable[[Problem], AnalysisResult]
+        self, x: Floats, analysis: Callable[[Problem], AnalysisResult]
     ) -> list[AnalysisResult]:
         whole = self.problem(x)
         results = [analysis(p) for p in (whole, *(single_mode(whole, m) for m in self._modes))]
         self.evaluations += sum(result.evaluations for result in results)
         return results
 
-    def _sampled(self, x: Array, cov: float) -> list[float]:
+    def _sampled(self, x: Floats, cov: float) -> list[float]:
         return [r.beta for r in self._each(x, lambda problem: self._sampling.rough(problem, cov))]
 
-    def verify(self, x: Array) -> list[AnalysisResult]:
+    def verify(self, x: Floats) -> list[AnalysisResult]:
         """Analyse the system and each mode with a target, from seeds not used before."""
         return self._each(x, self._sampling.fresh)
 
-    def surface(self, x: Array, steps: Array) -> Model:
+    def surface(self, x: Floats, steps: Floats) -> Model:
         """Fit a parabola along each axis to sampled indices. The steps are adapted in place."""
         space, here = self._space, self.sampled(x)
         watched = here < space.targets + 1
@@ -113,7 +112,7 @@ class Models:
                 bends[:, axis] = np.minimum((secants[1] - secants[0]) / np.ptp(offsets), 0)
         return lambda y: here + slopes @ (y - x) + bends @ (y - x) ** 2
 
-    def _neighbours(self, x: Array, axis: int, step: float) -> tuple[Array, Array]:
+    def _neighbours(self, x: Floats, axis: int, step: float) -> tuple[Floats, Floats]:
         """Return the offsets to either side that have an answer, and the indices' changes."""
         offsets, rises = [], []
         for side in (-1, 1):
@@ -125,7 +124,7 @@ class Models:
                 rises.append(self.sampled(near) - self.sampled(x))
         return np.array(offsets), np.array(rises)
 
-    def follow_samples(self, x: Array) -> tuple[Array, Model, bool]:
+    def follow_samples(self, x: Floats) -> tuple[Floats, Model, bool]:
         """Optimise on fitted surfaces. Return the design, its surface, and whether it settled."""
         space = self._space
         steps, reach, last = space.scale(x) / 20, np.full(len(x), 4.0), np.zeros(len(x))

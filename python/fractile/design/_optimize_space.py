@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import ConvergenceError, InputError
-from .._functions import Array
-from .._parameter_formulas import Constraint, Term
+from .._model.parameter_formulas import Constraint, Term
+from .._support.checks import Floats
+from .._support.errors import ConvergenceError, InputError
 from ._target import pf_of
 
 # The indices of a design: the system's, then those of the modes that have targets.
-Model = Callable[[Array], Array]
+Model = Callable[[Floats], Floats]
 
 # Stand-ins for the infinite indices of certain failure (or no answer) and of none.
 HOPELESS, CERTAIN = -40.0, 40.0
@@ -33,31 +33,31 @@ class Space:
         bounds: Mapping[str, tuple[float, float]],
         costs: tuple[Term, Term | None],
         constraints: Sequence[Constraint],
-        targets: Array,
+        targets: Floats,
     ) -> None:
         self._fixed, self.names = fixed, list(bounds)
         self._cost, self._failure_cost = costs
         self._constraints, self.targets = constraints, targets
         self.weighs_failure = self._failure_cost is not None
         lower, upper = np.array(list(bounds.values())).T
-        self.start: Array = np.clip([fixed[name] for name in bounds], lower, upper)
+        self.start: Floats = np.clip([fixed[name] for name in bounds], lower, upper)
         reach = _OPEN_REACH * np.where(self.start == 0, 1, abs(self.start))
-        self.lower: Array = np.where(np.isinf(lower), -reach, lower)
-        self.upper: Array = np.where(np.isinf(upper), reach, upper)
+        self.lower: Floats = np.where(np.isinf(lower), -reach, lower)
+        self.upper: Floats = np.where(np.isinf(upper), reach, upper)
         width = np.where(np.isinf(upper - lower) | (upper == lower), 1, upper - lower)
         self._typical = np.where(self.start == 0, width / 10, np.minimum(abs(self.start), width))
 
-    def values(self, x: Array) -> dict[str, float]:
+    def values(self, x: Floats) -> dict[str, float]:
         """Return a design by name."""
         return dict(zip(self.names, x.tolist(), strict=True))
 
-    def scale(self, x: Array) -> Array:
+    def scale(self, x: Floats) -> Floats:
         """Return each parameter's size near a design."""
         size = np.where(abs(x) > 1e-9 * self._typical, abs(x), self._typical)
         width = self.upper - self.lower
         return np.where(width > 0, np.minimum(size, width), size)
 
-    def _term(self, term: Term, x: Array) -> float:
+    def _term(self, term: Term, x: Floats) -> float:
         try:
             return term({**self._fixed, **self.values(x)})
         except InputError:
@@ -65,11 +65,11 @@ class Space:
         except (ValueError, ArithmeticError):
             return math.nan
 
-    def cost(self, x: Array) -> float:
+    def cost(self, x: Floats) -> float:
         """Return the cost of building."""
         return self._term(self._cost, x)
 
-    def loss(self, x: Array, pf: float) -> float:
+    def loss(self, x: Floats, pf: float) -> float:
         """Return the expected loss."""
         if self._failure_cost is None:
             return 0.0
@@ -77,32 +77,32 @@ class Space:
             raise InputError(f"failure_cost is {loss:g} at {self.describe(x)}; it can't be below 0")
         return loss * pf
 
-    def total(self, x: Array, model: Model | None) -> float:
+    def total(self, x: Floats, model: Model | None) -> float:
         """Return what is minimised, or infinity where it is undefined."""
         total = self.cost(x)
         if model and self.weighs_failure:
             total += self.loss(x, pf_of(model(x)[0]))
         return total if math.isfinite(total) else math.inf
 
-    def margin(self, x: Array, model: Model) -> float:
+    def margin(self, x: Floats, model: Model) -> float:
         """Return by how much the index that is worst off exceeds its target."""
         indices = model(x)
         return HOPELESS if indices[0] == HOPELESS else float(np.min(indices - self.targets))
 
-    def describe(self, x: Array) -> str:
+    def describe(self, x: Floats) -> str:
         """Return a design in words."""
         shown = [f"{name} = {value:.6g}" for name, value in self.values(x).items()]
         return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")
 
-    def _slacks(self, x: Array) -> Array:
+    def _slacks(self, x: Floats) -> Floats:
         return np.array([self._term(constraint.slack, x) for constraint in self._constraints])
 
-    def _slack_units(self, x: Array) -> Array:
+    def _slack_units(self, x: Floats) -> Floats:
         """Return how much each constraint changes with the parameters, which frees it of units."""
         norms = np.linalg.norm(self._jacobian(self._slacks, x, self.scale(x)), axis=1)
         return np.where(norms > 0, norms, 1.0)
 
-    def broken(self, x: Array) -> list[str]:
+    def broken(self, x: Floats) -> list[str]:
         """Return the constraints that a design breaks."""
         slacks = self._slacks(x) / self._slack_units(x)
         return [
@@ -111,7 +111,7 @@ class Space:
             if not (-abs(slack) if constraint.equality else slack) >= -1e-7
         ]
 
-    def _jacobian(self, function: Model, x: Array, scale: Array) -> Array:
+    def _jacobian(self, function: Model, x: Floats, scale: Floats) -> Floats:
         """Differentiate by the scaled parameters, without leaving the bounds."""
         here = function(x)
         jacobian = np.zeros((len(here), len(x)))
@@ -125,11 +125,11 @@ class Space:
 
     def _descend(
         self,
-        objective: Callable[[Array], float],
-        x: Array,
+        objective: Callable[[Floats], float],
+        x: Floats,
         model: Model | None = None,
-        box: tuple[Array, Array] | None = None,
-    ) -> Array:
+        box: tuple[Floats, Floats] | None = None,
+    ) -> Floats:
         """Run SLSQP once, with variables, objective and constraints all scaled to about 1."""
         from scipy.optimize import minimize
 
@@ -138,7 +138,7 @@ class Space:
         targeted = np.isfinite(self.targets) & (model is not None)
         equal = np.array([constraint.equality for constraint in self._constraints], dtype=bool)
 
-        def design(z: Array) -> Array:
+        def design(z: Floats) -> Floats:
             return np.clip(x + z * scale, lower, upper)
 
         def scaled(function: Model, undefined: float) -> dict[str, Any]:
@@ -149,7 +149,7 @@ class Space:
                 "jac": lambda z: self._jacobian(function, design(z), scale),
             }
 
-        def at_least(y: Array) -> Array:
+        def at_least(y: Floats) -> Floats:
             margins = (model(y) - self.targets)[targeted] if model else np.empty(0)
             return np.concatenate([(self._slacks(y) / units)[~equal], margins])
 
@@ -181,7 +181,7 @@ class Space:
             end = np.where(abs(end - bound) < 1e-11 * scale, bound, end)
         return end
 
-    def allowed(self, x: Array) -> Array | None:
+    def allowed(self, x: Floats) -> Floats | None:
         """Return a design near this one that keeps the constraints, if one is found."""
         for _ in range(4):
             if not self.broken(x):
@@ -189,13 +189,13 @@ class Space:
             x = self._descend(lambda _: 0.0, x)
         return None if self.broken(x) else x
 
-    def accepts(self, x: Array, model: Model | None) -> bool:
+    def accepts(self, x: Floats, model: Model | None) -> bool:
         """Tell whether a design keeps the constraints and meets the targets."""
         return not self.broken(x) and (model is None or self.margin(x, model) >= -_TOLERANCE)
 
     def cheapest(
-        self, x: Array, model: Model | None, box: tuple[Array, Array] | None = None
-    ) -> Array:
+        self, x: Floats, model: Model | None, box: tuple[Floats, Floats] | None = None
+    ) -> Floats:
         """Descend, rescale and descend again until nothing is gained. The end may be infeasible."""
         best = x if self.accepts(x, model) else None
         for _ in range(6):
@@ -211,7 +211,7 @@ class Space:
                 break
         return x if best is None else best
 
-    def safest(self, x: Array, model: Model) -> Array:
+    def safest(self, x: Floats, model: Model) -> Floats:
         """Raise the margin from a design, as far as is of any use."""
         for _ in range(3):
             found = self._descend(lambda y: -min(self.margin(y, model), 0.5), x)
@@ -220,7 +220,7 @@ class Space:
             x = found
         return x
 
-    def candidates(self) -> list[Array]:
+    def candidates(self) -> list[Floats]:
         """Return designs that keep the constraints: first the start, last the cheapest."""
         width = self.upper - self.lower
         spread = np.random.default_rng(0).random((6, len(width)))
@@ -244,7 +244,7 @@ class Space:
             raise InputError(f"cost is not a finite number at {self.describe(found[0])}")
         return [*priced, self.cheapest(min(priced, key=self.cost), None)]
 
-    def border(self, unsafe: Array, safe: Array, model: Model) -> Array:
+    def border(self, unsafe: Floats, safe: Floats, model: Model) -> Floats:
         """Return a design on the line between two that only just meets the targets."""
         for _ in range(40):
             if self.margin(safe, model) < 0.02 or np.allclose(unsafe, safe, rtol=1e-5, atol=0):
@@ -253,7 +253,7 @@ class Space:
             unsafe, safe = (middle, safe) if self.margin(middle, model) < 0 else (unsafe, middle)
         return safe
 
-    def starts(self, model: Model, *, climb: Callable[[Array], Array]) -> list[Array]:
+    def starts(self, model: Model, *, climb: Callable[[Floats], Floats]) -> list[Floats]:
         """Return the most promising starts, best first, or the safest design if none will do."""
         *others, cheap = self.candidates()
         safe = [x for x in (*others, cheap) if self.margin(x, model) >= 0]

@@ -7,51 +7,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._analyses import _compile, form
-from .._answers import (
-    STANDARD,
-    Answer,
-    numbers_by_name,
-    probability,
-    random_names,
-    require_positive,
-)
-from .._checks import choice, finite
-from .._errors import InputError
-from .._problem import Problem, _by_name
-from .._records import Field, Table
-from .._results import IndexResult, _figure
+from .._distributions.families import STANDARD
+from .._methods.index import form
+from .._methods.options import prepared
+from .._model.problem import Problem, _by_name
+from .._model.variants import random_names
+from .._support.checks import choice, finite, probability, require_positive
+from .._support.errors import InputError
+from ..results import IndexResult, PartialFactors
 from ._target import target_beta
 
 if TYPE_CHECKING:
     from .. import _core
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 # A slope below this, out of about 1, is rounding or the error of a difference.
 _NO_SLOPE = 1e-7
 _STEP = 1e-2
-
-
-class PartialFactors(Answer):
-    """The answer of `partial_factors`."""
-
-    __slots__ = ()
-    _kind = "partial_factors"
-    _title = "Partial factors"
-
-    beta = Field[float]("The index that the design values belong to.")
-    beta_form = Field[float]("The problem's own first-order index.")
-    factors = numbers_by_name("A resistance is divided by its own, a load multiplied.", "factors")
-    characteristic_values = numbers_by_name("What the factors apply to.", "characteristic")
-    design_values = numbers_by_name("Those of all random variables.", "design_values")
-    alpha = numbers_by_name("The direction cosines of the design point.", "alpha")
-    roles = Field[dict[str, str]]("'resistance' or 'load'.", lambda d: dict(d["roles"]))
-
-    def _tables(self) -> list[Table]:
-        columns, roles = (self.characteristic_values, self.design_values, self.factors), self.roles
-        rows = [(name, roles[name], *(_figure(c[name]) for c in columns)) for name in roles]
-        head = ("variable", "role", "characteristic", "design", "factor")
-        return [[("beta", _figure(self.beta))], [head, *rows]]
 
 
 def partial_factors(
@@ -71,7 +43,7 @@ def partial_factors(
         pf: A target. The design point is moved along its direction to that distance.
         beta: The target as an index. Without either, the design point stays where it is.
     """
-    native = _compile(problem).native
+    native = prepared(problem).native
     characteristic = _characteristic(problem, native, values, fractiles)
     target = None if pf is None and beta is None else target_beta(pf, beta)
     result = form(problem)

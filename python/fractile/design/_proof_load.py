@@ -6,41 +6,14 @@ import math
 
 import numpy as np
 
-from .._answers import Answer, positive
-from .._checks import finite
-from .._distributions import Distribution, as_distribution
-from .._errors import InputError
-from .._functions import Array
-from .._records import Field, Table
-from .._results import _figure
+from .._distributions.base import Distribution
+from .._distributions.conversion import as_distribution
+from .._support.checks import Floats, finite, positive
+from .._support.errors import InputError
+from ..results import ProofLoadResult
 
 # Standard space as far as floats hold its probabilities.
 _REACH = 37.0
-
-
-class ProofLoadResult(Answer):
-    """The answer of `best_proof_load`. Costs are shares of that of a failure in service."""
-
-    __slots__ = ()
-    _kind = "proof_load"
-    _title = "Best proof load"
-
-    load = Field[float | None]("The proof load, or None if it is best not to test.")
-    pf = Field[float]("The probability of failure in service after that.")
-    test_pf = Field[float]("The probability of failure in the test.")
-    cost = Field[float]("The expected cost.")
-    prior_pf = Field[float]("The probability of failure, and so the cost, without a test.")
-
-    def _tables(self) -> list[Table]:
-        return [
-            [
-                ("proof load", "no test" if self.load is None else _figure(self.load)),
-                ("pf in the test", _figure(self.test_pf)),
-                ("pf in service", _figure(self.pf)),
-                ("pf without a test", _figure(self.prior_pf)),
-                ("expected cost", _figure(self.cost)),
-            ]
-        ]
 
 
 def best_proof_load(
@@ -95,7 +68,7 @@ def best_proof_load(
     return ProofLoadResult({**best, "prior_pf": prior, "warnings": ()})
 
 
-def _edges(strength: Distribution, demand: Distribution) -> Array:
+def _edges(strength: Distribution, demand: Distribution) -> Floats:
     """Return panels in the resistance's standard space, fine enough for both distributions."""
     grid = np.linspace(-_REACH, _REACH, 297)
     loads = demand._numeric().from_standard(grid)

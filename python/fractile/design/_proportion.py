@@ -6,15 +6,14 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .._analyses import _require_problem
-from .._checks import choice, is_number, shown
-from .._design_table import read_range
-from .._errors import ConvergenceError, InputError
-from .._index_analyses import system
-from .._methods import METHODS, SIZING_METHODS
-from .._problem import Problem
-from .._records import Field, Table
-from .._results import Result, _figure
+from .._methods import METHODS
+from .._methods.index import system
+from .._model.design_table import SIZING_METHODS, read_range
+from .._model.problem import Problem
+from .._model.variants import checked
+from .._support.checks import choice, is_number, shown
+from .._support.errors import ConvergenceError, InputError
+from ..results import ProportionResult, ReliabilityResult
 from ._estimates import Sampling, index_error
 from ._roots import Curve, Point, Root
 from ._target import beta_of, pf_of, target_beta
@@ -25,37 +24,6 @@ _PLAIN = ("monte_carlo", "latin_hypercube", "sobol")
 _MOST_PLAIN_SAMPLES = 1e10
 # A smaller jump of the index is a method's own rounding.
 _STEP = 2e-3
-
-
-class ProportionResult(Result):
-    """The answer of `fractile.design.proportion`. ``pf`` and ``beta`` are the final check's."""
-
-    __slots__ = ()
-    _kind = "proportion"
-    _title = "Size for a target"
-
-    name = Field[str]("The parameter.")
-    value = Field[float]("Its value.")
-    value_interval = Field[tuple[float, float] | None]("The value's 95% interval, if sampled.")
-    safe_side = Field[str]("'above' if somewhat larger values are safer, else 'below'.")
-    target_pf = Field[float]("The probability that was asked for.")
-    target_beta = Field[float]("The index that goes with it.")
-    interval = Field[tuple[float, float] | None]("The 95% interval of pf, if sampled.")
-    seed = Field[int | None]("The seed that repeats the run, if it sampled.")
-    analysis = Field[Result | None]("The final analysis, unless a function gave only pf.")
-
-    def _tables(self) -> list[Table]:
-        limit = "at least" if self.safe_side == "above" else "at most"
-        rows = [(self.name, f"{limit} {_figure(self.value, 7)}")]
-        if self.value_interval:
-            rows.append(("95% interval", " to ".join(_figure(x, 7) for x in self.value_interval)))
-        rows.append(("target", f"pf {_figure(self.target_pf)}, beta {_figure(self.target_beta)}"))
-        return [rows, *super()._tables()]
-
-    def _rows(self) -> list[tuple[str, str]]:
-        rows = [("95% interval", " to ".join(map(_figure, self.interval)))] if self.interval else []
-        rows.append(("method", self.method))
-        return rows if self.seed is None else [*rows, ("seed", str(self.seed))]
 
 
 def proportion(
@@ -92,7 +60,7 @@ def proportion(
     Raises:
         ConvergenceError: No value meets the target. The message gives the nearest miss.
     """
-    _require_problem(problem)
+    checked(problem)
     if not isinstance(name, str):
         raise InputError(f"name must be the name of one parameter, not {shown(name)}")
     start = problem._fixed().get(name, 0.0)
@@ -157,7 +125,7 @@ def proportion(
             "target_beta": target,
             "interval": getattr(final, "interval", None),
             "seed": sampling.seed if sampled else None,
-            "analysis": final if isinstance(final, Result) else None,
+            "analysis": final if isinstance(final, ReliabilityResult) else None,
         }
     )
 
@@ -229,7 +197,7 @@ class _Sizing:
             if result.pf_third_moment is None:
                 raise ConvergenceError("the margin's skew is unknown, so it has no third moment")
             return beta_of(result.pf_third_moment)
-        if isinstance(result, Result):
+        if isinstance(result, ReliabilityResult):
             return result.beta
         pf = getattr(result, "pf", result)
         if not (is_number(pf) and 0 <= pf <= 1):

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._answers import distribution, random_names
-from .._errors import InputError
-from .._functions import Function, Names
-from .._problem import Problem
+from .._distributions.conversion import distribution
+from .._model.functions import Function, Names
+from .._model.problem import Problem
+from .._model.variants import random_names
+from .._support.errors import InputError
 
 if TYPE_CHECKING:
-    from .._distribution_base import Floats
+    from .._support.checks import Floats
 
 _ASSIGNMENT = re.compile(r"\s*([^\s=<>!()*/%^+,-]+)\s*(?:\*\*|//|[-+*/%^])?=(?!=)")
 

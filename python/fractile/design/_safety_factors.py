@@ -7,21 +7,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .._answers import (
-    STANDARD,
-    Answer,
-    distribution,
-    numbers_by_name,
-    positive,
-    probability,
-    require_positive,
-)
-from .._checks import choice, finite
-from .._distributions import Distribution
-from .._errors import ConvergenceError, InputError
-from .._problem import _by_name
-from .._records import Field, Table
-from .._results import _figure
+from .._distributions.base import Distribution
+from .._distributions.conversion import distribution
+from .._distributions.families import STANDARD
+from .._model.problem import _by_name
+from .._support.checks import choice, finite, positive, probability, require_positive
+from .._support.errors import ConvergenceError, InputError
+from ..results import SplitFactor
 from ._target import target_beta
 
 # Standard space as far as a float can hold a tail's probability.
@@ -137,25 +129,6 @@ def _log_pf(resistance: Distribution, load: Distribution, scale: float) -> float
     if np.isnan(terms).any():
         raise ConvergenceError("a distribution gives NaN in its tail, so pf can't be integrated")
     return max(float(np.logaddexp.reduce(terms)), _LOG_NOTHING)
-
-
-class SplitFactor(Answer):
-    """The answer of `split_factor`."""
-
-    __slots__ = ()
-    _kind = "split_factor"
-    _title = "Split of the central factor"
-
-    factor = Field[float]("The central factor, which is the product of the factors.")
-    beta = Field[float]("The index that it gives.")
-    factors = numbers_by_name("Each cause's factor.", "factors")
-    coefficients = numbers_by_name("K in 1/(1 - beta·K·V) and 1 + beta·K·V.", "coefficients")
-
-    def _tables(self) -> list[Table]:
-        k = self.coefficients
-        rows = [(name, _figure(value), _figure(k[name])) for name, value in self.factors.items()]
-        head = [("central factor", _figure(self.factor)), ("beta", _figure(self.beta))]
-        return [head, [("cause", "factor", "K"), *rows]]
 
 
 def split_factor(

@@ -7,32 +7,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._answers import Answer, positive
-from .._errors import InputError
-from .._functions import Array
-from .._records import Field, Table
-from .._results import _figure
-from .._system import read_system
-from ._variants import failures_needed, listed
+from .._model.system import read_system
+from .._model.variants import failures_needed
+from .._support.checks import Floats, listed, positive
+from .._support.errors import InputError
+from ..results import SystemLifeResult
 
 _MOST_STATES = 40_000
 _STEP = 0.04
-
-
-class SystemLifeResult(Answer):
-    """The answer of `system_life`."""
-
-    __slots__ = ()
-    _kind = "system_life"
-    _title = "Life of a system"
-
-    mean = Field[float]("The mean time to failure.")
-    pf = Field[float | None]("The probability of failure by the given age, if one was given.")
-    rate = Field[float | None]("The system's failure rate at that age.")
-
-    def _tables(self) -> list[Table]:
-        rows = [("mean life", self.mean), ("pf", self.pf), ("failure rate", self.rate)]
-        return [[(name, _figure(value)) for name, value in rows if value is not None]]
 
 
 def system_life(
@@ -71,7 +53,7 @@ def system_life(
     return SystemLifeResult({"mean": mean, "pf": pf, "rate": rate, "warnings": ()})
 
 
-def _states(rates: list[float], needed: int, times: Array) -> tuple[Array, Array, Array]:
+def _states(rates: list[float], needed: int, times: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the system's survival, failure and density, each as a sum of positive terms."""
     # Row j: the probability of exactly j failures, and that times the summed rate of the rest.
     exactly = np.zeros((needed, len(times)))

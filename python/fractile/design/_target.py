@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from .._checks import finite
-from .._errors import InputError
+from .._support.checks import finite
+from .._support.errors import InputError
 
 # Beyond this index the probability is no normal floating-point number.
 LARGEST_BETA = 37.5

@@ -17,10 +17,10 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._checks import choice, finite, shown, unknown
-from .._distributions import Normal
-from .._errors import InputError
-from .._programs import Program
+from .._distributions.families import Normal
+from .._model.programs import Program
+from .._support.checks import choice, finite, shown, unknown
+from .._support.errors import InputError
 from ._outputs import Pattern, Reader, expression
 from ._paths import absolute, read_sources
 from ._process import RunError

@@ -9,8 +9,8 @@ import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from .._checks import choice, finite, shown
-from .._errors import InputError
+from .._support.checks import choice, finite, shown
+from .._support.errors import InputError
 from ._paths import STDOUT, inner_name, read_limited
 from ._process import Crash
 from ._template import text_of

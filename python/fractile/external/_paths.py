@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from .._checks import shown
-from .._errors import InputError
+from .._support.checks import shown
+from .._support.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 STDOUT, STDERR, REASON = "fractile-stdout.txt", "fractile-stderr.txt", "fractile-error.txt"

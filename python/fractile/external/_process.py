@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from .._errors import FractileError, InputError
+from .._support.errors import FractileError, InputError
 from ._paths import STDERR, STDOUT
 
 _TAIL_BYTES = 2000

@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._support.errors import InputError
 from ._outputs import Pattern, Reader, read_text
 from ._paths import REASON, STDERR, STDOUT, Source, refuse_clashes
 from ._process import Crash, RunError, run, tails

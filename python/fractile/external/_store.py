@@ -9,7 +9,7 @@ import random
 import sqlite3
 from collections.abc import Iterator
 
-from .._errors import InputError
+from .._support.errors import InputError
 
 _APPLICATION = int.from_bytes(b"FRAC", "big")
 _FORMAT = 1

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from .._errors import InputError
+from .._support.errors import InputError
 
 # At most 20 characters, which is all that CalculiX reads of a number.
 _DEFAULT_FORMAT = ".13g"

@@ -7,11 +7,11 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from .._checks import shown
-from .._errors import InputError
-from .._origin import problem_of
-from .._problem import Problem
-from .._results import Result
+from .._model.problem import Problem
+from .._support.checks import shown
+from .._support.errors import InputError
+from ..results import ReliabilityResult
+from ..results._provenance import problem_of
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 BLUE, RED, GREY = "#0072b2", "#d55e00", "#777777"
@@ -38,7 +38,7 @@ def require(given: object, kind: type | tuple[type, ...], what: str) -> None:
         raise InputError(f"this plot needs {what}, not {found}")
 
 
-def live_problem(result: Result) -> Problem:
+def live_problem(result: ReliabilityResult) -> Problem:
     """Return the problem of a result, for a plot that evaluates it."""
     if (problem := problem_of(result)) is None:
         raise InputError(

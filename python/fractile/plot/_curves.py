@@ -8,14 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from .._answers import STANDARD
-from .._checks import choice
-from .._errors import InputError
-from .._sweep_result import SweepResult
-from ..data._paper import ProbabilityPaper
-from ..design._fractiles import FractileCurve
-from ..design._lifetime import LifetimeResult
+from .._distributions.families import STANDARD
+from .._support.checks import choice
+from .._support.errors import InputError
 from ..design._target import pf_of, target_beta
+from ..results import FractileCurve, LifetimeResult, ProbabilityPaper, SweepResult
 from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, require
 
 _MOST_CURVES = 10

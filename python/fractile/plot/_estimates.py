@@ -7,11 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from .._analyze import AnalysisResult
-from .._errors import ConvergenceError, InputError
 from .._methods import METHODS
-from .._origin import origin_of
-from .._results import IndexResult, SamplingResult
+from .._support.errors import ConvergenceError, InputError
+from ..results import AnalysisResult, IndexResult, SamplingResult
+from ..results._provenance import provenance_of
 from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require
 
 _BARS = 15
@@ -28,7 +27,7 @@ def importance(result: IndexResult | AnalysisResult, *, ax: Axes | None = None) 
     names = sorted(shares, key=lambda name: -shares[name])
     kept = names if len(names) <= _BARS else names[: _BARS - 1]
     # With correlation or several design points, one alpha's sign does not tell a variable's role.
-    origin = origin_of(result)
+    origin = provenance_of(result)
     inputs = origin.get("problem") or origin.get("problem_outline", {})
     signed = len(result.design_points) == 1 and not inputs.get("correlation")
     bars = [
@@ -99,7 +98,7 @@ def convergence(result: SamplingResult, *, rerun: bool = False, ax: Axes | None 
     problem, plain = live_problem(result), result.method == "monte_carlo"
     options = {"seed": result.seed, "progress": False}
     if result.method == "importance_sampling":
-        options["method"] = origin_of(result)["call"]["options"]["method"]
+        options["method"] = provenance_of(result)["call"]["options"]["method"]
     first = max(min(_FEWEST_SAMPLES, result.samples), result.samples / 1000 if plain else 1, 1)
     counts = np.geomspace(first, max(result.samples, 1), _RUNS if plain else _RUNS // 2)
     runs = {result.samples: result}

@@ -9,16 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from .._answers import random_names
-from .._checks import choice, whole
-from .._errors import InputError
-from .._functions import Array
-from .._index_results import SystemResult
-from .._problem import Problem
-from .._results import Result
-from .._system import read_system
+from .._model.problem import Problem
+from .._model.system import read_system
+from .._model.variants import modes_of, random_names
+from .._support.checks import Floats, choice, whole
+from .._support.errors import InputError
 from ..design._dependence import Dependence, marginals
-from ..design._variants import modes_of
+from ..results import ReliabilityResult, SystemResult
 from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require
 
 _POINTS = 161
@@ -28,7 +25,7 @@ _REACH = 3.5
 
 
 def limit_state(
-    result: Result,
+    result: ReliabilityResult,
     x: str | None = None,
     y: str | None = None,
     *,
@@ -48,7 +45,7 @@ def limit_state(
             for a function that was not traced, or an outside program, which is run at each.
         ax: The axes.
     """
-    require(result, Result, "the result of an analysis")
+    require(result, ReliabilityResult, "the result of an analysis")
     problem = live_problem(result)
     names = random_names(problem)
     if points is None and result.calling not in ("formula", "trace"):
@@ -101,7 +98,7 @@ def limit_state(
     return ax
 
 
-def _design_points(result: Result) -> list[dict[str, float]]:
+def _design_points(result: ReliabilityResult) -> list[dict[str, float]]:
     if isinstance(result, SystemResult):
         likeliest = sorted(result.cut_sets, key=lambda cut: -cut.pf)
         points = [cut.design_point for cut in likeliest if cut.design_point]
@@ -111,7 +108,7 @@ def _design_points(result: Result) -> list[dict[str, float]]:
     return [point.design_point for point in getattr(result, "design_points", ())]
 
 
-def _shares(result: Result) -> dict[str, float]:
+def _shares(result: ReliabilityResult) -> dict[str, float]:
     if isinstance(result, SystemResult):
         alpha = max(result.modes.values(), key=lambda mode: mode.pf).alpha or {}
         return {name: cosine**2 for name, cosine in alpha.items()}
@@ -131,7 +128,7 @@ def _pair(names: list[str], shares: dict[str, float], x: object, y: object) -> t
     return first, second
 
 
-def _span(law: Any, marked: list[float], size: int) -> Array:
+def _span(law: Any, marked: list[float], size: int) -> Floats:
     """Return even steps over the likely values and the marked ones."""
     native = law._numeric()
     z = native.apply("to_standard", np.array(marked, dtype=np.float64))
@@ -142,7 +139,7 @@ def _span(law: Any, marked: list[float], size: int) -> Array:
     return np.linspace(lower, upper if upper > lower else lower + max(abs(lower), 1), size)
 
 
-def _margin(problem: Problem, grid: Array) -> Array:
+def _margin(problem: Problem, grid: Floats) -> Floats:
     """Return the system's margin, and NaN where a point does not count."""
     modes = list(modes_of(problem))
     rows = problem._compile().native.margins(grid)
@@ -161,13 +158,13 @@ def _margin(problem: Problem, grid: Array) -> Array:
     return np.asarray(margin)
 
 
-def _log_density(problem: Problem, grid: Array) -> Array:
+def _log_density(problem: Problem, grid: Floats) -> Floats:
     """Return ln f, up to a constant, of the Nataf model: f = φ(u) Π fᵢ(xᵢ) / φ(zᵢ)."""
     laws = list(marginals(problem).values())
     pairs = list(zip(laws, grid, strict=True))
     with np.errstate(all="ignore"):
         # A variable that stays put adds a constant, which at an atom is not finite.
-        density: Array = sum(
+        density: Floats = sum(
             (np.log(law.pdf(row)) for law, row in pairs if np.ptp(row)), np.zeros(grid.shape[1])
         )
     if not problem.correlation:

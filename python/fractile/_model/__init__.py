@@ -1,0 +1,1 @@
+"""Problems: their parts, their files, and their native form."""

@@ -1,0 +1,82 @@
+"""Reads the ways of giving correlations into one form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._support.checks import finite, shown, unknown
+from .._support.errors import InputError
+
+_Entry = tuple[Any, Any, Any]
+
+# A computed matrix is symmetric, with ones on its diagonal, only up to rounding.
+_ROUNDING = 1e-9
+_FORMS = "{('a', 'b'): 0.3}, [['a', 'b', 0.3]] or a square matrix in the order of the variables"
+
+
+def read_correlation(
+    given: object, names: Sequence[str], random: Sequence[str]
+) -> dict[tuple[str, str], float]:
+    """Return the correlations by pair. ``names`` holds ``random`` and the constants."""
+    pairs: dict[tuple[str, str], float] = {}
+    if given is None:
+        return pairs
+    position = {name: index for index, name in enumerate(random)}
+    for first, second, value in _entries(given, names, random):
+        what = f"the correlation of {shown(first)} and {shown(second)}"
+        for name in (first, second):
+            if not (isinstance(name, str) and name in position):
+                if name in names:
+                    raise InputError(f"{what}: {name!r} is a constant, so it has no correlation")
+                raise InputError(f"{what}: {unknown('variable', name, random)}")
+        if first == second:
+            raise InputError(f"{what}: name two different variables")
+        pair = (first, second) if position[first] < position[second] else (second, first)
+        number = finite(value, what)
+        if pairs.setdefault(pair, number) != number:
+            raise InputError(f"{what} is given twice, as {pairs[pair]} and {number}; keep one")
+    return pairs
+
+
+def _entries(given: Any, names: Sequence[str], random: Sequence[str]) -> Iterable[_Entry]:
+    if isinstance(given, Mapping):
+        if all(isinstance(pair, tuple) and len(pair) == 2 for pair in given):
+            return [(first, second, value) for (first, second), value in given.items()]
+    elif hasattr(given, "columns") and any(isinstance(label, str) for label in given.columns):
+        # A data frame's labels count, since its order may not be that of the variables.
+        labels = list(given.columns)
+        rows = list(getattr(given, "index", labels))
+        if rows not in (labels, list(range(len(labels)))):
+            raise InputError("the correlation matrix must label its rows as it does its columns")
+        return _matrix_entries(np.asarray(given).tolist(), labels)
+    else:
+        rows = np.asarray(given).tolist() if hasattr(given, "__array__") else given
+        if isinstance(rows, (list, tuple)) and all(
+            isinstance(row, (list, tuple, np.ndarray)) and len(row) > 0 for row in rows
+        ):
+            if rows and not any(isinstance(row[0], str) for row in rows):
+                return _matrix_entries(rows, names if len(rows) == len(names) else random)
+            if all(len(row) == 3 for row in rows):
+                return rows
+    raise InputError(f"correlation must be {_FORMS}, not {shown(given)}")
+
+
+def _matrix_entries(rows: Sequence[Sequence[Any]], labels: Sequence[str]) -> Iterable[_Entry]:
+    size = len(labels)
+    if len(rows) != size or any(len(row) != size for row in rows):
+        raise InputError(
+            f"the correlation matrix must have {size} rows of {size} numbers, one for each variable"
+        )
+    for i, first in enumerate(labels):
+        for j, second in enumerate(labels[i:], i):
+            what = f"the correlation matrix's entry for {first!r} and {second!r}"
+            above, below = finite(rows[i][j], what), finite(rows[j][i], what)
+            if i == j and abs(above - 1) > _ROUNDING:
+                raise InputError(f"{what} must be 1, not {above}; is it a covariance matrix?")
+            if abs(above - below) > _ROUNDING:
+                raise InputError(f"{what} is both {above} and {below}; make the matrix symmetric")
+            if i != j and above != 0:
+                yield first, second, above

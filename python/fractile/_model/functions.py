@@ -1,0 +1,232 @@
+"""Calls a user's function by argument name, and checks what comes back."""
+
+from __future__ import annotations
+
+import dis
+import functools
+import inspect
+import sys
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._support.checks import Floats, is_number, shown, unknown
+from .._support.errors import FractileError, InputError
+from .programs import Program
+
+
+class Names(NamedTuple):
+    """What a function may ask for."""
+
+    variables: tuple[str, ...]
+    parameters: Mapping[str, float]
+    constants: Mapping[str, float]
+
+    def fixed(self) -> dict[str, float]:
+        """Return the values that are not random, in the native module's order."""
+        return {**self.parameters, **self.constants}
+
+    def every(self) -> list[str]:
+        """Return the names of the variables, then those of `fixed`."""
+        return [*self.variables, *self.parameters, *self.constants]
+
+
+class Function:
+    """A limit state or a condition written in Python.
+
+    Points come as an array with a row for each variable and a column for each point.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], role: str, names: Names, *, condition: bool
+    ) -> None:
+        self.role = role
+        self.names = names
+        self.condition = condition
+        self._function = function
+        self.program = function if isinstance(function, Program) else None
+        self._positional, self._keywords = _bind(function, role, names.every())
+
+    def inverts(self) -> bool:
+        """Tell whether the function's own code holds a ``~``."""
+        function = inspect.unwrap(getattr(self._function, "func", self._function))
+        code = getattr(
+            function if inspect.isroutine(function) else function.__call__, "__code__", None
+        )
+        # Each instruction is an operation's byte followed by its argument's.
+        return code is not None and dis.opmap["UNARY_INVERT"] in code.co_code[::2]
+
+    def call(self, values: Sequence[object]) -> Any:
+        """Call the function with what it asks for, out of one value for each of the names."""
+        keywords = {name: values[index] for name, index in self._keywords}
+        if not self._positional:
+            return self._function(**keywords)
+        positional = [
+            default if index is None else values[index] for index, default in self._positional
+        ]
+        return self._function(*positional, **keywords)
+
+    def with_floats(self, points: Floats, fixed: list[float]) -> Floats:
+        """Evaluate the points one call at a time."""
+        values = []
+        for point in points.T.tolist():
+            try:
+                value = self.call(point + fixed)
+            except Exception as error:
+                _add_note(error, f"{self.role} raised this at {self._describe(point)}")
+                raise
+            if self.condition or not isinstance(value, float):
+                value = self._number(value, point)
+            values.append(value)
+        return np.array(values, dtype=np.float64)
+
+    def with_arrays(self, points: Floats, fixed: list[float]) -> Floats:
+        """Evaluate the points in one call."""
+        try:
+            returned = self._call_with_arrays(points, fixed)
+        except Exception as error:
+            _add_note(error, self._locate(type(error), points, fixed))
+            raise
+        return self._numbers(returned, points.shape[1], "for arrays")
+
+    def try_arrays(self, points: Floats, fixed: list[float]) -> Floats | None:
+        """Evaluate the points in one call, or return None if that fails in any way."""
+        try:
+            return self._numbers(self._call_with_arrays(points, fixed), points.shape[1], "")
+        except Exception:
+            return None
+
+    def _call_with_arrays(self, points: Floats, fixed: list[float]) -> Any:
+        # The copy lets the function change its arguments in place.
+        with np.errstate(all="ignore"):
+            return self.call([*np.array(points, order="C"), *fixed])
+
+    def _locate(self, kind: type[Exception], points: Floats, fixed: list[float]) -> str:
+        """Say which point makes a call with arrays raise, found by bisection."""
+
+        def raises(part: Floats) -> bool:
+            try:
+                self._call_with_arrays(part, fixed)
+            except Exception as error:
+                return type(error) is kind
+            return False
+
+        while points.shape[1] > 1:
+            half = next(filter(raises, np.array_split(points, 2, axis=1)), None)
+            if half is None:
+                return (
+                    f"{self.role} raised this for arrays of {points.shape[1]} points, but for "
+                    f"neither half of them; the first is {self._describe(points[:, 0].tolist())}"
+                )
+            points = half
+        point = self._describe(points[:, 0].tolist())
+        return f"{self.role}, called with arrays, raised this at {point}"
+
+    def _describe(self, point: Sequence[float]) -> str:
+        return ", ".join(
+            f"{name}={value!r}" for name, value in zip(self.names.variables, point, strict=True)
+        )
+
+    def _number(self, returned: object, point: Sequence[float]) -> float:
+        if isinstance(returned, (bool, np.bool_)) if self.condition else type(returned) is int:
+            return float(returned)  # type: ignore[arg-type]
+        return float(self._numbers(returned, 1, f"at {self._describe(point)}")[0])
+
+    def _numbers(self, returned: Any, count: int, where: str) -> Floats:
+        """Return one float for each point, or say why what was returned is not that."""
+        try:
+            values = np.asarray(returned)
+            if values.dtype == object and all(map(is_number, values.flat)):
+                values = values.astype(np.float64)
+        except (ValueError, TypeError, OverflowError):
+            values = np.asarray(None)
+        if values.dtype.kind not in ("fiub" if self.condition else "fiu"):
+            remedy = (
+                "True or False" if self.condition else _REMEDIES.get(values.dtype.kind, _MARGIN)
+            )
+            raise InputError(
+                f"{self.role} returned {shown(returned)} {where}; it must return {remedy}"
+            )
+        if values.size != count or max(values.shape, default=1) != count:
+            raise InputError(
+                f"{self.role} returned shape {values.shape} {where}; it must return one number for "
+                f"each point, here {count}. Give several modes as a mapping of functions, and use "
+                "calling='scalar' for a function that takes one point at a time"
+            )
+        numbers: Floats = values.astype(np.float64).reshape(count)
+        if type(returned) is not np.ndarray and isinstance(returned, np.ndarray):
+            # What lies under a mask is not a value of the function.
+            numbers[np.ma.getmaskarray(returned).reshape(count)] = np.nan
+        if self.condition and not np.all((numbers == 0) | (numbers == 1)):
+            raise InputError(
+                f"{self.role} returned {shown(returned)} {where}; it must return True or False"
+            )
+        return numbers
+
+
+_MARGIN = "the safety margin, a number that is zero or negative at failure"
+_REMEDIES = {
+    "b": f"{_MARGIN}: R - S, not R > S",
+    "c": "a real number (a fractional power of a negative number is complex)",
+}
+
+
+def _bind(
+    function: Callable[..., Any], role: str, names: Sequence[str]
+) -> tuple[list[tuple[int | None, object]], list[tuple[str, int]]]:
+    """Match arguments to names: (index, default) by position, and (argument, index) by keyword."""
+    try:
+        arguments = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the arguments of {role} have no names; wrap it, as in `lambda R, S: function(R, S)`"
+        ) from None
+    # Python normalises the names in source code, so that the micro sign becomes the Greek mu.
+    free = {unicodedata.normalize("NFKC", name): index for index, name in enumerate(names)}
+    bound = function.keywords if isinstance(function, functools.partial) else {}
+    # A decorator may show the names of the function inside, and yet pass on `*args` alone.
+    code = getattr(function, "__code__", None)
+    stars = code.co_flags & (inspect.CO_VARARGS | inspect.CO_VARKEYWORDS) if code else 0
+    by_position = stars == inspect.CO_VARARGS and hasattr(function, "__wrapped__")
+
+    positional: list[tuple[int | None, object]] = []
+    keywords: list[tuple[str, int]] = []
+    for argument in arguments:
+        if argument.kind is argument.VAR_KEYWORD:
+            keywords += [(names[index], index) for name, index in free.items() if name not in bound]
+            continue
+        if argument.kind is argument.VAR_POSITIONAL:
+            continue
+        index = None if argument.name in bound else free.pop(argument.name, None)
+        if index is None and argument.default is argument.empty:
+            raise InputError(
+                f"{role} takes variables and parameters by the names of its arguments: "
+                f"{unknown('name', argument.name, names)}"
+            )
+        if argument.kind is argument.POSITIONAL_ONLY or (
+            by_position and argument.kind is not argument.KEYWORD_ONLY
+        ):
+            positional.append((index, argument.default))
+        elif index is not None:
+            keywords.append((argument.name, index))
+    if not keywords and all(index is None for index, _ in positional):
+        raise InputError(
+            f"{role} takes none of the variables; name its arguments after them, as in "
+            f"`lambda {', '.join(names[:3])}: ...`, or take **keywords"
+        )
+    return positional, keywords
+
+
+def _add_note(error: BaseException, note: str) -> None:
+    if sys.version_info >= (3, 11):
+        error.add_note(note)
+    else:
+        # This Python prints no notes, but it does print an exception's cause.
+        error.__notes__ = [*getattr(error, "__notes__", ()), note]
+        cause = FractileError(note)
+        cause.__cause__ = error.__cause__ or (
+            None if error.__suppress_context__ else error.__context__
+        )
+        error.__cause__ = cause

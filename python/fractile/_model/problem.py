@@ -1,0 +1,356 @@
+"""The definition of a reliability problem."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Mapping
+from functools import partial
+from types import MappingProxyType
+from typing import Any, NoReturn
+
+from .._distributions.base import Distribution
+from .._distributions.conversion import as_distribution
+from .._support.checks import choice, finite, is_number, shown
+from .._support.errors import InputError
+from .compiler import CALLINGS, Compiled, Compiler
+from .dependence import read_correlation
+from .design_table import read_design
+from .functions import Function, Names
+from .programs import Program, read_commands
+from .system import CutSets, read_system
+
+_Expression = str | Callable[..., Any]
+
+# The format of problem files.
+FORMAT = 1
+_REQUIRED = ("limit_state", "variables")
+_OPTIONAL = ("parameters", "correlation", "system", "valid", "undefined", "calling", "name")
+
+
+class Problem:
+    """A limit state and its random variables. Failure is ``g(X) <= 0``.
+
+    A problem is immutable and can be pickled. Wrong input raises `InputError` here, not later.
+
+    Args:
+        limit_state: A formula, a function whose arguments are named after variables and
+            parameters, an `external.Command`, or a mapping from the names of modes to these.
+        variables: Distributions by name. A plain number is a constant.
+        parameters: Numbers by name, for use in the limit state and in distributions' arguments.
+        correlation: Pearson correlations of the variables themselves (Nataf model), as
+            ``{("a", "b"): 0.3}``, ``[["a", "b", 0.3]]`` or a matrix.
+        system: ``"series"`` (the default), ``"parallel"``, ``{"fail": k}`` for a system that fails
+            when at least k modes fail (also ``k`` or ``"k-out-of-n"``), or a list of cut sets.
+        valid: A condition, as a formula or function. Results are conditional on it.
+        undefined: What a point where the limit state is NaN counts as: ``"fail"``, ``"safe"`` or
+            ``"discard"``. By default such points are an error if they matter.
+        calling: How functions are called: ``"trace"``, ``"vector"`` or ``"scalar"``. By default
+            the first of these that works.
+        name: A label.
+    """
+
+    __module__ = "fractile"
+    __slots__ = ("__weakref__", "_compile", "_definition", "_design", "_source")
+
+    _definition: dict[str, Any]
+    _compile: Callable[[], Compiled]
+    # A file's [design] table. No analysis uses it, and it stays with copies of the problem.
+    _design: dict[str, Any]
+    # The file that it was loaded from, which no report may replace.
+    _source: str | None
+
+    def __init__(
+        self,
+        limit_state: _Expression | Mapping[str, _Expression],
+        variables: Mapping[str, object],
+        *,
+        parameters: Mapping[str, float] | None = None,
+        correlation: object = None,
+        system: object = None,
+        valid: _Expression | None = None,
+        undefined: str | None = None,
+        calling: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        quantities = {
+            key: _variable(key, value) for key, value in _by_name(variables, "variables").items()
+        }
+        values = {
+            key: finite(value, f"parameter {key!r}")
+            for key, value in _by_name(
+                {} if parameters is None else parameters, "parameters"
+            ).items()
+        }
+        if both := [key for key in values if key in quantities]:
+            raise InputError(f"{both[0]!r} is both a variable and a parameter; rename one")
+        random = {key: value for key, value in quantities.items() if not isinstance(value, float)}
+        constants = {key: value for key, value in quantities.items() if isinstance(value, float)}
+        if not random:
+            raise InputError("variables must hold at least one distribution")
+        names = Names(tuple(random), values, constants)
+
+        if isinstance(limit_state, Mapping):
+            limit_state = _by_name(limit_state, "limit_state")
+        modes = _modes(limit_state, names)
+        rule = read_system(system, list(modes))
+        pairs = read_correlation(correlation, list(quantities), names.variables)
+        if undefined is not None:
+            choice(undefined, "value of undefined", ("fail", "safe", "discard"))
+        if calling is not None:
+            choice(calling, "value of calling", CALLINGS)
+        if not (name is None or isinstance(name, str)):
+            raise InputError(f"name must be text, not {shown(name)}")
+
+        compiler = Compiler(
+            names=names,
+            specs=[value._spec() for value in random.values()],
+            modes=modes,
+            system=rule,
+            valid=None if valid is None else _expression(valid, "valid", names, condition=True),
+            correlation=pairs,
+            undefined=undefined,
+            calling=calling,
+        )
+        definition = {
+            "limit_state": limit_state,
+            "variables": quantities,
+            "parameters": values,
+            "correlation": pairs,
+            "system": rule.rule,
+            "valid": valid,
+            "undefined": undefined,
+            "calling": calling,
+            "name": name,
+        }
+        object.__setattr__(self, "_definition", definition)
+        object.__setattr__(self, "_compile", compiler.compile)
+        self._carrying({})
+
+    @property
+    def limit_state(self) -> _Expression | Mapping[str, _Expression]:
+        """The formula or function, or those of the modes by name."""
+        given: _Expression | dict[str, _Expression] = self._definition["limit_state"]
+        return MappingProxyType(given) if isinstance(given, dict) else given
+
+    @property
+    def variables(self) -> Mapping[str, Distribution | float]:
+        """The distributions and constants by name."""
+        return MappingProxyType(self._definition["variables"])
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """The parameters by name."""
+        return MappingProxyType(self._definition["parameters"])
+
+    @property
+    def correlation(self) -> Mapping[tuple[str, str], float]:
+        """The correlations by pair, each pair in the order of the variables."""
+        return MappingProxyType(self._definition["correlation"])
+
+    @property
+    def system(self) -> str | CutSets:
+        """``"series"``, ``"parallel"``, a rule like ``"2-out-of-3"``, or the cut sets."""
+        rule: str | CutSets = self._definition["system"]
+        return rule
+
+    @property
+    def valid(self) -> _Expression | None:
+        """The condition that possible points meet."""
+        condition: _Expression | None = self._definition["valid"]
+        return condition
+
+    @property
+    def undefined(self) -> str | None:
+        """What a point where the limit state is NaN counts as."""
+        return self._word("undefined")
+
+    @property
+    def calling(self) -> str | None:
+        """How functions are to be called, if that was given."""
+        return self._word("calling")
+
+    @property
+    def name(self) -> str | None:
+        """The label."""
+        return self._word("name")
+
+    def _word(self, key: str) -> str | None:
+        word: str | None = self._definition[key]
+        return word
+
+    def with_parameters(self, /, **values: float) -> Problem:
+        """Return a copy with new values for some parameters or constants."""
+        parameters, variables = dict(self.parameters), dict(self.variables)
+        known = self._fixed()
+        for key, value in values.items():
+            if key in variables and key not in known:
+                raise InputError(
+                    f"{key!r} is a random variable, not a parameter; to vary its mean, "
+                    "give the name of a parameter as the mean"
+                )
+            choice(key, "parameter", known)
+            number = finite(value, f"parameter {key!r}")
+            if key in parameters:
+                parameters[key] = number
+            else:
+                variables[key] = number
+        changed = {**self._definition, "parameters": parameters, "variables": variables}
+        return type(self)(**changed)._carrying(self._design, self._source)
+
+    def _fixed(self) -> dict[str, float]:
+        """Return the parameters and constants."""
+        constants = {key: x for key, x in self.variables.items() if isinstance(x, float)}
+        return {**self.parameters, **constants}
+
+    def _carrying(self, design: dict[str, Any], source: str | None = None) -> Problem:
+        """Attach a design table and a file's path to a problem that nobody else holds yet."""
+        object.__setattr__(self, "_source", source)
+        object.__setattr__(self, "_design", design)
+        return self
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], *, allow_commands: bool = False) -> Problem:
+        """Build a problem from the keys of a problem file. See `load` for ``allow_commands``."""
+        return cls._from_file(data, allow_commands, "")
+
+    @classmethod
+    def _from_file(cls, data: Mapping[str, Any], allow_commands: bool, folder: str) -> Problem:
+        given = _by_name(data, "a problem")
+        # First, since a newer format may have keys that this one lacks.
+        version = given.pop("format", FORMAT)
+        if not (is_number(version) and version >= 1):
+            raise InputError(f"format must be the number {FORMAT}, not {shown(version)}")
+        if version > FORMAT:
+            raise InputError(
+                f"the problem has format {shown(version)}, and this version of fractile reads "
+                f"format {FORMAT}; upgrade fractile"
+            )
+        for key in given:
+            choice(key, "key", (*_REQUIRED, *_OPTIONAL, "design"))
+        _refuse_misplaced_keys(given)
+        for key in _REQUIRED:
+            if key not in given:
+                raise InputError(f"the problem lacks the key {key!r}")
+        design = given.pop("design", {})
+        given["limit_state"] = read_commands(given["limit_state"], allow_commands, folder)
+        problem = cls(**given)
+        modes = problem.limit_state if isinstance(problem.limit_state, Mapping) else {}
+        return problem._carrying(read_design(design, problem._fixed(), modes))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the problem as a file holds it, which needs it to have no Python function."""
+        limit_state = self.limit_state
+        modes = limit_state.values() if isinstance(limit_state, Mapping) else [limit_state]
+        if any(callable(x) and not isinstance(x, Program) for x in [*modes, self.valid]):
+            raise InputError(
+                "a problem with a Python function has no file form; write the function as a "
+                "formula, or pickle the problem"
+            )
+        system = self.system if isinstance(self.system, str) else list(map(list, self.system))
+        data = {
+            "format": FORMAT,
+            **self._definition,
+            "limit_state": _file_form(limit_state),
+            "variables": {
+                key: value if isinstance(value, float) else value.to_dict()
+                for key, value in self.variables.items()
+            },
+            "parameters": dict(self.parameters),
+            "correlation": [[*pair, value] for pair, value in self.correlation.items()],
+            "system": None if system == "series" else system,
+            "design": copy.deepcopy(self._design),
+        }
+        return {key: value for key, value in data.items() if value not in (None, {}, [])}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self._definition), (), self._design or None
+
+    def __setstate__(self, design: dict[str, Any]) -> None:
+        self._carrying(design)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Problem):
+            return NotImplemented
+        # The order of the variables decides which random numbers each one gets.
+        same_order = list(self.variables) == list(other.variables)
+        return same_order and self._definition == other._definition
+
+    def __hash__(self) -> int:
+        return hash((tuple(self.variables), frozenset(self.parameters.items())))
+
+    def __repr__(self) -> str:
+        given = [
+            f"{key}={value!r}"
+            for key, value in self._definition.items()
+            if value and (key, value) != ("system", "series")
+        ]
+        return f"Problem({', '.join(given)})"
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Problem is immutable; use with_parameters, or build a new one")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+
+def _by_name(given: object, what: str) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{what} must be a mapping from names to values, not {shown(given)}")
+    for key in given:
+        if not isinstance(key, str):
+            raise InputError(f"the names in {what} must be text, not {shown(key)}")
+    return dict(given)
+
+
+def _file_form(limit_state: object) -> object:
+    if isinstance(limit_state, Mapping):
+        return {key: _file_form(mode) for key, mode in limit_state.items()}
+    return limit_state.to_dict() if isinstance(limit_state, Program) else limit_state
+
+
+def _variable(name: str, value: object) -> Distribution | float:
+    if is_number(value):
+        return finite(value, f"constant {name!r}")
+    try:
+        return as_distribution(value)
+    except InputError as error:
+        raise InputError(f"variable {name!r}: {error}") from None
+
+
+def _modes(limit_state: object, names: Names) -> dict[str, str | Function]:
+    if not isinstance(limit_state, dict):
+        return {"g": _expression(limit_state, "the limit state", names)}
+    if not limit_state:
+        raise InputError("limit_state must hold at least one mode")
+    return {key: _expression(value, f"mode {key!r}", names) for key, value in limit_state.items()}
+
+
+def _expression(
+    given: object, role: str, names: Names, *, condition: bool = False
+) -> str | Function:
+    if isinstance(given, str):
+        return given
+    if isinstance(given, Program):
+        if condition:
+            raise InputError(f"{role} must be a formula or a function; a command gives a margin")
+        given._check(names.every())
+    if callable(given):
+        return Function(given, role, names, condition=condition)
+    several = isinstance(given, (list, tuple)) and not condition
+    remedy = "; give several modes as a mapping from their names" if several else ""
+    raise InputError(f"{role} must be a formula or a function, not {shown(given)}{remedy}")
+
+
+def _refuse_misplaced_keys(given: Mapping[str, Any]) -> None:
+    """Catch a top-level key below a TOML table's heading, which makes it part of that table."""
+    for table in ("limit_state", "variables", "parameters"):
+        entries = given.get(table)
+        if not isinstance(entries, Mapping):
+            continue
+        for key in ("limit_state", *_OPTIONAL):
+            # Among modes, `valid = "..."` would pass for one more mode, and change the answer.
+            if key not in given and isinstance(entries.get(key), (str, list)):
+                raise InputError(
+                    f"{key!r} stands inside {table!r}; move it to the top level "
+                    "(in TOML, above the first [heading]) or rename it"
+                )

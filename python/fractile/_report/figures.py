@@ -1,0 +1,69 @@
+"""The plots of a report, as inline SVG."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from .._support.errors import FractileError
+from ..results import ReliabilityResult, SamplingResult
+
+# Redrawing the course of a longer run would keep the reader waiting.
+_MOST_EVALUATIONS = 2 * 10**7
+_SIZE = (3.7, 2.9)
+
+
+def figures(result: ReliabilityResult) -> tuple[list[tuple[str, str]], list[str]]:
+    """Return each plot with its caption, and notes on what was left out."""
+    try:
+        from .. import plot
+    except ImportError:
+        return [], ["The plots were left out, since Matplotlib is missing: pip install matplotlib."]
+
+    wanted: list[tuple[Callable[..., Any], str]] = []
+    notes = []
+    if hasattr(result, "importance"):
+        wanted.append((plot.importance, "Each variable's share in driving failure."))
+    if isinstance(result, SamplingResult) and result.histogram:
+        wanted.append((partial(plot.histogram, log=result.pf < 0.01), "The sampled margins."))
+    # Even a traced function would be called again, and may by now read other globals.
+    if result.calling != "formula":
+        notes.append("Plots that would call the model again were left out.")
+    else:
+        wanted.append((plot.limit_state, "The limit state over two variables."))
+        if result.method == "monte_carlo" and result.evaluations <= _MOST_EVALUATIONS:
+            wanted.append((plot.convergence, "The estimate as the sample grew."))
+    drawn = []
+    for index, (draw, caption) in enumerate(wanted):
+        try:
+            drawn.append((_svg(draw, result, f"plot{index}-"), caption))
+        except (FractileError, ValueError, LookupError) as error:
+            notes.append(f"A plot was left out: {error}.")
+    return drawn, notes
+
+
+def _svg(draw: Callable[..., Any], result: ReliabilityResult, prefix: str) -> str:
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    settings = {"svg.fonttype": "none", "svg.hashsalt": prefix, "font.size": 8}
+    stream = io.StringIO()
+    # The default style keeps out the user's settings, such as TeX or a dark background.
+    with style.context(["default", settings]), warnings.catch_warnings():
+        # The browser sets the text, and has fonts that Matplotlib lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=_SIZE, layout="constrained")
+        draw(result, ax=figure.add_subplot())
+        blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        figure.savefig(stream, format="svg", metadata=blank)
+    svg = stream.getvalue()
+    # All plots of a page share one set of ids. Text holds no "<", so only tags are changed.
+    return re.sub(
+        "<[^>]*>",
+        lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}", tag[0]),
+        svg[svg.index("<svg") :],
+    )

@@ -1,0 +1,161 @@
+"""Lays out a result as one self-contained page."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator
+from typing import Any
+
+from .._support.printing import Table, figure
+from .._support.version import __version__
+from .._support.writing import refuse_overwriting, writable, write_text
+from ..results import ReliabilityResult
+from ..results._provenance import inputs_of, only_formulas, provenance_of
+from .figures import figures
+from .inputs import FILE, command, file_text, input_tables, options_of, python_call, words
+from .style import STYLE
+from .verdict import judge, target_of
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_HEADINGS = ("variable", "parameter", "mode", "cut set")
+_MOST_DESIGN_POINTS = 4
+
+
+def write(result: ReliabilityResult, path: object, pf: float | None, beta: float | None) -> None:
+    """Write the report of a result."""
+    # A design is reported with the analysis that checked it.
+    analysis: ReliabilityResult = getattr(result, "analysis", None) or result
+    name = writable(path)
+    refuse_overwriting(name, *inputs_of(analysis), result._data.get("source"))
+    origin = provenance_of(analysis)
+    problem = origin.get("problem") or origin.get("problem_outline", {})
+    own = getattr(result, "target_pf", None)
+    design = problem.get("design") if analysis is result else {"pf": own}
+    target = target_of(pf, beta, design if isinstance(design, dict) else {})
+    title = problem.get("name") or "Reliability report"
+    version = origin.get("version", __version__)
+    parts = [
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        _tag("title", title),
+        f"<style>{STYLE}</style>\n</head>\n<body>",
+        _tag("h1", title),
+        _tag("p", f"{result._heading()} · fractile {version}", "quiet"),
+        *_answer(result, target),
+        *_section("Inputs", [_table(table) for table in input_tables(problem)] if problem else []),
+        *_section("Method and results", list(_details(result, analysis, origin))),
+        *_section("Design point", list(_design_points(analysis))),
+        *_section("Plots", _plots(analysis) if problem else []),
+        *_section("Repeating the run", list(_repeat(analysis, origin, analysis is not result))),
+        "</body>\n</html>\n",
+    ]
+    write_text(name, "\n".join(parts))
+
+
+def _tag(name: str, text: str, style: str = "") -> str:
+    """Return an element. All text reaches the page through here."""
+    visible = "".join(c if c.isprintable() or c.isspace() else "\ufffd" for c in text)
+    opening = f'{name} class="{style}"' if style else name
+    return f"<{opening}>{html.escape(visible)}</{name}>"
+
+
+def _table(table: Table, *, headed: bool = True) -> str:
+    def row(cells: Any, tag: str) -> str:
+        return f"<tr>{''.join(_tag(tag, cell) for cell in cells)}</tr>"
+
+    head = f"<thead>{row(table[0], 'th')}</thead>" if headed else ""
+    return f"<table>{head}{''.join(row(cells, 'td') for cells in table[headed:])}</table>"
+
+
+def _section(title: str, parts: list[str]) -> list[str]:
+    return [_tag("h2", title), *parts] if parts else []
+
+
+def _answer(result: ReliabilityResult, target: float | None) -> Iterator[str]:
+    pf, beta = figure(result.pf, 4), figure(result.beta, 4)
+    interval = getattr(result, "interval", None)
+    if interval and result.pf == 0 < interval[1]:
+        pf, beta = "no failure sampled", "not estimated"
+    numbers = {"probability of failure": pf, "reliability index β": beta}
+    if interval:
+        numbers["95% interval of pf"] = " to ".join(figure(end, 4) for end in interval)
+    cells = (f"<div>{_tag('span', key)}{_tag('b', text)}</div>" for key, text in numbers.items())
+    yield f'<div class="answer">{"".join(cells)}</div>'
+    if target is not None:
+        outcome, caveat, reason = judge(result, target)
+        style = "missed" if outcome == "not met" else "met" * (outcome == "met" and not caveat)
+        headline = "Undecided" if outcome == "undecided" else f"Target {outcome}"
+        lead = _tag("strong", f"{headline}, {caveat}" if caveat else headline)
+        yield f'<div id="verdict" class="box {style}">{lead}{_tag("span", reason)}</div>'
+    elif not interval:
+        yield _tag("p", "This method is approximate, and does not bound its own error.")
+    for warning in result.warnings:
+        yield _tag("p", f"Warning: {warning}", "box")
+    if not result.warnings:
+        yield _tag("p", "The analysis gave no warnings.", "quiet")
+
+
+def _details(
+    result: ReliabilityResult, analysis: ReliabilityResult, origin: dict[str, Any]
+) -> Iterator[str]:
+    if call := origin.get("call"):
+        yield _tag("p", f"Method: {call['function']}, with {words(options_of(analysis, call))}.")
+    for table in result._tables():
+        # The design point has a section of its own, with all variables.
+        if table[0][0] != "variable" or "design point" not in table[0]:
+            yield _table(table, headed=table[0][0] in _HEADINGS)
+    for step in getattr(analysis, "steps", ()):
+        yield _tag("p", step)
+
+
+def _design_points(result: ReliabilityResult) -> Iterator[str]:
+    points = getattr(result, "design_points", ())
+    columns: dict[str, dict[str, str]] = {}
+    if any((shares := getattr(result, "importance", {})).values()):
+        columns["importance"] = {name: f"{share:.1%}" for name, share in shares.items()}
+    if points:
+        columns["alpha"] = {name: f"{x + 0.0:+.4f}" for name, x in points[0].alpha.items()}
+    found = [(f"point {i + 1}" if i else "design point", point) for i, point in enumerate(points)]
+    if modes := getattr(result, "modes", None):
+        ranked = sorted(modes, key=lambda name: -modes[name].pf)
+        found = [(name, modes[name]) for name in ranked if modes[name].design_point]
+    for name, point in found[:_MOST_DESIGN_POINTS]:
+        values = {key: figure(x, 6) for key, x in point.design_point.items()}
+        columns[f"{name} (β {figure(point.beta, 4)})"] = values
+    if columns:
+        names = next(iter(columns.values()))
+        rows = [(name, *(column.get(name, "") for column in columns.values())) for name in names]
+        yield _table([("variable", *columns), *rows])
+    if len(found) > _MOST_DESIGN_POINTS:
+        yield _tag("p", f"These are the first {_MOST_DESIGN_POINTS} of {len(found)}.", "quiet")
+
+
+def _plots(result: ReliabilityResult) -> list[str]:
+    drawn, notes = figures(result)
+    plots = "".join(f"<figure>{svg}{_tag('figcaption', text)}</figure>" for svg, text in drawn)
+    return [plots, *(_tag("p", note, "quiet") for note in notes)]
+
+
+def _repeat(result: ReliabilityResult, origin: dict[str, Any], of_design: bool) -> Iterator[str]:
+    if not (call := origin.get("call")):
+        return
+    if of_design:
+        yield _tag("p", "This repeats the final check of the design, not the search for it.")
+    if "problem" in origin:
+        yield _tag("p", f"Save this as {FILE}:")
+        yield _tag("pre", file_text(origin["problem"]), "file")
+        outside = not only_formulas(origin["problem"])
+        if outside:
+            yield _tag(
+                "p", "It needs the program and files that it names. Run it only if you trust them."
+            )
+        if line := command(result, call):
+            line += " --allow-commands" * outside
+            yield _tag("p", "Then run:") + _tag("pre", line, "command")
+        permission = ", allow_commands=True" * outside
+        lead, problem = "In Python:", f'fractile.load("{FILE}"{permission})'
+    else:
+        lead, problem = "The problem holds Python code, and has no file form. With it:", "problem"
+    if line := python_call(result, call, problem):
+        yield _tag("p", lead) + _tag("pre", line, "python")

@@ -1,0 +1,1 @@
+"""Errors, checks, files and records: what every other package uses."""

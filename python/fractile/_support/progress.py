@@ -1,0 +1,71 @@
+"""The progress bar of long runs."""
+
+from __future__ import annotations
+
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from .checks import shown
+from .errors import InputError
+
+Report = Callable[[int, int], object]
+
+_QUIET_SECONDS = 1.0
+
+
+def reporting(
+    progress: bool | Report | None, unit: str = "samples"
+) -> AbstractContextManager[Report | None]:
+    """Turn a ``progress`` option into a context that gives the function to report to."""
+    if progress is None:
+        return _Bar(_QUIET_SECONDS, unit) if _is_watched() else nullcontext()
+    if isinstance(progress, bool):
+        return _Bar(0.0, unit) if progress else nullcontext()
+    if callable(progress):
+        return nullcontext(progress)
+    raise InputError(
+        f"progress must be True, False or a function of (done, total), not {shown(progress)}"
+    )
+
+
+def _is_watched() -> bool:
+    """Tell whether standard error is a terminal or a notebook."""
+    if type(sys.stderr).__module__.startswith("ipykernel"):
+        return True
+    try:
+        return sys.stderr.isatty()
+    except (AttributeError, ValueError):  # There is no such stream, or it is closed.
+        return False
+
+
+class _Bar:
+    """A bar that appears after a delay, so that short runs never import tqdm."""
+
+    def __init__(self, delay: float, unit: str) -> None:
+        self._unit = unit
+        self._due = time.monotonic() + delay
+        self._bar: Any = None
+
+    def __enter__(self) -> Report:
+        return self._report
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def _report(self, done: int, total: int) -> None:
+        if self._bar is not None:
+            self._bar.total = total
+            self._bar.update(done - self._bar.n)
+        elif time.monotonic() >= self._due:
+            with warnings.catch_warnings():
+                # Without notebook widgets tqdm warns, and draws a text bar that serves as well.
+                warnings.simplefilter("ignore")
+                from tqdm.auto import tqdm
+            self._bar = tqdm(
+                total=total, initial=done, unit=f" {self._unit}", unit_scale=True, leave=False
+            )

@@ -1,0 +1,60 @@
+"""The classes of results, for annotations and ``isinstance``. Only fractile makes instances."""
+
+from ._base import ReliabilityResult, Result
+from ._description import Description
+from ._factors import Calibration, LoadCasesResult, PartialFactors, SplitFactor, Spread
+from ._fits import Comparison, Fit, Maxima, ReturnValue
+from ._fractiles import ExtremeFunctions, ExtremeValues, Fractile, FractileCurve
+from ._index import DesignPoint, HasoferLindResult, IndexResult, SensitivityResult, SormResult
+from ._samples import CharacteristicValue, Interval, ProbabilityPaper
+from ._sampling import AnalysisResult, Histogram, MomentsResult, SamplingResult
+from ._sizing import DesignedMode, OptimumResult, ProportionResult
+from ._sweep import SweepResult
+from ._system import CutSet, Mode, SystemResult
+from ._time import LifetimeResult, ProofLoadResult, SystemLifeResult, UpdateResult
+
+__all__ = [
+    "AnalysisResult",
+    "Calibration",
+    "CharacteristicValue",
+    "Comparison",
+    "CutSet",
+    "Description",
+    "DesignPoint",
+    "DesignedMode",
+    "ExtremeFunctions",
+    "ExtremeValues",
+    "Fit",
+    "Fractile",
+    "FractileCurve",
+    "HasoferLindResult",
+    "Histogram",
+    "IndexResult",
+    "Interval",
+    "LifetimeResult",
+    "LoadCasesResult",
+    "Maxima",
+    "Mode",
+    "MomentsResult",
+    "OptimumResult",
+    "PartialFactors",
+    "ProbabilityPaper",
+    "ProofLoadResult",
+    "ProportionResult",
+    "ReliabilityResult",
+    "Result",
+    "ReturnValue",
+    "SamplingResult",
+    "SensitivityResult",
+    "SormResult",
+    "SplitFactor",
+    "Spread",
+    "SweepResult",
+    "SystemLifeResult",
+    "SystemResult",
+    "UpdateResult",
+]
+
+# Pickles and messages name the public path.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,185 @@
+"""What every result does: print, save, and come back from a file or a pickle."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from .._support.checks import is_number, shown
+from .._support.errors import InputError
+from .._support.printing import Row, Table, as_html, as_text, figure
+from .._support.reading import MAX_RESULT_BYTES
+from .._support.schema import Data, Field, Record, as_json, from_json, non_finite
+from .._support.version import __version__
+from .._support.writing import refuse_overwriting, writable, write_text
+from ._provenance import inputs_of, provenance_of, read_provenance
+
+KINDS: dict[str, type[Result]] = {}
+
+
+class Result(Record):
+    """The base of everything that an analysis, a sweep, `design` or `data` returns.
+
+    A result is frozen. It prints as tables, can be pickled, and `save` writes it to a file that
+    `fractile.load_result` reads.
+    """
+
+    # Its name in files, and the heading under which it prints.
+    _kind: ClassVar[str]
+    _title: ClassVar[str]
+    # The first turns the data of format 1 into that of format 2, and so on. A change that a
+    # field's default covers needs none.
+    _migrations: ClassVar[tuple[Callable[[Data], Data], ...]] = ()
+
+    warnings = Field[tuple[str, ...]]("Reasons to doubt the answer.")
+
+    def __init_subclass__(cls) -> None:
+        if "_kind" in vars(cls):
+            KINDS[cls._kind] = cls
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return all fields as strict JSON, in which infinite and undefined numbers are None.
+
+        ``non_finite`` says what those were; ``problem`` and ``call`` say how the result was made.
+        """
+        saved = {**self._header(), **as_json(self)}
+        if lost := list(non_finite(self)):
+            saved["non_finite"] = lost
+        return saved
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a JSON file, which `fractile.load_result` reads."""
+        name, text = writable(path), self._file_text()
+        refuse_overwriting(name, *inputs_of(self))
+        if len(text) > MAX_RESULT_BYTES:
+            raise InputError(
+                f"the result takes more than the {MAX_RESULT_BYTES // 2**20} MiB that load_result "
+                "reads; pickle it, or write a sweep with to_csv"
+            )
+        write_text(name, text)
+
+    def _file_text(self) -> str:
+        import json
+
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
+
+    def _header(self) -> Data:
+        return {"format": self._format(), "version": __version__, "kind": self._kind}
+
+    def _json_extras(self) -> Data:
+        return {"format": self._format(), "kind": self._kind, **provenance_of(self)}
+
+    @classmethod
+    def _format(cls) -> int:
+        return 1 + len(cls._migrations)
+
+    @classmethod
+    def _migrated(cls, data: Data, version: Any) -> Data:
+        if not (is_number(version) and version >= 1 and version % 1 == 0):
+            raise InputError(f"format must be the number {cls._format()}, not {shown(version)}")
+        if version > cls._format():
+            raise InputError(
+                f"the result has format {shown(version)}, and this version of fractile reads "
+                f"format {cls._format()}; upgrade fractile"
+            )
+        for migration in cls._migrations[int(version) - 1 :]:
+            data = migration(data)
+        return data
+
+    @classmethod
+    def _from_json(cls, saved: Data, place: str, gaps: bool) -> Result:
+        # The first release wrote no kind for a result inside another.
+        implied = getattr(cls, "_kind", None) or _kind_of_method(saved.get("method"))
+        name = from_json(saved.get("kind", implied), str, "kind")
+        kind = KINDS.get(name)
+        if kind is None or not issubclass(kind, cls):
+            raise InputError(f"unknown kind of result {shown(name)}; upgrade fractile")
+        result = kind._from_fields(kind._migrated(saved, saved.get("format", 1)), place, gaps)
+        result._data["origin"] = read_provenance(saved)
+        return result
+
+    @classmethod
+    def _from_fields(cls, saved: Data, place: str, gaps: bool) -> Result:
+        """Build a result from JSON of the present format."""
+        result = cls(super()._from_json(saved, place, gaps)._data)
+        if not 0 <= (result._data.get("pf") or 0) <= 1:
+            raise InputError(f"pf must be from 0 to 1, not {result._data['pf']:g}")
+        return result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The problem may hold a function that can't be pickled, so its JSON form goes instead.
+        data = {key: value for key, value in self._data.items() if key != "call"}
+        return self._unpickled, ({**data, "origin": provenance_of(self)}, self._format())
+
+    @classmethod
+    def _unpickled(cls, data: Data, version: int) -> Result:
+        """Stored pickles call this by its name."""
+        return cls(cls._migrated(data, version))
+
+    def _heading(self) -> str:
+        return self._title
+
+    def _tables(self) -> list[Table]:
+        raise NotImplementedError
+
+    def _notes(self) -> list[str]:
+        return [f"Warning: {warning}" for warning in self.warnings]
+
+    def __repr__(self) -> str:
+        return as_text(self._heading(), self._tables(), self._notes())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._heading(), self._tables(), self._notes())
+
+
+def _kind_of_method(method: object) -> str:
+    kinds = {"form": "index", "hasofer_lind": "index", "analyze": "analysis"}
+    kinds |= {name: name for name in ("sorm", "system")}
+    kinds |= dict.fromkeys(("quasi", "taylor", "simulation"), "moments")
+    return kinds.get(str(method), "sampling")
+
+
+def _rho(data: Data) -> float:
+    return math.inf if data["pf"] == 0 else 0.0 - math.log10(data["pf"])
+
+
+class ReliabilityResult(Result):
+    """The base of results that state one problem's probability of failure."""
+
+    method = Field[str]("The method's name.")
+    pf = Field[float]("The probability of failure.")
+    beta = Field[float]("The reliability index, negative if failure is the likelier outcome.")
+    rho = Field[float]("-log10(pf).", _rho)
+    evaluations = Field[int]("At how many points the limit state was evaluated.")
+    calling = Field[str]("How it was evaluated: 'formula', 'trace', 'vector' or 'scalar'.")
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        target_pf: float | None = None,
+        target_beta: float | None = None,
+    ) -> None:
+        """Write one self-contained HTML page: the answer, inputs, plots, and how to repeat the run.
+
+        With a target, given here or in the problem's ``[design]`` table, it holds a verdict.
+        """
+        from .._report.page import write
+
+        write(self, path, target_pf, target_beta)
+
+    def _rows(self) -> list[Row]:
+        """Return the method's own lines of the printed table."""
+        return []
+
+    def _tables(self) -> list[Table]:
+        return [
+            [
+                ("pf", figure(self.pf)),
+                ("beta", figure(self.beta)),
+                *self._rows(),
+                ("evaluations", f"{self.evaluations:,} ({self.calling})"),
+            ]
+        ]

@@ -1,0 +1,170 @@
+"""The results of the methods that search for design points."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from .._support.errors import InputError
+from .._support.printing import Row, Table, figure, heaviest
+from .._support.schema import Data, Field, Record
+from ._base import ReliabilityResult, Result
+
+_ByName = dict[str, float | None]
+
+
+class DesignPoint(Record):
+    """A point of the limit state that is nearer to the origin than those around it."""
+
+    beta = Field[float]("Its signed distance from the origin of standard space.")
+    design_point = Field[dict[str, float]]("The variables' values.", key="point")
+    alpha = Field[dict[str, float]]("Positive for a resistance.")
+    u = Field[dict[str, float]](
+        "The point in standard space.",
+        lambda d: {name: 0.0 - d["beta"] * a for name, a in d["alpha"].items()},
+    )
+
+    @classmethod
+    def _from_json(cls, saved: Data, place: str, gaps: bool) -> Record:
+        point = super()._from_json(saved, place, gaps)
+        if list(point._data["point"]) != list(point._data["alpha"]):
+            raise InputError("a design point and its alpha name different variables")
+        return point
+
+
+def of_nearest(doc: str, key: str) -> Field[dict[str, float] | None]:
+    """Return a field that repeats a part of the nearest design point, if there is one."""
+    return Field(doc, lambda d: dict(d["design_points"][0][key]) if d["design_points"] else None)
+
+
+class IndexResult(ReliabilityResult):
+    """The answer of `fractile.form`."""
+
+    _kind = "index"
+    _title = "First-order reliability method (FORM)"
+
+    converged = Field[bool]("Whether the search met its tolerance.")
+    search = Field[str]("The search that was asked for.")
+    searches = Field[dict[str, float | None]]("The index that each search found, or None.")
+    iterations = Field[int]("The number of steps taken.")
+    design_point = Field[dict[str, float]](
+        "The variables at the nearest design point.", lambda d: dict(d["design_points"][0]["point"])
+    )
+    alpha = Field[dict[str, float]](
+        "Its direction cosines, positive for a resistance: u = -alpha * beta.",
+        lambda d: dict(d["design_points"][0]["alpha"]),
+    )
+    importance = Field[dict[str, float]](
+        "Each variable's part, whatever their order; without correlation alpha². They sum to 1."
+    )
+    design_points = Field[tuple[DesignPoint, ...]]("All that were found, nearest first.")
+
+    @classmethod
+    def _from_fields(cls, saved: Data, place: str, gaps: bool) -> Result:
+        # The two indices share one kind in files.
+        if cls is IndexResult and saved.get("method") == "hasofer_lind":
+            return HasoferLindResult._from_fields(saved, place, gaps)
+        return super()._from_fields(saved, place, gaps)
+
+    def _rows(self) -> list[Row]:
+        rows = [("search", self.search)]
+        points = self.design_points
+        if len(points) > 1:
+            indices = ", ".join(figure(point.beta) for point in points[:4])
+            more = ", ..." if len(points) > 4 else ""
+            rows.append(("design points", f"{len(points)}, at beta {indices}{more}"))
+        return rows
+
+    def _tables(self) -> list[Table]:
+        point, alpha = self.design_point, self.alpha
+        rows = [
+            (abs(a), (name, figure(point[name], 6), f"{a + 0.0:+.4f}")) for name, a in alpha.items()
+        ]
+        return [*super()._tables(), heaviest(("variable", "design point", "alpha"), rows)]
+
+
+class HasoferLindResult(IndexResult):
+    """The answer of `fractile.hasofer_lind`."""
+
+    _title = "Hasofer-Lind index"
+
+    skew = Field[float | None]("The margin's skew at the design point, if it is known.")
+    pf_third_moment = Field[float | None]("The probability of failure that allows for the skew.")
+
+    def _rows(self) -> list[Row]:
+        third = ("pf, third moment", figure(self.pf_third_moment))
+        return [("skew", figure(self.skew)), third, *super()._rows()]
+
+
+class SormResult(IndexResult):
+    """The answer of `fractile.sorm`. ``beta`` is the generalised index, which goes with ``pf``."""
+
+    _kind = "sorm"
+    _title = "Second-order reliability method (SORM)"
+
+    formula = Field[str]("The formula that gave pf and beta.")
+    pf_breitung = Field[float | None]("pf by Breitung's formula, or None if it does not apply.")
+    pf_hohenbichler = Field[float | None](
+        "pf by Hohenbichler's formula, or None if it does not apply."
+    )
+    pf_tvedt = Field[float | None]("pf by Tvedt's formula, or None if it does not apply.")
+    reasons = Field[dict[str, str]]("For each formula that does not apply, the reason.")
+    curvatures = Field[tuple[float, ...]](
+        "The principal curvatures at the nearest design point; a positive one lowers pf."
+    )
+    pf_form = Field[float]("The first-order probability.")
+    beta_form = Field[float]("The first-order index: u = -alpha * beta_form.")
+
+    def _rows(self) -> list[Row]:
+        rows = [("formula", self.formula)]
+        for name in ("breitung", "hohenbichler", "tvedt"):
+            pf = getattr(self, f"pf_{name}")
+            rows.append(
+                (f"pf, {name}", f"none: {self.reasons[name]}" if pf is None else figure(pf))
+            )
+        rows.append(("FORM", f"pf {figure(self.pf_form)}, beta {figure(self.beta_form)}"))
+        if curvatures := self.curvatures:
+            ends = dict.fromkeys(figure(round(curvatures[end], 9), 3) for end in (0, -1))
+            rows.append(("curvatures", " to ".join(ends)))
+        return [*rows, *super()._rows()]
+
+
+def _of_pf(key: str, doc: str) -> Field[_ByName]:
+    def read(data: dict[str, Any]) -> _ByName:
+        density = math.exp(-0.5 * data["beta"] * data["beta"]) / math.sqrt(math.tau)
+        return {name: slope and -density * slope for name, slope in data[key].items()}
+
+    return Field(f"The derivative of pf by {doc}, or None.", read)
+
+
+class SensitivityResult(IndexResult):
+    """The answer of `fractile.sensitivities`."""
+
+    _kind = "sensitivities"
+    _title = "Sensitivities of the index"
+
+    mean = Field[_ByName]("The derivative of beta by each variable's mean, or None.")
+    std = Field[_ByName]("The derivative of beta by each variable's deviation, or None.")
+    parameters = Field[_ByName]("The derivative of beta by each parameter and constant, or None.")
+    pf_mean = _of_pf("mean", "each variable's mean")
+    pf_std = _of_pf("std", "each variable's deviation")
+    pf_parameters = _of_pf("parameters", "each parameter and constant")
+
+    def _tables(self) -> list[Table]:
+        mean, std = self.mean, self.std
+        variables = heaviest(
+            ("variable", "importance", "d beta / d mean", "d beta / d std"),
+            [
+                (part, (name, f"{part:.4f}", figure(mean[name]), figure(std[name])))
+                for name, part in self.importance.items()
+            ],
+        )
+        parameters = heaviest(
+            ("parameter", "d beta / d parameter"),
+            [(abs(slope or 0), (name, figure(slope))) for name, slope in self.parameters.items()],
+        )
+        return [
+            *ReliabilityResult._tables(self),
+            variables,
+            *([parameters] if self.parameters else []),
+        ]

@@ -1,0 +1,122 @@
+"""The results of the samplers, of `analyze` and of `moments`."""
+
+from __future__ import annotations
+
+from .._support.errors import InputError
+from .._support.printing import Row, Table, figure, heaviest
+from .._support.schema import Data, Field, Record
+from ._base import ReliabilityResult
+from ._index import DesignPoint, of_nearest
+
+
+class MomentsResult(ReliabilityResult):
+    """The answer of `fractile.moments`."""
+
+    _kind = "moments"
+    _title = "Moments of the margin"
+
+    mean = Field[float]("The margin's mean.")
+    std = Field[float]("Its standard deviation.")
+    skew = Field[float]("Its skew.")
+    cornell = Field[float]("Cornell's index, mean / std.")
+    samples = Field[int | None]("The number of samples of a simulation.")
+    seed = Field[int | None]("The seed that repeats a simulation.")
+
+    def _rows(self) -> list[Row]:
+        rows = [(name, figure(getattr(self, name))) for name in ("mean", "std", "skew", "cornell")]
+        rows.append(("method", self.method))
+        return rows if self.seed is None else [*rows, ("seed", str(self.seed))]
+
+
+class Histogram(Record):
+    """How the sampled margins are spread."""
+
+    edges = Field[tuple[float, ...]]("The bins' edges, rising.")
+    counts = Field[tuple[int, ...]]("The count in each bin.")
+    below = Field[int]("The count below the first edge.")
+    above = Field[int]("The count above the last edge.")
+    minimum = Field[float]("The smallest margin.")
+    maximum = Field[float]("The largest margin.")
+
+    @classmethod
+    def _from_json(cls, saved: Data, place: str, gaps: bool) -> Record:
+        bins = cls(super()._from_json(saved, place, gaps)._data)
+        if len(bins.edges) != len(bins.counts) + bool(bins.edges):
+            raise InputError("the histogram must have one edge more than it has counts")
+        return bins
+
+
+class SamplingResult(ReliabilityResult):
+    """The answer of `fractile.monte_carlo` and the other samplers."""
+
+    _kind = "sampling"
+
+    interval = Field[tuple[float, float]]("The 95% interval of pf.")
+    cov = Field[float]("The estimate's coefficient of variation.")
+    converged = Field[bool]("False if a target cov was missed.")
+    samples = Field[int]("The number of samples.")
+    failures = Field[int]("How many of them failed.")
+    seed = Field[int]("The seed that repeats the run.")
+    dropped = Field[float]("The share of the draws that `valid` excluded.")
+    undefined = Field[float]("The share at which the limit state was NaN.")
+    mean = Field[float | None]("The margin's mean.")
+    std = Field[float | None]("Its standard deviation.")
+    skew = Field[float | None]("Its skew.")
+    histogram = Field[Histogram | None]("Its histogram.")
+
+    def _heading(self) -> str:
+        titles = {
+            "monte_carlo": "Monte Carlo simulation",
+            "latin_hypercube": "Latin hypercube sampling",
+            "sobol": "Scrambled Sobol sampling",
+            "analyze": "Reliability analysis",
+        }
+        return titles.get(self.method, self.method.replace("_", " ").capitalize())
+
+    def _rows(self) -> list[Row]:
+        rows = [
+            ("95% interval", " to ".join(map(figure, self.interval))),
+            ("cov", figure(self.cov, 3)),
+            ("failures", f"{self.failures:,} in {self.samples:,} samples"),
+        ]
+        for name, share in (("dropped", self.dropped), ("undefined", self.undefined)):
+            if share:
+                rows.append((name, f"{figure(100 * share, 3)}%"))
+        if self.mean is not None:
+            mean, std, skew = (figure(value, 4) for value in (self.mean, self.std, self.skew))
+            rows.append(("margin", f"mean {mean}, std {std}, skew {skew}"))
+        return [*rows, ("seed", str(self.seed))]
+
+
+class AnalysisResult(SamplingResult):
+    """The answer of `fractile.analyze`."""
+
+    _kind = "analysis"
+
+    form_pf = Field[float | None]("FORM's probability, for comparison, if it has one.")
+    form_beta = Field[float | None]("FORM's index, likewise.")
+    design_point = of_nearest("The variables at the nearest design point, if any.", "point")
+    alpha = of_nearest("Its direction cosines, positive for a resistance.", "alpha")
+    design_points = Field[tuple[DesignPoint, ...]]("All that were found, nearest first.")
+    importance = Field[dict[str, float]](
+        "Each variable's share in driving failure; all 0 if that is unknown."
+    )
+    steps = Field[tuple[str, ...]]("What was done, in words.")
+
+    def _rows(self) -> list[tuple[str, str]]:
+        rows = [row for row in super()._rows() if row[0] not in ("failures", "margin")]
+        if len(self.design_points) > 1:
+            rows.insert(2, ("design points", str(len(self.design_points))))
+        return rows
+
+    def _tables(self) -> list[Table]:
+        shares, point = self.importance, self.design_point
+        rows = [
+            (share, (name, f"{share:.1%}", figure(point[name], 6) if point else ""))
+            for name, share in sorted(shares.items(), key=lambda item: -item[1])
+        ]
+        table = heaviest(("variable", "importance", "design point" if point else ""), rows)
+        return [*super()._tables(), *([table] if any(shares.values()) else [])]
+
+    def _notes(self) -> list[str]:
+        return [*super()._notes(), *self.steps]

@@ -1,0 +1,121 @@
+"""The results of design over time: lifetimes, evidence and proof loads."""
+
+from __future__ import annotations
+
+import math
+
+from .._support.printing import Table, figure
+from .._support.schema import Field
+from ._base import Result
+
+_SHOWN_YEARS = 12
+
+
+_Floats = tuple[float, ...]
+
+
+class LifetimeResult(Result):
+    """The answer of `lifetime`. The tuples have an entry for each of `years`."""
+
+    _kind = "lifetime"
+    _title = "Reliability over time"
+
+    pf = Field[float]("The probability of failure by the end of the last year.")
+    beta = Field[float]("Its reliability index.")
+    cov = Field[float]("Its standard error, as a share of it.")
+    years = Field[tuple[int, ...]]("The years after those survived.")
+    cumulative_pf = Field[_Floats]("The probability of failure by the end of each year.")
+    cumulative_beta = Field[_Floats]("Its reliability index.")
+    cumulative_error = Field[_Floats]("Its standard error.")
+    rate = Field[_Floats]("The probability of failure in each year, given survival until then.")
+    rate_beta = Field[_Floats]("Its reliability index.")
+    rate_error = Field[_Floats]("Its standard error.")
+    converged = Field[bool]("False if the target cov was missed or a check failed.")
+    evaluations = Field[int]("At how many points the limit state was evaluated.")
+    seed = Field[int]("The seed that repeats the run.")
+
+    def _tables(self) -> list[Table]:
+        count = len(self.years)
+        stride = math.ceil(count / _SHOWN_YEARS)
+        rows = [
+            (
+                str(self.years[i]),
+                figure(self.cumulative_pf[i], 4),
+                figure(self.cumulative_error[i], 2),
+                figure(self.cumulative_beta[i], 4),
+                figure(self.rate[i], 4),
+                figure(self.rate_error[i], 2),
+            )
+            for i in sorted({0, *range(stride - 1, count, stride), count - 1})
+        ]
+        return [[("year", "pf", "error", "beta", "rate", "error"), *rows]]
+
+
+class UpdateResult(Result):
+    """The answer of `update`."""
+
+    _kind = "update"
+    _title = "Reliability given survival"
+
+    pf = Field[float]("The probability of failure, given the evidence.")
+    beta = Field[float]("Its reliability index.")
+    interval = Field[tuple[float, float]]("The 95% interval of pf.")
+    cov = Field[float]("The standard error of pf, as a share of it.")
+    prior_pf = Field[float]("The probability of failure without the evidence.")
+    prior_beta = Field[float]("Its reliability index.")
+    evidence_probability = Field[float]("How likely the evidence was beforehand.")
+    converged = Field[bool]("False if the target cov was missed.")
+    evaluations = Field[int]("At how many points the margins were evaluated.")
+    seed = Field[int]("The seed that repeats the run.")
+
+    def _tables(self) -> list[Table]:
+        return [
+            [
+                ("", "pf", "beta"),
+                ("before", figure(self.prior_pf), figure(self.prior_beta)),
+                ("after", figure(self.pf), figure(self.beta)),
+            ],
+            [
+                ("95% interval", " to ".join(map(figure, self.interval))),
+                ("probability of the evidence", figure(self.evidence_probability)),
+            ],
+        ]
+
+
+class ProofLoadResult(Result):
+    """The answer of `best_proof_load`. Costs are shares of that of a failure in service."""
+
+    _kind = "proof_load"
+    _title = "Best proof load"
+
+    load = Field[float | None]("The proof load, or None if it is best not to test.")
+    pf = Field[float]("The probability of failure in service after that.")
+    test_pf = Field[float]("The probability of failure in the test.")
+    cost = Field[float]("The expected cost.")
+    prior_pf = Field[float]("The probability of failure, and so the cost, without a test.")
+
+    def _tables(self) -> list[Table]:
+        return [
+            [
+                ("proof load", "no test" if self.load is None else figure(self.load)),
+                ("pf in the test", figure(self.test_pf)),
+                ("pf in service", figure(self.pf)),
+                ("pf without a test", figure(self.prior_pf)),
+                ("expected cost", figure(self.cost)),
+            ]
+        ]
+
+
+class SystemLifeResult(Result):
+    """The answer of `system_life`."""
+
+    _kind = "system_life"
+    _title = "Life of a system"
+
+    mean = Field[float]("The mean time to failure.")
+    pf = Field[float | None]("The probability of failure by the given age, if one was given.")
+    rate = Field[float | None]("The system's failure rate at that age.")
+
+    def _tables(self) -> list[Table]:
+        rows = [("mean life", self.mean), ("pf", self.pf), ("failure rate", self.rate)]
+        return [[(name, figure(value)) for name, value in rows if value is not None]]
