@@ -34,6 +34,7 @@ lint: .venv/dev-tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 	cargo clippy --locked --all-targets --all-features -- -D warnings
 
 test-rust:

@@ -47,7 +47,7 @@ def _kinds(names: str) -> dict[str, Any]:
 
 def install() -> None:
     """Make the old paths importable."""
-    modules = {
+    modules: dict[str, dict[str, Any]] = {
         "_distribution_base": {"restore": base.restore},
         "_scipy_distribution": {
             "SciPyDistribution": from_scipy.SciPyDistribution,

@@ -8,7 +8,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable, Iterator
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from types import NoneType, UnionType
 from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar, get_args, get_origin, overload
 
@@ -129,7 +129,6 @@ class Record:
         return f"{type(self).__name__}({fields})"
 
 
-@cache
 def fields_of(kind: type) -> dict[str, Field[Any]]:
     """Return the fields of a class by name, those of its bases first."""
     members = (item for base in reversed(kind.__mro__) for item in vars(base).items())
@@ -164,7 +163,7 @@ def _unpacked(value: Any) -> Any:
     if isinstance(value, Record):
         return value._fields()
     if isinstance(value, (np.ndarray, np.generic)):
-        array = np.asarray(value)
+        array: Any = np.asarray(value)
         if array.dtype.kind == "m":
             return (array / np.timedelta64(1, "s")).tolist()
         return (array.astype(str) if array.dtype.kind == "M" else array).tolist()

@@ -14,7 +14,7 @@ from .._model.variants import checked
 from .._support.checks import choice, positive, shown
 from .._support.errors import ConvergenceError, InputError
 from .._sweep.cases import read_cases
-from .._sweep.sweep import sweep
+from .._sweep.sweep import SWEPT, sweep
 from ..results import Calibration, Spread
 from ._target import target_beta
 
@@ -123,7 +123,7 @@ def calibrate(
 
     checked(problem)
     target = target_beta(pf, beta)
-    choice(method, "method", ("form", "sorm", "hasofer_lind"))
+    choice(method, "method", [name for name, used in SWEPT.items() if "search" in used])
     initial = {k: positive(v, f"factor {k!r}") for k, v in _by_name(factors, "factors").items()}
     if not initial:
         raise InputError("factors must hold at least one factor with its present value")

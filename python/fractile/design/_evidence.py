@@ -5,10 +5,10 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from .. import _core
 from .._methods.analyze import analyze
 from .._model.problem import Problem
 from .._model.variants import changed, checked, failures_needed, modes_of
@@ -123,7 +123,8 @@ def _cut_sets(problem: Problem) -> list[tuple[str, ...]]:
 def _opposite(margin: _Margin) -> _Margin:
     """Return a margin that fails exactly where the given one does not."""
     if isinstance(margin, str):
-        return _opposite_formula(margin)
+        lines, value = _core.split_formula(margin)
+        return f"{lines}\n{_TINY} - ({value})"
     if isinstance(margin, functools.partial):
         return functools.partial(_opposite_function(margin.func), *margin.args, **margin.keywords)
     return _opposite_function(margin)
@@ -135,17 +136,3 @@ def _opposite_function(function: Callable[..., Any]) -> Callable[..., Any]:
         return _TINY - function(*arguments, **keywords)
 
     return opposite
-
-
-def _opposite_formula(formula: str) -> str:
-    """Change the last statement of a formula that is known to compile."""
-    text = re.sub(r"#[^\r\n]*", "", formula)
-    text = re.sub(r"\\[ \t]*(\r\n?|\n)", " ", text).replace(";", "\n").rstrip()
-    depth = start = 0
-    for mark in re.finditer(r"[()\r\n]", text):
-        depth += (mark[0] == "(") - (mark[0] == ")")
-        if depth == 0 and mark[0] != ")":
-            start = mark.end()
-    if assignment := re.match(r"\s*([^\s=<>!()*/%^+-]+)\s*[*/%^+-]*=(?!=)", text[start:]):
-        return f"{text}\n{_TINY} - {assignment[1]}"
-    return f"{text[:start]}{_TINY} - ({text[start:]})"

@@ -18,7 +18,6 @@ from .._model.problem import Problem
 from .._model.variants import failures_needed, modes_of
 from .._support.checks import Floats
 from ..results import DesignPoint
-from ._dependence import Dependence
 
 Flags = NDArray[np.bool_]
 
@@ -37,20 +36,22 @@ class Year:
         self.reach = math.inf
         self.evaluations = self.compiled.evaluations
         self._modes = list(modes_of(problem))
-        self._dependence = Dependence(problem) if problem.correlation else None
 
     def centre(self, point: DesignPoint) -> Floats:
         """Return a design point in the coordinates that `states` takes."""
-        if self._dependence:
-            return self._dependence.standard(point.design_point)
+        if self.problem.correlation:
+            x = np.array(list(point.design_point.values()))
+            return self.compiled.native.to_standard(x[:, None])[:, 0]
         return np.array(list(point.u.values()))
 
     def states(self, u: Floats) -> tuple[Flags, Flags]:
         """Return where the structure fails, and where that is undefined and has no rule."""
         native = self.compiled.native
         self.evaluations += u.shape[1]
-        z = self._dependence.factor @ u if self._dependence else u
-        points = native.points(np.ascontiguousarray(np.clip(z, -self.reach, self.reach)))
+        points = native.from_standard(u)
+        if self.reach < math.inf:
+            ends = native.points(np.tile([-self.reach, self.reach], (len(u), 1)))
+            points = np.clip(points, ends[:, :1], ends[:, 1:])
         margins = native.margins(points)[: len(self._modes)]
         surely = self._system(margins <= 0)
         unknown = ~surely & self._system(~(margins > 0))

@@ -2,28 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._distributions.conversion import as_distribution
 from .._distributions.families import Maximum
-from .._methods.analyze import analyze
-from .._methods.index import form, sorm, system
-from .._methods.samplers import monte_carlo
+from .._methods import METHODS
 from .._model.problem import Problem
 from .._model.variants import changed, checked, random_names
 from .._support.checks import choice, is_number, positive, shown
 from .._support.errors import ConvergenceError, InputError
-from ..results import LoadCasesResult, ReliabilityResult, SamplingResult
+from ..results import LoadCasesResult, SamplingResult
 from ._combinations import read_combinations
-
-_METHODS: dict[str, Callable[..., ReliabilityResult]] = {
-    "analyze": analyze,
-    "form": form,
-    "sorm": sorm,
-    "system": system,
-    "monte_carlo": monte_carlo,
-}
 
 
 def analyze_combinations(
@@ -38,7 +28,7 @@ def analyze_combinations(
     Args:
         problem: The problem, with all its loads. Those in no combination are always present.
         combinations: A relation as for `combinations`, or a list of lists of loads.
-        method: ``"analyze"``, ``"form"``, ``"sorm"``, ``"system"`` or ``"monte_carlo"``.
+        method: The name of an analysis, such as ``"analyze"``, ``"form"`` or ``"monte_carlo"``.
         options: Passed to the method, such as ``seed`` and ``cov``.
     """
     known = [*checked(problem).variables, *problem.parameters]
@@ -99,7 +89,7 @@ def turkstra(
 def _compare(
     problems: Mapping[str, Problem], method: str, options: Mapping[str, Any]
 ) -> LoadCasesResult:
-    run = _METHODS[choice(method, "method", _METHODS)]
+    run = METHODS[choice(method, "method", METHODS)].analysis
     cases = {}
     for name, problem in problems.items():
         try:

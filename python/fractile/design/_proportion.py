@@ -147,7 +147,7 @@ def _analyses(
             raise InputError(f"a function as method does not use {next(iter(options))}; remove it")
         return method, method, False
     choice(method, "method", SIZING_METHODS)
-    analysis, keywords = METHODS["hasofer_lind" if method == "third_moment" else method]
+    analysis, keywords, _ = METHODS["hasofer_lind" if method == "third_moment" else method]
     sampled = "cov" in keywords
     for key in options:
         if not (sampled and key in keywords):

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .. import _core
 from .._distributions.conversion import distribution
 from .._model.functions import Function, Names
 from .._model.problem import Problem
-from .._model.variants import random_names
+from .._model.variants import changed, random_names
 from .._support.errors import InputError
 
 if TYPE_CHECKING:
     from .._support.checks import Floats
-
-_ASSIGNMENT = re.compile(r"\s*([^\s=<>!()*/%^+,-]+)\s*(?:\*\*|//|[-+*/%^])?=(?!=)")
 
 
 class Quantity:
@@ -62,8 +60,8 @@ class Quantity:
         """Return the problem that fails where the weighted sum of the components is <= level."""
         part, *others = self.parts.values()
         if isinstance(part, str) and not others:
-            lines, name = _named(part)
-            formula = f"{lines}\n({float(weights[0])!r}) * {name} - ({float(level)!r})"
+            lines, value = _core.split_formula(part)
+            formula = f"{lines}\n({float(weights[0])!r}) * ({value}) - ({float(level)!r})"
             return self._with(formula, self.problem.calling)
         if callable(part) and not others:
             fixed = {k: v for k, v in self.problem.variables.items() if isinstance(v, float)}
@@ -84,23 +82,4 @@ class Quantity:
         return self._with(margin, calling)
 
     def _with(self, limit_state: object, calling: str | None) -> Problem:
-        changes: dict[str, Any] = {"limit_state": limit_state, "system": None, "calling": calling}
-        return Problem(**{**self.problem._definition, **changes})
-
-
-def _named(formula: str) -> tuple[str, str]:
-    """Make a valid formula end in an assignment, and return it with the name assigned."""
-    text = re.sub("\r\n|[\r\x85\u2028\u2029]", "\n", formula).replace("\ufeff", " ")
-    text = re.sub(r"#.*|\\[^\S\n]*\n", " ", text)
-    text = text.rstrip()
-    while text.endswith(";"):
-        text = text[:-1].rstrip()
-    depth = start = 0
-    for mark in re.finditer(r"[();\n]", text):
-        depth += {"(": 1, ")": -1}.get(mark[0], 0)
-        if depth == 0 and mark[0] != ")":
-            start = mark.end()
-    if assignment := _ASSIGNMENT.match(text, start):
-        return text, assignment[1]
-    # Nothing follows that could miss what this name may hide.
-    return f"{text[:start]}_quantity = {text[start:]}", "_quantity"
+        return changed(self.problem, limit_state=limit_state, system=None, calling=calling)

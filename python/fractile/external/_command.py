@@ -7,8 +7,8 @@ import functools
 import inspect
 import math
 import os
-import re
 import sys
+import unicodedata
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -178,8 +178,10 @@ class Command(Program):
         self._margin(names)
 
     def _uses(self, name: str) -> bool:
-        in_margin = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", self._definition["margin"])
-        return bool(in_margin) or any(place.name == name for place in self._solver.placeholders)
+        in_margin = unicodedata.normalize("NFKC", name) in _core.formula_names(
+            self._definition["margin"]
+        )
+        return in_margin or any(place.name == name for place in self._solver.placeholders)
 
     def _rounding(self, name: str, value: float) -> float:
         places = [place for place in self._solver.placeholders if place.name == name]

@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from .. import _core
 from .._model.problem import Problem
 from .._model.system import read_system
 from .._model.variants import modes_of, random_names
 from .._support.checks import Floats, choice, whole
 from .._support.errors import InputError
-from ..design._dependence import Dependence, marginals
 from ..results import ReliabilityResult, SystemResult
 from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require
 
@@ -58,12 +58,14 @@ def limit_state(
         raise InputError(f"the grid is too large for {len(names):,} variables; give fewer points")
     found = _design_points(result)
     x, y = _pair(names, _shares(result), x, y)
-    laws = marginals(problem)
-    centre = found[0] if found else {name: law.ppf(0.5) for name, law in laws.items()}
+    native = problem._compile().native
+    laws = {name: native.distribution(index) for index, name in enumerate(names)}
+    medians = native.points(np.zeros((len(names), 1)))[:, 0]
+    centre = found[0] if found else dict(zip(names, medians, strict=True))
     across, up = (_span(laws[name], [point[name] for point in found], size) for name in (x, y))
     grid = np.repeat([[centre[name]] for name in names], size * size, axis=1)
     grid[names.index(x)], grid[names.index(y)] = np.tile(across, size), np.repeat(up, size)
-    margin = _margin(problem, grid).reshape(size, size)
+    margin = _margin(problem, native, grid).reshape(size, size)
 
     ax = axes(ax)
     entries: list[tuple[Any, str]] = []
@@ -76,7 +78,7 @@ def limit_state(
     if np.isnan(margin).any():
         ax.contourf(across, up, np.isnan(margin), [0.5, 1.5], colors=GREY, alpha=0.3)
         entries.append((Patch(color=GREY, alpha=0.3), "excluded or undefined"))
-    density = _log_density(problem, grid).reshape(size, size)
+    density = _log_density(native, grid).reshape(size, size)
     if np.isfinite(density).any():
         density = np.ma.masked_invalid(density)
         # For normal variables these are the ellipses at 1, 2, 3, ... deviations.
@@ -128,21 +130,20 @@ def _pair(names: list[str], shares: dict[str, float], x: object, y: object) -> t
     return first, second
 
 
-def _span(law: Any, marked: list[float], size: int) -> Floats:
+def _span(law: _core.Distribution, marked: list[float], size: int) -> Floats:
     """Return even steps over the likely values and the marked ones."""
-    native = law._numeric()
-    z = native.apply("to_standard", np.array(marked, dtype=np.float64))
+    z = law.apply("to_standard", np.array(marked, dtype=np.float64))
     z = z[np.isfinite(z)]
     reach = np.array([min([-_REACH, *(z - 1)]), max([_REACH, *(z + 1)])])
-    ends = [end for end in (*native.from_standard(reach), *marked) if np.isfinite(end)]
+    ends = [end for end in (*law.from_standard(reach), *marked) if np.isfinite(end)]
     lower, upper = min(ends), max(ends)
     return np.linspace(lower, upper if upper > lower else lower + max(abs(lower), 1), size)
 
 
-def _margin(problem: Problem, grid: Floats) -> Floats:
+def _margin(problem: Problem, native: _core.Problem, grid: Floats) -> Floats:
     """Return the system's margin, and NaN where a point does not count."""
     modes = list(modes_of(problem))
-    rows = problem._compile().native.margins(grid)
+    rows = native.margins(grid)
     margins = np.clip(rows[: len(modes)], -1e100, 1e100)
     if problem.undefined in ("fail", "safe"):
         margins[np.isnan(margins)] = -1e100 if problem.undefined == "fail" else 1e100
@@ -158,21 +159,11 @@ def _margin(problem: Problem, grid: Floats) -> Floats:
     return np.asarray(margin)
 
 
-def _log_density(problem: Problem, grid: Floats) -> Floats:
+def _log_density(native: _core.Problem, grid: Floats) -> Floats:
     """Return ln f, up to a constant, of the Nataf model: f = φ(u) Π fᵢ(xᵢ) / φ(zᵢ)."""
-    laws = list(marginals(problem).values())
-    pairs = list(zip(laws, grid, strict=True))
+    pairs = [(native.distribution(index), row) for index, row in enumerate(grid)]
     with np.errstate(all="ignore"):
         # A variable that stays put adds a constant, which at an atom is not finite.
-        density: Floats = sum(
-            (np.log(law.pdf(row)) for law, row in pairs if np.ptp(row)), np.zeros(grid.shape[1])
-        )
-    if not problem.correlation:
-        return density
-    try:
-        factor = Dependence(problem).factor
-    except InputError:
-        # Full correlation has no density.
-        return density * np.nan
-    z = np.clip([law._numeric().apply("to_standard", row) for law, row in pairs], -37, 37)
-    return np.asarray(density + (z**2 - np.linalg.solve(factor, z) ** 2).sum(axis=0) / 2)
+        marginal = sum(np.log(law.apply("pdf", row)) for law, row in pairs if np.ptp(row))
+    z = np.clip([law.apply("to_standard", row) for law, row in pairs], -37, 37)
+    return np.asarray(marginal + (z**2 - native.to_standard(grid) ** 2).sum(axis=0) / 2)

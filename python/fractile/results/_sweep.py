@@ -80,7 +80,7 @@ def _data_of(saved: Data) -> Data:
     names = [key for key, value in saved.items() if isinstance(value, list)]
     inputs, outputs = names[: names.index("beta")], names[names.index("beta") :]
     count = len(saved["pf"])
-    layout = (
+    layout: Data = (
         saved["layout"]
         if isinstance(saved.get("layout"), dict)
         else {
@@ -233,7 +233,7 @@ class SweepResult(Result):
         ]
         return levels + cases
 
-    def heaviest(
+    def _table(
         self, inputs: list[tuple[str, NDArray[Any]]], taken: Collection[str] = ()
     ) -> _Columns:
         """Return all columns. An input gives way where its name is taken."""
