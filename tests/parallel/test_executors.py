@@ -137,7 +137,7 @@ def test_a_new_worker_is_sent_a_large_model():
     class Forgetful(Inline):
         def submit(self, task):
             if len(self.tasks) % 70 == 0:
-                fr._worker._jobs.clear()
+                fr._parallel.worker._jobs.clear()
             return super().submit(task)
 
     table = np.ones(100_000)
@@ -271,7 +271,7 @@ def test_progress_reports_and_can_stop_a_run():
 
 
 def test_a_worker_with_another_version_is_refused():
-    older = "import fractile._worker as worker; worker.__version__ = '0.0.1'"
+    older = "import fractile._parallel.worker as worker; worker.__version__ = '0.0.1'"
     with (
         ProcessPoolExecutor(1, SPAWN, exec, (older, {})) as pool,
         pytest.raises(fr.FractileError, match=r"a worker has fractile 0\.0\.1"),

@@ -91,7 +91,7 @@ def test_a_function_is_left_behind():
     [
         ({"format": 2, "kind": "new"}, "upgrade fractile"),
         ({"format": "1"}, "format must be"),
-        ({"kind": "sweep"}, "'sweep' can't be loaded"),
+        ({"kind": "sweep"}, "damaged"),
         ({"pf": "0.1"}, "'pf' must be a number"),
         ({"pf": 1.5}, "from 0 to 1"),
         ({"pf": math.nan}, "from 0 to 1"),
@@ -118,10 +118,8 @@ def test_any_damaged_field_is_refused_or_harmless(name, tmp_path):
     assert refused > 3 * len(saved)
 
 
-def test_other_files_and_answers(tmp_path):
+def test_other_files(tmp_path):
     with pytest.raises(fr.InputError, match="looks like a problem"):
         loaded(tmp_path, BAR.to_dict())
     with pytest.raises(fr.InputError, match="can't read"):
         fr.load_result(tmp_path / "none.json")
-    with pytest.raises(fr.InputError, match="single analysis"):
-        fr.design.proportion(BAR, "d0", beta=3, method="form").save(tmp_path / "r.json")

@@ -16,7 +16,7 @@ from pytest import approx
 from scipy.stats import norm
 
 import fractile as fr
-from fractile._sweep import METHODS
+from fractile._sweep.sweep import SWEPT as METHODS
 from tests.reference_problems.common import standard, steel_bar
 
 # The index is a - b.
