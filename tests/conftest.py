@@ -3,6 +3,8 @@ from hypothesis import settings
 
 from fractile._cli import main
 
+pytest.register_assert_rewrite("tests.assertions")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

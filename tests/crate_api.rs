@@ -55,12 +55,14 @@ fn the_steel_bar_as_a_formula_and_as_a_closure() -> Result<()> {
             std::f64::consts::PI * x[1] * x[1] / 4.0 * x[2] - x[0]
         })
         .build()?;
+    // The bar of Tichý (1993). Its figures are recomputed with SciPy's minimiser and quadrature.
     for problem in [&formula, &closure] {
         for search in SEARCHES {
             assert!((fractile::hasofer_lind(problem, &by(search))?.beta - 1.623_094).abs() < 1e-6);
             assert!((fractile::form(problem, &by(search))?.beta - 1.692_983).abs() < 1e-6);
         }
         let estimate = fractile::monte_carlo(problem, &sampling(2_000_000))?;
+        assert!(estimate.cov < 0.004);
         assert!((estimate.pf / 0.033_746 - 1.0).abs() < 4.0 * estimate.cov);
         assert!((fractile::moments(problem, &MomentMethod::Taylor)?.mean - 11.84).abs() < 0.01);
     }

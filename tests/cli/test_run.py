@@ -20,7 +20,7 @@ def test_the_default_is_analyze(run):
     code, out, err = run("run", BAR)
     assert (code, err) == (0, "")
     assert "Reliability analysis" in out
-    assert "FORM gives pf = 0.0452" in out
+    assert "FORM gives pf = 0.0452" in out  # Φ(-1.693), at the bar's index.
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_standard_input_in_utf16_and_an_ascii_console():
         env={**os.environ, "PYTHONIOENCODING": "ascii"},
     )
     assert (done.returncode, done.stderr) == (0, b"")
-    assert b"0.02275" in done.stdout
+    assert b"0.02275" in done.stdout  # Φ(-2)
     assert rb"\u03c3" in done.stdout
 
 

@@ -123,7 +123,7 @@ def test_the_line_loads(name, tmp_path):
 
 def test_comparison():
     ranking = fr.data.compare(stats.gumbel_r(0, 2).rvs(2000, random_state=2))
-    assert set(ranking.plausible) <= {"gumbel", "gev", "lognormal3"}
+    assert set() < set(ranking.plausible) <= {"gumbel", "gev", "lognormal3"}
     assert "above 0" in ranking.skipped["lognormal"]
     assert pickle.loads(pickle.dumps(ranking)) == ranking
     few = fr.data.compare(stats.norm(30, 4).rvs(15, random_state=2))
@@ -133,9 +133,11 @@ def test_comparison():
 def test_probability_paper():
     x = [3, 1, 2, 5]
     beta4 = fr.data.probability_paper(x, "beta4")
-    assert beta4.ordinate([0.9, 0.999]) == pytest.approx([1.3084, 2.7758], abs=5e-5)
+    expected = stats.beta(7.5, 7.5, -4, 8).ppf([0.9, 0.999])
+    assert beta4.ordinate([0.9, 0.999]) == pytest.approx(expected, abs=5e-5)
     assert beta4.probability(beta4.y) == pytest.approx(beta4.probabilities)
     gumbel = fr.data.probability_paper(x, "gumbel")
+    # Gringorten's plotting position, (i - 0.44) / (n + 0.12).
     assert gumbel.y[0] == pytest.approx(-math.log(-math.log(0.56 / 4.12)))
     assert fr.data.probability_paper(x, "lognormal").x == pytest.approx(np.log(sorted(x)))
 

@@ -8,6 +8,7 @@ import pytest
 from scipy import signal, stats
 
 import fractile as fr
+from tests.assertions import assert_covers
 
 pytestmark = pytest.mark.filterwarnings("ignore:the fit rules out")
 
@@ -46,6 +47,7 @@ def test_rounding_does_not_move_borders():
 
 
 def test_excursions():
+    # By hand, with straight lines between the readings.
     record = [0, 2, 4, 0, 2, 0, 0, 0, 0, 5]
     found = maxima(record, level=1)
     assert (found.values.tolist(), found.times.tolist()) == ([4, 2, 5], [2, 4, 9])
@@ -89,7 +91,9 @@ def test_every_method_finds_the_long_term_load(options):
     record = maxima(LOADS, DAYS, **options)
     family = None if "interval" in options else "exponential"
     found = record.return_value(50, family, confidence=0.99)
-    assert found.interval[0] < math.log(50 * 365.2425) < found.interval[1] < 12.5
+    # Closed form: a day exceeds x with probability exp(-x).
+    assert_covers(found.interval, math.log(50 * 365.2425), widest=4)
+    assert found.interval[1] < 12.5
     for choice in (None, family):
         value = record.return_value(50, choice).value
         assert record.lifetime(50, choice).cdf(value) == pytest.approx(math.exp(-1), abs=5e-3)

@@ -40,6 +40,7 @@ def assert_share(events, expected):
 
 
 def test_six_strengths():
+    # The example of Tichý (1993), recomputed by simulation. He prints k = -2.73.
     result = characteristic_value(CUBES, 0.05, 0.9, 0.4)
     assert (result.k, result.point_k) == pytest.approx((-2.764, -1.793), abs=0.005)
     assert (result.value, result.point_estimate) == pytest.approx((16.60, 18.40), abs=0.01)
@@ -53,12 +54,14 @@ def test_six_strengths():
 
 
 def test_nine_snow_maxima():
+    # The example of Tichý (1993), recomputed by simulation.
     result = characteristic_value(describe(count=9, mean=0.197, std=0.1), 0.9875, 0.9, 1, 0.1)
     assert result.k == pytest.approx(3.284, abs=0.005)
     assert result.value == pytest.approx(0.525, abs=0.001)
 
 
 def test_five_normal_values():
+    # From SciPy's noncentral t, t and normal fractiles, as in EN 1990, Annex D.
     assert characteristic_value(FIVE, confidence=0.75).k == pytest.approx(-2.4634, abs=5e-5)
     assert characteristic_value(FIVE).k == pytest.approx(-2.3353, abs=5e-5)
     assert characteristic_value(FIVE, std=3).k == pytest.approx(-1.8018, abs=5e-5)

@@ -27,12 +27,14 @@ def normal(cov):
     [(0.15, [1.2059, 1.4662, 1.7880, 2.2159]), (0.2, [1.4669, 2.1525, 3.6556, 10.5276])],
 )
 def test_angs_table(cov, factors):
+    # Ang (1969), recomputed with SciPy. He prints 10.509 for the last, from a rounded index.
     for pf, factor in zip([1e-3, 1e-4, 1e-5, 1e-6], factors, strict=True):
         found = design.safety_factor(normal(cov), normal(0.2), p=0.1, q=0.01, pf=pf)
         assert found == approx(factor, abs=1e-4)
 
 
 def test_angs_other_figures():
+    # Ang (1969), recomputed with SciPy.
     pair = fr.Weibull(mean=300, cov=0.15), fr.Gumbel(mean=0.02, cov=0.2)
     for pf, factor in [(1e-3, 1.301), (1e-6, 3.125)]:
         assert design.safety_factor(*pair, p=0.1, q=0.01, pf=pf) == approx(factor, abs=5e-4)
@@ -67,6 +69,7 @@ def test_the_central_factor_gives_its_index(v_r, v_s, beta):
 
 
 def test_ravindras_figures():
+    # Ravindra, Heaney and Lind (1969).
     assert design.split_factor({"R": 0.14}, {"S": 0.24}, factor=2).beta == approx(2.7116, abs=1e-4)
     split = design.split_factor({"M": 0.12, "F": 0.05, "P": 0.05}, {"T": 0.22, "E": 0.1}, beta=2.71)
     assert list(split.coefficients.values()) == approx([0.518, 0.44, 0.468, 0.535, 0.406], abs=6e-4)
@@ -81,6 +84,7 @@ def test_split_factors_multiply_to_the_central_one(r, s, theta):
 
 
 def test_composing():
+    # Closed forms: 1 + 0.5 · 4/6, 1.5^(4/6) and 1.1 · 1.2.
     assert design.compose_factor(1.5, causes=4, out_of=6, rule="sum") == approx(4 / 3)
     assert design.compose_factor(1.5, causes=4, out_of=6) == approx(1.310, abs=5e-4)
     assert design.compose_factor([1.1, 1.2]) == approx(1.32)
@@ -91,6 +95,7 @@ MEMBER = fr.Problem("R - S", PAIR, parameters={"m": 35})
 
 
 def test_partial_factors_of_a_normal_pair():
+    # Closed form: beta = 15/5 and alpha = (0.8, -0.6), so R = 35 - 0.8 · 3 · 4 = S.
     result = design.partial_factors(MEMBER, values={"S": 22}, fractiles={"R": 0.05})
     assert result.design_values == approx({"R": 25.4, "S": 25.4})
     assert result.factors == approx({"R": stats.norm(35, 4).ppf(0.05) / 25.4, "S": 25.4 / 22})

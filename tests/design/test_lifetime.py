@@ -11,12 +11,15 @@ from scipy import integrate, special, stats
 
 import fractile as fr
 from fractile import design
+from tests.assertions import assert_estimates
 
 NORMAL = fr.Normal(mean=0, std=1)
 GUMBEL = fr.Gumbel(loc=1, scale=0.3)
 GRID = np.linspace(-12, 12, 48001)
 MASS = stats.norm.pdf(GRID) * (GRID[1] - GRID[0])
 RESERVE = math.hypot(0.6, 0.1) * GRID
+# Of `beam`, which is Paloheimo's (1969), recomputed by quadrature with SciPy.
+YEARLY_PF = 3.51364e-4
 
 
 def beam(margin="R - G - Q", mean=6, load=GUMBEL, **options):
@@ -40,12 +43,13 @@ def check(result, yearly, survived=0):
     assert result.converged, result.warnings
     assert result.cumulative_pf == pytest.approx(cumulative, rel=0.01, abs=1e-6 * cumulative[-1])
     assert result.rate == pytest.approx(first / start, rel=0.05, abs=1e-4 * cumulative[-1])
-    assert abs(result.pf / cumulative[-1] - 1) < 4.5 * result.cov + 1e-6
+    assert_estimates(result, cumulative[-1], most_cov=0.003, errors=4.5, slack=1e-6)
 
 
 def test_paloheimo():
+    # By quadrature too: 1 - E[(1 - pf given R and G)^50], and 1 - (1 - YEARLY_PF)^50.
     result = design.lifetime(beam(), 50, renewed=["Q"], seed=1)
-    assert result.cumulative_pf[0] == pytest.approx(3.51364e-4, rel=0.005)
+    assert result.cumulative_pf[0] == pytest.approx(YEARLY_PF, rel=0.005)
     assert result.pf == pytest.approx(1.46626e-2, rel=0.005)
     assert np.all(np.diff(result.rate) < 0)
     independent = design.lifetime(beam(), 50, renewed=["Q", "R", "G"], seed=1)
@@ -160,7 +164,7 @@ def test_update_on_a_proof_load(level):
     joint = integrate.quad(lambda x: reserve.pdf(x) * gumbel_sf(x), level, 12, epsabs=0)[0]
     assert result.pf == pytest.approx(joint / reserve.sf(level), rel=0.035)
     assert result.evidence_probability == pytest.approx(reserve.sf(level), rel=0.02)
-    assert result.prior_pf == pytest.approx(3.51364e-4, rel=0.035)
+    assert result.prior_pf == pytest.approx(YEARLY_PF, rel=0.035)
     assert ("casts doubt" in str(result)) == (level == 7)
 
 
@@ -210,6 +214,7 @@ DEMAND = fr.Exponential(rate=4.024, loc=0.6 + math.log(0.1) / 4.024)
     [(1e-2, 1.091, 2.409e-3), (1e-3, 1.524, 7.639e-4), (1e-4, 1.88, 2.529e-4)],
 )
 def test_shinozuka(loss, load, pf):
+    # Shinozuka (1969), recomputed with SciPy. The printed loads are 1.76 times too high.
     result = design.best_proof_load(STRENGTH, DEMAND, loss=loss)
     assert result.load == pytest.approx(load, abs=6e-4)
     assert result.pf == pytest.approx(pf, rel=5e-4)
@@ -228,6 +233,7 @@ def test_the_cost_of_a_test_against_a_grid():
 
 
 def test_system_lives():
+    # Closed forms for exponential lives.
     series = design.system_life([0.1, 0.2, 0.3], age=2)
     assert (series.mean, series.rate, series.pf) == pytest.approx((1 / 0.6, 0.6, -math.expm1(-1.2)))
     for n in (1, 3, 100):

@@ -27,6 +27,7 @@ ABC = ["a", "b", "c"]
     ],
 )
 def test_counts(kind, ordered, count):
+    # Tichý (1993), and by counting.
     found = design.combinations({kind: ABC}, ordered=ordered)
     assert len(found) == len(set(found)) == count
 
@@ -89,6 +90,7 @@ def test_bad_relations(relation, message):
     ],
 )
 def test_combination_factors(cov, period, years, occurrence, expected):
+    # The wind and snow of Tichý (1993), recomputed with SciPy.
     load = fr.LogNormal3(mean=1, cov=cov, skew=1)
     factor = design.combination_factor(
         load, return_period=period, life=80, years=years, occurrence=occurrence
@@ -112,6 +114,7 @@ VARIABLES = {
 
 @pytest.mark.parametrize("method", ["form", "analyze"])
 def test_each_combination(method):
+    # Closed forms: each margin is normal.
     problem = fr.Problem(
         "R - a - b - c", VARIABLES, parameters={"c": 1}, correlation={("a", "b"): 0.5}
     )

@@ -50,6 +50,7 @@ def least_of_two(pf_first, pf_second=norm.isf):
 
 @pytest.mark.parametrize("start", [1, 9])
 def test_the_truss(start):
+    # Moses (1969) prints areas that weigh 248.4. This optimum is recomputed with SciPy.
     result = truss(start, pf=1e-3)
     assert result.cost == pytest.approx(248.09, rel=1e-3)
     areas = [0.2775, 0.5465, 0.8121, 1.0753, 1.3368, 1.5968, 1.8556, 2.1134, 2.3702, 2.6262]
@@ -59,12 +60,14 @@ def test_the_truss(start):
 
 
 def test_the_truss_with_a_target_for_each_member():
+    # Moses (1969), recomputed with SciPy.
     result = truss(1, pf={f"m{i}": 1e-4 for i in range(10)})
     assert result.cost == pytest.approx(254.53, rel=5e-4)
     assert result.pf == pytest.approx(5.595e-4, rel=0.02)
 
 
 def test_fifty_members():
+    # Moses (1969), recomputed with SciPy.
     problem = members([f"A*f{i} - P" for i in range(50)], {"A": 2})
     result = optimize(problem, "A", {"A": (0, 10)}, pf=1e-3, cov=0.02, seed=1)
     assert result.cost == pytest.approx(2.76124, rel=2e-3)

@@ -11,7 +11,9 @@ from scipy.stats import norm
 
 import fractile as fr
 from fractile.design import proportion
+from tests.assertions import coverage
 from tests.paths import EXAMPLES
+from tests.reference_problems.common import BAR_BETA, BAR_SIZE
 
 FILE = EXAMPLES / "steel_bar.toml"
 BAR = fr.load(FILE)
@@ -25,10 +27,10 @@ def single(formula, start, **more):
 @pytest.mark.parametrize("start", [18, 1, 500])
 def test_the_bar_meets_the_true_pf(start):
     result = proportion(BAR.with_parameters(d0=start), "d0", pf=1e-3, seed=start)
-    assert result.value == pytest.approx(18.564, abs=0.003)
+    assert result.value == pytest.approx(BAR_SIZE, abs=0.003)
     assert result.pf == pytest.approx(1e-3, rel=0.03)
     assert (result.safe_side, result.warnings) == ("above", ())
-    assert result.value_interval[1] - result.value_interval[0] < 0.005
+    assert 0 < result.value_interval[1] - result.value_interval[0] < 0.005
 
 
 def test_the_result_repeats_prints_and_travels():
@@ -46,14 +48,15 @@ def test_the_result_repeats_prints_and_travels():
 )
 def test_every_sampler(method):
     result = proportion(BAR, "d0", pf=1e-3, method=method, cov=0.03, seed=1)
-    assert result.value == pytest.approx(18.564, abs=0.015)
+    assert result.value == pytest.approx(BAR_SIZE, abs=0.015)
 
 
 @pytest.mark.parametrize(
     ("method", "pf"),
-    [("form", norm.sf(1.692983)), ("hasofer_lind", 0.052285), ("third_moment", 0.032639)],
+    [("form", norm.sf(BAR_BETA)), ("hasofer_lind", 0.052285), ("third_moment", 0.032639)],
 )
 def test_the_indices_lead_back_to_the_published_bar(method, pf):
+    # Tichý (1993) prints 0.0523 and 0.0326. The further digits are recomputed with SciPy.
     result = proportion(BAR.with_parameters(d0=25), "d0", pf=pf, method=method)
     assert result.value == pytest.approx(18, abs=1e-4)
 
@@ -80,10 +83,12 @@ def test_any_start_scale_and_direction(start, unit, beta, method):
 
 def test_the_values_interval_covers():
     results = [proportion(single("a - x", 1), "a", pf=1e-3, cov=0.05, seed=s) for s in range(60)]
-    assert sum(r.value_interval[0] <= Z <= r.value_interval[1] for r in results) >= 53
+    # A cov of 0.05 in pf is one of 0.015 in the value, and an interval spans four of those.
+    assert coverage([r.value_interval for r in results], Z, widest=0.06) >= 53 / 60
 
 
 def test_it_steps_back_from_impossible_values():
+    # Closed forms: 1 / (a - 0.6) = 8, and 4 - sqrt(a - 1) = 3.99.
     problem = single("y", 0.9, y=fr.Normal(mean=1, std="a - 0.6"))
     assert proportion(problem, "a", beta=8, method="form").value == pytest.approx(0.725)
     problem = single(lambda x, a: 4 - math.sqrt(a - 1) - x, 9)
@@ -155,7 +160,7 @@ def test_the_command(run, tmp_path):
     path = tmp_path / "bar.toml"
     table = '[design]\nparameter = "d0"\npf = 1e-3\nbounds = [1, inf]\n'
     path.write_text(FILE.read_text() + table)
-    out = run("design", path, "--beta", 1.692983, "--method", "form", "--json")[1]
+    out = run("design", path, "--beta", BAR_BETA, "--method", "form", "--json")[1]
     assert json.loads(out)["value"] == pytest.approx(18, abs=1e-5)
     assert run("run", path)[0] == 0
     assert run("design", path, "--bounds", "d0=1:18")[0] == 3

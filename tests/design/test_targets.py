@@ -13,6 +13,7 @@ from scipy import stats
 
 import fractile as fr
 from fractile import design
+from tests.assertions import assert_covers
 
 quick = settings(derandomize=True, deadline=None, max_examples=50)
 N = fr.Normal(mean=0, std=1)
@@ -21,7 +22,7 @@ LOG_NORMAL = stats.lognorm(math.sqrt(2))
 
 
 def test_periods():
-    assert design.convert("pf", return_period=100, period=50) == approx(0.395, abs=5e-4)
+    assert design.convert("pf", return_period=100, period=50) == approx(1 - 0.99**50)
     assert design.convert("return_period", pf=1 - 0.99**50, period=50) == approx(100)
     assert design.convert("pf", pf=1e-200, to_period=50) == approx(5e-199, rel=1e-12, abs=0)
     assert design.convert("pf", pf=1 - 2**-50, period=50, to_period=1) == approx(0.5, rel=1e-13)
@@ -58,7 +59,9 @@ def test_fractiles(quantity, law, side, p):
     result = design.fractile(fr.Problem(quantity, XY), **{side: p}, seed=1)
     tail, exact = (law.cdf, law.ppf(p)) if side == "below" else (law.sf, law.isf(p))
     assert tail(result.value) == approx(p, rel=0.035, abs=0)
-    assert result.interval[0] < exact < result.interval[1]
+    # No wider than the stretch over which the tail changes by 10% either way.
+    near, far = (law.ppf if side == "below" else law.isf)([p / 1.1, p * 1.1])
+    assert_covers(result.interval, exact, widest=abs(far - near))
 
 
 def test_fractiles_at_jumps_and_under_conditions():
@@ -79,6 +82,7 @@ def test_the_curve_of_a_normal_pair_is_an_ellipse():
 
 
 def test_importance_factors():
+    # Tichý (1993).
     pair = fr.LogNormal3(mean=1, cov=0.1, skew=0.8), fr.LogNormal3(mean=1, cov=0.5, skew=-0.5)
     for pf, factor in [(1e-5, 0.93), (1e-4, 0.85)]:
         assert design.importance_factor(*pair, pf=pf, reference=1e-6) == approx(factor, abs=0.005)
@@ -92,13 +96,17 @@ def test_existing_targets_and_the_guaranteed_range(p, q, m):
     assert (check.resistance_probability, check.load_probability) == approx((p + added, q + added))
     pf = stats.norm.sf((check.load - check.resistance) / math.sqrt(2))
     assert check.pf_range[0] < pf < check.pf_range[1]
+    # Ang (1969).
+    p, q = p + added, q + added
+    assert check.pf_range == approx((p * q, p + q - p * q), abs=0, rel=1e-6)
 
 
 def test_extreme_functions_of_formulas():
     variables = {**XY, "r": fr.Normal(mean=20, std=1)}
     sides = fr.Problem("r", variables), fr.Problem("3*x + 4*y", variables)
     check = design.extreme_functions(*sides, pf=1e-6, seed=1)
-    assert (check.resistance, check.load) == approx((20 - 3.0902, 5 * 3.0902), abs=0.05)
+    z = stats.norm.isf(1e-3)
+    assert (check.resistance, check.load) == approx((20 - z, 5 * z), abs=0.05)
     assert check.satisfied
 
 
@@ -108,7 +116,7 @@ def test_extreme_values():
     load = fr.Problem("max(d, e) + f + g - h", dict.fromkeys("defgh", unit))
     check = design.extreme_values(resistance, load, pf=1e-6)
     assert check.probabilities["a"] == approx(0.1)
-    assert check.probabilities["d"] == approx(0.251, abs=5e-4)
+    assert check.probabilities["d"] == approx(1e-3**0.2)
     assert check.resistance == approx(1.1 * 1.1 / 1.9)
     assert check.load == approx(5 - 4 * 1e-3**0.2)
     assert (check.sides["c"], check.sides["h"], check.satisfied) == ("upper", "lower", False)

@@ -206,6 +206,7 @@ def test_tails_and_their_inverses(distribution, cdf, upper):
 @pytest.mark.parametrize(("distribution", "cdf"), CASES, ids=name)
 def test_density_and_hazard(distribution, cdf):
     for x in map(mp.mpf, distribution.ppf([1e-4, 0.31, 0.97])):
+        assert mp.isfinite(x)
         step = 1e-20 * abs(x)
         if distribution.support[0] < x < distribution.support[1] and abs(x) > 1e-300:
             density = (cdf(x + step) - cdf(x - step)) / (2 * step)
@@ -222,12 +223,13 @@ def test_the_map_from_standard_space(distribution):
     tails = [float(mp.ncdf(-value)) for value in u]
     for sign, inverse in [(-1, distribution.ppf), (1, distribution.isf)]:
         x = native.from_standard(sign * u)
-        np.testing.assert_allclose(x, inverse(tails), rtol=1e-12, atol=1e-307)
+        np.testing.assert_allclose(x, inverse(tails), rtol=1e-12, atol=1e-307, equal_nan=False)
         np.testing.assert_allclose(
             native.from_standard(native.apply("to_standard", x))[x != 0],
             x[x != 0],
             rtol=1e-10,
             atol=1e-307,
+            equal_nan=False,
         )
 
     far = np.array([*np.arange(0.25, 45, 0.25), 100, 1e3, 1e6, 1e12, 1e100, 1e200, math.inf])

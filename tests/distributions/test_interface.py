@@ -235,6 +235,7 @@ def test_whatever_is_accepted_is_a_distribution(values):
                     {"distribution": family, **dict(zip(keys.split(), values, strict=False))}
                 )
             except fr.InputError:
+                assert not (family == "studentt" and values[0] > 1e-6)
                 continue
             x = d.ppf(p)
             assert np.all(x[1:] >= x[:-1]), d

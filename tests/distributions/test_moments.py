@@ -37,11 +37,12 @@ def scipy_moments(frozen):
     ],
 )
 def test_fractiles_of_the_three_parameter_lognormal(p, skew, u):
+    # From the tables of Tichý (1993), recomputed with SciPy.
     assert fr.LogNormal3(mean=0, std=1, skew=skew).ppf(p) == pytest.approx(u, abs=5e-7)
 
 
 def test_bound_and_excess_of_the_three_parameter_lognormal():
-    # c = 1 has a skew of 4.
+    # Closed forms at c = 1: skew c³ + 3c, bound -1/c, excess c⁸ + 6c⁶ + 15c⁴ + 16c².
     assert fr.LogNormal3(mean=0, std=1, skew=4).support == pytest.approx((-1, INF))
     assert fr.LogNormal3(mean=0, std=1, skew=-4).support == pytest.approx((-INF, 1))
     assert moments(fr.LogNormal3(mean=0, std=1, skew=-4))[3] == pytest.approx(38)
@@ -57,6 +58,7 @@ def test_the_way_to_the_normal_is_smooth(skew):
 
 
 def test_repetition():
+    # The normal's by quadrature with SciPy. Gumbel's are ln n + γ and π / √6.
     greatest, least = fr.Maximum(STANDARD, n=1000), fr.Minimum(STANDARD, n=10)
     assert (greatest.mean, greatest.std) == pytest.approx((3.241436, 0.351362), abs=5e-7)
     assert greatest.skew == pytest.approx(0.7864, abs=5e-5)
@@ -66,6 +68,7 @@ def test_repetition():
 
 
 def test_figures_that_other_tools_got_wrong():
+    # Closed forms: Φ(-9), φ(10.1) / Φ(-10), 10 + 2γ, 2π / √6, exp(-40) and its normal fractile.
     assert STANDARD.sf(9) / 1.128588e-19 == pytest.approx(1, abs=5e-7)
     assert fr.Truncated(STANDARD, lower=10, upper=39).pdf(10.1) == pytest.approx(3.696353, abs=5e-7)
     gumbel = fr.Gumbel(loc=10, scale=2)
@@ -192,6 +195,7 @@ def normal_correlation(a, b, pearson):
 
 
 def test_correlation_in_closed_form():
+    # For log-normals it is ln(1 + rho V₁ V₂) / sqrt(ln(1 + V₁²) ln(1 + V₂²)).
     narrow, wide = fr.LogNormal(mean=3, cov=0.5), fr.LogNormal(mean=3, cov=1)
     assert normal_correlation(narrow, narrow, 0.995) == pytest.approx(0.995516, abs=5e-7)
     with pytest.raises(fr.InputError, match=r"least possible is -0\.5$"):

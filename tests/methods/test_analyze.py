@@ -2,6 +2,7 @@
 
 import json
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,16 +10,24 @@ from pytest import approx
 from scipy import integrate, stats
 
 import fractile as fr
+from tests.assertions import assert_covers, assert_estimates
 from tests.reference_problems import generated_cases, public_cases, reference_cases, score
-from tests.reference_problems.common import difference, standard, steel_bar
+from tests.reference_problems.common import (
+    BAR_BETA,
+    BAR_PF,
+    BAR_SIZE,
+    SADDLE_PF,
+    difference,
+    standard,
+    steel_bar,
+)
 
 
 def by_name(cases):
     return pytest.mark.parametrize("case", cases, ids=lambda case: case.name)
 
 
-def agrees(result, pf):
-    return abs(result.pf / pf - 1) < 4 * result.cov
+assert_agrees = partial(assert_estimates, most_cov=0.01)
 
 
 @pytest.mark.parametrize("calling", ["formula", "vector"])
@@ -27,6 +36,8 @@ def test_every_case_is_within_three_and_a_half_percent(case, calling):
     result = fr.analyze(case.problem(calling), seed=1)
     assert result.pf == approx(case.pf, rel=0.035, abs=0)
     assert result.converged and result.cov <= 0.01
+    # A 95% interval spans about four standard errors.
+    assert 0 <= result.interval[1] - result.interval[0] <= 0.05 * case.pf
 
 
 def test_the_intervals_cover():
@@ -39,8 +50,8 @@ def test_the_intervals_cover():
 
 def test_the_result_tells_what_was_done():
     result = fr.analyze(steel_bar(), seed=1)
-    assert agrees(result, 0.033746)
-    assert result.form_beta == approx(1.692983, abs=1e-6)
+    assert_agrees(result, BAR_PF)
+    assert result.form_beta == approx(BAR_BETA, abs=1e-6)
     assert result.importance == approx({name: a * a for name, a in result.alpha.items()})
     assert "too high" in result.steps[-1]
     assert all(step in str(result) for step in result.steps)
@@ -49,11 +60,13 @@ def test_the_result_tells_what_was_done():
 
 
 def test_both_design_points_of_the_saddle_are_reported():
+    # Closed form: they lie at x = ±2, y = 2.
     result = fr.analyze(standard("3 - y - 0.25*x**2"), seed=1)
     assert [point.beta for point in result.design_points] == approx([8**0.5] * 2)
 
 
 def test_importance_without_a_design_point():
+    # The steps are normal to (0.6, 0.8).
     result = fr.analyze(standard("3.5 - floor(0.6*x + 0.8*y)"), seed=1)
     assert result.form_pf is None and result.design_points == ()
     assert result.importance == approx({"x": 0.36, "y": 0.64}, abs=0.03)
@@ -63,7 +76,7 @@ def test_importance_without_a_design_point():
 def test_threads_do_not_change_the_result():
     problem = standard("4 - y - 0.1*x**2 + sin(3*z)", "x y z")
     first, *others = (fr.analyze(problem, 0.003, seed=3, threads=n).to_dict() for n in (1, 2, 5))
-    assert all(other == first for other in others)
+    assert others == [first, first] and 0 < first["cov"] <= 0.003
 
 
 @pytest.mark.parametrize("budget", [30, 100, 300, 3000, 8000])
@@ -80,12 +93,14 @@ def test_the_budget_is_kept(budget, calling):
     assert sum(counted) <= budget + 1  # The call with arrays, refused, counts once.
     assert result.evaluations <= budget
     assert not result.converged and any("budget" in warning for warning in result.warnings)
-    assert result.interval[0] < stats.norm.sf(4) < result.interval[1]
+    # The width falls as the root of the samples, which get what the search leaves of the budget.
+    pf = stats.norm.sf(4)
+    assert_covers(result.interval, pf, widest=20 * pf / math.sqrt(budget))
 
 
 def test_intervals_cover_on_a_small_budget():
     problem = steel_bar(lambda N, d, fy: math.pi * d**2 / 4 * fy - N, calling="scalar")
-    problem = problem.with_parameters(d0=18.564)
+    problem = problem.with_parameters(d0=BAR_SIZE)
     intervals = [fr.analyze(problem, seed=s, max_evaluations=300).interval for s in range(200)]
     assert np.mean([low < 1e-3 < high for low, high in intervals]) > 0.9
     assert np.median([high / low for low, high in intervals]) < 2.5
@@ -93,13 +108,14 @@ def test_intervals_cover_on_a_small_budget():
 
 def test_a_function_is_not_called_where_nothing_is_probable():
     problem = fr.Problem(lambda x: math.log(x / 5), {"x": fr.Normal(mean=10, std=1)})
-    assert agrees(fr.analyze(problem, seed=1), stats.norm.sf(5))
+    assert_agrees(fr.analyze(problem, seed=1), stats.norm.sf(5))
 
 
 def test_a_scalar_function():
     exact = integrate.quad(lambda x: stats.norm.pdf(x) * stats.norm.sf(3 - math.sin(x)), -9, 9)[0]
     result = fr.analyze(standard(lambda x, y: 3 - math.sin(x) - y), seed=1)
-    assert result.calling == "scalar" and agrees(result, exact)
+    assert result.calling == "scalar"
+    assert_agrees(result, exact)
 
 
 def design_points(problem, **options):
@@ -113,14 +129,14 @@ each_method = pytest.mark.parametrize("method", [fr.analyze, fr.importance_sampl
 @pytest.mark.parametrize(
     ("margin", "pf"),
     [
-        ("min(4 - y, 0.1*(7 - x))", 3.1671e-5),
-        ("3.5 - floor(x)", 3.1671e-5),
-        ("3 - y - 0.25*x**2", 6.6708e-3),
+        ("min(4 - y, 0.1*(7 - x))", stats.norm.sf(4)),
+        ("3.5 - floor(x)", stats.norm.sf(4)),
+        ("3 - y - 0.25*x**2", SADDLE_PF),
         ("30 - x", stats.norm.sf(30)),
     ],
 )
 def test_hard_cases(method, margin, pf):
-    assert agrees(method(standard(margin), seed=2), pf)
+    assert_agrees(method(standard(margin), seed=2), pf)
 
 
 @each_method
@@ -141,14 +157,14 @@ def test_correlated_non_normal_variables(method):
         return stats.norm.pdf(z) * stats.norm.sf((needed - rho * z) / math.sqrt(1 - rho**2))
 
     result = method(difference(*laws, correlation={("R", "S"): pearson}), seed=3)
-    assert agrees(result, integrate.quad(density, -9, 0, epsabs=0)[0])
+    assert_agrees(result, integrate.quad(density, -9, 0, epsabs=0)[0])
 
 
 @each_method
 def test_certain_failure_and_none(method):
     assert method(standard("x - 5000"), seed=1).pf == 1
     safe = method(difference(fr.Uniform(lower=2, upper=3), fr.Uniform(lower=0, upper=1)), seed=1)
-    assert safe.pf == 0 < safe.interval[1] and safe.warnings
+    assert safe.pf == 0 < safe.interval[1] < 1e-4 and safe.warnings
 
 
 @each_method
@@ -160,12 +176,14 @@ def test_undefined_points(method):
         run("sqrt(X) - 1")
     with pytest.raises(fr.InputError, match="undefined"):
         run("sqrt(25) - sqrt(X)")
-    assert agrees(run("sqrt(X) - 1", undefined="fail"), stats.norm.sf(3))
-    assert agrees(run("5 - sqrt(X)", undefined="safe"), stats.norm.sf(5))
+    assert_agrees(run("sqrt(X) - 1", undefined="fail"), stats.norm.sf(3))
+    assert_agrees(run("5 - sqrt(X)", undefined="safe"), stats.norm.sf(5))
     discarded = run("4 - sqrt(X - 9)", undefined="discard")
-    assert agrees(discarded, stats.norm.sf(5) / stats.norm.sf(-1 / 3))
+    assert_agrees(discarded, stats.norm.sf(5) / stats.norm.sf(-1 / 3), most_cov=0.011)
 
 
 def test_a_fixed_number_of_samples():
     result = fr.importance_sampling(standard("5 - x"), samples=5000, seed=1)
-    assert result.samples == 5000 and agrees(result, stats.norm.sf(5))
+    assert result.samples == 5000
+    # A normal density at the design point gives a cov of 2.4 / sqrt(samples) here.
+    assert_agrees(result, stats.norm.sf(5), most_cov=0.05)

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 import fractile as fr
-from tests.reference_problems.common import BAR, SEARCHES, difference, standard, steel_bar
+from tests.reference_problems.common import BAR, BAR_BETA, SEARCHES, difference, standard, steel_bar
 
 each_search = pytest.mark.parametrize("method", SEARCHES)
 each_calling = pytest.mark.parametrize("calling", ["trace", "vector", "scalar"])
@@ -19,6 +19,7 @@ each_calling = pytest.mark.parametrize("calling", ["trace", "vector", "scalar"])
 @each_search
 @pytest.mark.parametrize("margin", [BAR, "d - 2*sqrt(N/(pi*fy))", "fy - 4*N/(pi*d**2)"])
 def test_steel_bar(method, margin):
+    # Tichý (1993) prints 1.623, 0.542, 0.0523 and 0.0326. The rest is recomputed with SciPy.
     result = fr.hasofer_lind(steel_bar(margin), method=method)
     assert result.beta == approx(1.623094, abs=1e-6)
     assert result.design_point == approx({"N": 92.0608, "d": 17.6171, "fy": 0.377674}, rel=3e-6)
@@ -27,7 +28,7 @@ def test_steel_bar(method, margin):
     assert result.pf == approx(0.052285, abs=1e-6)
     assert result.pf_third_moment == approx(0.032639, abs=1e-6)
     assert not result.warnings
-    assert fr.form(steel_bar(margin), method=method).beta == approx(1.692983, abs=1e-6)
+    assert fr.form(steel_bar(margin), method=method).beta == approx(BAR_BETA, abs=1e-6)
 
 
 @each_search
@@ -36,6 +37,7 @@ def test_steel_bar(method, margin):
     ("mean", "beta"), [(0, 4.330127), (0.4, 2.958040), (0.5, 2.5), (1, 0), (1.4, -2)]
 )
 def test_parabola(method, calling, mean, beta):
+    # Closed form: 5 sqrt(0.75 - mean) below a mean of 0.5, and else 5 (1 - mean).
     variables = {"x": fr.Normal(mean=0, std=0.2), "y": fr.Normal(mean=mean, std=0.2)}
     problem = fr.Problem(lambda x, y: 1 - x**2 - y, variables, calling=calling)
     for analysis in (fr.hasofer_lind, fr.form):
@@ -48,7 +50,7 @@ def test_parabola(method, calling, mean, beta):
 def test_the_searches_are_three_algorithms():
     results = [fr.form(steel_bar(), method=method) for method in SEARCHES[1:]]
     assert len({result.evaluations for result in results}) == 3
-    assert fr.form(steel_bar()).searches == approx(dict.fromkeys(SEARCHES[1:], 1.692983), abs=1e-6)
+    assert fr.form(steel_bar()).searches == approx(dict.fromkeys(SEARCHES[1:], BAR_BETA), abs=1e-6)
 
 
 @each_search
@@ -97,14 +99,14 @@ def test_unused_variables(method):
     variables = {"R": fr.Normal(mean=4, std=1), "S": fr.Normal(mean=2, std=1)}
     unused = {f"z{i}": fr.Gumbel(mean=1, std=1) for i in range(6)}
     result = fr.form(fr.Problem("R - S", unused | variables), method=method)
-    assert result.beta == approx(1.414214, abs=1e-6)
+    assert result.beta == approx(2**0.5, abs=1e-6)
     assert [result.alpha[name] for name in unused] == [0] * 6
 
 
 @each_search
 def test_negative_index(method):
     result = fr.form(difference(fr.Normal(mean=2, std=1), fr.Normal(mean=4, std=1)), method=method)
-    assert (result.beta, result.pf) == approx((-1.414214, 0.921350), abs=1e-6)
+    assert (result.beta, result.pf) == approx((-(2**0.5), stats.norm.cdf(2**0.5)), abs=1e-6)
     assert result.alpha == approx({"R": 0.5**0.5, "S": -(0.5**0.5)})
     assert fr.form(standard("x - 5000"), method=method).beta == approx(-5000)
 
@@ -114,7 +116,7 @@ def test_both_sides_of_a_saddle(method):
     result = fr.form(standard("3 - y - 0.25*x**2"), method=method)
     points = sorted(tuple(point.design_point.values()) for point in result.design_points)
     assert np.array(points) == approx(np.array([[-2, 2], [2, 2]]), abs=1e-5)
-    assert result.beta == approx(2.828427, abs=1e-6)
+    assert result.beta == approx(8**0.5, abs=1e-6)
     assert any("2 design points" in warning for warning in result.warnings)
 
 
@@ -128,8 +130,8 @@ def test_a_saddle_among_many_variables(count):
 @each_search
 def test_far_tail(method):
     result = fr.form(fr.Problem("40 - X", {"X": fr.Exponential(rate=1)}), method=method)
-    assert result.beta == approx(8.592676, abs=1e-6)
-    assert result.pf == approx(4.248354e-18, rel=1e-6, abs=0)
+    assert result.beta == approx(stats.norm.isf(math.exp(-40)), abs=1e-6)
+    assert result.pf == approx(math.exp(-40), rel=1e-6, abs=0)
 
 
 @each_search
@@ -150,6 +152,7 @@ def test_far_tail(method):
     ],
 )
 def test_hard_shapes(method, margin, beta, count):
+    # The distances follow from geometry, and the last from SciPy's minimiser.
     if beta is None:
         along = optimize.minimize_scalar(lambda y: math.hypot(5 - 0.002 * y**6, y), (3, 3.6, 4))
         beta = along.fun
@@ -212,14 +215,14 @@ def test_a_scalar_function_is_called_sparingly():
         return math.pi * d**2 / 4 * fy - N
 
     result = fr.form(steel_bar(margin, calling="scalar"))
-    assert result.beta == approx(1.692983, abs=1e-6)
+    assert result.beta == approx(BAR_BETA, abs=1e-6)
     assert result.evaluations == len(calls) < 60
     assert any("skipped" in warning for warning in result.warnings)
 
 
 def test_a_function_with_rounded_output():
     problem = steel_bar(lambda N, d, fy: round(math.pi * d**2 / 4 * fy - N, 4), calling="scalar")
-    assert fr.form(problem).beta == approx(1.692983, abs=2e-3)
+    assert fr.form(problem).beta == approx(BAR_BETA, abs=2e-3)
 
 
 def test_the_design_point_must_be_valid():

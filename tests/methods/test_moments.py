@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import fractile as fr
-from tests.reference_problems.common import difference, standard, steel_bar
+from tests.reference_problems.common import BAR_MOMENTS, difference, standard, steel_bar
 
 
 def test_quasi_moments_of_the_steel_bar():
@@ -28,7 +28,8 @@ def test_quasi_moments_of_the_steel_bar():
 )
 def test_moments_of_the_steel_bar(options):
     result = fr.moments(steel_bar(), **options)
-    assert (result.mean, result.std, result.skew) == approx((11.84, 7.46, 0.625), abs=0.01)
+    assert (result.mean, result.std, result.skew) == approx(BAR_MOMENTS, abs=0.01)
+    # The three-parameter log-normal with those moments, at zero.
     assert result.pf == approx(0.0330, abs=3e-4)
 
 
@@ -71,6 +72,7 @@ def test_taylor_keeps_exactly_the_terms_up_to_fourth_order(calling):
 
 
 def test_taylor_is_exact_for_a_product_of_correlated_normals():
+    # Closed form, by Isserlis's theorem.
     result = fr.moments(standard("(x + 3) * (y + 5)", correlation={("x", "y"): 0.5}), "taylor")
     assert (result.mean, result.std**2) == approx((15.5, 9 + 25 + 15 + 1.25))
 
@@ -86,6 +88,15 @@ def test_quasi_skew_under_correlation_agrees_with_simulation():
     problem = difference(r, s, correlation={("R", "S"): -0.6})
     sampled = fr.moments(problem, method="simulation", samples=4e6, seed=2)
     assert fr.moments(problem).skew == approx(sampled.skew, abs=0.006)
+    # Closed form: standardized log-normals with covs a and b (signed like the skew) and a
+    # correlation rho have E[x² y] = (q² (1 + a²) - 2 q + 1 - a²) / (a² b), q = 1 + rho a b.
+    a, b = 0.1, 2 * math.sinh(math.asinh(-0.1) / 3)
+    q = 1 - 0.6 * a * b
+    rrs, ssr = (
+        (q * q * (1 + c * c) - 2 * q + 1 - c * c) / (c * c * d) for c, d in [(a, b), (b, a)]
+    )
+    third = 3 * a + a**3 - 3 * 0.6 * rrs + 3 * 0.6**2 * ssr + 0.2 * 0.6**3
+    assert sampled.skew == approx(third / (1 + 0.6**2 + 2 * 0.6 * 0.6) ** 1.5, abs=0.006)
 
 
 def test_a_margin_that_is_flat_at_the_means_has_no_quasi_moments():

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,28 +14,37 @@ from pytest import approx
 from scipy import stats
 
 import fractile as fr
-from tests.reference_problems.common import difference, standard, steel_bar
+from tests.assertions import assert_estimates
+from tests.reference_problems.common import (
+    BAR_MOMENTS,
+    BAR_PF,
+    BAR_SIZE,
+    SADDLE_PF,
+    difference,
+    standard,
+    steel_bar,
+)
 
-
-def agrees(result, pf):
-    return abs(result.pf - pf) < 4 * result.cov * result.pf
+assert_agrees = partial(assert_estimates, most_cov=0.02)
 
 
 def test_steel_bar():
     result = fr.monte_carlo(steel_bar(), samples=10**7, seed=1)
-    assert agrees(result, 0.033746)
-    assert (result.mean, result.std, result.skew) == approx((11.84, 7.46, 0.625), abs=0.01)
+    assert_agrees(result, BAR_PF)
+    assert (result.mean, result.std, result.skew) == approx(BAR_MOMENTS, abs=0.01)
     assert (result.samples, result.evaluations, result.seed) == (10**7, 10**7, 1)
-    assert agrees(fr.monte_carlo(steel_bar().with_parameters(d0=18.564), cov=0.005, seed=1), 1e-3)
+    assert_agrees(fr.monte_carlo(steel_bar().with_parameters(d0=BAR_SIZE), cov=0.005, seed=1), 1e-3)
 
 
 def test_saddle():
-    assert agrees(fr.monte_carlo(standard("3 - y - 0.25*x**2"), cov=0.005, seed=2), 6.6708e-3)
+    assert_agrees(fr.monte_carlo(standard("3 - y - 0.25*x**2"), cov=0.005, seed=2), SADDLE_PF)
 
 
 @pytest.mark.parametrize("margin", ["3.5 - floor(x)", "min(4 - y, 0.1*(7 - x))"])
 def test_steps_and_decoys(margin):
-    assert agrees(fr.monte_carlo(standard(margin), cov=0.04, seed=3), 3.1671e-5)
+    assert_agrees(
+        fr.monte_carlo(standard(margin), cov=0.04, seed=3), stats.norm.sf(4), most_cov=0.04
+    )
 
 
 @pytest.mark.parametrize("samples", [1, 50, 5000, 300_001])
@@ -57,7 +67,8 @@ def test_threads_do_not_change_the_result(stop):
         fr.monte_carlo(steel_bar(), seed=7, threads=threads, **stop).to_dict()
         for threads in (1, 2, 3, 16)
     )
-    assert all(other == first for other in others)
+    assert others == [first] * 3
+    assert first["pf"] == approx(BAR_PF, rel=0.02)
 
 
 def test_a_fresh_seed_is_recorded():
@@ -71,6 +82,7 @@ def test_a_function_sees_the_same_points_as_a_formula(calling):
     function = steel_bar(lambda N, d, fy: np.pi * d**2 / 4 * fy - N, calling=calling)
     a, b = (fr.monte_carlo(problem, samples=30_000, seed=1) for problem in (function, steel_bar()))
     assert (a.pf, a.mean) == approx((b.pf, b.mean), rel=1e-12)
+    assert_agrees(a, BAR_PF, most_cov=0.04)
 
 
 def test_stops_at_whichever_comes_first():
@@ -94,7 +106,7 @@ def test_certain_failure():
 
 
 def test_a_margin_of_zero_is_a_failure():
-    assert agrees(fr.monte_carlo(standard("max(1 - x, 0)"), seed=1), stats.norm.sf(1))
+    assert_agrees(fr.monte_carlo(standard("max(1 - x, 0)"), seed=1), stats.norm.sf(1))
 
 
 def test_undefined_points():
@@ -105,11 +117,11 @@ def test_undefined_points():
     with pytest.raises(fr.InputError, match=r"4\.3e-4 of the points.*X = -.*fail.*safe.*discard"):
         run()
     failed, undefined = stats.norm.cdf(-3), stats.norm.cdf(-10 / 3)
-    assert agrees(run(undefined="fail"), failed)
-    assert agrees(run(undefined="safe"), failed - undefined)
-    assert agrees(run(undefined="discard"), (failed - undefined) / (1 - undefined))
+    assert_agrees(run(undefined="fail"), failed)
+    assert_agrees(run(undefined="safe"), failed - undefined)
+    assert_agrees(run(undefined="discard"), (failed - undefined) / (1 - undefined))
     harmless = run("sqrt(X) - 3")
-    assert agrees(harmless, stats.norm.cdf(-1 / 3))
+    assert_agrees(harmless, stats.norm.cdf(-1 / 3))
     assert any("undefined" in warning for warning in harmless.warnings)
 
 
@@ -124,7 +136,7 @@ def test_undefined_points():
 def test_results_are_conditional_on_the_valid_domain(margin, valid):
     result = fr.monte_carlo(standard(margin, valid=valid), samples=1e5, seed=1)
     dropped = stats.norm.cdf(-0.5)
-    assert agrees(result, (1 - 2 * dropped) / (1 - dropped))
+    assert_agrees(result, (1 - 2 * dropped) / (1 - dropped))
     assert result.dropped == approx(dropped, abs=0.006)
     assert any("dropped" in warning for warning in result.warnings)
 

@@ -8,7 +8,8 @@ import pytest
 from scipy import integrate, stats
 
 import fractile as fr
-from tests.reference_problems.common import difference, standard, steel_bar
+from tests.assertions import assert_estimates, coverage
+from tests.reference_problems.common import BAR_PF, SADDLE_PF, difference, standard, steel_bar
 
 RARE = [fr.subset_simulation, fr.line_sampling, fr.directional_sampling]
 EVEN = [partial(fr.monte_carlo, method=method) for method in ("latin_hypercube", "sobol")]
@@ -17,11 +18,7 @@ rare = pytest.mark.parametrize("sampler", RARE, ids=NAMES[:3])
 even = pytest.mark.parametrize("sampler", EVEN, ids=NAMES[3:])
 every = pytest.mark.parametrize("sampler", RARE + EVEN, ids=NAMES)
 sf = stats.norm.sf
-
-
-def assert_agrees(result, pf, cov=0.05):
-    assert result.cov <= cov
-    assert abs(math.log(result.pf / pf)) <= 4 * result.cov
+assert_agrees = partial(assert_estimates, most_cov=0.05)
 
 
 def correlated_lognormals():
@@ -37,9 +34,9 @@ def test_intervals_cover_on_correlated_lognormals(sampler):
     problem, pf = correlated_lognormals()
     samples = 400 if sampler in RARE[1:] else 30_000
     results = [sampler(problem, samples=samples, seed=seed) for seed in range(100)]
-    assert sum(result.interval[0] <= pf <= result.interval[1] for result in results) >= 88
+    assert coverage([result.interval for result in results], pf, widest=pf / 2) >= 0.88
     estimates = [result.pf for result in results]
-    assert abs(np.mean(estimates) - pf) <= 4 * stats.sem(estimates)
+    assert abs(np.mean(estimates) - pf) <= 4 * stats.sem(estimates) <= 0.04 * pf
 
 
 @every
@@ -59,12 +56,13 @@ def test_a_mode_of_small_scale_is_no_decoy(sampler, margin):
     assert_agrees(sampler(problem, cov=0.05, seed=1), sf(4))
 
 
+# Closed forms, but for the saddle.
 SHAPES = {
     "staircase": ("3.5 - floor(x)", sf(4)),
     "indicator": ("where(x + y > 6, -1, 1)", sf(6 / math.sqrt(2))),
     "two indicators": ("where(x > 4 or y < -4, -1, 1)", 2 * sf(4) - sf(4) ** 2),
     "two scales": ("min(4 - y, 0.01*(4.2 - x))", sf(4) + sf(4.2)),
-    "two design points": ("3 - y - 0.25*x**2", 6.6708e-3),
+    "two design points": ("3 - y - 0.25*x**2", SADDLE_PF),
     "slab": ("abs(x - 3) - 0.02", sf(2.98) - sf(3.02)),
     "gap": ("max(2 - x, 0.1 - abs(x - 2.3))", sf(2) - sf(2.2) + sf(2.4)),
     "island": ("hypot(x - 3, y) - 0.4", stats.ncx2.cdf(0.16, 2, 9)),
@@ -79,7 +77,7 @@ SHAPES = {
 def test_awkward_shapes(sampler, shape):
     margin, pf = SHAPES[shape]
     result = sampler(standard(margin), seed=1)
-    assert_agrees(result, pf, cov=0.02)
+    assert_agrees(result, pf, most_cov=0.02)
     assert result.converged
     assert not result.warnings
 
@@ -124,6 +122,7 @@ def test_results_are_conditional_on_the_valid_domain(sampler):
 def test_threads_do_not_matter(sampler, name):
     one, three = (sampler(steel_bar(), cov=0.005, seed=7, threads=count) for count in (1, 3))
     assert one.to_dict() == three.to_dict()
+    assert_agrees(one, BAR_PF, most_cov=0.005, slack=2e-5)
     assert one.method == name
     assert name.split("_")[0] in str(one).splitlines()[0].lower()
 
@@ -154,7 +153,7 @@ def test_functions_get_blocks_and_every_point_is_counted(sampler):
 @rare
 def test_costly_functions_are_spared(sampler):
     result = sampler(standard(lambda x, y: min(4 - y, 0.1 * (7 - x)), calling="scalar"), seed=1)
-    assert_agrees(result, sf(4), cov=0.1)
+    assert_agrees(result, sf(4), most_cov=0.1)
     assert result.evaluations < 400_000
 
 
@@ -177,7 +176,7 @@ def test_even_designs_beat_plain_sampling_and_give_moments(sampler):
     result = sampler(standard("1 - x - 0.1*y"), samples=100_001, seed=1)
     pf = sf(1 / math.sqrt(1.01))
     assert result.samples == result.evaluations == 100_001
-    assert_agrees(result, pf, cov=0.5 * math.sqrt((1 / pf - 1) / 100_001))
+    assert_agrees(result, pf, most_cov=0.5 * math.sqrt((1 / pf - 1) / 100_001))
     assert (result.mean, result.std) == pytest.approx((1, math.sqrt(1.01)), abs=2e-3)
 
 
@@ -200,6 +199,6 @@ def test_names_of_designs():
         fr.monte_carlo(steel_bar(), method, samples=1000, seed=1)
         for method in ("lhs", "latin_hypercube")
     )
-    assert short.to_dict() == full.to_dict()
+    assert short.to_dict() == full.to_dict() and short.failures > 0
     with pytest.raises(fr.InputError, match="sobol"):
         fr.monte_carlo(steel_bar(), "sobel")

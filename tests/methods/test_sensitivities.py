@@ -16,11 +16,14 @@ LOAD = fr.LogNormal(mean=4, cov=0.4)
 
 def slope(make, value, analysis=fr.form):
     step = 1e-4 * abs(value)
-    return (analysis(make(value + step)).beta - analysis(make(value - step)).beta) / (2 * step)
+    rise = analysis(make(value + step)).beta - analysis(make(value - step)).beta
+    assert 0 < abs(rise) < math.inf
+    return rise / (2 * step)
 
 
 @pytest.mark.parametrize("mean", [7.0, 3.0, 1.0])
 def test_two_correlated_normals(mean):
+    # Closed forms: the derivatives of beta = (mean - 3) / sqrt(4 + 1 - 2 · 0.25 · 2).
     pair = fr.Normal(mean=mean, std=2), fr.Normal(mean=3, std=1)
     result = fr.sensitivities(difference(*pair, correlation={("R", "S"): 0.25}))
     beta = (mean - 3) / 2
@@ -120,6 +123,7 @@ def test_a_parameter_in_the_margin_and_in_a_distribution(calling):
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("kind", ["formula", "hidden", "vector"])
 def test_a_corner(kind, sign):
+    # Closed forms: the derivatives of beta = hypot((a - mean x) / std x, (b - mean y) / std y).
     limit_state = {
         "formula": f"{sign} * max(5*(a - x), b - y)",
         "hidden": f"{sign} * max(a - x, b - y) * exp(x/9)",

@@ -10,12 +10,14 @@ from scipy import integrate, stats
 
 import fractile as fr
 from tests.paths import EXAMPLES
-from tests.reference_problems.common import SEARCHES, difference, standard, steel_bar
+from tests.reference_problems.common import SADDLE_PF, SEARCHES, difference, standard, steel_bar
 
 norm = stats.norm
 
 
 def by_hand(beta, curvatures):
+    """The formulas of Breitung, of Hohenbichler and Rackwitz, and of Tvedt (three terms)."""
+
     def product(x):
         return np.prod((1 + x * np.array(curvatures)) ** -0.5)
 
@@ -84,7 +86,7 @@ def test_the_index_survives_underflow(sign):
 def test_every_design_point_counts():
     result = fr.sorm(standard("3 - y - 0.25*x**2"))
     assert len(result.design_points) == 2
-    assert result.pf == pytest.approx(6.6708e-3, rel=0.05)
+    assert result.pf == pytest.approx(SADDLE_PF, rel=0.05)
     assert not any("only the nearest" in warning for warning in result.warnings)
 
 

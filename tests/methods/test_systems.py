@@ -54,6 +54,7 @@ def truss(areas, loads):
 
 
 def test_the_truss_of_moses():
+    # Moses (1969). The system pf is recomputed by quadrature over the load.
     loads = np.arange(1, 11) / 10
     square = norm.isf(1e-4) ** 2
     area = max(np.roots([1600 - 4 * square, -4800, 3600 - 144 * square]))
@@ -61,6 +62,7 @@ def test_the_truss_of_moses():
     assert result.pf == close(5.595e-4, 1e-4)
     rho = 144 / (144 + 4 * area**2)
     assert result.correlation["m0"]["m7"] == close(rho, 1e-8)
+    assert len(result.modes) == 10
     for place, mode in enumerate(result.modes.values()):
         assert mode.pf == close(1e-4, 1e-7)
         share = over_factor(lambda p, place=place: p * (1 - p) ** place, rho, norm.isf(1e-4))
@@ -73,6 +75,7 @@ def test_the_truss_of_moses():
 
 
 def test_the_optimum_truss_and_fifty_members():
+    # Moses (1969), with the areas for a pf of 1e-3 recomputed with SciPy.
     areas = [0.2775, 0.5465, 0.8121, 1.0753, 1.3368, 1.5968, 1.8556, 2.1134, 2.3702, 2.6262]
     assert fr.system(truss(areas, np.arange(1, 11) / 10)).pf == close(1e-3, 1e-3)
     assert fr.system(truss([2.76124] * 50, [1] * 50)).pf == close(1e-3, 1e-4)
@@ -100,6 +103,8 @@ def test_k_out_of_n(k, n, beta, rho):
     assert result.pf == close(exact, 1e-7)
     lower, upper = result.simple_bounds
     assert lower * (1 - 1e-7) <= exact <= upper
+    # Markov's inequality for the number of modes that fail.
+    assert upper <= n / k * norm.sf(beta) * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("beta", [2.0, 7.5])
@@ -128,6 +133,8 @@ def test_a_polygon_has_more_modes_than_variables(sides, beta):
     assert result.pf == close(exact, 2e-3)
     lower, upper = result.ditlevsen_bounds
     assert lower * (1 - 1e-7) <= exact <= upper * (1 + 1e-7)
+    # They are at least as sharp as one side and the sum of all.
+    assert 1 - 1e-7 <= lower / norm.sf(beta) <= upper / norm.sf(beta) <= sides + 1e-7
 
 
 def test_a_singular_parallel_system_far_out():
@@ -163,7 +170,7 @@ def test_modes_that_are_fully_correlated():
     assert [mode.share for mode in result.modes.values()] == close(
         [norm.sf(3), 0, 0, norm.sf(3.5)], 1e-7
     )
-    assert result.simple_bounds[1] >= result.pf
+    assert result.pf <= result.simple_bounds[1] <= 2.01 * norm.sf(3) + norm.sf(3.5) + norm.sf(4)
     band = fr.system(standard({"a": "3 - x", "b": "x - 4", "c": "2 - x"}, system="parallel"))
     assert band.pf == close(norm.sf(3) - norm.sf(4), 1e-7)
     with pytest.raises(fr.ConvergenceError, match="no failure region"):
@@ -181,7 +188,9 @@ def test_a_bridge_network():
     result = fr.system(linear(betas, np.eye(5), system=[[f"m{i}" for i in cut] for cut in cuts]))
     assert result.pf == close(exact, 1e-7)
     assert len(result.cut_sets) == 4
-    assert result.ditlevsen_bounds[0] <= exact <= result.ditlevsen_bounds[1]
+    lower, upper = result.ditlevsen_bounds
+    each = [norm.sf(betas[cut]).prod() for cut in cuts[:4]]
+    assert max(each) <= lower <= exact <= upper <= sum(each)
     assert result.modes["m0"].share is None
     assert "cut set" in str(result)
 
@@ -212,6 +221,7 @@ def test_parallel_modes_are_linearised_at_their_joint_point(calling):
 
 
 def test_correlated_variables_that_each_mode_uses_only_some_of():
+    # Closed forms: cov(z, x + y) = 0.7, var(x + y) = 1.4, and E[x | z = 3] = 0.5 · 3.
     modes = {"a": "3 - z", "b": "4 - x - y"}
     correlation = {("x", "z"): 0.5, ("y", "z"): 0.2, ("x", "y"): -0.3}
     result = fr.system(standard(modes, "x y z", correlation=correlation))
@@ -272,6 +282,8 @@ def test_the_probability_is_smooth_in_a_parameter():
         return (ahead - behind) / (2 * step)
 
     assert slope(1e-6) == close(slope(1e-3), 1e-4)
+    # Moving one plane changes pf by less than it would change that mode alone.
+    assert -norm.pdf(3) < slope(1e-3) < 0
 
 
 def test_the_command(run):

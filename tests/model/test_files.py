@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import fractile as fr
 from tests.paths import EXAMPLES
+from tests.reference_problems.common import BAR_BETA
 
 EXAMPLE = EXAMPLES / "steel_bar.toml"
 TOML = EXAMPLE.read_text(encoding="utf-8")
@@ -27,7 +28,7 @@ def load(tmp_path_factory):
 
 
 def test_the_example_is_the_steel_bar():
-    assert fr.form(fr.load(str(EXAMPLE))).beta == pytest.approx(1.692983, abs=1e-6)
+    assert fr.form(fr.load(str(EXAMPLE))).beta == pytest.approx(BAR_BETA, abs=1e-6)
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])

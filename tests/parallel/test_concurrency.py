@@ -26,7 +26,9 @@ def problems():
 
 def answers(problem):
     sampled = fr.analyze(problem, seed=1), fr.monte_carlo(problem, samples=300_000, seed=1)
-    return [result.pf for result in (*sampled, fr.form(problem))]
+    found = [result.pf for result in (*sampled, fr.form(problem))]
+    assert all(0 < pf < 1 for pf in found)
+    return found
 
 
 def test_threads_share_problems_that_none_has_used_yet():

@@ -23,7 +23,9 @@ def ax():
 
 
 def vertices(contours):
-    return [path.vertices[path.codes != path.CLOSEPOLY] for path in contours.get_paths() if path]
+    lines = [path.vertices[path.codes != path.CLOSEPOLY] for path in contours.get_paths() if path]
+    assert lines
+    return lines
 
 
 def shaded(ax, point):

@@ -2,7 +2,8 @@
 
 The rows of benchmarks.json marked public, and `public_cases`, are from TNO's black-box
 reliability challenge RPrepo as collected in otbenchmark. Their probabilities are recomputed to
-0.3%, since some published figures are off by a few percent.
+0.3%, since some published figures are off by a few percent. Of the other rows, the saddle is an
+integral in one variable, and the rest are closed forms: Φ(-4) twice, Φ(√2) and exp(-40).
 """
 
 import json

@@ -5,6 +5,14 @@ import fractile as fr
 SEARCHES = ["all", "hypersphere", "directional_cosines", "successive_approach"]
 BAR = "pi * d**2 / 4 * fy - N"
 
+# From SciPy's quadrature and minimiser, which test_common.py repeats. Tichý (1993) prints a pf of
+# 0.0271 and a size of 18.5, which neither quadrature nor sampling confirms.
+BAR_PF = 0.033746
+BAR_BETA = 1.692983  # The index of FORM.
+BAR_SIZE = 18.564  # The d0 at which pf is 1e-3.
+BAR_MOMENTS = (11.84, 7.46, 0.625)  # The margin's mean, deviation and skew.
+SADDLE_PF = 6.6708e-3  # Of 3 - y - x²/4.
+
 
 def steel_bar(limit_state=BAR, **options):
     """The bar of Tichý (1993)."""

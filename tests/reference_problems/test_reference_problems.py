@@ -1,10 +1,12 @@
 """The reference problems' own answers, the two forms of each, and the scoring."""
 
+import math
 from types import SimpleNamespace
 
 import pytest
 
 import fractile as fr
+from tests.assertions import assert_estimates
 from tests.reference_problems import Case, generated_cases, public_cases, reference_cases, score
 
 CASES = reference_cases() + public_cases() + generated_cases()
@@ -29,7 +31,7 @@ def test_names_are_unique_and_the_family_spans_its_range():
 )
 def test_plain_sampling_confirms_the_answer(case):
     result = fr.monte_carlo(case.problem(), cov=0.02, seed=1)
-    assert result.pf == pytest.approx(case.pf, rel=4 * result.cov)
+    assert_estimates(result, case.pf, most_cov=0.02)
 
 
 @pytest.mark.parametrize("case", reference_cases() + public_cases() + EASED, ids=name)
@@ -40,6 +42,8 @@ def test_formula_and_function_agree(case):
     )
     assert (formula.calling, function.calling) == ("formula", "vector")
     assert function.pf == formula.pf
+    assert formula.pf > 0 or case.pf < 1e-3
+    assert 0 < formula.std < math.inf
     assert function.mean == pytest.approx(formula.mean, rel=1e-7, abs=1e-7 * formula.std)
     assert function.std == pytest.approx(formula.std, rel=1e-7, abs=0)
 

@@ -35,6 +35,7 @@ def test_stored_results_load(path, tmp_path):
     exact = {"system": 2 * pf - pf**2, "no_failure": 0}.get(path.stem, pf)
     lower, upper = getattr(result, "interval", (result.pf, result.pf))
     assert abs(result.pf - exact) <= upper - lower + 1e-8
+    assert upper - lower < pf if exact else result.pf == 0
     result.report(tmp_path / "r.html")
     assert "Repeating the run" in (tmp_path / "r.html").read_text("utf-8")
 

@@ -52,6 +52,7 @@ def test_each_case_equals_form_in_any_order_on_any_threads(name):
             expected.append(np.nan)
     result = fr.sweep(problem, {"a": values}, threads=1)
     assert result.beta == approx(expected, abs=1e-6, nan_ok=True)
+    assert np.isnan(expected).sum() == (name == "none")
     order = np.random.default_rng(1).permutation(len(values))
     shuffled = fr.sweep(problem, {"a": values[order]}, threads=3)
     np.testing.assert_array_equal(shuffled.beta, result.beta[order])
@@ -87,6 +88,7 @@ def test_samplers_share_their_random_numbers(method):
     assert result.pf == approx(norm.sf([1, 2, 1]), rel=0.2)
     assert (result.pf[0], result.seed) == (result.pf[2], 4)
     assert np.all((result.lower <= result.pf) & (result.pf <= result.upper))
+    assert np.all(result.upper - result.lower < 0.3 * norm.sf([1, 2, 1]))
     other = fr.sweep(problem, {"a": [2, 1]}, method, cov=0.05, seed=4, threads=2)
     assert list(other.pf) == list(result.pf[1:])
 
