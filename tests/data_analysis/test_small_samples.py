@@ -149,8 +149,8 @@ def test_log_student_matches_scipy_and_reaches_pf():
     law = stats.t(4, logs.mean(), logs.std(ddof=1) * math.sqrt(1.2))
     strength = predictive(FIVE, distribution="lognormal")
     x = np.array([1e-9, 20, 31, 1e9])
-    assert strength.cdf(x) == pytest.approx(law.cdf(np.log(x)), rel=1e-10)
-    assert strength.pdf(x) == pytest.approx(law.pdf(np.log(x)) / x, rel=1e-10)
+    assert strength.cdf(x) == pytest.approx(law.cdf(np.log(x)), rel=1e-10, abs=0)
+    assert strength.pdf(x) == pytest.approx(law.pdf(np.log(x)) / x, rel=1e-10, abs=0)
     assert (strength.mean, strength.std, strength.cdf(0)) == (math.inf, math.inf, 0)
     pf = integrate.quad(lambda s: law.cdf(math.log(s)) * stats.norm.pdf(s, 18, 2), 1, 40)[0]
     problem = fr.Problem("R - S", {"R": strength, "S": fr.Normal(mean=18, std=2)})

@@ -55,7 +55,7 @@ def test_bounded_and_intermittent_pairs():
     # With R = c·U(1, 2) and S = U(0, 1), pf = (1 - c)² / (2c).
     resistance, load = fr.Uniform(lower=1, upper=2), stats.uniform()
     c = design.safety_factor(resistance, load, p=0.5, q=0.5, pf=1e-9) / 3
-    assert (1 - c) ** 2 / (2 * c) == approx(1e-9, rel=1e-6)
+    assert (1 - c) ** 2 / (2 * c) == approx(1e-9, rel=1e-6, abs=0)
     rare = fr.Intermittent(fr.Uniform(lower=0, upper=1), occurrence=0.1)
     c = design.safety_factor(resistance, rare, p=0.5, q=0.05, pf=1e-4) / 3
     assert (1 - c) ** 2 / (2 * c) == approx(1e-3, rel=1e-6)

@@ -243,7 +243,9 @@ def test_derivatives_of_the_map(distribution):
     native, step = distribution._spec(), 1e-6
     for u in (-30, -4.2, -0.7, 0.4, 2.3, 30):
         before, here, after = (native.standard_derivatives(u + k * step) for k in (-1, 0, 1))
-        assert here[0] == pytest.approx(native.from_standard(np.array([float(u)]))[0], rel=1e-12)
+        assert here[0] == pytest.approx(
+            native.from_standard(np.array([float(u)]))[0], rel=1e-12, abs=1e-307
+        )
         for order in (0, 1) if abs(here[0]) < 1e300 else ():
             noise = 1e-6 * abs(here[order]) + 1e-300
             difference = (after[order] - before[order]) / (2 * step)

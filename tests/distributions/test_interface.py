@@ -167,7 +167,7 @@ def assert_alike(theirs, ours):
         a, b = pickle.loads(pickle.dumps(wrap(theirs))), wrap(ours)
         assert (a.mean, a.std, a.skew) == pytest.approx((b.mean, b.std, b.skew), rel=1e-9)
         assert a.sample(50, seed=1) == pytest.approx(b.sample(50, seed=1), rel=1e-10)
-        assert a.logsf([2, 30]) == pytest.approx(b.logsf([2, 30]), rel=1e-11)
+        assert a.logsf([2, 30]) == pytest.approx(b.logsf([2, 30]), rel=1e-11, abs=0)
         assert a._spec().standard_derivatives(2) == pytest.approx(
             b._spec().standard_derivatives(2), rel=1e-5, abs=1e-7
         )

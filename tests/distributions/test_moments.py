@@ -126,7 +126,7 @@ def test_an_intermittent_load_has_a_step_at_zero():
 )
 def test_parameters_mean_what_they_do_in_scipy(ours, theirs):
     p = [0.01, 0.3, 0.99]
-    assert ours.ppf(p) == pytest.approx(theirs.ppf(p), rel=1e-11)
+    assert ours.ppf(p) == pytest.approx(theirs.ppf(p), rel=1e-11, abs=0)
     assert moments(ours) == pytest.approx(scipy_moments(theirs), rel=1e-8, abs=1e-12)
 
 
@@ -208,7 +208,7 @@ def test_correlation_in_closed_form():
 @pytest.mark.parametrize("pearson", [-1, -0.97, -0.2, 1e-9, 0.6, 0.999, 1])
 def test_correlation_of_uniform_variables(pearson):
     found = normal_correlation(fr.Uniform(lower=0, upper=1), stats.uniform(2, 5), pearson)
-    assert found == pytest.approx(2 * math.sin(math.pi * pearson / 6), rel=1e-9)
+    assert found == pytest.approx(2 * math.sin(math.pi * pearson / 6), rel=1e-9, abs=1e-15)
 
 
 @pytest.mark.parametrize("skew", [-2, 0.5, 40])

@@ -74,7 +74,7 @@ def test_index_methods_equal_single_calls(method, extras):
     for case, d0 in enumerate([17, 18, 20]):
         single = getattr(fr, method)(steel_bar().with_parameters(d0=d0))
         for field in ("beta", "pf", "rho", *extras):
-            assert getattr(result, field)[case] == approx(getattr(single, field), rel=1e-5)
+            assert getattr(result, field)[case] == approx(getattr(single, field), rel=1e-5, abs=0)
         for field in ("design_point", "alpha"):
             found = {name: array[case] for name, array in getattr(result, field).items()}
             assert found == approx(getattr(single, field), rel=1e-4)
