@@ -82,15 +82,18 @@ impl<T: Linear> Dependence for T {
         }
     }
 
-    fn push_forward(&self, variables: &[usize], at: &Local, v: &[f64], out: &mut [f64]) {
+    fn push_forward(&self, variables: &[usize], at: &mut Local, v: &[f64], out: &mut [f64]) {
+        let (slopes, rates) = (&at.slopes[..out.len()], &mut at.rates[..out.len()]);
         for &i in variables {
-            out[i] = at.slopes[i][0] * self.correlate(i, v);
+            rates[i] = self.correlate(i, v);
+            out[i] = slopes[i][0] * rates[i];
         }
     }
 
     fn pull_back(&self, variables: &[usize], at: &Local, by_x: &[f64], out: &mut [f64]) {
+        let slopes = &at.slopes[..by_x.len()];
         for &i in variables {
-            self.scatter(i, by_x[i] * at.slopes[i][0], out);
+            self.scatter(i, by_x[i] * slopes[i][0], out);
         }
     }
 
@@ -100,12 +103,13 @@ impl<T: Linear> Dependence for T {
         at: &Local,
         by_x: &[f64],
         change: &[f64],
-        v: &[f64],
         out: &mut [f64],
     ) {
+        let n = by_x.len();
+        let (slopes, rates, change) = (&at.slopes[..n], &at.rates[..n], &change[..n]);
         for &i in variables {
-            let [first, second] = at.slopes[i];
-            let own = by_x[i] * second * self.correlate(i, v);
+            let [first, second] = slopes[i];
+            let own = by_x[i] * second * rates[i];
             self.scatter(i, first * change[i] + own, out);
         }
     }

@@ -38,6 +38,8 @@ pub(crate) struct Local {
     pub(crate) x: Vec<f64>,
     /// The first and second derivative of `x` by `z`.
     pub(crate) slopes: Vec<[f64; 2]>,
+    /// The derivative of `z` along the direction last pushed forward.
+    pub(crate) rates: Vec<f64>,
 }
 
 /// All that solvers may know of the map. `J` is the Jacobian `∂x/∂u`.
@@ -87,20 +89,19 @@ pub(crate) trait Dependence: Debug + Send + Sync {
     fn expand(&self, marginals: &[Marginal], variables: &[usize], u: &[f64], at: &mut Local);
 
     /// Writes `J v`.
-    fn push_forward(&self, variables: &[usize], at: &Local, v: &[f64], out: &mut [f64]);
+    fn push_forward(&self, variables: &[usize], at: &mut Local, v: &[f64], out: &mut [f64]);
 
     /// Adds `Jᵀ by_x` to `out`.
     fn pull_back(&self, variables: &[usize], at: &Local, by_x: &[f64], out: &mut [f64]);
 
-    /// Adds the derivative of [`Self::pull_back`] along `v`, over which `by_x` changes at the
-    /// rate `change`: `Jᵀ change + Σ by_xᵢ ∇²xᵢ v`.
+    /// Adds the derivative of [`Self::pull_back`] along the `v` last pushed forward, over which
+    /// `by_x` changes at the rate `change`: `Jᵀ change + Σ by_xᵢ ∇²xᵢ v`.
     fn pull_back_derivative(
         &self,
         variables: &[usize],
         at: &Local,
         by_x: &[f64],
         change: &[f64],
-        v: &[f64],
         out: &mut [f64],
     );
 

@@ -77,6 +77,7 @@ impl Probability {
     }
 
     /// The share below is Φ(u).
+    #[inline]
     pub(crate) fn from_standard(u: f64) -> Self {
         let lower = -u.abs();
         Self::from_below_or_log(normal::cdf(lower), || normal::log_cdf(lower)).mirrored_if(u > 0.0)

@@ -76,6 +76,24 @@ struct LastPoint {
     product: Vec<f64>,
 }
 
+impl LastPoint {
+    fn resize(&mut self, variables: usize) {
+        let Local {
+            x, slopes, rates, ..
+        } = &mut self.at;
+        slopes.resize(variables, [0.0; 2]);
+        for list in [
+            x,
+            rates,
+            &mut self.by_x,
+            &mut self.direction,
+            &mut self.product,
+        ] {
+            list.resize(variables, 0.0);
+        }
+    }
+}
+
 impl<'a> Evaluator<'a> {
     pub(crate) fn new(problem: &'a Problem, space: &'a Space, monitor: &'a Monitor) -> Self {
         Self {
@@ -295,8 +313,9 @@ impl<'a> Evaluator<'a> {
         self.scratch.last.value = if self.margin.is_formula() {
             self.spend(1)?;
             let (last, space) = (&mut self.scratch.last, self.space);
-            last.at.x.resize(space.marginals.len(), 0.0);
-            last.at.slopes.resize(space.marginals.len(), [0.0; 2]);
+            if last.at.x.len() != space.marginals.len() {
+                last.resize(space.marginals.len());
+            }
             (space.dependence).expand(&space.marginals, self.margin.variables(), u, &mut last.at);
             let value =
                 self.margin
@@ -353,7 +372,6 @@ impl<'a> Evaluator<'a> {
         self.value(u)?;
         let last = &mut self.scratch.last;
         if !last.has_gradient {
-            last.by_x.resize(last.at.x.len(), 0.0);
             self.margin.tape.gradient(&mut last.scratch, &mut last.by_x);
             last.has_gradient = true;
         }
@@ -368,12 +386,10 @@ impl<'a> Evaluator<'a> {
         self.differentiate(u)?;
         let (last, variables) = (&mut self.scratch.last, self.margin.variables());
         let (map, tape) = (&self.space.dependence, &self.margin.tape);
-        last.direction.resize(last.at.x.len(), 0.0);
-        last.product.resize(last.at.x.len(), 0.0);
-        map.push_forward(variables, &last.at, v, &mut last.direction);
+        map.push_forward(variables, &mut last.at, v, &mut last.direction);
         tape.hessian_vector(&mut last.scratch, &last.direction, &mut last.product);
         out.fill(0.0);
-        map.pull_back_derivative(variables, &last.at, &last.by_x, &last.product, v, out);
+        map.pull_back_derivative(variables, &last.at, &last.by_x, &last.product, out);
         self.work(SINGLE_POINT_WORK)
     }
 

@@ -125,8 +125,7 @@ pub(super) fn system<'py>(
         ))
     };
     let cut_set = |set: &CutSet| -> Record<'py> {
-        let point = (set.design_point.as_ref())
-            .map(|x| names.iter().zip(x).into_py_dict(py));
+        let point = (set.design_point.as_ref()).map(|x| names.iter().zip(x).into_py_dict(py));
         Ok(record!(
             py,
             set,
