@@ -34,7 +34,7 @@ lint: .venv/dev-tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	PYTHONPATH=python $(BIN)/lint-imports --no-cache
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache --no-logo
 	cargo clippy --locked --all-targets --all-features -- -D warnings
 
 test-rust:
