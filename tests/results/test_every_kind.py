@@ -95,8 +95,7 @@ def later_release(monkeypatch):
 def test_an_added_field_takes_its_default_in_old_files_and_pickles(tmp_path):
     old = fr.data.mean_interval([1, 2, 3])
 
-    class Later(fr.results.Interval):
-        _kind = "interval"
+    class Later(fr.results.Interval, kind="interval"):
         unit = Field[str]("Added later.", default="none")
 
     rebuild, arguments = old.__reduce__()
@@ -109,8 +108,7 @@ def test_a_migration_brings_old_files_and_pickles_up_to_date(tmp_path):
     old = fr.data.mean_interval([1, 2, 3])
     stored = pickle.dumps(old)
 
-    class Later(fr.results.Interval):
-        _kind = "interval"
+    class Later(fr.results.Interval, kind="interval"):
         _migrations = (lambda data: {**data, "width": data["upper"] - data["lower"]},)
         width = Field[float]("Added later.")
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 MAX_DEPTH = 8
 _UNBOUNDED = {("lower", -math.inf), ("upper", math.inf)}
 # The families by their names in files.
-_CLASSES: dict[str, type[Distribution]] = {}
+FAMILIES: dict[str, type[Distribution]] = {}
 
 
 class Distribution:
@@ -45,9 +45,9 @@ class Distribution:
     _inner: Distribution | None
     _native: _core.Distribution | None
 
-    def __init_subclass__(cls) -> None:
-        if "_family" in vars(cls):
-            _CLASSES.setdefault(cls._family, cls)
+    def __init_subclass__(cls, family: str = "") -> None:
+        if family:
+            cls._family, cls.__module__, FAMILIES[family] = family, "fractile", cls
 
     def __init__(self, /, **arguments: float | str) -> None:
         self._define(arguments, None)
@@ -299,7 +299,7 @@ def from_mapping(mapping: object, depth: int = 0) -> Distribution:
         raise InputError(
             f"'distribution' must be a name such as 'normal', not {reprlib.repr(name)}"
         )
-    kind = _CLASSES[_core.Distribution.check_keys(_printable(name), list(arguments))]
+    kind = FAMILIES[_core.Distribution.check_keys(_printable(name), list(arguments))]
     if not kind._wraps:
         if "of" in mapping:
             raise InputError(f"{kind._family} wraps no other distribution; remove 'of'")

@@ -2,92 +2,50 @@
 
 from __future__ import annotations
 
-from .base import Distribution
+from typing import TYPE_CHECKING
+
+from .base import FAMILIES, Distribution
 from .conversion import as_distribution
 
-__all__ = [
-    "GEV",
-    "Beta",
-    "Exponential",
-    "Frechet",
-    "Gamma",
-    "Gumbel",
-    "GumbelMin",
-    "Intermittent",
-    "LogNormal",
-    "LogNormal3",
-    "LogStudentT",
-    "Maximum",
-    "Minimum",
-    "Normal",
-    "Pareto",
-    "Rayleigh",
-    "StudentT",
-    "Triangular",
-    "Truncated",
-    "Uniform",
-    "Weibull",
-]
 
-
-class Normal(Distribution):
+class Normal(Distribution, family="normal"):
     """The normal distribution.
 
     Give ``mean`` with ``std`` or ``cov``; or ``mu`` and ``sigma``.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "normal"
 
-
-class LogNormal(Distribution):
+class LogNormal(Distribution, family="lognormal"):
     """The log-normal distribution, above ``lower`` (default 0).
 
     Give ``mean`` with ``std`` or ``cov``, of the variable itself; or ``sigma``, the deviation
     of ln(X - lower), with its mean ``mu`` or with the ``median`` of X.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "lognormal"
 
-
-class LogNormal3(Distribution):
+class LogNormal3(Distribution, family="lognormal3"):
     """The three-parameter log-normal distribution.
 
     Give ``mean``, ``std`` or ``cov``, and ``skew``; or ``mu``, ``sigma`` and ``lower``. A
     positive skew bounds it below, a negative one above, and zero gives the normal.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "lognormal3"
 
-
-class Gumbel(Distribution):
+class Gumbel(Distribution, family="gumbel"):
     """The Gumbel distribution of maxima: F = exp(-exp(-(x - loc)/scale)).
 
     Give ``mean`` with ``std`` or ``cov``; or ``loc`` and ``scale``.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "gumbel"
 
-
-class GumbelMin(Distribution):
+class GumbelMin(Distribution, family="gumbelmin"):
     """The Gumbel distribution of minima: 1 - F = exp(-exp((x - loc)/scale)).
 
     Give ``mean`` with ``std`` or ``cov``; or ``loc`` and ``scale``.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "gumbelmin"
 
-
-class Frechet(Distribution):
+class Frechet(Distribution, family="frechet"):
     """The Fréchet distribution of maxima: F = exp(-((x - loc)/scale)^-shape).
 
     Give ``mean`` with ``std`` or ``cov``, and either ``skew`` or the bound ``lower`` (default
@@ -95,24 +53,16 @@ class Frechet(Distribution):
     ``shape``.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "frechet"
 
-
-class Weibull(Distribution):
+class Weibull(Distribution, family="weibull"):
     """The Weibull distribution of minima: 1 - F = exp(-((x - loc)/scale)^shape).
 
     Give ``mean`` with ``std`` or ``cov``, and either ``skew`` or the bound ``lower`` (default
     0); or ``shape``, ``scale`` and ``loc`` (default 0).
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "weibull"
 
-
-class GEV(Distribution):
+class GEV(Distribution, family="gev"):
     """The generalized extreme value distribution: F = exp(-(1 + shape z)^(-1/shape)).
 
     Give ``mean``, ``std`` or ``cov``, and ``skew``; or ``shape``, ``scale`` and ``loc``
@@ -120,47 +70,31 @@ class GEV(Distribution):
     negative one an upper bound. SciPy's ``genextreme`` has the opposite sign.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "gev"
 
-
-class Gamma(Distribution):
+class Gamma(Distribution, family="gamma"):
     """The gamma distribution; with ``skew``, Pearson's type III.
 
     Give ``mean`` with ``std`` or ``cov``, and either a positive ``skew`` or the bound ``lower``
     (default 0); or ``shape``, ``scale`` or ``rate``, and ``loc`` (default 0).
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "gamma"
 
-
-class Beta(Distribution):
+class Beta(Distribution, family="beta"):
     """The beta distribution between ``lower`` and ``upper`` (default 0 and 1).
 
     Give ``mean`` with ``std`` or ``cov``; or the shapes ``a`` and ``b``, also called ``alpha``
     and ``beta``.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "beta"
 
-
-class Uniform(Distribution):
+class Uniform(Distribution, family="uniform"):
     """The uniform distribution.
 
     Give ``lower`` and ``upper``; or ``mean`` with ``std`` or ``cov``.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "uniform"
 
-
-class Exponential(Distribution):
+class Exponential(Distribution, family="exponential"):
     """The exponential distribution: 1 - F = exp(-rate (x - loc)).
 
     Give ``rate`` or its reciprocal ``scale``, and ``loc`` (default 0); or ``mean`` and the
@@ -168,60 +102,40 @@ class Exponential(Distribution):
     mean - std.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "exponential"
 
-
-class Rayleigh(Distribution):
+class Rayleigh(Distribution, family="rayleigh"):
     """The Rayleigh distribution: 1 - F = exp(-((x - loc)/scale)^2 / 2).
 
     Give ``scale`` and ``loc`` (default 0); or ``mean`` and the bound ``lower`` (default 0); or
     ``mean`` with ``std`` or ``cov``, which moves the bound to fit.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "rayleigh"
 
-
-class StudentT(Distribution):
+class StudentT(Distribution, family="studentt"):
     """Student's t distribution with ``df`` degrees of freedom.
 
     Give ``df``, and either ``loc`` and ``scale`` (default 0 and 1), or ``mean`` with ``std`` or
     ``cov`` if ``df`` is above 2.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "studentt"
 
-
-class LogStudentT(Distribution):
+class LogStudentT(Distribution, family="logstudentt"):
     """The variable whose logarithm is ``mu`` + ``sigma`` t, with Student's t.
 
     Give ``mu``, ``sigma`` and ``df``. It predicts a further value from a log-normal sample, and
     has no finite mean or deviation.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "logstudentt"
 
-
-class Triangular(Distribution):
+class Triangular(Distribution, family="triangular"):
     """The triangular distribution.
 
     Give ``lower``, ``mode`` and ``upper``; or ``mean``, ``std`` or ``cov``, and ``skew``
     (default 0).
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "triangular"
 
-
-class Pareto(Distribution):
+class Pareto(Distribution, family="pareto"):
     """The generalized Pareto distribution: 1 - F = (1 + shape (x - loc)/scale)^(-1/shape).
 
     Give ``mean`` with ``std`` or ``cov``, and either ``skew`` or the threshold ``lower``
@@ -229,61 +143,43 @@ class Pareto(Distribution):
     upper tail, and a negative one an upper bound, as in SciPy's ``genpareto``.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "pareto"
-
 
 class _Wrapper(Distribution):
-    __slots__ = ()
     _wraps = True
 
     def __init__(self, /, dist: object, **arguments: float | str) -> None:
         self._define(arguments, as_distribution(dist))
 
 
-class Truncated(_Wrapper):
+class Truncated(_Wrapper, family="truncated"):
     """A distribution on the condition that it lies from ``lower`` to ``upper``.
 
     Give one bound or both. The probability outside is spread over the rest in proportion.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "truncated"
 
-
-class Maximum(_Wrapper):
+class Maximum(_Wrapper, family="maximum"):
     """The greatest of ``n`` independent draws: the CDF is F^n.
 
     Give a positive ``n``, which need not be whole.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "maximum"
 
-
-class Minimum(_Wrapper):
+class Minimum(_Wrapper, family="minimum"):
     """The least of ``n`` independent draws: the survival function is (1 - F)^n.
 
     Give a positive ``n``, which need not be whole.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "minimum"
 
-
-class Intermittent(_Wrapper):
+class Intermittent(_Wrapper, family="intermittent"):
     """A load that is present with probability ``occurrence``, and zero otherwise.
 
     Give an ``occurrence`` above 0 and at most 1. ``pdf`` leaves out the probability at zero.
     """
 
-    __module__ = "fractile"
-    __slots__ = ()
-    _family = "intermittent"
-
 
 STANDARD = Normal(mean=0, std=1)
+
+if not TYPE_CHECKING:
+    __all__ = [kind.__name__ for kind in FAMILIES.values()]

@@ -6,16 +6,14 @@ import io
 import math
 import pickle
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .. import _core
+from .._support.checks import Floats
 from .._support.errors import InputError
 from .base import Distribution
-
-if TYPE_CHECKING:
-    from .._support.checks import Floats
 
 _CLASSIC = {name: name for name in ("logpdf", "cdf", "sf", "logcdf", "logsf", "ppf", "isf")}
 _NEW_STYLE = {**_CLASSIC, "sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}

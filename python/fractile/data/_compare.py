@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
 
 from .._distributions.base import Distribution
 from .._support.checks import choice, probability, shown
@@ -12,9 +13,6 @@ from .._support.errors import ConvergenceError, InputError
 from ..results import Comparison
 from ._families import FAMILIES, family_of
 from ._fit import METHODS, checked_sample, fitted
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 # Within this distance in AICc a candidate keeps about a seventh of the best one's weight.
 _CLOSE = 4.0

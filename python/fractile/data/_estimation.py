@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._distributions.base import Distribution
 from .._distributions.families import Truncated
+from .._support.checks import Floats
 from .._support.errors import ConvergenceError, InputError
 from ._families import Family
-
-if TYPE_CHECKING:
-    from .._support.checks import Floats
 
 # A parent of which less than this is seen has run off to a limit of its family.
 _LEAST_SEEN = 1e-6

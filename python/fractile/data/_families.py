@@ -9,16 +9,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._distributions import families as kinds
 from .._distributions.base import Distribution
-from .._support.checks import unknown
-
-if TYPE_CHECKING:
-    from .._support.checks import Floats
+from .._support.checks import Floats, unknown
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 

@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._distributions.base import Distribution
 from .._distributions.families import Truncated
-from .._support.checks import choice, finite
+from .._support.checks import Floats, choice, finite
 from .._support.errors import InputError
 from ..results import Fit
 from ._estimation import Estimation, log_share
 from ._families import Family, family_of
 from ._values import as_values
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from .._support.checks import Floats
 
 METHODS = ("likelihood", "moments")
 # The 1% point of the Anderson-Darling statistic for a distribution given in advance is 3.9, and

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._distributions.base import Distribution
 from .._distributions.families import GEV, STANDARD, Gumbel, Maximum
+from .._support.checks import Floats
 from .._support.errors import InputError
 from ..results import ReturnValue
 from ._families import family_of
 from ._fit import checked_sample, estimation_of, fitted
-
-if TYPE_CHECKING:
-    from .._support.checks import Floats
 
 _EVERYWHERE = (-math.inf, math.inf)
 # Extrapolation counts as far beyond this many lengths of the record.

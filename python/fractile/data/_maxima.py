@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._support.checks import finite
+from .._support.checks import Floats, finite
 from .._support.errors import InputError
 from ..results import Maxima
 from ._peaks import filtered_peaks, in_excursions, in_intervals
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from datetime import date, timedelta
 
     from numpy.typing import ArrayLike, NDArray
-
-    from .._support.checks import Floats
 
     Span = float | str | timedelta | np.timedelta64
 

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._support.checks import choice
 from .._support.errors import InputError
 from ..results import ProbabilityPaper
 from ..results._samples import PAPERS
 from ._fit import checked_sample
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 
 def probability_paper(values: ArrayLike, paper: str = "normal") -> ProbabilityPaper:

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from .._support.checks import Floats
 from .._support.errors import InputError
 from ._timeline import Timeline, as_times, calendar_months
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-    from .._support.checks import Floats
 
     Positions: TypeAlias = NDArray[np.intp]
 

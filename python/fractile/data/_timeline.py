@@ -5,18 +5,14 @@ from __future__ import annotations
 import datetime
 import math
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._support.checks import is_number, positive, shown
+from .._support.checks import Floats, is_number, positive, shown
 from .._support.errors import InputError
 from ._values import as_values
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from .._support.checks import Floats
 
 _DAY = 86400.0
 _YEAR = 365.2425 * _DAY

@@ -3,26 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._distributions.base import _floats
 from .._distributions.families import STANDARD
 from .._model.problem import Problem, _by_name
 from .._model.variants import checked
-from .._support.checks import choice, positive, shown
+from .._support.checks import Floats, choice, positive, shown
 from .._support.errors import ConvergenceError, InputError
 from .._sweep.cases import read_cases
 from .._sweep.sweep import SWEPT, sweep
-from ..results import Calibration, Spread
+from ..results import Calibration, Spread, SweepResult
 from ._target import target_beta
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from .._support.checks import Floats
-    from ..results import SweepResult
 
 # The search is in the factors' logarithms. A slight pull towards the given factors picks the
 # nearest of equally good sets.

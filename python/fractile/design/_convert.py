@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._distributions.base import _floats
-from .._support.checks import choice
+from .._support.checks import Floats, choice
 from .._support.errors import InputError
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from .._support.checks import Floats
 
 _RANGES = {
     "pf": (0.0, 1.0),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,15 +13,12 @@ from .._distributions.conversion import distribution
 from .._distributions.families import STANDARD
 from .._model.problem import Problem
 from .._model.variants import random_names
-from .._support.checks import choice, probability, require_positive, shown
+from .._support.checks import Floats, choice, probability, require_positive, shown
 from .._support.errors import InputError
 from ..results import ExtremeFunctions, ExtremeValues
 from ._fractiles import _options, fractile
 from ._quantity import Quantity
 from ._target import target_beta
-
-if TYPE_CHECKING:
-    from .._support.checks import Floats
 
 _MOST_ALWAYS_PRESENT = 8
 _TREND_POINTS = 32

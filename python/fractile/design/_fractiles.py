@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,10 @@ from .._distributions.families import STANDARD
 from .._methods.analyze import analyze
 from .._methods.options import sampling_options
 from .._model.problem import Problem
-from .._support.checks import positive, probability, whole
+from .._support.checks import Floats, positive, probability, whole
 from .._support.errors import ConvergenceError, InputError
 from ..results import Fractile, FractileCurve, SamplingResult
 from ._quantity import Quantity
-
-if TYPE_CHECKING:
-    from .._support.checks import Floats
 
 _PILOT = 400
 _MOST_ANALYSES = 120

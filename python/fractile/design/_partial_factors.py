@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .. import _core
 from .._distributions.families import STANDARD
 from .._methods.index import form
 from .._methods.options import prepared
 from .._model.problem import Problem, _by_name
 from .._model.variants import random_names
-from .._support.checks import choice, finite, probability, require_positive
+from .._support.checks import Floats, choice, finite, probability, require_positive
 from .._support.errors import InputError
 from ..results import IndexResult, PartialFactors
 from ._target import target_beta
-
-if TYPE_CHECKING:
-    from .. import _core
-    from .._support.checks import Floats
 
 # A slope below this, out of about 1, is rounding or the error of a difference.
 _NO_SLOPE = 1e-7

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +12,8 @@ from .._distributions.conversion import distribution
 from .._model.functions import Function, Names
 from .._model.problem import Problem
 from .._model.variants import changed, random_names
+from .._support.checks import Floats
 from .._support.errors import InputError
-
-if TYPE_CHECKING:
-    from .._support.checks import Floats
 
 
 class Quantity:

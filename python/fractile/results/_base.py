@@ -35,9 +35,11 @@ class Result(Record):
 
     warnings = Field[tuple[str, ...]]("Reasons to doubt the answer.")
 
-    def __init_subclass__(cls) -> None:
-        if "_kind" in vars(cls):
-            KINDS[cls._kind] = cls
+    def __init_subclass__(cls, kind: str = "", title: str = "") -> None:
+        if kind:
+            cls._kind, KINDS[kind] = kind, cls
+        if title:
+            cls._title = title
 
     def to_dict(self) -> dict[str, Any]:
         """Return all fields as strict JSON, in which infinite and undefined numbers are None.

@@ -20,11 +20,8 @@ _NEEDED = {"mean": 10, "std": 20, "correlation": 50, "skew": 100, "excess": 100}
 _FIGURES = ("mean", "std", "cov", "skew", "excess", "correlation")
 
 
-class Description(Result):
+class Description(Result, kind="description", title="Sample"):
     """The characteristics of a sample. A figure that it does not determine is None."""
-
-    _kind = "description"
-    _title = "Sample"
 
     count = Field[int]("The number of values.")
     mean = Field[float]("Their mean.")

@@ -7,11 +7,8 @@ from .._support.schema import Field, Record
 from ._base import ReliabilityResult, Result
 
 
-class PartialFactors(Result):
+class PartialFactors(Result, kind="partial_factors", title="Partial factors"):
     """The answer of `partial_factors`."""
-
-    _kind = "partial_factors"
-    _title = "Partial factors"
 
     beta = Field[float]("The index that the design values belong to.")
     beta_form = Field[float]("The problem's own first-order index.")
@@ -40,11 +37,8 @@ class Spread(Record):
     maximum = Field[float]("The greatest index.")
 
 
-class Calibration(Result):
+class Calibration(Result, kind="calibration", title="Calibration of factors"):
     """The answer of `calibrate`."""
-
-    _kind = "calibration"
-    _title = "Calibration of factors"
 
     beta = Field[float]("The target.")
     method = Field[str]("How each situation was analysed.")
@@ -68,11 +62,8 @@ class Calibration(Result):
         return [head, [("", "before", "after"), *rows, *spread]]
 
 
-class SplitFactor(Result):
+class SplitFactor(Result, kind="split_factor", title="Split of the central factor"):
     """The answer of `split_factor`."""
-
-    _kind = "split_factor"
-    _title = "Split of the central factor"
 
     factor = Field[float]("The central factor, which is the product of the factors.")
     beta = Field[float]("The index that it gives.")
@@ -86,11 +77,8 @@ class SplitFactor(Result):
         return [head, [("cause", "factor", "K"), *rows]]
 
 
-class LoadCasesResult(Result):
+class LoadCasesResult(Result, kind="load_cases", title="Load cases"):
     """The answer of `analyze_combinations` and `turkstra`."""
-
-    _kind = "load_cases"
-    _title = "Load cases"
 
     governing = Field[str]("The name of the case with the largest pf.")
     pf = Field[float]("Its probability of failure.")

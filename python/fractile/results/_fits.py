@@ -23,11 +23,8 @@ if TYPE_CHECKING:
     from ..data._long_term import LongTerm
 
 
-class Fit(Result):
+class Fit(Result, kind="fit", title="Fitted distribution"):
     """A distribution fitted to values. It serves as a variable of a `Problem`."""
-
-    _kind = "fit"
-    _title = "Fitted distribution"
 
     family = Field[str]("The name of the family.")
     method = Field[str]("``'likelihood'`` or ``'moments'``.")
@@ -77,11 +74,8 @@ def _key(name: object) -> str:
     return word if word.isascii() else f'"{word}"'
 
 
-class Comparison(Result):
+class Comparison(Result, kind="comparison", title="Candidates, the best fit first"):
     """Fits of several families to the same values, the best first."""
-
-    _kind = "comparison"
-    _title = "Candidates, the best fit first"
 
     fits = Field[tuple[Fit, ...]]("The fits in rising order of AICc.")
     p = Field[float]("The probability beyond each design fractile.")
@@ -109,11 +103,8 @@ class Comparison(Result):
         return [rows, [("not fitted", "reason"), *self.skipped.items()]]
 
 
-class ReturnValue(Result):
+class ReturnValue(Result, kind="return_value", title="Return value"):
     """The load that is exceeded once in a period, on average."""
-
-    _kind = "return_value"
-    _title = "Return value"
 
     years = Field[float]("The return period.")
     value = Field[float]("The return value.")
@@ -134,11 +125,8 @@ class ReturnValue(Result):
         return [rows]
 
 
-class Maxima(Result):
+class Maxima(Result, kind="maxima", title="Maxima of a record"):
     """The maxima of a load record."""
-
-    _kind = "maxima"
-    _title = "Maxima of a record"
 
     method = Field[str]("``'intervals'``, ``'excursions'`` or ``'peaks'``.")
     values = Field[Floats]("The maxima in order of time.")

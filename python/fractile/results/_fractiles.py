@@ -7,11 +7,8 @@ from .._support.schema import Field
 from ._base import Result
 
 
-class Fractile(Result):
+class Fractile(Result, kind="fractile", title="Fractile"):
     """The answer of `fractile`."""
-
-    _kind = "fractile"
-    _title = "Fractile"
 
     value = Field[float]("The fractile.")
     interval = Field[tuple[float, float]]("It lies within, at a confidence of 95% or more.")
@@ -29,11 +26,8 @@ class Fractile(Result):
         return [rows if self.seed is None else [*rows, ("seed", str(self.seed))]]
 
 
-class FractileCurve(Result):
+class FractileCurve(Result, kind="fractile_curve", title="Fractile curve"):
     """The answer of `fractile_curve`."""
-
-    _kind = "fractile_curve"
-    _title = "Fractile curve"
 
     names = Field[tuple[str, str]]("The two components.")
     probability = Field[float]("What each line cuts off.")
@@ -66,11 +60,8 @@ class _Check(Result):
         ]
 
 
-class ExtremeFunctions(_Check):
+class ExtremeFunctions(_Check, kind="extreme_functions", title="Method of extreme functions"):
     """The answer of `extreme_functions`."""
-
-    _kind = "extreme_functions"
-    _title = "Method of extreme functions"
 
     pf_range = Field[tuple[float, float]]("Where pf lies if the two design values are equal.")
     seed = Field[int | None]("The seed that repeats it; None if the values are exact.")
@@ -80,11 +71,8 @@ class ExtremeFunctions(_Check):
         return [*super()._tables(), [("pf if the two are equal", limits)]]
 
 
-class ExtremeValues(_Check):
+class ExtremeValues(_Check, kind="extreme_values", title="Method of extreme values"):
     """The answer of `extreme_values`."""
-
-    _kind = "extreme_values"
-    _title = "Method of extreme values"
 
     design_values = Field[dict[str, float]](
         "Those of the variables that have an effect.", key="values"

@@ -37,11 +37,8 @@ def of_nearest(doc: str, key: str) -> Field[dict[str, float] | None]:
     return Field(doc, lambda d: dict(d["design_points"][0][key]) if d["design_points"] else None)
 
 
-class IndexResult(ReliabilityResult):
+class IndexResult(ReliabilityResult, kind="index", title="First-order reliability method (FORM)"):
     """The answer of `fractile.form`."""
-
-    _kind = "index"
-    _title = "First-order reliability method (FORM)"
 
     converged = Field[bool]("Whether the search met its tolerance.")
     search = Field[str]("The search that was asked for.")
@@ -83,10 +80,8 @@ class IndexResult(ReliabilityResult):
         return [*super()._tables(), heaviest(("variable", "design point", "alpha"), rows)]
 
 
-class HasoferLindResult(IndexResult):
+class HasoferLindResult(IndexResult, title="Hasofer-Lind index"):
     """The answer of `fractile.hasofer_lind`."""
-
-    _title = "Hasofer-Lind index"
 
     skew = Field[float | None]("The margin's skew at the design point, if it is known.")
     pf_third_moment = Field[float | None]("The probability of failure that allows for the skew.")
@@ -96,11 +91,8 @@ class HasoferLindResult(IndexResult):
         return [("skew", figure(self.skew)), third, *super()._rows()]
 
 
-class SormResult(IndexResult):
+class SormResult(IndexResult, kind="sorm", title="Second-order reliability method (SORM)"):
     """The answer of `fractile.sorm`. ``beta`` is the generalised index, which goes with ``pf``."""
-
-    _kind = "sorm"
-    _title = "Second-order reliability method (SORM)"
 
     formula = Field[str]("The formula that gave pf and beta.")
     pf_breitung = Field[float | None]("pf by Breitung's formula, or None if it does not apply.")
@@ -137,11 +129,8 @@ def _of_pf(key: str, doc: str) -> Field[_ByName]:
     return Field(f"The derivative of pf by {doc}, or None.", read)
 
 
-class SensitivityResult(IndexResult):
+class SensitivityResult(IndexResult, kind="sensitivities", title="Sensitivities of the index"):
     """The answer of `fractile.sensitivities`."""
-
-    _kind = "sensitivities"
-    _title = "Sensitivities of the index"
 
     mean = Field[_ByName]("The derivative of beta by each variable's mean, or None.")
     std = Field[_ByName]("The derivative of beta by each variable's deviation, or None.")

@@ -16,11 +16,8 @@ from .._support.schema import Field
 from ._base import Result
 
 
-class CharacteristicValue(Result):
+class CharacteristicValue(Result, kind="characteristic_value", title="Characteristic value"):
     """A fractile from a sample: mean + k std, or its exponential for a log-normal variable."""
-
-    _kind = "characteristic_value"
-    _title = "Characteristic value"
 
     value = Field[float]("The bound at the confidence, or else the predictive fractile.")
     k = Field[float]("Its coefficient, with the sign: negative for a lower fractile.")
@@ -53,11 +50,8 @@ class CharacteristicValue(Result):
         return [rows]
 
 
-class Interval(Result):
+class Interval(Result, kind="interval", title="Confidence interval"):
     """A two-sided confidence interval, which misses equally often on each side."""
-
-    _kind = "interval"
-    _title = "Confidence interval"
 
     quantity = Field[str]("'mean' or 'variance'.")
     lower = Field[float]("The lower end.")
@@ -81,11 +75,8 @@ PAPERS: dict[str, tuple[Distribution, float]] = {
 }
 
 
-class ProbabilityPaper(Result):
+class ProbabilityPaper(Result, kind="probability_paper", title="Probability paper"):
     """A sample on paper that draws one family as a straight line through (x, y)."""
-
-    _kind = "probability_paper"
-    _title = "Probability paper"
 
     paper = Field[str]("The name of the paper.")
     values = Field[Floats]("The values in rising order.")

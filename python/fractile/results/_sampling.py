@@ -9,11 +9,8 @@ from ._base import ReliabilityResult
 from ._index import DesignPoint, of_nearest
 
 
-class MomentsResult(ReliabilityResult):
+class MomentsResult(ReliabilityResult, kind="moments", title="Moments of the margin"):
     """The answer of `fractile.moments`."""
-
-    _kind = "moments"
-    _title = "Moments of the margin"
 
     mean = Field[float]("The margin's mean.")
     std = Field[float]("Its standard deviation.")
@@ -46,10 +43,8 @@ class Histogram(Record):
         return bins
 
 
-class SamplingResult(ReliabilityResult):
+class SamplingResult(ReliabilityResult, kind="sampling"):
     """The answer of `fractile.monte_carlo` and the other samplers."""
-
-    _kind = "sampling"
 
     interval = Field[tuple[float, float]]("The 95% interval of pf.")
     cov = Field[float]("The estimate's coefficient of variation.")
@@ -88,10 +83,8 @@ class SamplingResult(ReliabilityResult):
         return [*rows, ("seed", str(self.seed))]
 
 
-class AnalysisResult(SamplingResult):
+class AnalysisResult(SamplingResult, kind="analysis"):
     """The answer of `fractile.analyze`."""
-
-    _kind = "analysis"
 
     form_pf = Field[float | None]("FORM's probability, for comparison, if it has one.")
     form_beta = Field[float | None]("FORM's index, likewise.")

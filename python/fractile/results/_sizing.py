@@ -8,11 +8,8 @@ from ._base import ReliabilityResult
 from ._sampling import AnalysisResult
 
 
-class ProportionResult(ReliabilityResult):
+class ProportionResult(ReliabilityResult, kind="proportion", title="Size for a target"):
     """The answer of `fractile.design.proportion`. ``pf`` and ``beta`` are the final check's."""
-
-    _kind = "proportion"
-    _title = "Size for a target"
 
     name = Field[str]("The parameter.")
     value = Field[float]("Its value.")
@@ -49,11 +46,8 @@ class DesignedMode(Record):
     target_pf = Field[float | None]("Its own target, if it has one.")
 
 
-class OptimumResult(ReliabilityResult):
+class OptimumResult(ReliabilityResult, kind="optimum", title="Optimum design"):
     """The answer of `fractile.design.optimize`. ``pf`` is the whole system's, simulated."""
-
-    _kind = "optimum"
-    _title = "Optimum design"
 
     values = Field[dict[str, float]]("The chosen parameters.")
     cost = Field[float]("The value of `cost`, without the expected loss.")

@@ -127,10 +127,8 @@ def _data_of(saved: Data) -> Data:
     }
 
 
-class SweepResult(Result):
+class SweepResult(Result, kind="sweep"):
     """The answer of `fractile.sweep`: read-only arrays with the shape of the cases."""
-
-    _kind = "sweep"
 
     method = Field[str]("The method's name.")
     shape = Field[tuple[int, ...]]("The shape that the cases broadcast to.")

@@ -39,11 +39,8 @@ def _row(name: str, part: Mode | CutSet, with_share: bool) -> tuple[float, tuple
     return part.pf, (name, figure(part.beta), figure(part.pf), *share)
 
 
-class SystemResult(ReliabilityResult):
+class SystemResult(ReliabilityResult, kind="system", title="First-order system reliability"):
     """The answer of `fractile.system`."""
-
-    _kind = "system"
-    _title = "First-order system reliability"
 
     integration_error = Field[float]("The error (95%) of pf as an integral over the planes.")
     simple_bounds = Field[tuple[float, float]]("Bounds on pf from single modes or cut sets.")

@@ -14,11 +14,8 @@ _SHOWN_YEARS = 12
 _Floats = tuple[float, ...]
 
 
-class LifetimeResult(Result):
+class LifetimeResult(Result, kind="lifetime", title="Reliability over time"):
     """The answer of `lifetime`. The tuples have an entry for each of `years`."""
-
-    _kind = "lifetime"
-    _title = "Reliability over time"
 
     pf = Field[float]("The probability of failure by the end of the last year.")
     beta = Field[float]("Its reliability index.")
@@ -51,11 +48,8 @@ class LifetimeResult(Result):
         return [[("year", "pf", "error", "beta", "rate", "error"), *rows]]
 
 
-class UpdateResult(Result):
+class UpdateResult(Result, kind="update", title="Reliability given survival"):
     """The answer of `update`."""
-
-    _kind = "update"
-    _title = "Reliability given survival"
 
     pf = Field[float]("The probability of failure, given the evidence.")
     beta = Field[float]("Its reliability index.")
@@ -82,11 +76,8 @@ class UpdateResult(Result):
         ]
 
 
-class ProofLoadResult(Result):
+class ProofLoadResult(Result, kind="proof_load", title="Best proof load"):
     """The answer of `best_proof_load`. Costs are shares of that of a failure in service."""
-
-    _kind = "proof_load"
-    _title = "Best proof load"
 
     load = Field[float | None]("The proof load, or None if it is best not to test.")
     pf = Field[float]("The probability of failure in service after that.")
@@ -106,11 +97,8 @@ class ProofLoadResult(Result):
         ]
 
 
-class SystemLifeResult(Result):
+class SystemLifeResult(Result, kind="system_life", title="Life of a system"):
     """The answer of `system_life`."""
-
-    _kind = "system_life"
-    _title = "Life of a system"
 
     mean = Field[float]("The mean time to failure.")
     pf = Field[float | None]("The probability of failure by the given age, if one was given.")

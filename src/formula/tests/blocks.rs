@@ -79,6 +79,7 @@ fn a_thousand_inputs_take_few_registers() {
         let tape = Tape::compile(&graph, &[node]);
         assert!(tape.program().register_count <= 6, "{}", &text[..50]);
         let point: [f64; 1000] = std::array::from_fn(|index| 1.5 + index as f64 * 1e-4);
+        assert!(value(&tape, &point).is_finite());
         assert!(close(
             block_values(&tape, &[point])[0],
             value(&tape, &point),

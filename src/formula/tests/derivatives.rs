@@ -14,13 +14,13 @@ pub(super) fn check_against_differences(text: &str, point: [f64; 3]) {
         });
         let slope = (above.0 - below.0) / (2.0 * step);
         assert!(
-            close(gradient[row], slope, 1e-6),
+            slope.is_finite() && close(gradient[row], slope, 1e-6),
             "{text}: {gradient:?} against {slope}"
         );
         for column in 0..3 {
             let curvature = (above.1[column] - below.1[column]) / (2.0 * step);
             assert!(
-                close(hessian[3 * row + column], curvature, 1e-6),
+                curvature.is_finite() && close(hessian[3 * row + column], curvature, 1e-6),
                 "{text}: {hessian:?} against {curvature}"
             );
         }
