@@ -37,10 +37,6 @@ pub use index::{DesignPoint, Index, IndexOptions, Search, form, hasofer_lind};
 pub use model::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
 pub use moments::{MomentMethod, Moments, moments};
 pub use monitor::Progress;
-pub use sampling::Sampler;
-pub use sampling::{
-    Estimate, Histogram, MarginSample, Proposal, SamplingOptions, directional_sampling,
-    importance_sampling, latin_hypercube, line_sampling, monte_carlo, sobol, subset_simulation,
-};
+pub use sampling::*;
 pub use sweep::{Sweep, SweepMethod, SweepOptions, sweep};
 pub use system::{CutSet, Mode, SystemIndex, system};

@@ -30,6 +30,13 @@ impl fmt::Debug for Progress {
     }
 }
 
+pub(crate) fn stop_if(is_done: bool) -> ControlFlow<()> {
+    match is_done {
+        true => ControlFlow::Break(()),
+        false => ControlFlow::Continue(()),
+    }
+}
+
 /// What the threads of one analysis share: how far it is, and whether to stop.
 pub(crate) struct Monitor {
     listener: Option<(Progress, ThreadId, Instant)>,

@@ -10,7 +10,7 @@ use std::ops::ControlFlow;
 use crate::error::{Result, refuse};
 use crate::math::{gamma::Gamma, normal, probability::Probability, vector};
 use crate::monitor::Monitor;
-use crate::random::Stream;
+use crate::random::{Purpose, Stream};
 use crate::sampling::driver;
 
 const SEED: u64 = 1990;
@@ -38,21 +38,18 @@ impl Plan {
             refuse!("the rate must be finite and not zero; skew 0 has closed forms");
         }
         let mut rows = Vec::with_capacity(total);
-        driver::run(
-            0..self.replicates as u64,
-            threads,
-            monitor,
-            || |number| Ok(self.replicate(number)),
-            |batch: Vec<[f64; 3]>| {
-                rows.extend(batch);
-                ControlFlow::Continue(())
-            },
-        )?;
+        let merge = |batch: Vec<[f64; 3]>| {
+            rows.extend(batch);
+            ControlFlow::Continue(())
+        };
+        let new_worker = || |number| Ok(self.replicate(number));
+        let batches = 0..self.replicates as u64;
+        driver::run(batches, threads, monitor, new_worker, merge)?;
         Ok(rows)
     }
 
     fn replicate(&self, number: u64) -> Vec<[f64; 3]> {
-        let mut stream = Stream::new(SEED, [0, number, 0]);
+        let mut stream = Stream::new(SEED, Purpose::Fixed.path(number, 0));
         let (mut normals, mut values) = (vec![0.0; self.size], vec![0.0; self.size]);
         let freedom = (self.size - 1) as f64;
         let half_squared_length = Gamma::new(0.5 * freedom);

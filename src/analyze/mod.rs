@@ -6,17 +6,13 @@ use crate::error::{Result, refuse};
 use crate::index::Index;
 use crate::model::Problem;
 use crate::monitor::{Monitor, Progress};
-use crate::sampling::{
-    Estimate, RegionSearch, SamplingOptions, Settings, conclude, default_budget, plain_estimate,
-};
+use crate::random::Purpose;
+use crate::sampling::{Estimate, PlainSample, RegionSearch, SamplingOptions, conclude};
 
 /// Sampling goes on to this share of the target cov. An estimate stopped right at the target
 /// would be outside 3.5 times the target too often, since skewed weights fatten its tails.
 const MARGIN: f64 = 0.85;
-/// Plain sampling finishes the job if that takes no more than about this many evaluations, at a
-/// cov of 1%. Importance sampling and its preparation would take as long.
-const PLAIN_SAMPLES: f64 = 250_000.0;
-const COSTLY_PLAIN_SAMPLES: f64 = 40_000.0;
+/// A smaller budget leaves no sample once the search has had its share.
 const FEWEST_EVALUATIONS: u64 = 10;
 
 /// Settings of [`analyze`].
@@ -50,19 +46,12 @@ impl Default for AnalyzeOptions {
 impl AnalyzeOptions {
     /// A sampler's options, with `samples` as the budget.
     pub(crate) fn from_sampling(options: SamplingOptions) -> Self {
-        let SamplingOptions {
-            samples,
-            cov,
-            seed,
-            threads,
-            progress,
-        } = options;
         Self {
-            cov: cov.unwrap_or(Self::default().cov),
-            seed,
-            max_evaluations: samples,
-            threads,
-            progress,
+            cov: options.cov.unwrap_or(Self::default().cov),
+            seed: options.seed,
+            max_evaluations: options.samples,
+            threads: options.threads,
+            progress: options.progress,
         }
     }
 }
@@ -86,9 +75,10 @@ pub struct Analysis {
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
 pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> {
+    let policy = problem.policy();
     let budget = options
         .max_evaluations
-        .unwrap_or_else(|| default_budget(problem));
+        .unwrap_or(policy.analysis_budget.of(problem));
     if budget < FEWEST_EVALUATIONS {
         refuse!(
             "max_evaluations must leave at least {FEWEST_EVALUATIONS} evaluations for the analysis"
@@ -110,12 +100,7 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
     )];
     search.search_by_gradient()?;
     let odds = (drawn - failed) as f64 / failed as f64;
-    let plain_limit = if problem.is_costly() {
-        COSTLY_PLAIN_SAMPLES
-    } else {
-        PLAIN_SAMPLES
-    };
-    let is_likely = failed >= 3 && odds * 1e4 <= plain_limit;
+    let is_likely = failed >= 3 && odds * 1e4 <= policy.plain_samples;
     if !is_likely {
         search.find_regions(settings.threads)?;
         steps.push(account::regions(&search));
@@ -123,18 +108,10 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
     let (spent, aim) = (search.evaluations(), MARGIN * options.cov);
     let left = budget - spent;
     let estimate = if is_likely {
-        // Where failure is the likelier outcome, its complement should be known well too.
-        let aim = if problem.is_costly() {
-            aim
-        } else {
-            aim * odds.clamp(0.1, 1.0)
-        };
-        let aimed = Settings {
-            samples: left,
-            cov: Some(aim),
-            ..settings
-        };
-        let mut estimate = plain_estimate(problem, aimed, options.cov, &monitor)?;
+        let aim = aim * odds.clamp(policy.tightest_cov_factor, 1.0);
+        let aimed = settings.with(left, Some(aim));
+        let sample = PlainSample::draw(problem, aimed, Purpose::MonteCarlo, &monitor)?;
+        let mut estimate = sample.estimate(Some(options.cov))?;
         estimate.evaluations += spent;
         steps.push(format!(
             "That is frequent enough for plain sampling, of {} fresh points.",
@@ -142,11 +119,7 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
         ));
         estimate
     } else {
-        let finding = search.estimate(Settings {
-            samples: left,
-            cov: Some(aim),
-            ..settings
-        })?;
+        let finding = search.estimate(settings.with(left, Some(aim)))?;
         if finding.samples > 0 {
             steps.push(format!(
                 "pf comes from {} fresh points of a defensive mixture over those regions, whose weights were checked.",

@@ -1,12 +1,14 @@
 //! The analyses, with their options from C.
 
 use std::ffi::c_int;
-use std::ops::ControlFlow;
 
 use super::result::Answer;
 use super::{Data, Out, Text, create, required};
 use crate::error::{Result, refuse};
-use crate::{AnalyzeOptions, IndexOptions, Problem, Progress, SamplingOptions, SormOptions};
+use crate::monitor::stop_if;
+use crate::{
+    AnalyzeOptions, IndexOptions, Problem, Progress, Sampler, SamplingOptions, SormOptions,
+};
 
 #[repr(C)]
 struct Options<'a> {
@@ -28,14 +30,7 @@ impl Options<'_> {
         let data = self.progress_data;
         let progress = self.progress.map(|report| {
             // SAFETY: the caller's function, with the caller's data, during the caller's call.
-            let stops = move |done, total| unsafe { report(data, done, total) } != 0;
-            Progress::new(move |done, total| {
-                if stops(done, total) {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            })
+            Progress::new(move |done, total| stop_if(unsafe { report(data, done, total) } != 0))
         });
         let search = if self.search.0.is_null() {
             "all"
@@ -79,29 +74,23 @@ macro_rules! analysis {
     };
 }
 
-analysis!(fractile_form, |problem, index, _| crate::form(
-    problem, &index
-)
-.map(Answer::from));
+analysis!(fractile_form, |problem, index, _| {
+    crate::form(problem, &index).map(Answer::from)
+});
 analysis!(fractile_hasofer_lind, |problem, index, _| {
     crate::hasofer_lind(problem, &index).map(Answer::from)
 });
 analysis!(fractile_sorm, |problem, index, _| {
-    let mut found = crate::sorm(
-        problem,
-        &SormOptions {
-            index,
-            formula: None,
-        },
-    )?;
+    let formula = None;
+    let mut found = crate::sorm(problem, &SormOptions { index, formula })?;
     (found.first_order.pf, found.first_order.beta) = (found.pf, found.beta);
     Ok(found.first_order.into())
 });
 analysis!(fractile_monte_carlo, |problem, _, sampling| {
-    crate::monte_carlo(problem, &sampling).map(Answer::from)
+    Sampler::MonteCarlo
+        .run(problem, &sampling)
+        .map(Answer::from)
 });
-analysis!(fractile_analyze, |problem, _, sampling| crate::analyze(
-    problem,
-    &AnalyzeOptions::from_sampling(sampling)
-)
-.map(Answer::from));
+analysis!(fractile_analyze, |problem, _, sampling| {
+    crate::analyze(problem, &AnalyzeOptions::from_sampling(sampling)).map(Answer::from)
+});

@@ -58,7 +58,7 @@ impl Evaluator<'_> {
             return Ok(value);
         }
         let is_noisy = self.problem.is_noisy();
-        if is_noisy || (self.problem.is_costly() && !self.coarse) {
+        if is_noisy || !(self.problem.policy().central_differences || self.coarse) {
             let h = if is_noisy {
                 COARSE_FORWARD_STEP
             } else {
@@ -122,10 +122,10 @@ impl Evaluator<'_> {
             out[i * n + i] = (axial[i] - 2.0 * value + axial[n + i]) / (h * h);
         }
         // Averaging the two sides cancels the error of order h, at twice the cost.
-        let sides: &[f64] = if self.problem.is_costly() {
-            &[h]
-        } else {
+        let sides: &[f64] = if self.problem.policy().central_differences {
             &[h, -h]
+        } else {
+            &[h]
         };
         for (&length, axial) in sides.iter().zip(axial.chunks_exact(n)) {
             let offsets: Vec<Offset> = (0..n)

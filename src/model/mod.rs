@@ -7,6 +7,7 @@ mod evaluator;
 mod hessian_bounds;
 mod margin;
 mod modes;
+mod policy;
 mod problem;
 mod recipe;
 mod rule;
@@ -17,6 +18,7 @@ pub use callback::{Cost, LimitState, Points};
 pub(crate) use evaluator::{Evaluator, Scratch, is_invalid, is_undefined};
 pub(crate) use margin::{Margin, Source};
 pub(crate) use modes::Modes;
+pub(crate) use policy::{Budget, Policy};
 pub use problem::{Problem, Undefined};
 #[cfg(feature = "python")]
 pub(crate) use recipe::Argument;

@@ -227,7 +227,7 @@ impl Problem {
         self.definition.undefined
     }
 
-    pub(crate) fn is_costly(&self) -> bool {
+    pub(super) fn is_costly(&self) -> bool {
         self.definition.cost >= Cost::Costly
     }
 

@@ -7,7 +7,8 @@ use crate::index::third_moment;
 use crate::math::linear::normalize;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
-use crate::sampling::{SamplingOptions, sample_margin};
+use crate::random::Purpose;
+use crate::sampling::{PlainSample, SamplingOptions};
 
 /// How the margin's moments are found.
 #[derive(Clone, Debug, Default)]
@@ -64,17 +65,16 @@ pub(crate) fn moments_with(
     let mut warnings = Vec::new();
     let (mut seed, mut samples) = (None, None);
     let ([mean, std, skew], evaluations) = if let MomentMethod::Simulation(options) = method {
-        let sample = sample_margin(problem, options, &mut warnings)?;
-        (seed, samples) = (Some(sample.seed), Some(sample.samples));
-        (sample.moments, sample.evaluations)
+        let settings = options.settings(problem)?;
+        let monitor = Monitor::new(options.progress.as_ref());
+        let sample = PlainSample::draw(problem, settings, Purpose::MonteCarlo, &monitor)?;
+        (seed, samples) = (Some(settings.seed), Some(sample.samples()));
+        (sample.moments(&mut warnings)?, sample.evaluations())
     } else {
         let space = problem.second_moment_space()?;
         let mut evaluator = Evaluator::new(problem, &space, monitor);
-        let found = expand(
-            &mut evaluator,
-            matches!(method, MomentMethod::Taylor),
-            &mut warnings,
-        )?;
+        let fourth_order = matches!(method, MomentMethod::Taylor);
+        let found = expand(&mut evaluator, fourth_order, &mut warnings)?;
         (found, evaluator.evaluations)
     };
     if !(mean.is_finite() && std.is_normal() && skew.is_finite()) {

@@ -1,6 +1,6 @@
 //! Shifted rank-1 lattice rules on the unit cube.
 
-use crate::random::Stream;
+use crate::random::{Purpose, Stream};
 
 /// The shifts are the same in every run, so an answer is too.
 const SEED: u64 = 0x01a7_71ce;
@@ -55,7 +55,7 @@ pub(super) fn average(
 ) -> (f64, f64) {
     let (size, vector) = RULES[level];
     let steps = vector.map(|component| f64::from(component) / f64::from(size));
-    let mut stream = Stream::new(SEED, [0, number as u64, 0]);
+    let mut stream = Stream::new(SEED, Purpose::Fixed.path(number as u64, 0));
     let mut point = vec![0.0; dimension];
     let means = [(); SHIFTS].map(|()| {
         let mut position = [0.0; LATTICE_AXES];

@@ -1,41 +1,33 @@
 //! The analyses, with their options from plain arguments.
 
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{IntoPyDict, PyDict};
 
-use super::call::detached;
+use super::call::{Start, sampling, searching};
 use super::problem::PyProblem;
-use super::results;
+use super::results::{self, Record};
 use crate::error::choose;
 use crate::moments::moments_with;
 use crate::monitor::Monitor;
-use crate::{IndexOptions, MomentMethod, SamplingOptions};
+use crate::{AnalyzeOptions, MomentMethod, Proposal, Sampler};
 
 #[pyfunction]
 pub(super) fn index<'py>(
     problem: &Bound<'py, PyProblem>,
     second_moment: bool,
     method: &str,
-    start: Option<Vec<(String, f64)>>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (py, problem) = (problem.py(), &problem.get().0);
-    let (search, start) = (method.parse()?, start.unwrap_or_default());
-    let analysis = if second_moment {
-        crate::hasofer_lind
-    } else {
-        crate::form
-    };
-    let index = detached(py, None, |progress| {
-        analysis(
-            problem,
-            &IndexOptions {
-                search,
-                start,
-                progress: Some(progress),
-            },
-        )
-    })?;
-    results::index(py, problem, &index, second_moment, search)
+    start: Start,
+) -> Record<'py> {
+    let index = searching(
+        problem,
+        method,
+        start,
+        |problem, options| match second_moment {
+            true => crate::hasofer_lind(problem, &options),
+            false => crate::form(problem, &options),
+        },
+    )?;
+    results::index(problem, &index, second_moment, method.parse()?)
 }
 
 #[pyfunction]
@@ -46,24 +38,72 @@ pub(super) fn moments<'py>(
     seed: Option<u64>,
     threads: Option<usize>,
     progress: Option<Py<PyAny>>,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> Record<'py> {
     const NAMES: [&str; 3] = ["quasi", "taylor", "simulation"];
-    let (py, problem) = (problem.py(), &problem.get().0);
     let name = choose("method", method, &NAMES.map(|name| (name, name)))?;
-    let moments = detached(py, progress, |progress| {
-        let monitor = Monitor::new(Some(&progress));
+    let options = (samples, None, seed, threads);
+    let moments = sampling(problem, options, progress, |problem, options| {
+        let monitor = Monitor::new(options.progress.as_ref());
         let method = match name {
             "quasi" => MomentMethod::Quasi,
             "taylor" => MomentMethod::Taylor,
-            _ => MomentMethod::Simulation(SamplingOptions {
-                samples,
-                cov: None,
-                seed,
-                threads,
-                progress: Some(progress),
-            }),
+            _ => MomentMethod::Simulation(options),
         };
         moments_with(problem, &method, &monitor)
     })?;
-    results::moments(py, &moments, name)
+    results::moments(problem.py(), &moments, name)
+}
+
+/// Any sampler of the table, by name.
+#[pyfunction]
+pub(super) fn sample<'py>(
+    problem: &Bound<'py, PyProblem>,
+    method: &str,
+    samples: Option<u64>,
+    cov: Option<f64>,
+    seed: Option<u64>,
+    threads: Option<usize>,
+    progress: Option<Py<PyAny>>,
+) -> Record<'py> {
+    let (sampler, method) = match method {
+        "design_points" => (
+            Sampler::Importance(Proposal::DesignPoints),
+            "importance_sampling",
+        ),
+        _ => (method.parse()?, method),
+    };
+    let options = (samples, cov, seed, threads);
+    let estimate = sampling(problem, options, progress, |problem, options| {
+        sampler.run(problem, &options)
+    })?;
+    results::estimate(problem.py(), &estimate, method)
+}
+
+#[pyfunction]
+pub(super) fn analyze<'py>(
+    problem: &Bound<'py, PyProblem>,
+    cov: f64,
+    seed: Option<u64>,
+    max_evaluations: Option<u64>,
+    threads: Option<usize>,
+    progress: Option<Py<PyAny>>,
+) -> Record<'py> {
+    let (py, options) = (problem.py(), (max_evaluations, Some(cov), seed, threads));
+    let analysis = sampling(problem, options, progress, |problem, options| {
+        crate::analyze(problem, &AnalyzeOptions::from_sampling(options))
+    })?;
+    let record = results::estimate(py, &analysis.estimate, "analyze")?;
+    let (names, form) = (results::names(py, &problem.get().0), analysis.form.as_ref());
+    let points = form.map_or(&[][..], |form| &form.design_points);
+    let own = results::record!(
+        py,
+        analysis,
+        [steps],
+        form_pf = form.map(|form| form.pf),
+        form_beta = form.map(|form| form.beta),
+        design_points = results::design_points(py, &names, points)?,
+        importance = names.iter().zip(&analysis.importance).into_py_dict(py)?,
+    );
+    record.update(own.as_mapping())?;
+    Ok(record)
 }

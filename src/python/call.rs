@@ -7,7 +7,12 @@ use std::sync::{Arc, OnceLock};
 use pyo3::prelude::*;
 
 use super::FractileError;
-use crate::{Progress, Result};
+use super::problem::PyProblem;
+use crate::{IndexOptions, Problem, Progress, Result, SamplingOptions};
+
+pub(super) type Start = Option<Vec<(String, f64)>>;
+/// The samples, cov, seed and threads of [`SamplingOptions`].
+type Sampling = (Option<u64>, Option<f64>, Option<u64>, Option<usize>);
 
 /// Runs `analysis` with a [`Progress`] that checks for signals and calls `report`.
 /// An exception from either ends the analysis and is raised as itself.
@@ -43,4 +48,43 @@ pub(super) fn detached<T: Send>(
             "internal error in fractile; please report it with the problem that caused it",
         )),
     }
+}
+
+/// Runs an analysis that searches for design points.
+pub(super) fn searching<T: Send>(
+    problem: &Bound<'_, PyProblem>,
+    search: &str,
+    start: Start,
+    analysis: impl FnOnce(&Problem, IndexOptions) -> Result<T> + Send,
+) -> PyResult<T> {
+    let (py, problem) = (problem.py(), &problem.get().0);
+    let (search, start) = (search.parse()?, start.unwrap_or_default());
+    detached(py, None, |progress| {
+        let options = IndexOptions {
+            search,
+            start,
+            progress: Some(progress),
+        };
+        analysis(problem, options)
+    })
+}
+
+/// Runs an analysis that samples.
+pub(super) fn sampling<T: Send>(
+    problem: &Bound<'_, PyProblem>,
+    (samples, cov, seed, threads): Sampling,
+    report: Option<Py<PyAny>>,
+    analysis: impl FnOnce(&Problem, SamplingOptions) -> Result<T> + Send,
+) -> PyResult<T> {
+    let (py, problem) = (problem.py(), &problem.get().0);
+    detached(py, report, |progress| {
+        let options = SamplingOptions {
+            samples,
+            cov,
+            seed,
+            threads,
+            progress: Some(progress),
+        };
+        analysis(problem, options)
+    })
 }

@@ -3,12 +3,12 @@
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
-use super::call::detached;
+use super::call::{detached, sampling};
 use super::problem::PyProblem;
 use super::results;
+use crate::Error;
 use crate::monitor::Monitor;
 use crate::sampling::distributed::{self, Run};
-use crate::{Error, SamplingOptions};
 
 /// The tallies of the batches from `first` up to `end`, and the exception that cut them short.
 #[pyfunction]
@@ -39,16 +39,9 @@ pub(super) fn merge_tallies<'py>(
     progress: Option<Py<PyAny>>,
     order: Py<PyAny>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (py, problem) = (problem.py(), &problem.get().0);
     let raised = |error: PyErr| Error::Callback(Box::new(error));
-    let estimate = detached(py, progress, |progress| {
-        let options = SamplingOptions {
-            samples,
-            cov,
-            seed,
-            threads: None,
-            progress: Some(progress),
-        };
+    let options = (samples, cov, seed, None);
+    let estimate = sampling(problem, options, progress, |problem, options| {
         distributed::merge_tallies(problem, &options, |run, batches| {
             let tallies = Python::attach(|py| order.call1(py, (run, batches.start, batches.end)))
                 .map_err(raised)?;
@@ -61,5 +54,5 @@ pub(super) fn merge_tallies<'py>(
             })
         })
     })?;
-    results::estimate(py, &estimate, "monte_carlo")
+    results::estimate(problem.py(), &estimate, "monte_carlo")
 }

@@ -1,14 +1,12 @@
 //! The private native module of the Python package: conversion only.
 
 mod analyses;
-mod analyze;
 mod call;
 mod distributed;
 mod distribution;
 mod pivots;
 mod problem;
 mod results;
-mod samplers;
 mod sweep;
 mod systems;
 
@@ -41,13 +39,13 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<problem::PyProblem>()?;
     module.add_function(wrap_pyfunction!(analyses::index, module)?)?;
     module.add_function(wrap_pyfunction!(analyses::moments, module)?)?;
-    module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
+    module.add_function(wrap_pyfunction!(analyses::analyze, module)?)?;
     module.add_function(wrap_pyfunction!(distributed::merge_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(distributed::write_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(pivots::pivot_samples, module)?)?;
     module.add_function(wrap_pyfunction!(problem::formula_names, module)?)?;
     module.add_function(wrap_pyfunction!(problem::split_formula, module)?)?;
-    module.add_function(wrap_pyfunction!(samplers::sample, module)?)?;
+    module.add_function(wrap_pyfunction!(analyses::sample, module)?)?;
     module.add_function(wrap_pyfunction!(systems::sorm, module)?)?;
     module.add_function(wrap_pyfunction!(systems::sensitivities, module)?)?;
     module.add_function(wrap_pyfunction!(systems::system, module)?)?;

@@ -3,6 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyString};
 
+use super::problem::PyProblem;
 use crate::{DesignPoint, Estimate, Index, MarginSample, Moments, Problem, Search};
 
 /// A dictionary of the listed fields of a struct, and of further `key = value` pairs.
@@ -44,12 +45,12 @@ pub(super) fn design_points<'py>(
 }
 
 pub(super) fn index<'py>(
-    py: Python<'py>,
-    problem: &Problem,
+    problem: &Bound<'py, PyProblem>,
     index: &Index,
     second_moment: bool,
     search: Search,
 ) -> Record<'py> {
+    let (py, problem) = (problem.py(), &problem.get().0);
     let names = names(py, problem);
     let record = record!(
         py,

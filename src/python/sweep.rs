@@ -6,10 +6,10 @@ use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
 use super::InputError;
-use super::call::detached;
+use super::call::sampling;
 use super::problem::PyProblem;
 use crate::sweep::sweep_unless;
-use crate::{Error, SamplingOptions, SweepMethod, SweepOptions};
+use crate::{Error, SweepMethod, SweepOptions};
 
 /// Ctrl-C and `sys.exit` in a user's function end the sweep; other errors only flag their case.
 fn is_fatal(error: &Error) -> bool {
@@ -40,7 +40,7 @@ pub(super) fn sweep<'py>(
     progress: Option<Py<PyAny>>,
     whole: Option<usize>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (py, problem, values) = (problem.py(), &problem.get().0, values.as_array());
+    let (py, values) = (problem.py(), values.as_array());
     let column = |(name, row): (_, numpy::ndarray::ArrayView1<'_, f64>)| {
         (String::as_str(name), row.to_vec())
     };
@@ -61,31 +61,21 @@ pub(super) fn sweep<'py>(
         sampler => SweepMethod::Sampling(sampler.parse()?),
     };
     let search = search.parse()?;
-    let sweep = detached(py, progress, |progress| {
-        let sampling = SamplingOptions {
-            samples,
-            cov,
-            seed,
-            threads,
-            progress: Some(progress),
+    let options = (samples, cov, seed, threads);
+    let sweep = sampling(problem, options, progress, |problem, sampling| {
+        let options = SweepOptions {
+            method,
+            search,
+            design_points,
+            sampling,
         };
-        sweep_unless(
-            problem,
-            &cases,
-            &SweepOptions {
-                method,
-                search,
-                design_points,
-                sampling,
-            },
-            whole,
-            is_fatal,
-        )
+        sweep_unless(problem, &cases, &options, whole, is_fatal)
     })?;
+    let variables = problem.get().0.variable_names();
 
     let by_variable = |columns: Vec<Vec<f64>>| {
         let arrays = columns.into_iter().map(|column| column.into_pyarray(py));
-        problem.variable_names().iter().zip(arrays).into_py_dict(py)
+        variables.iter().zip(arrays).into_py_dict(py)
     };
     let extra = sweep
         .extra

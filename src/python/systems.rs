@@ -3,33 +3,10 @@
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
-use super::call::detached;
+use super::call::{Start, searching};
 use super::problem::PyProblem;
 use super::results::{self, Record, design_points, record};
-use crate::{Basis, CutSet, IndexOptions, Mode, Problem, SormOptions};
-
-type Start = Option<Vec<(String, f64)>>;
-
-/// Runs an analysis that searches for design points.
-fn searching<T: Send>(
-    problem: &Bound<'_, PyProblem>,
-    search: &str,
-    start: Start,
-    analysis: impl FnOnce(&Problem, IndexOptions) -> crate::Result<T> + Send,
-) -> PyResult<T> {
-    let (py, problem) = (problem.py(), &problem.get().0);
-    let (search, start) = (search.parse()?, start.unwrap_or_default());
-    detached(py, None, |progress| {
-        analysis(
-            problem,
-            IndexOptions {
-                search,
-                start,
-                progress: Some(progress),
-            },
-        )
-    })
-}
+use crate::{Basis, CutSet, Mode, SormOptions};
 
 #[pyfunction]
 pub(super) fn sorm<'py>(
@@ -42,13 +19,7 @@ pub(super) fn sorm<'py>(
     let found = searching(problem, search, start, |problem, index| {
         crate::sorm(problem, &SormOptions { index, formula })
     })?;
-    let answer = results::index(
-        py,
-        &problem.get().0,
-        &found.first_order,
-        false,
-        search.parse()?,
-    )?;
+    let answer = results::index(problem, &found.first_order, false, search.parse()?)?;
     let formulas = || {
         found
             .formulas
@@ -89,8 +60,8 @@ pub(super) fn sensitivities<'py>(
     let found = searching(problem, search, start, |problem, options| {
         crate::sensitivities(problem, basis, &options)
     })?;
+    let answer = results::index(problem, &found.index, second_moment, search.parse()?)?;
     let (py, problem) = (problem.py(), &problem.get().0);
-    let answer = results::index(py, problem, &found.index, second_moment, search.parse()?)?;
     let by_name =
         |names: &[String], values: &[Option<f64>]| names.iter().zip(values).into_py_dict(py);
     answer.set_item("mean", by_name(problem.variable_names(), &found.mean)?)?;

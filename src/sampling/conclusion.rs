@@ -2,20 +2,18 @@
 
 use super::Estimate;
 use super::estimate::Settings;
-use super::monte_carlo::{PlainSample, binomial_cov, binomial_interval, streams};
+use super::monte_carlo::{FEWEST_FAILURES, PlainSample, binomial_cov, binomial_interval, streams};
 use crate::error::{Error, Result};
 use crate::math::normal;
 use crate::model::{Evaluator, Problem, Undefined, is_invalid};
 use crate::monitor::Monitor;
+use crate::random::Purpose;
 use crate::text::Short;
 
 /// The normal quantile of a 95% interval.
 pub(crate) const Z_95: f64 = 1.959_963_984_540_054;
 /// A larger share outside the valid domain gets a warning.
 const MUCH_DROPPED: f64 = 0.2;
-/// The stream paths of the side samples drawn here.
-const PLAIN_PURPOSE: u64 = 2;
-const VALID_PURPOSE: u64 = 3;
 
 /// A sampler's estimate of the probability that a point is valid and fails, where
 /// [`Undefined::fails`] says what a failure is.
@@ -68,20 +66,13 @@ pub(crate) fn conclude(
     let (valid, valid_cov) = valid_share(problem, settings.seed, monitor)?;
     let is_degenerate = joint == 0.0 || (joint >= valid && finding.cov == 0.0);
     let discards = problem.undefined() == Undefined::Discard;
-    let wanted = match (is_degenerate || discards, problem.is_costly()) {
-        (true, true) => 2_000,
-        (true, false) => 250_000,
-        (false, true) => 0,
-        (false, false) => 4096,
+    let wanted = match is_degenerate || discards {
+        true => problem.policy().decisive_side_samples,
+        false => problem.policy().side_samples,
     };
-    let samples = wanted.min(spare);
-    let side = Settings {
-        samples,
-        cov: None,
-        ..settings
-    };
-    let plain = (samples > 0)
-        .then(|| PlainSample::draw(problem, side, PLAIN_PURPOSE, monitor))
+    let side = settings.with(wanted.min(spare), None);
+    let plain = (side.samples > 0)
+        .then(|| PlainSample::draw(problem, side, Purpose::SideSample, monitor))
         .transpose()?;
 
     let (mut pf, mut cov) = (joint / valid, finding.cov.hypot(valid_cov));
@@ -173,10 +164,8 @@ fn valid_share(problem: &Problem, seed: u64, monitor: &Monitor) -> Result<(f64, 
     evaluator.select(condition);
     let (mut values, mut valid, mut drawn) = (vec![0.0; BATCH], 0, 0);
     for batch in 0..if condition.is_formula() { 1024 } else { 32 } {
-        evaluator.draw(
-            &mut streams(problem, seed, VALID_PURPOSE, batch),
-            &mut values,
-        )?;
+        let mut streams = streams(problem, seed, Purpose::ValidShare, batch);
+        evaluator.draw(&mut streams, &mut values)?;
         valid += values
             .iter()
             .filter(|&&value| value != 0.0 && !is_invalid(value))
@@ -196,6 +185,12 @@ pub(super) fn nothing_valid(drawn: u64) -> Error {
     Error::Convergence(format!(
         "none of the {drawn} points drawn is valid and has a margin; check the valid condition"
     ))
+}
+
+pub(super) fn few_failures_warning(failures: u64, count: u64) -> Option<String> {
+    ((1..FEWEST_FAILURES).contains(&failures) && failures < count).then(|| {
+        format!("Only {failures} of the points failed, so go by the interval rather than pf.")
+    })
 }
 
 pub(super) fn missed_target(cov: f64) -> String {

@@ -177,11 +177,9 @@ impl<T, Merge> Drop for StopOnPanic<'_, '_, T, Merge> {
     }
 }
 
-/// Which samples belong to a batch. Batches start small, so that a slow model stops soon after
-/// its target, and grow to a size at which their overhead is nothing.
-pub(crate) struct Schedule {
-    pub(crate) samples: u64,
-}
+/// Which of so many samples belong to a batch. Batches start small, so that a slow model stops soon
+/// after its target, and grow to a size at which their overhead is nothing.
+pub(crate) struct Schedule(pub(crate) u64);
 
 impl Schedule {
     const UNIT: u64 = 1024;
@@ -197,13 +195,13 @@ impl Schedule {
     }
 
     pub(crate) fn size(&self, batch: u64) -> usize {
-        (Self::first_sample(batch + 1).min(self.samples) - Self::first_sample(batch)) as usize
+        (Self::first_sample(batch + 1).min(self.0) - Self::first_sample(batch)) as usize
     }
 
     pub(crate) fn batches(&self) -> u64 {
-        let at_least = self.samples / (Self::UNIT * Self::LARGEST);
+        let at_least = self.0 / (Self::UNIT * Self::LARGEST);
         (at_least..)
-            .find(|&batch| Self::first_sample(batch) >= self.samples)
+            .find(|&batch| Self::first_sample(batch) >= self.0)
             .unwrap_or(at_least)
     }
 }
@@ -215,7 +213,7 @@ mod tests {
     #[test]
     fn batches_hold_every_sample_once() {
         for samples in [1, 1023, 1024, 1025, 4097, 500_000, 10_000_001] {
-            let schedule = Schedule { samples };
+            let schedule = Schedule(samples);
             let sizes: Vec<usize> = (0..schedule.batches())
                 .map(|batch| schedule.size(batch))
                 .collect();

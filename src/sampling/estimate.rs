@@ -36,6 +36,17 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
 }
 
+impl Settings {
+    /// The same seed and threads, for a run of another length.
+    pub(crate) fn with(self, samples: u64, cov: Option<f64>) -> Self {
+        Self {
+            samples,
+            cov,
+            ..self
+        }
+    }
+}
+
 impl SamplingOptions {
     pub(crate) fn settings(&self, problem: &Problem) -> Result<Settings> {
         if let Some(samples) = self
@@ -53,14 +64,9 @@ impl SamplingOptions {
         {
             refuse!("threads must be from 1 to {MOST_THREADS}, not {threads}");
         }
-        // A run to a target needs an end even where nothing ever fails.
-        let dimension = problem.active().len().max(10) as u64;
-        let default = match (self.cov, problem.is_costly()) {
-            (None, true) => 100_000,
-            (None, false) => 1_000_000,
-            (Some(_), true) => 10_000_000,
-            (Some(_), false) if problem.margin().is_formula() => 10_000_000_000 / dimension,
-            (Some(_), false) => 1_000_000_000 / dimension,
+        let default = match self.cov {
+            None => problem.policy().default_samples,
+            Some(_) => problem.policy().most_samples.of(problem),
         };
         Ok(Settings {
             samples: self.samples.unwrap_or(default),

@@ -1,4 +1,4 @@
-//! Failure probabilities from random samples.
+//! Failure probabilities from random samples, and the table of the samplers.
 
 mod conclusion;
 pub(crate) mod driver;
@@ -8,24 +8,57 @@ mod lines;
 mod margin;
 mod monte_carlo;
 mod replicates;
-mod sampler;
 mod stratified;
 mod subset;
 
+use crate::error::{Error, Result, choose};
+use crate::model::Problem;
 pub(crate) use conclusion::conclude;
-pub(crate) use estimate::Settings;
 pub use estimate::{Estimate, SamplingOptions};
-pub use importance::{Proposal, importance_sampling};
-pub(crate) use importance::{RegionSearch, default_budget};
-pub use lines::directional::directional_sampling;
-pub use lines::parallel::line_sampling;
+pub use importance::Proposal;
+pub(crate) use importance::RegionSearch;
 pub use margin::{Histogram, MarginSample};
+pub(crate) use monte_carlo::PlainSample;
 #[cfg(feature = "python")]
 pub(crate) use monte_carlo::distributed;
-pub use monte_carlo::monte_carlo;
-pub(crate) use monte_carlo::plain_estimate;
-pub(crate) use monte_carlo::sample_margin;
-pub use sampler::Sampler;
-pub use stratified::latin_hypercube::latin_hypercube;
-pub use stratified::sobol::sobol;
-pub use subset::subset_simulation;
+
+/// A row exports a function, and gives it a variant of [`Sampler`] that goes by its name.
+macro_rules! samplers {
+    ($($variant:ident $(($option:ident: $kind:ty))? = $function:ident in $($module:ident)::+;)*) => {
+        $(pub use $($module)::+::$function;)*
+
+        /// One of the sampling methods, for choosing at run time.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Sampler {
+            $(#[doc = concat!("[`", stringify!($function), "()`]")] $variant $(($kind))?,)*
+        }
+
+        impl Sampler {
+            pub(crate) fn run(self, problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
+                match self {
+                    $(Self::$variant $(($option))? => $function(problem, $($option,)? options),)*
+                }
+            }
+        }
+
+        impl std::str::FromStr for Sampler {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self> {
+                let names = [$((stringify!($function), Self::$variant $((<$kind>::default()))?)),*];
+                choose("method", name, &names)
+            }
+        }
+    };
+}
+
+samplers! {
+    MonteCarlo = monte_carlo in monte_carlo;
+    LatinHypercube = latin_hypercube in stratified::latin_hypercube;
+    Sobol = sobol in stratified::sobol;
+    Importance(proposal: Proposal) = importance_sampling in importance;
+    Subset = subset_simulation in subset;
+    Line = line_sampling in lines::parallel;
+    Directional = directional_sampling in lines::directional;
+}

@@ -7,8 +7,8 @@ use super::estimate::Settings;
 use super::{SamplingOptions, driver};
 use crate::error::Result;
 use crate::math::beta;
-use crate::model::Problem;
-use crate::monitor::Monitor;
+use crate::model::{Budget, Problem};
+use crate::monitor::{Monitor, stop_if};
 
 /// The scatter of fewer replicates is no ground to stop on.
 pub(super) const FEWEST: u64 = 16;
@@ -91,11 +91,7 @@ impl Replicates {
         let factor = shortfall.powi(2).max(FEWEST as f64 / self.count as f64);
         let expected = ((self.samples as f64 * factor) as u64).min(settings.samples);
         monitor.advance(self.samples, expected.max(self.samples));
-        if factor <= 1.0 {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        stop_if(factor <= 1.0)
     }
 
     /// Runs up to `count` replicates, until `cov` of their sums meets the target.
@@ -152,32 +148,19 @@ fn student_quantile(freedom: u64) -> f64 {
     (freedom * (1.0 / beta::ppf(0.5 * freedom, 0.5, 0.05) - 1.0)).sqrt()
 }
 
-/// The settings of a method for rare events, which by default runs to a cov of 2%, or 5% if the
-/// limit state is costly. `most` then bounds its samples; a cov that was asked for gets ten times that.
+/// The settings of a method for rare events, which by default runs to the policy's cov.
+/// `most` then bounds its samples; a cov that was asked for gets ten times that.
 pub(super) fn targeted(
     problem: &Problem,
     options: &SamplingOptions,
-    most: u64,
+    most: Budget,
 ) -> Result<Settings> {
-    let mut settings = options.settings(problem)?;
-    match (options.samples, options.cov) {
-        (Some(_), _) => {}
-        (None, Some(_)) => settings.samples = 10 * most,
-        (None, None) => {
-            settings.samples = most;
-            settings.cov = Some(if problem.is_costly() { 0.05 } else { 0.02 });
-        }
-    }
-    Ok(settings)
-}
-
-/// A budget that takes a few seconds, from that of a formula in up to ten variables.
-pub(super) fn affordable(problem: &Problem, formula: u64, costly: u64) -> u64 {
-    if problem.is_costly() {
-        return costly;
-    }
-    let slowness = if problem.margin().is_formula() { 1 } else { 4 };
-    (formula * 10 / problem.active().len().max(10) as u64 / slowness).max(costly)
+    let (settings, most) = (options.settings(problem)?, most.of(problem));
+    Ok(match (options.samples, options.cov) {
+        (Some(_), _) => settings,
+        (None, Some(_)) => settings.with(10 * most, options.cov),
+        (None, None) => settings.with(most, Some(problem.policy().rare_event_cov)),
+    })
 }
 
 #[cfg(test)]

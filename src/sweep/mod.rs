@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::error::{Error, Result, refuse};
 use crate::index::{Search, SormFormula};
 use crate::model::Problem;
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::{Monitor, Progress, stop_if};
 use crate::sampling::{Sampler, SamplingOptions, driver};
 use case::{Row, Solver};
 use messages::Messages;
@@ -99,22 +99,10 @@ impl Sweep {
             .iter_mut()
             .zip(row.extra)
             .for_each(|((_, column), value)| column.push(value));
-        for (variable, (points, alphas)) in self
-            .design_point
-            .iter_mut()
-            .zip(&mut self.alpha)
-            .enumerate()
-        {
-            points.push(
-                row.nearest
-                    .as_ref()
-                    .map_or(f64::NAN, |nearest| nearest.point[variable]),
-            );
-            alphas.push(
-                row.nearest
-                    .as_ref()
-                    .map_or(f64::NAN, |nearest| nearest.alpha[variable]),
-            );
+        let nearest = row.nearest.as_ref();
+        for (variable, points) in self.design_point.iter_mut().enumerate() {
+            points.push(nearest.map_or(f64::NAN, |nearest| nearest.point[variable]));
+            self.alpha[variable].push(nearest.map_or(f64::NAN, |nearest| nearest.alpha[variable]));
         }
         self.messages.push(&row.remarks);
     }
@@ -160,21 +148,15 @@ pub(crate) fn sweep_unless(
     let settings = options.sampling.settings(problem)?;
     let monitor = Arc::new(Monitor::new(options.sampling.progress.as_ref()));
     let outer = Arc::clone(&monitor);
-    let relay = move |_, _| {
-        if outer.check().is_ok() {
-            ControlFlow::Continue(())
-        } else {
-            ControlFlow::Break(())
-        }
+    let relay = move |_, _| stop_if(outer.check().is_err());
+    // A few long cases would leave cores idle, so those share the threads within each case.
+    let (threads, within_case) = match count < settings.threads {
+        true => (1, settings.threads),
+        false => (settings.threads, 1),
     };
     let sampling = SamplingOptions {
         seed: Some(settings.seed),
-        // A few long cases would leave cores idle.
-        threads: Some(if count < settings.threads {
-            settings.threads
-        } else {
-            1
-        }),
+        threads: Some(within_case),
         progress: Some(Progress::new(relay)),
         ..options.sampling.clone()
     };
@@ -227,21 +209,11 @@ pub(crate) fn sweep_unless(
         }
     };
     monitor.advance(0, count as u64);
-    let threads = if count < settings.threads {
-        1
-    } else {
-        settings.threads
-    };
-    driver::run(
-        0..count.div_ceil(size) as u64,
-        threads,
-        &monitor,
-        new_worker,
-        |rows| {
-            rows.into_iter().for_each(|row| result.push(row));
-            monitor.advance(result.beta.len() as u64, count as u64);
-            ControlFlow::Continue(())
-        },
-    )?;
+    let batches = 0..count.div_ceil(size) as u64;
+    driver::run(batches, threads, &monitor, new_worker, |rows| {
+        rows.into_iter().for_each(|row| result.push(row));
+        monitor.advance(result.beta.len() as u64, count as u64);
+        ControlFlow::Continue(())
+    })?;
     Ok(result)
 }

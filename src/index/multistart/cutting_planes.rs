@@ -59,7 +59,7 @@ fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
     let (mut u, mut reach) = (start.to_vec(), 0.5);
     let mut planes: Vec<Tangent> = Vec::new();
     let mut last_direction = vec![0.0; u.len()];
-    for _ in 0..2 * surface.most_iterations() {
+    for _ in 0..2 * surface.policy().most_iterations {
         if surface.is_attracted(&u) {
             return Ok(Outcome::Known);
         }

@@ -15,19 +15,12 @@ use super::searches::surface::{Failure, Surface, Tangent};
 use crate::error::{Error, Result};
 use crate::math::linear::{dot, norm, scaled};
 use crate::model::{Evaluator, Margin, is_invalid};
+use crate::random::Sample;
 use descent::MOST_SADDLES;
 use plan::Plan;
-use probe::Probes;
 
-/// How many probes beyond the surface are followed up at one radius.
-const MOST_FOLLOWED: usize = 12;
 /// How many further starts a surface gets once it has shown several design points.
 const RUGGED_STARTS: usize = 24;
-/// The radii probed while no design point is known.
-const RADII: [f64; 12] = [
-    0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 11.0, 16.0, 24.0, 37.0,
-];
-const COSTLY_RADII: [f64; 3] = [2.0, 4.0, 7.0];
 
 /// A local minimum of the distance that has passed every check.
 #[derive(Clone, Debug)]
@@ -129,11 +122,7 @@ impl<'a> MultiStart<'a> {
         }
         if self.found.is_empty() && self.nearer_point().is_none() {
             // Look harder before the margin is taken to have one sign everywhere.
-            self.probe(if self.surface.evaluator.problem.is_costly() {
-                32
-            } else {
-                500
-            })?;
+            self.probe(problem.policy().last_probes)?;
         }
         for _ in 0..4 {
             let Some(nearer) = self.nearer_point().map(<[f64]>::to_vec) else {
@@ -202,14 +191,9 @@ impl<'a> MultiStart<'a> {
     /// Probes spheres just outside and inside the nearest point, and follows up what they meet.
     /// Where that point is certified as the nearest, there is nothing to meet inside.
     fn probe(&mut self, scattered: usize) -> Result<()> {
-        let evaluator = &self.surface.evaluator;
-        let costly = evaluator.problem.is_costly();
-        let probes = Probes::new(evaluator.dimension(), self.plan.probes_axes, scattered);
-        for &radius in if costly {
-            &COSTLY_RADII[..]
-        } else {
-            &RADII[..]
-        } {
+        let (dimension, policy) = (self.surface.evaluator.dimension(), self.surface.policy());
+        let probes = probe::directions(dimension, self.plan.probes_axes, scattered);
+        for &radius in policy.probe_radii {
             if self
                 .radius()
                 .is_some_and(|known| known < 8.0 || known < radius)
@@ -218,12 +202,9 @@ impl<'a> MultiStart<'a> {
             }
             self.probe_at(&probes, radius)?;
         }
-        let spheres: &[(f64, f64)] = if costly {
-            &[(0.99, 0.0)]
-        } else if self.is_certified {
-            &[(1.0, 1.5)]
-        } else {
-            &[(1.0, 1.0), (0.99, 0.0), (0.6, 0.0)]
+        let spheres = match self.is_certified && policy.cross_checks {
+            true => &[(1.0, 1.5)],
+            false => policy.probe_spheres,
         };
         for &(factor, extra) in spheres {
             if let Some(radius) = self.radius() {
@@ -233,15 +214,11 @@ impl<'a> MultiStart<'a> {
         Ok(())
     }
 
-    fn probe_at(&mut self, probes: &Probes, radius: f64) -> Result<()> {
+    fn probe_at(&mut self, probes: &Sample, radius: f64) -> Result<()> {
         self.select_whole();
         let mut followed: Vec<Vec<f64>> = Vec::new();
-        let most = if self.surface.evaluator.problem.is_costly() {
-            2
-        } else {
-            MOST_FOLLOWED
-        };
-        for hit in probes.hits(&mut self.surface, radius)? {
+        let most = self.surface.policy().most_followed_hits;
+        for hit in probe::hits(probes, &mut self.surface, radius)? {
             // A surface that bends a little towards the origin lets hits fall just short of its plane.
             let depth = if self.is_certified { 0.6 } else { 1.0 };
             let behind = |known: &Found| dot(&hit, &known.tangent.normal) <= -depth * known.radius;
@@ -260,11 +237,7 @@ impl<'a> MultiStart<'a> {
     /// Searches from a point beyond the surface. Returns whether that found a new design point.
     pub(crate) fn follow(&mut self, hit: &[f64]) -> Result<bool> {
         self.select_whole();
-        let halvings = if self.surface.evaluator.problem.is_costly() {
-            4
-        } else {
-            12
-        };
+        let halvings = self.surface.policy().hit_halvings;
         let start = probe::draw_in(&mut self.surface, hit, halvings)?;
         let part = self.part_holding(&start)?;
         let known = (self.found.len(), self.radius());

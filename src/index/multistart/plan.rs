@@ -6,12 +6,9 @@ use crate::model::Problem;
 /// Newton's method needs the whole Hessian and n³ time.
 const HYPERSPHERE_LIMIT: usize = 200;
 const HYPERSPHERE_CALLBACK_LIMIT: usize = 30;
-/// Probing every axis takes n² time.
-const AXIAL_LIMIT: usize = 1000;
-const AXIAL_SINGLE_SEARCH_LIMIT: usize = 32;
-/// For a costly limit state: the saddle check takes n(n + 3)/2 evaluations, and the probes 2n.
-const COSTLY_SADDLE_LIMIT: usize = 12;
-const COSTLY_AXIAL_LIMIT: usize = 24;
+
+/// Starts after the first, twice as many if all searches take turns. Probes find most other points.
+const MORE_STARTS: usize = 3;
 
 pub(crate) struct Plan {
     pub(super) searches: &'static [Search],
@@ -27,7 +24,7 @@ pub(crate) struct Plan {
 impl Plan {
     pub(crate) fn new(problem: &Problem, search: Search) -> Self {
         use Search::{All, DirectionalCosines, Hypersphere, SuccessiveApproach};
-        let n = problem.active().len();
+        let (n, policy, is_default) = (problem.active().len(), problem.policy(), search == All);
         let newton_limit = match problem.margin().is_formula() {
             true => HYPERSPHERE_LIMIT,
             false => HYPERSPHERE_CALLBACK_LIMIT,
@@ -36,60 +33,43 @@ impl Plan {
             Hypersphere => &[Hypersphere],
             DirectionalCosines => &[DirectionalCosines],
             SuccessiveApproach => &[SuccessiveApproach],
-            All if problem.is_costly() => &[SuccessiveApproach],
+            All if !policy.cross_checks => &[SuccessiveApproach],
             All if n > newton_limit => &[SuccessiveApproach, DirectionalCosines],
             All => &[SuccessiveApproach, DirectionalCosines, Hypersphere],
         };
-        if problem.is_costly() {
-            return Self::sparing(searches, n, search == All);
-        }
-        let skips_newton = search == All && n > newton_limit;
-        Self {
-            searches,
-            more_starts: if search == All { 6 } else { 3 },
-            checks_saddles: true,
-            probes_axes: n
-                <= if search == All {
-                    AXIAL_LIMIT
-                } else {
-                    AXIAL_SINGLE_SEARCH_LIMIT
-                },
-            scattered_probes: 20,
-            skipped: skips_newton.then(|| {
+        let (with_all, with_one) = policy.axis_probe_limits;
+        let probes_axes = n <= if is_default { with_all } else { with_one };
+        let checks_saddles = n <= policy.saddle_check_limit;
+        let (more_starts, skipped) = if policy.cross_checks {
+            let skipped = (is_default && n > newton_limit).then(|| {
                 format!(
                     "Skipped the hypersphere search, which is slow above {newton_limit} variables."
                 )
-            }),
-        }
-    }
-
-    fn sparing(searches: &'static [Search], n: usize, is_default: bool) -> Self {
-        let (checks_saddles, probes_axes) = (n <= COSTLY_SADDLE_LIMIT, n <= COSTLY_AXIAL_LIMIT);
-        let skipped = [
-            (
-                is_default,
-                "the cross-check by the hypersphere and directional-cosines searches",
-            ),
-            (true, "searches from other starts"),
-            (!checks_saddles, "the saddle check"),
-            (!probes_axes, "the probes along the axes"),
-        ];
-        let skipped: Vec<&str> = skipped
-            .iter()
-            .filter(|(is, _)| *is)
-            .map(|&(_, what)| what)
-            .collect();
-        Self {
-            searches,
-            more_starts: 0,
-            checks_saddles,
-            probes_axes,
-            scattered_probes: 0,
-            skipped: Some(format!(
+            });
+            (MORE_STARTS * if is_default { 2 } else { 1 }, skipped)
+        } else {
+            let skipped = [
+                is_default.then_some(
+                    "the cross-check by the hypersphere and directional-cosines searches",
+                ),
+                Some("searches from other starts"),
+                (!checks_saddles).then_some("the saddle check"),
+                (!probes_axes).then_some("the probes along the axes"),
+            ];
+            let skipped = format!(
                 "The limit state is evaluated point by point, so to save evaluations these checks \
                  were skipped: {}. A nearer design point may have been missed.",
-                skipped.join("; ")
-            )),
+                skipped.into_iter().flatten().collect::<Vec<_>>().join("; ")
+            );
+            (0, Some(skipped))
+        };
+        Self {
+            searches,
+            more_starts,
+            checks_saddles,
+            probes_axes,
+            scattered_probes: policy.scattered_probes,
+            skipped,
         }
     }
 }

@@ -2,74 +2,54 @@
 
 use crate::error::Result;
 use crate::index::searches::surface::{Surface, Tangent};
-use crate::math::linear::{norm, normalize, project_out, scale, scaled};
-use crate::random::Stream;
+use crate::math::linear::{norm, normalize, project_out, scaled};
+use crate::random::sample::RAY_SCATTER;
+use crate::random::{Purpose, Sample, Stream};
 
 /// The searches take no seed: their directions are the same in every run.
 const SEED: u64 = 0x5eed;
-/// How far axial probes lean off their axis, to miss the poles and ties that lie exactly on it.
-const LEAN: f64 = 1e-3;
 
 /// The unit vector with this number in a fixed random sequence.
 pub(super) fn random_direction(dimension: usize, number: u64) -> Vec<f64> {
     let mut direction = vec![0.0; dimension];
-    Stream::new(SEED, [0, number, 0]).normals(&mut direction);
+    Stream::new(SEED, Purpose::Fixed.path(number, 0)).normals(&mut direction);
     normalize(&mut direction);
     direction
 }
 
-/// Unit vectors, stored as a block of points.
-pub(super) struct Probes {
-    directions: Vec<f64>,
-    count: usize,
+/// Unit vectors both ways along every axis if `axial`, and in `scattered` more directions.
+pub(super) fn directions(dimension: usize, axial: bool, scattered: usize) -> Sample {
+    let on_axes = if axial { 2 * dimension } else { 0 };
+    let count = on_axes + if dimension > 1 { scattered } else { 0 };
+    let (mut stream, mut probes) = (
+        Stream::new(SEED, Purpose::Probes.path(0, 0)),
+        Sample::default(),
+    );
+    probes.draw(&mut stream, dimension, count);
+    let scatter = RAY_SCATTER / (dimension as f64).sqrt();
+    probes.put_on_rays(on_axes, scatter, false, |ray| (ray, 1.0));
+    let mut inverses = probes.squares();
+    inverses.iter_mut().for_each(|x| *x = 1.0 / x.sqrt());
+    for axis in probes.u.chunks_exact_mut(count.max(1)) {
+        axis.iter_mut().zip(&inverses).for_each(|(u, by)| *u *= by);
+    }
+    probes
 }
 
-impl Probes {
-    /// Both ways along every axis if `axial`, and `scattered` more directions.
-    pub(super) fn new(dimension: usize, axial: bool, scattered: usize) -> Self {
-        let on_axes = if axial { 2 * dimension } else { 0 };
-        let count = on_axes + if dimension > 1 { scattered } else { 0 };
-        let mut directions = vec![0.0; dimension * count];
-        Stream::new(SEED, [1, 0, 0]).normals(&mut directions);
-        let mut lengths = vec![0.0; count];
-        for axis in 0..dimension {
-            let row = &mut directions[axis * count..][..count];
-            if axial {
-                scale(&mut row[..on_axes], LEAN / (dimension as f64).sqrt());
-                (row[2 * axis], row[2 * axis + 1]) = (1.0, -1.0);
-            }
-            lengths
-                .iter_mut()
-                .zip(row)
-                .for_each(|(sum, d)| *sum += *d * *d);
-        }
-        lengths
-            .iter_mut()
-            .for_each(|length| *length = 1.0 / length.sqrt());
-        for row in directions.chunks_exact_mut(count.max(1)) {
-            row.iter_mut()
-                .zip(&lengths)
-                .for_each(|(d, inverse)| *d *= inverse);
-        }
-        Self { directions, count }
-    }
-
-    /// The probes at `radius` that lie beyond the selected surface.
-    pub(super) fn hits(&self, surface: &mut Surface, radius: f64) -> Result<Vec<Vec<f64>>> {
-        let points = scaled(&self.directions, radius);
-        let mut margins = vec![0.0; self.count];
-        surface.evaluator.values(&points, &mut margins)?;
-        let mut hits = Vec::new();
-        for (i, &g) in margins.iter().enumerate() {
-            if g.is_nan() || surface.is_beyond(surface.sign * g) {
-                let u: Vec<f64> = points[i..].iter().step_by(self.count).copied().collect();
-                if !surface.record(&u, g)?.is_nan() {
-                    hits.push(u);
-                }
+/// The probes at `radius` that lie beyond the selected surface.
+pub(super) fn hits(probes: &Sample, surface: &mut Surface, radius: f64) -> Result<Vec<Vec<f64>>> {
+    let (points, mut margins) = (scaled(&probes.u, radius), vec![0.0; probes.count]);
+    surface.evaluator.values(&points, &mut margins)?;
+    let mut hits = Vec::new();
+    for (i, &g) in margins.iter().enumerate() {
+        if g.is_nan() || surface.is_beyond(surface.sign * g) {
+            let u: Vec<f64> = probes.axes().map(|axis| radius * axis[i]).collect();
+            if !surface.record(&u, g)?.is_nan() {
+                hits.push(u);
             }
         }
-        Ok(hits)
     }
+    Ok(hits)
 }
 
 /// Whether the surface is often far enough from the tangent plane to change the probability by a
@@ -78,7 +58,7 @@ pub(super) fn leaves_plane(surface: &mut Surface, at: &Tangent) -> Result<bool> 
     const SPOTS: usize = 16;
     let (n, depth) = (at.u.len(), 0.7 / norm(&at.u).max(1.0));
     let (mut offsets, mut points) = (vec![0.0; SPOTS * n], vec![0.0; 2 * SPOTS * n]);
-    Stream::new(SEED, [2, 0, 0]).normals(&mut offsets);
+    Stream::new(SEED, Purpose::PlaneCheck.path(0, 0)).normals(&mut offsets);
     for (spot, offset) in offsets.chunks_exact_mut(n).enumerate() {
         project_out(offset, &at.normal);
         for (axis, row) in points.chunks_exact_mut(2 * SPOTS).enumerate() {

@@ -6,10 +6,6 @@ use super::{MultiStart, probe};
 use crate::error::Result;
 use crate::math::linear::scaled;
 
-/// How many searches may be spent on variables that are flat at the design point.
-const MOST_LOAD_STARTS: usize = 200;
-const MOST_COSTLY_LOAD_STARTS: usize = 12;
-
 impl MultiStart<'_> {
     /// Start 0 lies opposite the nearest design point; the others lie in random directions.
     pub(super) fn try_other_starts(&mut self, numbers: Range<usize>) -> Result<()> {
@@ -50,10 +46,7 @@ impl MultiStart<'_> {
     pub(super) fn try_absent_loads(&mut self) -> Result<()> {
         let (problem, space) = (self.surface.evaluator.problem, self.surface.evaluator.space);
         let active = problem.active();
-        let mut left = match problem.is_costly() {
-            true => MOST_COSTLY_LOAD_STARTS,
-            false => MOST_LOAD_STARTS,
-        };
+        let mut left = problem.policy().most_load_starts;
         while let Some(nearest) = self.found.first() {
             let radius = nearest.radius;
             let z: Vec<f64> = (active.iter())

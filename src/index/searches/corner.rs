@@ -17,7 +17,7 @@ pub(crate) fn search<'a>(
     let (mut u, mut trial) = (start.to_vec(), start.to_vec());
     let mut factor: f64 = 1.0;
     let mut last_direction = vec![0.0; u.len()];
-    for _ in 0..2 * surface.most_iterations() {
+    for _ in 0..2 * surface.policy().most_iterations {
         if surface.is_attracted(&u) {
             return Ok(Outcome::Known);
         }

@@ -24,7 +24,7 @@ pub(crate) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
     let mut moved = vec![0.0; n];
     let mut factor = 1.0;
 
-    for iteration in 0..surface.most_iterations() {
+    for iteration in 0..surface.policy().most_iterations {
         if let Some(outcome) = surface.arrive(&mut here)? {
             return Ok(outcome);
         }

@@ -14,7 +14,7 @@ pub(crate) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
     let mut memory = vec![0.0; 2 * n];
     let (direction, spare) = memory.split_at_mut(n);
 
-    'steps: for _ in 0..surface.most_iterations() / 2 {
+    'steps: for _ in 0..surface.policy().most_iterations / 2 {
         if let Some(outcome) = surface.arrive(&mut here)? {
             return Ok(outcome);
         }

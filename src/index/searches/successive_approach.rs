@@ -18,7 +18,7 @@ pub(crate) fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
     let (residual, direction) = memory.split_at_mut(n);
     let mut factor: f64 = 1.0;
 
-    for _ in 0..surface.most_iterations() {
+    for _ in 0..surface.policy().most_iterations {
         if let Some(outcome) = surface.arrive(&mut here)? {
             return Ok(outcome);
         }

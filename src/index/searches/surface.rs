@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::math::linear::{add_scaled, distance, dot, norm, normalize, scale, step};
-use crate::model::{Evaluator, is_undefined};
+use crate::model::{Evaluator, Policy, is_undefined};
 
 /// A search that comes this near to a known design point would end there.
 const ATTRACTION_RADIUS: f64 = 0.2;
@@ -154,8 +154,7 @@ impl<'a> Surface<'a> {
             true if self.is_rough => 1e-5,
             true => 1e-8,
             false if self.evaluator.coarse => 1e-3,
-            false if self.evaluator.problem.is_costly() => 1e-5,
-            false => 1e-7,
+            false => self.policy().search_tolerance,
         }
     }
 
@@ -164,22 +163,13 @@ impl<'a> Surface<'a> {
         if self.evaluator.coarse { 0.02 } else { 2e-4 }
     }
 
-    pub(crate) fn most_iterations(&self) -> usize {
-        if self.evaluator.problem.is_costly() {
-            50
-        } else {
-            200
-        }
+    pub(crate) fn policy(&self) -> &'static Policy {
+        self.evaluator.problem.policy()
     }
 
     /// Where the margin is nearly flat, a full step would leap to absurd values of the variables.
-    /// A function of floats may raise there rather than give NaN, so it takes shorter steps.
     pub(crate) fn longest_step(&self, u: &[f64]) -> f64 {
-        norm(u).max(if self.evaluator.problem.is_costly() {
-            3.0
-        } else {
-            6.0
-        })
+        norm(u).max(self.policy().longest_step)
     }
 
     /// Whether `h` lies on the other side than the origin. A margin of zero is a failure.

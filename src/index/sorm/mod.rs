@@ -17,9 +17,6 @@ use crate::text::Short;
 use paraboloid::NEARLY_ZERO;
 pub use paraboloid::SormFormula;
 
-/// The curvatures take n² values and n³ time.
-const MOST_VARIABLES: usize = 1_000;
-const MOST_COSTLY_VARIABLES: usize = 100;
 /// A design point with less than this share of the nearest one's first-order probability needs
 /// no correction, and one with less than its square is left out.
 const MINOR: f64 = 1e-4;
@@ -75,12 +72,7 @@ type Axis = (f64, Vec<f64>);
 /// # Errors
 /// As [`form`](crate::form); and [`Error::Convergence`] at a corner, or if the formula does not apply.
 pub fn sorm(problem: &Problem, options: &SormOptions) -> Result<SecondOrder> {
-    let count = problem.active().len();
-    let limit = if problem.is_costly() {
-        MOST_COSTLY_VARIABLES
-    } else {
-        MOST_VARIABLES
-    };
+    let (count, limit) = (problem.active().len(), problem.policy().sorm_limit);
     if count > limit {
         refuse!("{count} variables are more than sorm's limit of {limit}; use a sampling method");
     }

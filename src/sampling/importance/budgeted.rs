@@ -1,13 +1,11 @@
 //! Evaluating samples within a budget.
 
-use super::sample::Sample;
 use crate::error::Result;
 use crate::math::normal;
-use crate::model::Evaluator;
-use crate::random::Stream;
+use crate::model::{Evaluator, Problem};
+use crate::monitor::Monitor;
+use crate::random::{Purpose, Sample, Stream};
 
-/// The first step of the stream paths used while looking for regions.
-const PURPOSE: u64 = 20;
 /// Beyond this no probability can be represented.
 pub(super) const FARTHEST: f64 = 38.0;
 /// The share of `pf` that may lie out of reach.
@@ -25,9 +23,9 @@ pub(super) struct BudgetedEvaluator<'a> {
 }
 
 impl<'a> BudgetedEvaluator<'a> {
-    pub(super) fn new(evaluator: Evaluator<'a>, seed: u64, reach: f64) -> Self {
+    pub(super) fn new(problem: &'a Problem, monitor: &'a Monitor, seed: u64, reach: f64) -> Self {
         Self {
-            evaluator,
+            evaluator: Evaluator::new(problem, problem.space(), monitor),
             reach,
             margins: Vec::new(),
             clamped: Vec::new(),
@@ -38,33 +36,20 @@ impl<'a> BudgetedEvaluator<'a> {
 
     /// Another like it, for a worker thread. It has no budget of its own.
     pub(super) fn twin(&self) -> Self {
-        let Evaluator {
-            problem,
-            space,
-            monitor,
-            ..
-        } = self.evaluator;
-        Self::new(
-            Evaluator::new(problem, space, monitor),
-            self.seed,
-            self.reach,
-        )
+        let evaluator = &self.evaluator;
+        Self::new(evaluator.problem, evaluator.monitor, self.seed, self.reach)
     }
 
     /// A stream that has not been used yet.
     pub(super) fn stream(&mut self) -> Stream {
         self.streams += 1;
-        Stream::new(self.seed, [PURPOSE, self.streams, 0])
+        Stream::new(self.seed, Purpose::RegionSearch.path(self.streams, 0))
     }
 
     /// The evaluations that the budget still allows.
     pub(super) fn left(&self) -> usize {
-        usize::try_from(
-            self.evaluator
-                .limit
-                .saturating_sub(self.evaluator.evaluations),
-        )
-        .unwrap_or(usize::MAX)
+        let evaluator = &self.evaluator;
+        usize::try_from(evaluator.limit.saturating_sub(evaluator.evaluations)).unwrap_or(usize::MAX)
     }
 
     /// Sets the reach for a probability of about `pf`.
@@ -75,12 +60,11 @@ impl<'a> BudgetedEvaluator<'a> {
 
     /// How many points to draw and evaluate at once.
     pub(super) fn block(&self) -> usize {
-        let values = if self.evaluator.has_exact_derivatives() {
-            1 << 15
-        } else {
-            1 << 18
+        let (values, most) = match self.evaluator.has_exact_derivatives() {
+            true => (1 << 15, 2048),
+            false => (1 << 18, 4096),
         };
-        (values / self.evaluator.dimension()).clamp(256, if values > 1 << 15 { 4096 } else { 2048 })
+        (values / self.evaluator.dimension()).clamp(256, most)
     }
 
     /// Evaluates the sample into `margins`, and returns the places of the points that fail.

@@ -7,8 +7,8 @@ use super::budgeted::BudgetedEvaluator;
 use super::fit::fit;
 use super::gaussian::Gaussian;
 use super::mixture::Mixture;
-use super::sample::Sample;
 use crate::error::Result;
+use crate::random::sample::Sample;
 
 /// The share of each sample that the next is fitted to.
 const ELITE: usize = 6;

@@ -1,20 +1,18 @@
-//! Exploratory sampling: failing points by the margin's sign alone, since gradients and levels can mislead.
+//! Exploratory sampling: failures by the margin's sign alone, since its values can mislead.
 
 use std::ops::ControlFlow;
 
 use super::budgeted::BudgetedEvaluator;
-use super::gaussian::stretch;
 use super::regions::Regions;
-use super::sample::Sample;
 use super::uncovered::UncoveredFailures;
 use crate::error::Result;
 use crate::math::linear::scaled;
 use crate::math::normal;
 use crate::model::Margin;
-use crate::random::Stream;
+use crate::random::sample::{RAY_SCATTER, stretch};
+use crate::random::{Purpose, Sample, Stream};
 use crate::sampling::driver;
 
-const ISLAND_PURPOSE: u64 = 22;
 /// The failing points kept from one sample hold at most this many coordinates.
 const MOST_KEPT: usize = 1 << 19;
 
@@ -28,8 +26,7 @@ pub(super) fn sample(
     let (mut stream, mut sample) = (budgeted.stream(), Sample::default());
     let (mut kept, mut failed) = (Vec::new(), 0);
     for start in (0..count).step_by(block) {
-        sample.resize(dimension, block.min(count - start));
-        stream.normals(&mut sample.u);
+        sample.draw(&mut stream, dimension, block.min(count - start));
         stretch(&mut sample.u, deviation, 0.0);
         let failures = budgeted.failures(&sample)?;
         if failed * dimension < MOST_KEPT {
@@ -57,13 +54,13 @@ pub(super) fn islands(
         .iter()
         .all(|piece| piece.is_formula() && !piece.has_kinks());
     let wanted: usize = match dimension {
-        _ if problem.is_costly() => 4096,
         2 if is_plain => 1 << 15,
         _ if is_plain => 1 << 16,
         2 => 1 << 17,
         3 => 1 << 18,
-        _ => 1 << 20,
+        _ => usize::MAX,
     };
+    let wanted = wanted.min(problem.policy().most_island_samples);
     let block = budgeted.block();
     let batches = wanted.min(budgeted.left() / 4) / block;
     let radius = normal::isf(regions.probability().clamp(1e-300, 0.01)) + 0.3;
@@ -72,28 +69,22 @@ pub(super) fn islands(
     let new_worker = || {
         let (mut own, mut sample) = (budgeted.twin(), Sample::default());
         move |batch| {
-            sample.resize(dimension, block);
-            Stream::new(own.seed, [ISLAND_PURPOSE, batch, 0]).normals(&mut sample.u);
+            let mut stream = Stream::new(own.seed, Purpose::Islands.path(batch, 0));
+            sample.draw(&mut stream, dimension, block);
             stretch(&mut sample.u, deviation, 0.0);
             let hits = sample.select(&own.failures(&sample)?);
-            Ok((
-                UncoveredFailures::uncovered(hits, dimension, regions),
-                std::mem::take(&mut own.evaluator.evaluations),
-            ))
+            let spent = std::mem::take(&mut own.evaluator.evaluations);
+            Ok((UncoveredFailures::among(hits, dimension, regions), spent))
         }
     };
     let mut evaluations = 0;
-    driver::run(
-        0..batches as u64,
-        threads,
-        budgeted.evaluator.monitor,
-        new_worker,
-        |(uncovered, spent)| {
-            found.push(uncovered);
-            evaluations += spent;
-            ControlFlow::Continue(())
-        },
-    )?;
+    let merge = |(uncovered, spent)| {
+        found.push(uncovered);
+        evaluations += spent;
+        ControlFlow::Continue(())
+    };
+    let monitor = budgeted.evaluator.monitor;
+    driver::run(0..batches as u64, threads, monitor, new_worker, merge)?;
     budgeted.evaluator.evaluations += evaluations;
     Ok(Sample::join(&found, dimension))
 }
@@ -108,24 +99,9 @@ pub(super) fn rays(budgeted: &mut BudgetedEvaluator, steps: usize) -> Result<Sam
     let mut ended = vec![false; count];
     for start in (0..count * steps).step_by(block) {
         let ray = |i: usize| (start + i) % count;
-        sample.resize(dimension, block.min(count * steps - start));
-        // A slight scatter misses the poles and ties that lie exactly on an axis.
-        stream.normals(&mut sample.u);
-        stretch(&mut sample.u, 1e-3, 0.0);
-        for i in 0..sample.count {
-            let radius = spacing
-                * ((start + i) / count + 1) as f64
-                * if ray(i) % 2 == 0 { 1.0 } else { -1.0 };
-            if ray(i) / 2 < dimension {
-                sample.u[ray(i) / 2 * sample.count + i] += radius;
-            } else {
-                let each = radius / (dimension as f64).sqrt().min(2.0);
-                sample.u[i..]
-                    .iter_mut()
-                    .step_by(sample.count)
-                    .for_each(|u| *u += each);
-            }
-        }
+        let place = |i| (ray(i), spacing * ((start + i) / count + 1) as f64);
+        sample.draw(&mut stream, dimension, block.min(count * steps - start));
+        sample.put_on_rays(sample.count, RAY_SCATTER, true, place);
         let mut first = budgeted.failures(&sample)?;
         first.retain(|&i| !std::mem::replace(&mut ended[ray(i)], true));
         hits.push(sample.select(&first));

@@ -4,9 +4,9 @@
 //! grows exponentially with that noise. So there only what stands out from it is kept.
 
 use super::gaussian::Gaussian;
-use super::sample::{Sample, add_projection, inner};
 use crate::math::linear::{add_scaled, dot, eigen, normalize, project_out, scale};
 use crate::math::vector;
+use crate::random::sample::{Sample, add_projection, inner};
 
 /// Up to this many variables the whole covariance is fitted.
 pub(super) const FEW_VARIABLES: usize = 10;

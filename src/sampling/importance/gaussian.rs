@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::sample::{Sample, add_projection, add_squares};
 use crate::math::linear::{dot, scaled};
-use crate::math::vector::vectorized;
+use crate::random::sample::{Sample, add_projection, add_squares, stretch};
 
 #[derive(Clone, Debug)]
 pub(super) struct Gaussian {
@@ -125,12 +124,6 @@ impl Gaussian {
                 dot(axis, &self.mean),
             );
         }
-    }
-}
-
-vectorized! {
-    pub(super) fn stretch(values: &mut [f64], factor: f64, shift: f64) {
-        values.iter_mut().for_each(|value| *value = *value * factor + shift);
     }
 }
 

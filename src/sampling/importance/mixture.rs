@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::gaussian::Gaussian;
-use super::sample::Sample;
 use crate::math::vector::{self, vectorized};
 use crate::random::Stream;
+use crate::random::sample::Sample;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Mixture {

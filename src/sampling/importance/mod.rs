@@ -8,12 +8,10 @@ mod gaussian;
 mod mixture;
 mod region_search;
 mod regions;
-mod sample;
 mod uncovered;
 mod weighted;
 
 use super::conclusion::conclude;
-use super::estimate::Settings;
 use super::{Estimate, SamplingOptions};
 use crate::error::Result;
 use crate::model::Problem;
@@ -34,16 +32,6 @@ pub enum Proposal {
     DesignPoints,
 }
 
-/// The evaluations an analysis may take if the caller sets no limit: about a minute's worth.
-pub(crate) fn default_budget(problem: &Problem) -> u64 {
-    let dimension = problem.active().len().max(10) as u64;
-    match (problem.is_costly(), problem.margin().is_formula()) {
-        (true, _) => 2_000_000,
-        (false, true) => (5_000_000_000 / dimension).max(2_000_000),
-        (false, false) => (2_000_000_000 / dimension).max(2_000_000),
-    }
-}
-
 /// Estimates the failure probability by importance sampling, by default to a cov of 1%.
 ///
 /// `samples` limits the final sample; finding the regions takes evaluations of its own.
@@ -55,15 +43,12 @@ pub fn importance_sampling(
     proposal: Proposal,
     options: &SamplingOptions,
 ) -> Result<Estimate> {
-    let (checked, budget) = (options.settings(problem)?, default_budget(problem));
+    let budget = problem.policy().analysis_budget.of(problem);
     let cov = options
         .cov
         .or(options.samples.is_none().then_some(DEFAULT_COV));
-    let settings = Settings {
-        samples: options.samples.unwrap_or(budget / 2),
-        cov,
-        ..checked
-    };
+    let samples = options.samples.unwrap_or(budget / 2);
+    let settings = options.settings(problem)?.with(samples, cov);
     let monitor = Monitor::new(options.progress.as_ref());
     let mut search = RegionSearch::new(problem, &monitor, settings.seed, budget);
     search.search_by_gradient()?;

@@ -3,8 +3,7 @@
 use super::budgeted::{BudgetedEvaluator, FARTHEST};
 use super::fit::FEW_VARIABLES;
 use super::gaussian::Gaussian;
-use super::regions::{Region, Regions};
-use super::sample::Sample;
+use super::regions::Regions;
 use super::uncovered::UncoveredFailures;
 use super::{cross_entropy, exploration};
 use crate::error::{Error, Result};
@@ -13,6 +12,7 @@ use crate::math::linear::distance;
 use crate::math::normal;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
+use crate::random::sample::Sample;
 
 /// The deviations of the widened samples, taken until a good part of one fails.
 const WIDENINGS: [f64; 6] = [1.4, 2.0, 2.8, 4.0, 5.6, 8.0];
@@ -45,11 +45,7 @@ pub(crate) struct RegionSearch<'a> {
 impl<'a> RegionSearch<'a> {
     /// `budget` is for the whole analysis. The search takes no more than 60% of it.
     pub(crate) fn new(problem: &'a Problem, monitor: &'a Monitor, seed: u64, budget: u64) -> Self {
-        let mut budgeted = BudgetedEvaluator::new(
-            Evaluator::new(problem, problem.space(), monitor),
-            seed,
-            FARTHEST,
-        );
+        let mut budgeted = BudgetedEvaluator::new(problem, monitor, seed, FARTHEST);
         budgeted.expect(UNKNOWN_PF);
         let mut search = Self {
             budgeted,
@@ -88,11 +84,7 @@ impl<'a> RegionSearch<'a> {
 
     /// Draws a plain sample, and returns how many of its points failed and how many there were.
     pub(crate) fn pilot(&mut self) -> Result<(usize, usize)> {
-        let wanted = if self.budgeted.evaluator.problem.is_costly() {
-            256
-        } else {
-            2048
-        };
+        let wanted = self.budgeted.evaluator.problem.policy().pilot_samples;
         let count = wanted.min(self.budgeted.left() / 12);
         let (hits, failed) = exploration::sample(&mut self.budgeted, 1.0, count)?;
         self.hits.push(hits);
@@ -110,15 +102,11 @@ impl<'a> RegionSearch<'a> {
             return Ok(());
         }
         let is_cheap = evaluator.has_exact_derivatives() && evaluator.dimension() <= 20;
-        let plan = Plan::new(
-            problem,
-            if is_cheap {
-                Search::All
-            } else {
-                Search::SuccessiveApproach
-            },
-        );
-        self.multistart = answer(MultiStart::new(evaluator, plan))?;
+        let search = match is_cheap {
+            true => Search::All,
+            false => Search::SuccessiveApproach,
+        };
+        self.multistart = answer(MultiStart::new(evaluator, Plan::new(problem, search)))?;
         match &mut self.multistart {
             Ok(multistart) => self.is_complete = answer(multistart.run(None))?.is_ok(),
             // It looked at the origin, and beside it.
@@ -156,19 +144,10 @@ impl<'a> RegionSearch<'a> {
             .collect();
         for (u, radius) in found {
             if radius < FARTHEST && self.adopted.iter().all(|known| distance(known, &u) > 0.05) {
-                let region = Region::new(
-                    Gaussian::round(u.clone(), 1.0),
-                    u.clone(),
-                    normal::sf(radius),
-                    self.generation,
-                );
-                self.regions
-                    .live
-                    .push(if self.adopted.len() < MOST_FITTED_POINTS {
-                        region
-                    } else {
-                        region.trusted()
-                    });
+                let gaussian = Gaussian::round(u.clone(), 1.0);
+                let region = self.regions.add(gaussian, u.clone(), self.generation);
+                region.probability = normal::sf(radius);
+                region.is_settled = self.adopted.len() >= MOST_FITTED_POINTS;
                 self.adopted.push(u);
             }
         }
@@ -188,9 +167,7 @@ impl<'a> RegionSearch<'a> {
         if !is_guided || dimension > FEW_VARIABLES {
             let budget = self.budgeted.left() / 4;
             if let Some((gaussian, anchor)) = cross_entropy::descend(&mut self.budgeted, budget)? {
-                self.regions
-                    .live
-                    .push(Region::new(gaussian, anchor, 0.0, 0));
+                self.regions.add(gaussian, anchor, 0);
             }
         }
         let nearest = self
@@ -207,11 +184,8 @@ impl<'a> RegionSearch<'a> {
         }
         self.is_complete &= self.regions.settle(&mut self.budgeted)?;
         if (2..=FEW_VARIABLES).contains(&dimension) && !self.regions.live.is_empty() {
-            self.hits.push(exploration::islands(
-                &mut self.budgeted,
-                &self.regions,
-                threads,
-            )?);
+            let hits = exploration::islands(&mut self.budgeted, &self.regions, threads)?;
+            self.hits.push(hits);
         }
 
         let mut uncovered = UncoveredFailures::new(&std::mem::take(&mut self.hits), dimension);
@@ -223,15 +197,10 @@ impl<'a> RegionSearch<'a> {
                 break;
             }
             let is_settled = self.regions.settle(&mut self.budgeted)?;
-            fruitless = if self.regions.has_gained(self.generation, &mut self.budgeted) {
-                0
-            } else {
-                fruitless + 1
-            };
-            batch = if fruitless == 0 {
-                2 * batch
-            } else {
-                MOST_BLIND_STARTS
+            (fruitless, batch) = match self.regions.has_gained(self.generation, &mut self.budgeted)
+            {
+                true => (0, 2 * batch),
+                false => (fruitless + 1, MOST_BLIND_STARTS),
             };
             if !is_settled
                 || self.generation == MOST_GENERATIONS
@@ -246,23 +215,17 @@ impl<'a> RegionSearch<'a> {
 
     /// Collects failing points from rays and from samples of other widths.
     fn sample_widely(&mut self, effort: usize) -> Result<()> {
-        let (problem, dimension) = (
-            self.budgeted.evaluator.problem,
-            self.budgeted.evaluator.dimension(),
-        );
-        let steps =
-            ((1 << 23) / (dimension * dimension)).min(if problem.is_costly() { 8 } else { 32 });
+        let evaluator = &self.budgeted.evaluator;
+        let (policy, dimension) = (evaluator.problem.policy(), evaluator.dimension());
+        let steps = ((1 << 23) / (dimension * dimension)).min(policy.ray_steps);
         let steps = steps.min(self.budgeted.left() / 8 / (2 * dimension + 2));
         if steps > 0 {
             self.hits
                 .push(exploration::rays(&mut self.budgeted, steps)?);
         }
-        let wanted = if problem.is_costly() {
-            1024
-        } else if dimension <= FEW_VARIABLES {
-            8192
-        } else {
-            4096
+        let wanted = match dimension {
+            ..=FEW_VARIABLES => policy.widened_samples.0,
+            _ => policy.widened_samples.1,
         };
         let count = (effort * wanted).min(self.budgeted.left() / 24);
         self.is_complete &= count >= 500;
@@ -281,9 +244,7 @@ impl<'a> RegionSearch<'a> {
             // One density over all the hits serves regions that surround the origin.
             if !has_overview && 20 * failed > count {
                 let gaussian = Gaussian::round(vec![0.0; dimension], deviation);
-                self.regions
-                    .live
-                    .push(Region::new(gaussian, hits.point(0), 0.0, 0));
+                self.regions.add(gaussian, hits.point(0), 0);
                 has_overview = true;
             }
             self.hits.push(hits);
@@ -327,12 +288,8 @@ impl<'a> RegionSearch<'a> {
     /// Starts a region at a failing point.
     pub(super) fn add_region(&mut self, u: Vec<f64>) {
         let spread = if u.len() > FEW_VARIABLES { 1.0 } else { 0.6 };
-        self.regions.live.push(Region::new(
-            Gaussian::round(u.clone(), spread),
-            u,
-            0.0,
-            self.generation,
-        ));
+        let gaussian = Gaussian::round(u.clone(), spread);
+        self.regions.add(gaussian, u, self.generation);
     }
 
     /// Each region's share of the probability and its centre, the largest first.

@@ -7,10 +7,10 @@ use super::budgeted::BudgetedEvaluator;
 use super::fit::{FEW_VARIABLES, fit};
 use super::gaussian::Gaussian;
 use super::mixture::Mixture;
-use super::sample::{Sample, inner};
 use crate::error::Result;
 use crate::math::linear::{dot, step};
 use crate::math::vector;
+use crate::random::sample::{Sample, inner};
 
 /// The share of a region's draws that come from its loose companion.
 const LOOSE: f64 = 0.25;
@@ -35,35 +35,11 @@ pub(super) struct Region {
     anchor: Vec<f64>,
     fits: usize,
     final_fits: usize,
-    is_settled: bool,
+    /// It is left as it is, unless it was never fitted and few of its draws fail.
+    pub(super) is_settled: bool,
 }
 
 impl Region {
-    pub(super) fn new(
-        gaussian: Gaussian,
-        anchor: Vec<f64>,
-        probability: f64,
-        generation: usize,
-    ) -> Self {
-        Self {
-            gaussian,
-            probability,
-            generation,
-            anchor,
-            fits: 0,
-            final_fits: 0,
-            is_settled: false,
-        }
-    }
-
-    /// Left as it is, unless few of its draws turn out to fail.
-    pub(super) fn trusted(self) -> Self {
-        Self {
-            is_settled: true,
-            ..self
-        }
-    }
-
     fn update(&mut self, assigned: Assigned, drawn: f64) {
         self.fits += 1;
         let points = Sample::join(&assigned.points, self.anchor.len());
@@ -130,6 +106,25 @@ pub(super) struct Regions {
 }
 
 impl Regions {
+    pub(super) fn add(
+        &mut self,
+        gaussian: Gaussian,
+        anchor: Vec<f64>,
+        generation: usize,
+    ) -> &mut Region {
+        let place = self.live.len();
+        self.live.push(Region {
+            gaussian,
+            probability: 0.0,
+            generation,
+            anchor,
+            fits: 0,
+            final_fits: 0,
+            is_settled: false,
+        });
+        &mut self.live[place]
+    }
+
     pub(super) fn probability(&self) -> f64 {
         self.live.iter().map(|region| region.probability).sum()
     }
@@ -172,14 +167,9 @@ impl Regions {
         };
         let square: f64 = self.live.iter().zip(&allocation).map(square).sum();
         let mut parts = self.parts(&allocation);
-        parts.push((STANDARD, Gaussian::round(vec![0.0; dimension], 1.0)));
-        parts.push((
-            WIDENED,
-            Gaussian::round(
-                vec![0.0; dimension],
-                (1.0 + square / dimension as f64).sqrt(),
-            ),
-        ));
+        let centred = |spread| Gaussian::round(vec![0.0; dimension], spread);
+        parts.push((STANDARD, centred(1.0)));
+        parts.push((WIDENED, centred((1.0 + square / dimension as f64).sqrt())));
         Mixture::new(parts)
     }
 

@@ -4,8 +4,8 @@ use super::fit::FEW_VARIABLES;
 use super::gaussian::Gaussian;
 use super::mixture::raise;
 use super::regions::Regions;
-use super::sample::Sample;
 use crate::math::gamma;
+use crate::random::sample::Sample;
 
 /// A failure is covered if a known density would give it at most this weight, in units of `pf`.
 const COVERED: f64 = 30.0;
@@ -79,7 +79,7 @@ impl UncoveredFailures {
     }
 
     /// Those of `points` that the regions do not cover.
-    pub(super) fn uncovered(points: Sample, dimension: usize, regions: &Regions) -> Sample {
+    pub(super) fn among(points: Sample, dimension: usize, regions: &Regions) -> Sample {
         let mut uncovered = Self::new(&[points], dimension);
         uncovered.review(regions);
         uncovered

@@ -3,27 +3,21 @@
 //! The sample shares no point with those that shaped the mixture, so the estimate is unbiased
 //! whatever the mixture is. A poor one shows in a few points that carry much of the sum.
 
-use std::ops::ControlFlow;
-
 use super::budgeted::BudgetedEvaluator;
 use super::mixture::Mixture;
 use super::region_search::RegionSearch;
-use super::sample::{Sample, inner};
 use crate::error::Result;
 use crate::math::vector;
-use crate::model::Evaluator;
-use crate::random::Stream;
+use crate::monitor::stop_if;
+use crate::random::sample::{Sample, inner};
+use crate::random::{Purpose, Stream};
 use crate::sampling::conclusion::{Finding, Z_95};
 use crate::sampling::driver;
 use crate::sampling::estimate::Settings;
 use crate::text::Short;
 
-const PURPOSE: u64 = 21;
 /// How often a point of outlandish weight may send the mixture back to be mended.
 const MOST_REPAIRS: u64 = 3;
-/// A variance from fewer samples is no ground to stop on.
-const FEWEST_SAMPLES: u64 = 16_000;
-const FEWEST_COSTLY_SAMPLES: u64 = 1_000;
 
 /// Sums over a sample, with the weights in some convenient unit.
 #[derive(Clone, Debug, Default)]
@@ -124,15 +118,7 @@ impl RegionSearch<'_> {
                 .unwrap_or(1e-100);
             let repairs =
                 attempt < MOST_REPAIRS && settings.cov.is_some() && self.budgeted.left() > 20_000;
-            let sums = self.sample(
-                Settings {
-                    samples: left,
-                    ..settings
-                },
-                attempt,
-                unit,
-                repairs,
-            )?;
+            let sums = self.sample(settings.with(left, settings.cov), attempt, unit, repairs)?;
             spent += sums.evaluations;
             left -= sums.samples;
             match &sums.heaviest {
@@ -180,52 +166,36 @@ impl RegionSearch<'_> {
     }
 
     fn sample(&self, settings: Settings, attempt: u64, unit: f64, repairs: bool) -> Result<Sums> {
-        let Evaluator {
-            problem, monitor, ..
-        } = self.budgeted.evaluator;
-        let (size, fewest) = match problem.is_costly() {
-            true => (250, FEWEST_COSTLY_SAMPLES),
-            false => (self.budgeted.block() as u64, FEWEST_SAMPLES),
-        };
+        let evaluator = &self.budgeted.evaluator;
+        let (policy, monitor) = (evaluator.problem.policy(), evaluator.monitor);
+        let size = policy
+            .weighted_batch
+            .unwrap_or(self.budgeted.block() as u64);
         let mixture = &self.regions.defensive_mixture();
         let new_worker = || {
             let mut budgeted = self.budgeted.twin();
             let mut sample = Sample::default();
             move |batch: u64| {
                 let count = size.min(settings.samples - batch * size) as usize;
-                mixture.draw(
-                    &mut Stream::new(settings.seed, [PURPOSE, batch, attempt]),
-                    count,
-                    &mut sample,
-                );
+                let path = Purpose::WeightedSample.path(batch, attempt);
+                mixture.draw(&mut Stream::new(settings.seed, path), count, &mut sample);
                 Sums::of_batch(&mut budgeted, mixture, &sample, unit)
             }
         };
         let mut sums = Sums::default();
-        driver::run(
-            0..settings.samples.div_ceil(size),
-            settings.threads,
-            monitor,
-            new_worker,
-            |batch| {
-                sums.add(batch);
-                let excess = settings
-                    .cov
-                    .map_or(f64::INFINITY, |target| (sums.cov() / target).powi(2));
-                monitor.advance(
-                    sums.samples,
-                    ((sums.samples as f64 * excess) as u64).clamp(sums.samples, settings.samples),
-                );
-                let is_done = excess <= 1.0 && !sums.has_outlier();
-                let is_broken =
-                    repairs && sums.has_outlier() && settings.samples > 5 * sums.samples;
-                if sums.samples >= fewest && (is_done || is_broken) {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            },
-        )?;
+        let merge = |batch| {
+            sums.add(batch);
+            let excess = settings
+                .cov
+                .map_or(f64::INFINITY, |target| (sums.cov() / target).powi(2));
+            let expected = (sums.samples as f64 * excess) as u64;
+            monitor.advance(sums.samples, expected.clamp(sums.samples, settings.samples));
+            let is_done = excess <= 1.0 && !sums.has_outlier();
+            let is_broken = repairs && sums.has_outlier() && settings.samples > 5 * sums.samples;
+            stop_if(sums.samples >= policy.fewest_weighted_samples && (is_done || is_broken))
+        };
+        let batches = 0..settings.samples.div_ceil(size);
+        driver::run(batches, settings.threads, monitor, new_worker, merge)?;
         Ok(sums)
     }
 }

@@ -7,7 +7,7 @@ use crate::math::gamma;
 use crate::math::linear::normalize;
 use crate::model::Problem;
 use crate::monitor::Monitor;
-use crate::sampling::replicates::{affordable, targeted};
+use crate::sampling::replicates::targeted;
 use crate::sampling::{Estimate, SamplingOptions};
 
 /// Estimates the failure probability along lines through the origin in random directions.
@@ -19,7 +19,7 @@ use crate::sampling::{Estimate, SamplingOptions};
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
 pub fn directional_sampling(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
-    let settings = targeted(problem, options, affordable(problem, 2_000_000, 5_000))?;
+    let settings = targeted(problem, options, problem.policy().most_lines)?;
     let monitor = Monitor::new(options.progress.as_ref());
     let pilot = Pilot::run(problem, settings, &monitor)?;
     let shape = 0.5 * problem.active().len() as f64;

@@ -12,11 +12,10 @@ use super::{Estimate, subset};
 use crate::error::Result;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
-use crate::random::{Stream, scalar};
+use crate::random::{Purpose, Stream, scalar};
 use crate::text::Short;
 use scan::{Law, Line, Scanner};
 
-const PURPOSE: u64 = 16;
 /// The scale of `pf` that lines are scanned for when nothing is known of it.
 const UNKNOWN_PF: f64 = 1e-30;
 /// About the error of a costly pilot's `ln pf`.
@@ -45,12 +44,8 @@ impl Pilot {
     fn run(problem: &Problem, settings: Settings, monitor: &Monitor) -> Result<Self> {
         let thresholds = Thresholds::build(problem, settings.seed, monitor)?;
         let (mut pf, mut cov, mut evaluations) = (thresholds.pf, PILOT_COV, thresholds.evaluations);
-        if !problem.is_costly() {
-            let brief = Settings {
-                samples: FEWEST * 128 * thresholds.cost(),
-                cov: None,
-                ..settings
-            };
+        if problem.policy().refines_pilot {
+            let brief = settings.with(FEWEST * 128 * thresholds.cost(), None);
             let runs = subset::descend(problem, &thresholds, brief, monitor)?;
             evaluations += runs.evaluations;
             if runs.pf > 0.0 {
@@ -89,19 +84,18 @@ fn sample(
     law: &impl Law,
     layout: &impl Layout,
 ) -> Result<Estimate> {
-    let (dimension, costly) = (problem.active().len(), problem.is_costly());
+    let (dimension, policy) = (problem.active().len(), problem.policy());
     let scale = if pilot.pf > 0.0 { pilot.pf } else { UNKNOWN_PF };
-    let scanner = &Scanner::new(law, scale, costly);
-    let largest = if costly { 8 } else { 256 };
+    let scanner = &Scanner::new(law, scale, policy);
     let size = (settings.samples / FEWEST)
-        .min(largest)
+        .min(policy.replicate_lines)
         .max(layout.fewest());
     let total = settings.samples.max(2 * size);
     let count = total / size;
     let new_worker = || {
         let mut evaluator = Evaluator::new(problem, problem.space(), monitor);
         move |number| {
-            let path = [PURPOSE, number, 0];
+            let path = Purpose::Lines.path(number, 0);
             let mut stream = Stream::new(settings.seed, path);
             let lines = total / count + u64::from(number < total % count);
             let mut points = vec![vec![0.0; dimension]; lines as usize];

@@ -11,7 +11,7 @@ use crate::math::linear::{add_scaled, dot, norm, normalize, project_out, scaled}
 use crate::math::normal;
 use crate::model::Problem;
 use crate::monitor::Monitor;
-use crate::sampling::replicates::{affordable, targeted};
+use crate::sampling::replicates::targeted;
 use crate::sampling::{Estimate, SamplingOptions};
 
 /// For the design points, and as many again for other regions.
@@ -32,7 +32,7 @@ const EVEN: f64 = 0.2;
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
 pub fn line_sampling(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
-    let settings = targeted(problem, options, affordable(problem, 2_000_000, 5_000))?;
+    let settings = targeted(problem, options, problem.policy().most_lines)?;
     let monitor = Monitor::new(options.progress.as_ref());
     let mut pilot = Pilot::run(problem, settings, &monitor)?;
     let mut planes = Planes::default();

@@ -8,7 +8,7 @@ use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::error::Result;
-use crate::model::{Evaluator, is_undefined};
+use crate::model::{Evaluator, Policy, is_undefined};
 use crate::sampling::replicates::Replicate;
 
 /// The distribution of the position along a line, symmetric about 0.
@@ -57,12 +57,8 @@ pub(super) struct Scanner<'a, L> {
 
 impl<'a, L: Law> Scanner<'a, L> {
     /// A scanner that leaves out only what is negligible beside the rough estimate `pf`.
-    pub(super) fn new(law: &'a L, pf: f64, is_costly: bool) -> Self {
-        let (negligible, spacing, halvings) = if is_costly {
-            (1e-4, 1.5, 8)
-        } else {
-            (1e-6, 0.6, 14)
-        };
+    pub(super) fn new(law: &'a L, pf: f64, policy: &Policy) -> Self {
+        let (negligible, spacing, halvings) = policy.line_scan;
         Self {
             law,
             reach: law.reach((negligible * pf).max(1e-300)),

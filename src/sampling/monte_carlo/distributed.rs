@@ -5,10 +5,11 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::{PURPOSE, Part, PlainSample, tally_batches};
+use super::{Batches, Part};
 use crate::error::{Result, refuse};
 use crate::model::Problem;
 use crate::monitor::Monitor;
+use crate::random::Purpose;
 use crate::sampling::driver::Schedule;
 use crate::sampling::margin::{Scale, Tally};
 use crate::sampling::{Estimate, SamplingOptions};
@@ -38,6 +39,17 @@ impl Part {
     }
 }
 
+impl<'a> Batches<'a> {
+    fn new(problem: &'a Problem, options: &SamplingOptions, monitor: &'a Monitor) -> Result<Self> {
+        Ok(Self {
+            problem,
+            settings: options.settings(problem)?,
+            purpose: Purpose::MonteCarlo,
+            monitor,
+        })
+    }
+}
+
 /// Appends the tallies of `batches` to `bytes`. Those before an error are kept, since the run may
 /// reach its target among them.
 pub(crate) fn write_tallies(
@@ -54,19 +66,10 @@ pub(crate) fn write_tallies(
         threads: Some(threads),
         ..SamplingOptions::default()
     };
-    let (settings, scale) = (options.settings(problem)?, Scale { middle, width });
-    tally_batches(
-        problem,
-        settings,
-        PURPOSE,
-        scale,
-        batches,
-        monitor,
-        |part| {
-            part.write(bytes);
-            ControlFlow::Continue(())
-        },
-    )
+    Batches::new(problem, &options, monitor)?.tally(Scale { middle, width }, batches, |part| {
+        part.write(bytes);
+        ControlFlow::Continue(())
+    })
 }
 
 /// As [`monte_carlo`](super::monte_carlo), but all batches after the first come from `order`, in
@@ -77,23 +80,23 @@ pub(crate) fn merge_tallies<Tallies: FnMut() -> Result<Vec<u8>>>(
     order: impl FnOnce(Run, Range<u64>) -> Result<Tallies>,
 ) -> Result<Estimate> {
     let monitor = Monitor::new(options.progress.as_ref());
-    let settings = options.settings(problem)?;
-    let mut sample = PlainSample::begin(problem, settings, PURPOSE, &monitor)?;
+    let mut sample = Batches::new(problem, options, &monitor)?.begin()?;
+    let settings = sample.batches.settings;
     let (samples, Scale { middle, width }) = (settings.samples, sample.scale);
-    let batches = 1..Schedule { samples }.batches();
+    let batches = 1..Schedule(samples).batches();
     let mut next = order((samples, settings.seed, middle, width), batches)?;
-    while !sample.meets_target() && sample.total.tally.samples < samples {
+    while !sample.meets(settings.cov) && sample.samples() < samples {
         let bytes = next()?;
         let (parts, _) = bytes.as_chunks::<8>().0.as_chunks::<WORDS>();
         if parts.len() * WORDS * 8 != bytes.len() {
             refuse!("a worker sent damaged tallies; give all workers the same build of fractile");
         }
         for part in parts {
-            if sample.absorb(&Part::read(part), &monitor).is_break() {
+            if sample.absorb(&Part::read(part)).is_break() {
                 break;
             }
         }
         monitor.check()?;
     }
-    sample.estimate()
+    sample.estimate(settings.cov)
 }

@@ -5,7 +5,9 @@ pub(crate) mod distributed;
 
 use std::ops::{ControlFlow, Range};
 
-use super::conclusion::{dropped_warning, missed_target, nothing_valid, undefined_warning};
+use super::conclusion::{
+    dropped_warning, few_failures_warning, missed_target, nothing_valid, undefined_warning,
+};
 use super::driver::{self, Schedule};
 use super::estimate::Settings;
 use super::margin::{Scale, Tally};
@@ -13,14 +15,12 @@ use super::{Estimate, SamplingOptions};
 use crate::error::Result;
 use crate::math::{beta, normal};
 use crate::model::{Evaluator, Problem, Undefined, is_undefined};
-use crate::monitor::Monitor;
-use crate::random::Stream;
+use crate::monitor::{Monitor, stop_if};
+use crate::random::{Purpose, Stream};
 use crate::text::Short;
 
-/// The first step of this method's stream paths.
-pub(crate) const PURPOSE: u64 = 1;
 /// A cov estimated from fewer failures is no ground to stop on.
-const FEWEST_FAILURES: u64 = 10;
+pub(super) const FEWEST_FAILURES: u64 = 10;
 
 /// Estimates the failure probability by plain sampling, with an exact binomial interval.
 ///
@@ -31,56 +31,8 @@ const FEWEST_FAILURES: u64 = 10;
 /// says what they count as.
 pub fn monte_carlo(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
     let monitor = Monitor::new(options.progress.as_ref());
-    PlainSample::draw(problem, options.settings(problem)?, PURPOSE, &monitor)?.estimate()
-}
-
-/// Samples as `settings` say, but counts as converged if it reaches `target`.
-pub(crate) fn plain_estimate(
-    problem: &Problem,
-    settings: Settings,
-    target: f64,
-    monitor: &Monitor,
-) -> Result<Estimate> {
-    let mut sample = PlainSample::draw(problem, settings, PURPOSE, monitor)?;
-    sample.settings.cov = Some(target);
-    sample.estimate()
-}
-
-/// The moments of a sample of the margin.
-pub(crate) struct SampledMoments {
-    /// Mean, deviation and skew.
-    pub(crate) moments: [f64; 3],
-    pub(crate) seed: u64,
-    pub(crate) samples: u64,
-    pub(crate) evaluations: u64,
-}
-
-pub(crate) fn sample_margin(
-    problem: &Problem,
-    options: &SamplingOptions,
-    warnings: &mut Vec<String>,
-) -> Result<SampledMoments> {
-    let monitor = Monitor::new(options.progress.as_ref());
-    let sample = PlainSample::draw(problem, options.settings(problem)?, PURPOSE, &monitor)?;
-    let Part {
-        tally, evaluations, ..
-    } = &sample.total;
-    sample.check_undefined(warnings)?;
-    warnings.extend(dropped_warning(sample.dropped()));
-    if tally.undefined + tally.infinite > 0 {
-        let count = tally.undefined + tally.infinite;
-        warnings.push(format!(
-            "The moments leave out {count} points where the margin is NaN or infinite."
-        ));
-    }
-    Ok(SampledMoments {
-        moments: tally
-            .margin(sample.scale)
-            .map_or([f64::NAN; 3], |m| [m.mean, m.std, m.skew]),
-        seed: sample.settings.seed,
-        samples: tally.samples,
-        evaluations: *evaluations,
-    })
+    let settings = options.settings(problem)?;
+    PlainSample::draw(problem, settings, Purpose::MonteCarlo, &monitor)?.estimate(settings.cov)
 }
 
 /// What one or more consecutive batches gave.
@@ -126,34 +78,69 @@ impl Part {
 }
 
 /// One stream for each axis, so that a variable's draws do not depend on the others.
-pub(super) fn streams(problem: &Problem, seed: u64, purpose: u64, batch: u64) -> Vec<Stream> {
+pub(super) fn streams(problem: &Problem, seed: u64, purpose: Purpose, batch: u64) -> Vec<Stream> {
     problem
         .active()
         .iter()
-        .map(|&variable| Stream::new(seed, [purpose, batch, variable as u64]))
+        .map(|&variable| Stream::new(seed, purpose.path(batch, variable as u64)))
         .collect()
 }
 
-/// Evaluates a batch into `margins`, and returns the evaluations it took.
-fn evaluate(
-    evaluator: &mut Evaluator,
+/// The numbered batches of one plain sample.
+#[derive(Clone, Copy)]
+struct Batches<'a> {
+    problem: &'a Problem,
     settings: Settings,
-    purpose: u64,
-    batch: u64,
-    margins: &mut Vec<f64>,
-) -> Result<u64> {
-    margins.resize(
-        Schedule {
-            samples: settings.samples,
-        }
-        .size(batch),
-        0.0,
-    );
-    evaluator.draw(
-        &mut streams(evaluator.problem, settings.seed, purpose, batch),
-        margins,
-    )?;
-    Ok(std::mem::take(&mut evaluator.evaluations))
+    purpose: Purpose,
+    monitor: &'a Monitor,
+}
+
+impl<'a> Batches<'a> {
+    fn evaluator(self) -> Evaluator<'a> {
+        Evaluator::new(self.problem, self.problem.space(), self.monitor)
+    }
+
+    fn streams(self, batch: u64) -> Vec<Stream> {
+        streams(self.problem, self.settings.seed, self.purpose, batch)
+    }
+
+    /// Evaluates a batch into `margins`, and returns the evaluations it took.
+    fn fill(self, evaluator: &mut Evaluator, batch: u64, margins: &mut Vec<f64>) -> Result<u64> {
+        margins.resize(Schedule(self.settings.samples).size(batch), 0.0);
+        evaluator.draw(&mut self.streams(batch), margins)?;
+        Ok(std::mem::take(&mut evaluator.evaluations))
+    }
+
+    /// Draws the first batch, which sets the histogram's bins for all the others.
+    fn begin(self) -> Result<PlainSample<'a>> {
+        self.monitor.advance(0, self.settings.samples);
+        let mut margins = Vec::new();
+        let evaluations = self.fill(&mut self.evaluator(), 0, &mut margins)?;
+        let scale = Scale::around(&margins);
+        Ok(PlainSample {
+            batches: self,
+            scale,
+            total: Part::new(0, &margins, evaluations, scale),
+        })
+    }
+
+    /// Tallies these batches, and hands them to `merge` in order until it breaks.
+    fn tally(
+        self,
+        scale: Scale,
+        numbers: Range<u64>,
+        merge: impl FnMut(Part) -> ControlFlow<()> + Send,
+    ) -> Result<()> {
+        let new_worker = || {
+            let (mut evaluator, mut margins) = (self.evaluator(), Vec::new());
+            move |batch| {
+                let evaluations = self.fill(&mut evaluator, batch, &mut margins)?;
+                Ok(Part::new(batch, &margins, evaluations, scale))
+            }
+        };
+        let threads = self.settings.threads;
+        driver::run(numbers, threads, self.monitor, new_worker, merge)
+    }
 }
 
 pub(super) fn binomial_cov(failures: u64, count: u64) -> f64 {
@@ -183,100 +170,56 @@ pub(super) fn binomial_interval(failures: u64, count: u64) -> (f64, f64) {
 
 /// A plain sample's tallies.
 pub(crate) struct PlainSample<'a> {
-    problem: &'a Problem,
-    purpose: u64,
-    settings: Settings,
+    batches: Batches<'a>,
     scale: Scale,
     total: Part,
-}
-
-/// Tallies `batches`, and hands them to `merge` in order until it breaks.
-fn tally_batches(
-    problem: &Problem,
-    settings: Settings,
-    purpose: u64,
-    scale: Scale,
-    batches: Range<u64>,
-    monitor: &Monitor,
-    merge: impl FnMut(Part) -> ControlFlow<()> + Send,
-) -> Result<()> {
-    let new_worker = || {
-        let mut evaluator = Evaluator::new(problem, problem.space(), monitor);
-        let mut margins = Vec::new();
-        move |batch| {
-            let evaluations = evaluate(&mut evaluator, settings, purpose, batch, &mut margins)?;
-            Ok(Part::new(batch, &margins, evaluations, scale))
-        }
-    };
-    driver::run(batches, settings.threads, monitor, new_worker, merge)
 }
 
 impl<'a> PlainSample<'a> {
     pub(crate) fn draw(
         problem: &'a Problem,
         settings: Settings,
-        purpose: u64,
-        monitor: &Monitor,
+        purpose: Purpose,
+        monitor: &'a Monitor,
     ) -> Result<Self> {
-        let mut sample = Self::begin(problem, settings, purpose, monitor)?;
-        if !sample.meets_target() {
-            let (samples, scale) = (settings.samples, sample.scale);
-            let batches = 1..Schedule { samples }.batches();
-            let merge = |part| sample.absorb(&part, monitor);
-            tally_batches(problem, settings, purpose, scale, batches, monitor, merge)?;
+        let batches = Batches {
+            problem,
+            settings,
+            purpose,
+            monitor,
+        };
+        let mut sample = batches.begin()?;
+        if !sample.meets(settings.cov) {
+            let others = 1..Schedule(settings.samples).batches();
+            batches.tally(sample.scale, others, |part| sample.absorb(&part))?;
         }
         Ok(sample)
     }
 
-    /// Draws the first batch, which sets the histogram's bins for all the others.
-    fn begin(
-        problem: &'a Problem,
-        settings: Settings,
-        purpose: u64,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        let mut evaluator = Evaluator::new(problem, problem.space(), monitor);
-        monitor.advance(0, settings.samples);
-        let mut margins = Vec::new();
-        let evaluations = evaluate(&mut evaluator, settings, purpose, 0, &mut margins)?;
-        let scale = Scale::around(&margins);
-        Ok(Self {
-            problem,
-            purpose,
-            settings,
-            scale,
-            total: Part::new(0, &margins, evaluations, scale),
-        })
+    /// Adds the next batch, and breaks if that meets the target.
+    fn absorb(&mut self, part: &Part) -> ControlFlow<()> {
+        self.total.add(part);
+        let (settings, (failures, count)) = (self.batches.settings, self.counts());
+        let excess = |cov: f64| (binomial_cov(failures, count) / cov).powi(2);
+        let drawn = self.samples();
+        let expected = (drawn as f64 * settings.cov.map_or(f64::INFINITY, excess)) as u64;
+        let expected = expected.clamp(drawn, settings.samples);
+        self.batches.monitor.advance(drawn, expected);
+        stop_if(self.meets(settings.cov))
     }
 
-    /// Adds the next batch, and breaks if that meets the target.
-    fn absorb(&mut self, part: &Part, monitor: &Monitor) -> ControlFlow<()> {
-        self.total.add(part);
-        monitor.advance(self.total.tally.samples, self.expected_samples());
-        if self.meets_target() {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+    pub(crate) fn samples(&self) -> u64 {
+        self.total.tally.samples
     }
 
     pub(super) fn counts(&self) -> (u64, u64) {
-        self.total.counts(self.problem.undefined())
+        self.total.counts(self.batches.problem.undefined())
     }
 
-    fn meets_target(&self) -> bool {
+    fn meets(&self, target: Option<f64>) -> bool {
         let (failures, count) = self.counts();
-        self.settings
-            .cov
+        target
             .is_some_and(|cov| failures >= FEWEST_FAILURES && binomial_cov(failures, count) <= cov)
-    }
-
-    fn expected_samples(&self) -> u64 {
-        let ((failures, count), drawn) = (self.counts(), self.total.tally.samples);
-        let factor = self.settings.cov.map_or(f64::INFINITY, |cov| {
-            (binomial_cov(failures, count) / cov).powi(2)
-        });
-        ((drawn as f64 * factor) as u64).clamp(drawn, self.settings.samples)
     }
 
     fn dropped(&self) -> f64 {
@@ -292,7 +235,7 @@ impl<'a> PlainSample<'a> {
         self.total.tally.undefined
     }
 
-    pub(super) fn evaluations(&self) -> u64 {
+    pub(crate) fn evaluations(&self) -> u64 {
         self.total.evaluations
     }
 
@@ -304,8 +247,13 @@ impl<'a> PlainSample<'a> {
             stream.normals(&mut row);
             row[place]
         };
-        let streams = streams(self.problem, self.settings.seed, self.purpose, batch);
-        Some(streams.into_iter().map(redraw).collect())
+        Some(
+            self.batches
+                .streams(batch)
+                .into_iter()
+                .map(redraw)
+                .collect(),
+        )
     }
 
     /// Undefined points do not matter if they are within 1% of the failures, or a quarter of
@@ -315,17 +263,28 @@ impl<'a> PlainSample<'a> {
             let failures = self.total.tally.failures as f64;
             let matters =
                 self.undefined_count() as f64 > (0.01 * failures).max(0.25 * failures.sqrt());
-            warnings.push(undefined_warning(
-                self.problem,
-                self.undefined(),
-                matters,
-                &u,
-            )?);
+            let (problem, share) = (self.batches.problem, self.undefined());
+            warnings.push(undefined_warning(problem, share, matters, &u)?);
         }
         Ok(())
     }
 
-    pub(crate) fn estimate(&self) -> Result<Estimate> {
+    /// The margin's mean, deviation and skew.
+    pub(crate) fn moments(&self, warnings: &mut Vec<String>) -> Result<[f64; 3]> {
+        self.check_undefined(warnings)?;
+        warnings.extend(dropped_warning(self.dropped()));
+        let count = self.total.tally.undefined + self.total.tally.infinite;
+        if count > 0 {
+            warnings.push(format!(
+                "The moments leave out {count} points where the margin is NaN or infinite."
+            ));
+        }
+        let margin = self.total.tally.margin(self.scale);
+        Ok(margin.map_or([f64::NAN; 3], |m| [m.mean, m.std, m.skew]))
+    }
+
+    /// It counts as converged if it reaches `target`, which may be looser than the run's aim.
+    pub(crate) fn estimate(&self, target: Option<f64>) -> Result<Estimate> {
         let mut warnings = Vec::new();
         self.check_undefined(&mut warnings)?;
         let (tally, (failures, count)) = (&self.total.tally, self.counts());
@@ -333,14 +292,14 @@ impl<'a> PlainSample<'a> {
             return Err(nothing_valid(tally.samples));
         }
         let mut interval = binomial_interval(failures, count);
-        if self.problem.undefined() == Undefined::Check && tally.undefined > 0 {
+        if self.batches.problem.undefined() == Undefined::Check && tally.undefined > 0 {
             interval.0 = binomial_interval(tally.failures, count).0;
         }
         let (pf, cov) = (
             failures as f64 / count as f64,
             binomial_cov(failures, count),
         );
-        let converged = self.settings.cov.is_none() || self.meets_target();
+        let converged = target.is_none() || self.meets(target);
         warnings.extend(dropped_warning(self.dropped()));
         if failures == 0 {
             warnings.push(format!(
@@ -349,10 +308,8 @@ impl<'a> PlainSample<'a> {
             ));
         } else if !converged {
             warnings.push(missed_target(cov));
-        } else if failures < FEWEST_FAILURES && failures < count {
-            warnings.push(format!(
-                "Only {failures} of the points failed, so go by the interval rather than pf."
-            ));
+        } else {
+            warnings.extend(few_failures_warning(failures, count));
         }
         Ok(Estimate {
             pf,
@@ -360,7 +317,7 @@ impl<'a> PlainSample<'a> {
             interval,
             cov,
             converged,
-            seed: self.settings.seed,
+            seed: self.batches.settings.seed,
             samples: tally.samples,
             failures,
             dropped: self.dropped(),

@@ -5,10 +5,8 @@ use rand::seq::SliceRandom;
 use super::place_in_strata;
 use crate::error::Result;
 use crate::model::Problem;
-use crate::random::{Stream, scalar};
+use crate::random::{Purpose, Stream, scalar};
 use crate::sampling::{Estimate, SamplingOptions};
-
-const PURPOSE: u64 = 10;
 
 /// Estimates the failure probability from independent Latin hypercubes, whose scatter gives the
 /// error. It gains on plain sampling where one variable dominates, and little for rare failures.
@@ -20,9 +18,9 @@ pub fn latin_hypercube(problem: &Problem, options: &SamplingOptions) -> Result<E
 }
 
 fn fill(seed: u64, replicate: u64, axis: usize, values: &mut [f64]) {
-    let (path, strata) = ([PURPOSE, replicate, axis as u64], values.len() as u64);
+    let path = Purpose::LatinHypercube.path(replicate, axis as u64);
     Stream::new(seed, path).uniforms(values);
-    place_in_strata(values, strata, |index| index as u64);
+    place_in_strata(values, values.len() as u64, |index| index as u64);
     values.shuffle(&mut scalar(seed, path));
 }
 

@@ -3,7 +3,7 @@
 pub(super) mod latin_hypercube;
 pub(super) mod sobol;
 
-use super::conclusion::conclude;
+use super::conclusion::{conclude, few_failures_warning};
 use super::margin::{Scale, Tally};
 use super::monte_carlo::{binomial_cov, binomial_interval};
 use super::replicates::{FEWEST, Replicate, Replicates};
@@ -45,22 +45,17 @@ fn place_in_strata(values: &mut [f64], strata: u64, mut stratum_of: impl FnMut(u
 fn sample(problem: &Problem, options: &SamplingOptions, design: Design) -> Result<Estimate> {
     let settings = options.settings(problem)?;
     let monitor = &Monitor::new(options.progress.as_ref());
-    // Small replicates let a run stop soon after its target.
-    let largest = match (settings.cov, problem.is_costly()) {
-        (None, _) => MOST_POINTS,
-        (Some(_), false) => 8192,
-        (Some(_), true) => 256,
-    };
+    let largest = settings
+        .cov
+        .map_or(MOST_POINTS, |_| problem.policy().replicate_points);
     let fitting = (MOST_VALUES / problem.active().len() as u64).max(256);
     let size = 1u64
         << (settings.samples / FEWEST)
             .clamp(1, largest.min(fitting))
             .ilog2();
     let drawer = || {
-        let (mut evaluator, mut u) = (
-            Evaluator::new(problem, problem.space(), monitor),
-            Vec::new(),
-        );
+        let mut evaluator = Evaluator::new(problem, problem.space(), monitor);
+        let mut u = Vec::new();
         move |number: u64| -> Result<(Replicate, Vec<f64>)> {
             let count = size.min(settings.samples - number * size) as usize;
             u.resize(count * evaluator.dimension(), 0.0);
@@ -87,26 +82,19 @@ fn sample(problem: &Problem, options: &SamplingOptions, design: Design) -> Resul
         }
     };
     let others = 1..settings.samples.div_ceil(size);
-    driver::run(
-        others,
-        settings.threads,
-        monitor,
-        new_worker,
-        |(replicate, part)| {
-            sums.add(replicate);
-            tally.add(&part);
-            sums.decide(cov(&sums), settings, monitor)
-        },
-    )?;
+    let merge = |(replicate, part)| {
+        sums.add(replicate);
+        tally.add(&part);
+        sums.decide(cov(&sums), settings, monitor)
+    };
+    driver::run(others, settings.threads, monitor, new_worker, merge)?;
 
     let (outcomes, cov) = (rarer_outcomes(&sums), cov(&sums));
     let mut finding = sums.finding(cov);
     let (failures, count) = (finding.failures, finding.samples - tally.invalid);
-    if (1..10).contains(&failures) && failures < count {
-        finding.warnings.push(format!(
-            "Only {failures} of the points failed, so go by the interval rather than pf."
-        ));
-    }
+    finding
+        .warnings
+        .extend(few_failures_warning(failures, count));
     let needs_plain =
         outcomes == 0 || (tally.undefined > 0 && !problem.undefined().fails(f64::NAN));
     let spare = if needs_plain { finding.samples } else { 0 };

@@ -8,11 +8,8 @@ use sobol_burley::parts::{owen_scramble_rev, sobol_rev};
 use super::{MOST_POINTS, place_in_strata};
 use crate::error::Result;
 use crate::model::Problem;
-use crate::random::{Stream, scalar};
+use crate::random::{Purpose, Stream, scalar};
 use crate::sampling::{Estimate, SamplingOptions};
-
-const PURPOSE: u64 = 11;
-const ORDER_PURPOSE: u64 = 12;
 
 /// Estimates the failure probability from independently scrambled Sobol sequences, whose scatter
 /// gives the error. It gains most on plain sampling with few variables and frequent failures.
@@ -28,7 +25,7 @@ fn fill(seed: u64, replicate: u64, axis: usize, values: &mut [f64]) {
     // Indices and coordinates are kept with their bits reversed, as the scramble needs them.
     let directions: [u32; MOST_POINTS.ilog2() as usize] =
         std::array::from_fn(|bit| sobol_rev(1 << (31 - bit), dimension));
-    let path = [PURPOSE, replicate, axis as u64];
+    let path = Purpose::Sobol.path(replicate, axis as u64);
     let mut keys = scalar(seed, path);
     let (scramble, shift) = (keys.next_u32(), keys.next_u32());
     // The shift, and random digits after the 32nd, make each point exactly uniform.
@@ -43,10 +40,8 @@ fn fill(seed: u64, replicate: u64, axis: usize, values: &mut [f64]) {
     // Further groups of axes use the directions again, each group in a random order of its own
     // (Latin supercube sampling; Owen, 1998).
     if group > 0 {
-        values.shuffle(&mut scalar(
-            seed,
-            [ORDER_PURPOSE, replicate, u64::from(group)],
-        ));
+        let path = Purpose::SobolOrder.path(replicate, u64::from(group));
+        values.shuffle(&mut scalar(seed, path));
     }
 }
 

@@ -5,7 +5,7 @@ pub(super) mod thresholds;
 
 use super::conclusion::{Finding, conclude};
 use super::estimate::Settings;
-use super::replicates::{FEWEST, Replicates, affordable, targeted};
+use super::replicates::{FEWEST, Replicates, targeted};
 use super::{Estimate, SamplingOptions};
 use crate::error::Result;
 use crate::model::{Evaluator, Problem};
@@ -26,7 +26,7 @@ const FEWEST_RUNS: u64 = 8;
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
 pub fn subset_simulation(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
-    let settings = targeted(problem, options, affordable(problem, 100_000_000, 300_000))?;
+    let settings = targeted(problem, options, problem.policy().subset_samples)?;
     let monitor = Monitor::new(options.progress.as_ref());
     let thresholds = Thresholds::build(problem, settings.seed, &monitor)?;
     let mut finding = descend(problem, &thresholds, settings, &monitor)?;

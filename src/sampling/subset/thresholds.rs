@@ -4,11 +4,9 @@ use super::population::{CHAIN, Level, Member, NARROW, Part, Population, WIDE};
 use crate::error::Result;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
+use crate::random::Purpose;
 use crate::sampling::replicates::Replicate;
 
-const SPREAD_PURPOSE: u64 = 13;
-const PILOT_PURPOSE: u64 = 14;
-const RUN_PURPOSE: u64 = 15;
 /// The share of a level's narrow part that the next threshold keeps.
 const KEPT: f64 = 0.2;
 /// The effective share of the wide part that the next spread keeps.
@@ -29,23 +27,20 @@ pub(crate) struct Thresholds {
 
 /// How many chains to run side by side: enough for large blocks, but within 32 MB.
 pub(crate) fn chain_count(problem: &Problem) -> usize {
-    if problem.is_costly() {
-        64
-    } else {
-        ((1 << 22) / CHAIN / problem.active().len()).clamp(64, 512)
-    }
+    ((1 << 22) / CHAIN / problem.active().len()).clamp(64, problem.policy().most_chains)
 }
 
 impl Thresholds {
     pub(crate) fn build(problem: &Problem, seed: u64, monitor: &Monitor) -> Result<Self> {
-        let most_levels = if problem.is_costly() { 30 } else { 120 };
+        let most_levels = problem.policy().most_levels;
         let draw = |level, path| {
             let evaluator = Evaluator::new(problem, problem.space(), monitor);
             Population::draw(evaluator, level, chain_count(problem), seed, path)
         };
         let (mut evaluations, mut best) = (0, (0, 1.0));
         for (number, spread) in (0..).zip(SPREADS) {
-            let trial = draw(top_level(spread, 1.0), [SPREAD_PURPOSE, number, 0])?;
+            let path = Purpose::SubsetSpread.path(number, 0);
+            let trial = draw(top_level(spread, 1.0), path)?;
             evaluations += trial.evaluator.evaluations;
             let failures = trial
                 .members
@@ -61,7 +56,7 @@ impl Thresholds {
         }
         let spread = best.1;
         let mut level = top_level(spread, if spread > 1.0 { 0.5 } else { 0.0 });
-        let mut pilot = draw(level, [PILOT_PURPOSE, 0, 0])?;
+        let mut pilot = draw(level, Purpose::SubsetPilot.path(0, 0))?;
         let (mut levels, mut pf, mut failures) = (vec![level], 0.0, Vec::new());
         // This pace brings the spread to 1 within the levels allowed.
         let least_shrink = spread.powf(2.0 / most_levels as f64);
@@ -111,8 +106,8 @@ impl Thresholds {
         run: u64,
     ) -> Result<Replicate> {
         let (first, last) = (self.levels[0], self.levels.len() - 1);
-        let mut population =
-            Population::draw(evaluator, first, chains, seed, [RUN_PURPOSE, run, 0])?;
+        let path = Purpose::SubsetRun.path(run, 0);
+        let mut population = Population::draw(evaluator, first, chains, seed, path)?;
         let mut replicate = Replicate {
             samples: self.cost() * chains as u64,
             ..Replicate::default()
