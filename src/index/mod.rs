@@ -6,6 +6,7 @@ mod searches;
 mod sensitivity;
 mod sorm;
 pub(crate) mod third_moment;
+mod tuning;
 
 pub use first_order::{DesignPoint, Index, IndexOptions, form, hasofer_lind};
 pub(crate) use first_order::{add_third_moment, find_points, summarize};

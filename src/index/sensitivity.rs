@@ -12,16 +12,13 @@ use std::borrow::Cow;
 
 use super::first_order::{Index, IndexOptions, find_points, summarize};
 use super::multistart::sides::Side;
+use super::tuning::{COARSE_STEP, FINE_STEP};
 use crate::dependence::normal_correlation;
 use crate::distribution::Distribution;
 use crate::error::{Error, Result};
 use crate::math::linear::{add_scaled, scaled};
 use crate::model::{Evaluator, Problem, Space};
 use crate::monitor::Monitor;
-
-/// Relative steps of central differences: for smooth functions, and for noisy ones or searches.
-const FINE_STEP: f64 = 1e-4;
-const COARSE_STEP: f64 = 5e-3;
 
 /// Which index is differentiated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

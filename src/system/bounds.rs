@@ -1,11 +1,9 @@
 //! Bounds on a system's probability from those of single events and of pairs.
 
+use super::tuning::MOST_HARD_PAIRS;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::multinormal::{Cell, union};
-
-/// Pairs of anything but single planes take milliseconds each, and this limits their number.
-const MOST_HARD_PAIRS: usize = 300;
 
 /// Bounds on the probability that at least `k` events happen (Rüger).
 ///

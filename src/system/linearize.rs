@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::tuning::{HORIZON, SAME_SIDE};
 use crate::error::{Error, Result, refuse};
 use crate::formula::Node;
 use crate::index::{DesignPoint, IndexOptions, find_points};
@@ -11,11 +12,6 @@ use crate::math::polyhedron::nearest_point;
 use crate::model::{Modes, Problem};
 use crate::monitor::Monitor;
 use crate::multinormal::{Cell, Plane};
-
-/// No probability is left beyond this distance.
-const HORIZON: f64 = 38.0;
-/// Planes with a larger correlation than this stand for one side of a region.
-const SAME_SIDE: f64 = 0.7;
 
 /// What the search of one margin, or of several that fail together, has found.
 #[derive(Default)]

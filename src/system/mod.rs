@@ -3,6 +3,7 @@
 mod bounds;
 mod linearize;
 mod result;
+mod tuning;
 
 pub use result::{CutSet, Mode, SystemIndex};
 
@@ -15,11 +16,7 @@ use crate::monitor::Monitor;
 use crate::multinormal::{Cell, Plane, Union, at_least, union};
 use crate::text::Short;
 use linearize::Linearizer;
-
-/// The integration takes up to n⁴ time.
-const MOST_MODES: usize = 500;
-/// A relative error of integration that is worth a warning.
-const ROUGH: f64 = 0.01;
+use tuning::{MOST_MODES, ROUGH};
 
 /// The probability of a system whose modes are replaced by planes at their design points, or at
 /// the joint design points of those that must fail together.

@@ -7,11 +7,8 @@
 use super::{Found, MultiStart};
 use crate::error::Result;
 use crate::index::searches::surface::{Outcome, Tangent};
+use crate::index::tuning::{CONVEX, SHORTCUT_STEPS};
 use crate::math::linear::{dot, norm, scale};
-
-/// The least eigenvalue accepted for the Lagrangian's Hessian.
-const CONVEX: f64 = 0.01;
-const SHORTCUT_STEPS: usize = 12;
 
 impl MultiStart<'_> {
     /// Whether the Lagrangian of a point is convex out to `beyond` past its distance.

@@ -7,12 +7,10 @@
 use super::probe;
 use crate::error::Result;
 use crate::index::searches::surface::{Surface, Tangent};
+use crate::index::tuning::DENSE_LIMIT;
 use crate::math::linear::{
     add_scaled, cholesky, dot, eigen, norm, normalize, project_out, scale, step,
 };
-
-/// Above this many variables the least eigenvalue comes from so many Lanczos steps, in O(n).
-const DENSE_LIMIT: usize = 40;
 
 pub(super) enum Shape {
     /// A local minimum, with Breitung's factor `Π (1 + βκ)^(-1/2)` where it is known.

@@ -3,18 +3,14 @@
 //! This is a cutting-plane method with a trust region. The tangent planes of recent points nearby
 //! stand for the margin's smooth sides, and the region shrinks around their common nearest point.
 
-use super::descent::MOST_SADDLES;
 use super::{Found, MultiStart};
 use crate::error::Result;
 use crate::index::Search;
 use crate::index::searches::corner::{nearest_beyond, stationary};
 use crate::index::searches::successive_approach;
 use crate::index::searches::surface::{Failure, Outcome, Surface, Tangent};
+use crate::index::tuning::{MOST_PLANES, MOST_SADDLES, SAME_SIDE};
 use crate::math::linear::{add_scaled, distance, dot, norm, scaled};
-
-const MOST_PLANES: usize = 24;
-/// Normals with a larger cosine than this belong to one smooth side.
-const SAME_SIDE: f64 = 0.9995;
 
 impl MultiStart<'_> {
     /// The last resort, where no smooth search has succeeded. Returns as `follow`.

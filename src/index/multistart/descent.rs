@@ -6,12 +6,8 @@ use crate::error::Result;
 use crate::index::Search;
 use crate::index::searches::surface::{Failure, Outcome, Surface, Tangent};
 use crate::index::searches::{corner, directional_cosines, hypersphere, successive_approach};
+use crate::index::tuning::{MOST_SADDLES, SAME_POINT};
 use crate::math::linear::{add_scaled, distance, dot, norm, scale};
-
-/// Points nearer to each other than this (times the index, if that is below 1) are one.
-const SAME_POINT: f64 = 0.1;
-/// How many saddles one descent may pass through.
-pub(super) const MOST_SADDLES: usize = 6;
 
 impl<'a> MultiStart<'a> {
     /// The least distance that one search finds from `start` over all the parts.

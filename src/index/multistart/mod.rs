@@ -12,15 +12,12 @@ mod verdict;
 
 use super::Search;
 use super::searches::surface::{Failure, Surface, Tangent};
+use super::tuning::{MOST_SADDLES, RUGGED_STARTS};
 use crate::error::{Error, Result};
 use crate::math::linear::{dot, norm, scaled};
 use crate::model::{Evaluator, Margin, is_invalid};
 use crate::random::Sample;
-use descent::MOST_SADDLES;
 use plan::Plan;
-
-/// How many further starts a surface gets once it has shown several design points.
-const RUGGED_STARTS: usize = 24;
 
 /// A local minimum of the distance that has passed every check.
 #[derive(Clone, Debug)]

@@ -1,14 +1,8 @@
 //! Which searches and checks a problem gets.
 
 use crate::index::Search;
+use crate::index::tuning::{HYPERSPHERE_CALLBACK_LIMIT, HYPERSPHERE_LIMIT, MORE_STARTS};
 use crate::model::Problem;
-
-/// Newton's method needs the whole Hessian and n³ time.
-const HYPERSPHERE_LIMIT: usize = 200;
-const HYPERSPHERE_CALLBACK_LIMIT: usize = 30;
-
-/// Starts after the first, twice as many if all searches take turns. Probes find most other points.
-const MORE_STARTS: usize = 3;
 
 pub(crate) struct Plan {
     pub(super) searches: &'static [Search],

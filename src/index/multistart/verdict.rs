@@ -2,15 +2,11 @@
 
 use super::{Found, MultiStart, probe};
 use crate::error::{Error, Result};
+use crate::index::tuning::{CURVATURE_MATTERS, NEGLIGIBLE_BEYOND, OTHER_POINTS_MATTER};
 use crate::math::linear::norm;
 use crate::math::normal;
 use crate::model::Undefined;
 use crate::text::Short;
-
-/// Other design points are worth a warning if they add this share to the probability.
-const OTHER_POINTS_MATTER: f64 = 0.02;
-/// Curvature is worth a warning if it changes the probability by this factor.
-const CURVATURE_MATTERS: f64 = 1.5;
 
 impl MultiStart<'_> {
     /// Fails unless the nearest point found stands up to all the evidence. Returns the warnings.
@@ -100,7 +96,6 @@ impl MultiStart<'_> {
 
     /// Whether the margin was defined, and had one sign, wherever that could matter.
     pub(crate) fn has_one_sign(&self) -> bool {
-        const NEGLIGIBLE_BEYOND: f64 = 8.0;
         let is_harmless = matches!(
             (
                 self.surface.evaluator.problem.undefined(),

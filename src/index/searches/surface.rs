@@ -4,11 +4,9 @@
 //! nearest point with `h <= 0`, whatever the sign of the index.
 
 use crate::error::Result;
+use crate::index::tuning::ATTRACTION_RADIUS;
 use crate::math::linear::{add_scaled, distance, dot, norm, normalize, scale, step};
 use crate::model::{Evaluator, Policy, is_undefined};
-
-/// A search that comes this near to a known design point would end there.
-const ATTRACTION_RADIUS: f64 = 0.2;
 
 /// How a local search ended.
 pub(crate) enum Outcome {

@@ -6,6 +6,7 @@ use super::first_order::{Index, IndexOptions, find_points, report};
 use super::multistart::curvature::tangential_hessian;
 use super::multistart::sides::Side;
 use super::multistart::{Found, MultiStart};
+use super::tuning::{AGREEMENT, MINOR, NEARLY_ZERO};
 use crate::error::{Error, Result, refuse};
 use crate::math::linear::{add_scaled, eigen, norm, scale, step};
 use crate::math::normal;
@@ -14,14 +15,7 @@ use crate::model::Problem;
 use crate::monitor::Monitor;
 use crate::multinormal::{Cell, union};
 use crate::text::Short;
-use paraboloid::NEARLY_ZERO;
 pub use paraboloid::SormFormula;
-
-/// A design point with less than this share of the nearest one's first-order probability needs
-/// no correction, and one with less than its square is left out.
-const MINOR: f64 = 1e-4;
-/// Formulas whose ratio is larger than this disagree.
-const AGREEMENT: f64 = 1.1;
 
 /// Settings of [`sorm`].
 #[derive(Clone, Debug, Default)]

@@ -4,11 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result, choose};
+use crate::index::tuning::NEARLY_ZERO;
 use crate::math::normal;
 use crate::text::Short;
-
-/// Each formula divides by the root of terms like `1 + βκ`. Below this it is far off.
-pub(super) const NEARLY_ZERO: f64 = 0.05;
 
 /// A second-order correction of the first-order probability.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

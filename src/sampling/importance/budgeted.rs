@@ -1,15 +1,11 @@
 //! Evaluating samples within a budget.
 
+use super::tuning::{FARTHEST, OUT_OF_REACH};
 use crate::error::Result;
 use crate::math::normal;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
 use crate::random::{Purpose, Sample, Stream};
-
-/// Beyond this no probability can be represented.
-pub(super) const FARTHEST: f64 = 38.0;
-/// The share of `pf` that may lie out of reach.
-const OUT_OF_REACH: f64 = 1e-6;
 
 pub(super) struct BudgetedEvaluator<'a> {
     pub(super) evaluator: Evaluator<'a>,

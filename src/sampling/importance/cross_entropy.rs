@@ -7,14 +7,9 @@ use super::budgeted::BudgetedEvaluator;
 use super::fit::fit;
 use super::gaussian::Gaussian;
 use super::mixture::Mixture;
+use super::tuning::{ELITE, MOST_LEVELS, PATIENCE};
 use crate::error::Result;
 use crate::random::sample::Sample;
-
-/// The share of each sample that the next is fitted to.
-const ELITE: usize = 6;
-const MOST_LEVELS: usize = 60;
-/// It gives up after this many levels in a row that are no lower.
-const PATIENCE: usize = 4;
 
 /// A density that often fails, with a point that does. Spends at most `budget` evaluations.
 pub(super) fn descend(

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::budgeted::BudgetedEvaluator;
 use super::regions::Regions;
+use super::tuning::MOST_KEPT;
 use super::uncovered::UncoveredFailures;
 use crate::error::Result;
 use crate::math::linear::scaled;
@@ -12,9 +13,6 @@ use crate::model::Margin;
 use crate::random::sample::{RAY_SCATTER, stretch};
 use crate::random::{Purpose, Sample, Stream};
 use crate::sampling::driver;
-
-/// The failing points kept from one sample hold at most this many coordinates.
-const MOST_KEPT: usize = 1 << 19;
 
 /// The failing points among `count` normal ones with this deviation, and how many failed in all.
 pub(super) fn sample(

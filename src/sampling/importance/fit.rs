@@ -4,15 +4,10 @@
 //! grows exponentially with that noise. So there only what stands out from it is kept.
 
 use super::gaussian::Gaussian;
+use super::tuning::{FEW_VARIABLES, MOST_FOR_EIGENVECTORS, SMALLEST_DEVIATION};
 use crate::math::linear::{add_scaled, dot, eigen, normalize, project_out, scale};
 use crate::math::vector;
 use crate::random::sample::{Sample, add_projection, inner};
-
-/// Up to this many variables the whole covariance is fitted.
-pub(super) const FEW_VARIABLES: usize = 10;
-/// Above this many, only the direction of the mean gets a deviation of its own.
-const MOST_FOR_EIGENVECTORS: usize = 160;
-const SMALLEST_DEVIATION: f64 = 1e-6;
 
 pub(super) struct Fit {
     pub(super) gaussian: Gaussian,

@@ -8,6 +8,7 @@ mod gaussian;
 mod mixture;
 mod region_search;
 mod regions;
+mod tuning;
 mod uncovered;
 mod weighted;
 
@@ -17,9 +18,7 @@ use crate::error::Result;
 use crate::model::Problem;
 use crate::monitor::Monitor;
 pub(crate) use region_search::RegionSearch;
-
-/// The target when neither a count nor a cov is given.
-const DEFAULT_COV: f64 = 0.01;
+use tuning::DEFAULT_COV;
 
 /// Where [`importance_sampling`] draws its points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

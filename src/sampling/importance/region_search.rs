@@ -1,9 +1,12 @@
 //! The search for all failure regions, in ways that do not share their blind spots.
 
-use super::budgeted::{BudgetedEvaluator, FARTHEST};
-use super::fit::FEW_VARIABLES;
+use super::budgeted::BudgetedEvaluator;
 use super::gaussian::Gaussian;
 use super::regions::Regions;
+use super::tuning::{
+    FARTHEST, FEW_VARIABLES, MOST_BLIND_STARTS, MOST_FITTED_POINTS, MOST_GENERATIONS, MOST_REGIONS,
+    NARROWINGS, UNKNOWN_PF, WIDENINGS,
+};
 use super::uncovered::UncoveredFailures;
 use super::{cross_entropy, exploration};
 use crate::error::{Error, Result};
@@ -13,19 +16,6 @@ use crate::math::normal;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
 use crate::random::sample::Sample;
-
-/// The deviations of the widened samples, taken until a good part of one fails.
-const WIDENINGS: [f64; 6] = [1.4, 2.0, 2.8, 4.0, 5.6, 8.0];
-/// Taken as well where the failures may lie nearer to the origin than a typical point does.
-const NARROWINGS: [f64; 2] = [0.7, 0.35];
-/// The probability assumed, for the reach, while nothing is known.
-const UNKNOWN_PF: f64 = 1e-13;
-/// How often uncovered failures are taken up, and how many of them at a time without a gradient.
-const MOST_GENERATIONS: usize = 24;
-const MOST_BLIND_STARTS: usize = 4;
-const MOST_REGIONS: usize = 1000;
-/// Beyond this many design points, the others' densities are not fitted.
-const MOST_FITTED_POINTS: usize = 12;
 
 /// What is known of where a problem fails.
 pub(crate) struct RegionSearch<'a> {

@@ -4,25 +4,16 @@
 //! probability that they drew it, and those not yet settled are fitted to their share.
 
 use super::budgeted::BudgetedEvaluator;
-use super::fit::{FEW_VARIABLES, fit};
+use super::fit::fit;
 use super::gaussian::Gaussian;
 use super::mixture::Mixture;
+use super::tuning::{
+    FEW_VARIABLES, LOOSE, MOST_AT_ONCE, MOST_FITS, MOST_ROUNDS, NEGLIGIBLE, STANDARD, WIDENED,
+};
 use crate::error::Result;
 use crate::math::linear::{dot, step};
 use crate::math::vector;
 use crate::random::sample::{Sample, inner};
-
-/// The share of a region's draws that come from its loose companion.
-const LOOSE: f64 = 0.25;
-/// The shares of the final draws that ignore the regions: standard ones, and widened ones.
-const STANDARD: f64 = 0.03;
-const WIDENED: f64 = 0.04;
-/// A settled region with less of the probability than this is no longer sampled.
-const NEGLIGIBLE: f64 = 1e-5;
-const MOST_ROUNDS: usize = 400;
-/// How many rounds one region may take, and how many regions are fitted at a time.
-const MOST_FITS: usize = 80;
-const MOST_AT_ONCE: usize = 12;
 
 #[derive(Clone, Debug)]
 pub(super) struct Region {

@@ -1,16 +1,11 @@
 //! Failing points that may belong to regions not yet known.
 
-use super::fit::FEW_VARIABLES;
 use super::gaussian::Gaussian;
 use super::mixture::raise;
 use super::regions::Regions;
+use super::tuning::{COVERED, DENSE, FEW_VARIABLES};
 use crate::math::gamma;
 use crate::random::sample::Sample;
-
-/// A failure is covered if a known density would give it at most this weight, in units of `pf`.
-const COVERED: f64 = 30.0;
-/// Up to this many variables, the samples are dense enough to hit any region near its front.
-const DENSE: usize = 3;
 
 pub(super) struct UncoveredFailures {
     dimension: usize,

@@ -6,6 +6,7 @@
 use super::budgeted::BudgetedEvaluator;
 use super::mixture::Mixture;
 use super::region_search::RegionSearch;
+use super::tuning::MOST_REPAIRS;
 use crate::error::Result;
 use crate::math::vector;
 use crate::monitor::stop_if;
@@ -15,9 +16,6 @@ use crate::sampling::conclusion::{Finding, Z_95};
 use crate::sampling::driver;
 use crate::sampling::estimate::Settings;
 use crate::text::Short;
-
-/// How often a point of outlandish weight may send the mixture back to be mended.
-const MOST_REPAIRS: u64 = 3;
 
 /// Sums over a sample, with the weights in some convenient unit.
 #[derive(Clone, Debug, Default)]

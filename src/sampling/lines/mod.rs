@@ -3,6 +3,7 @@
 pub(super) mod directional;
 pub(super) mod parallel;
 mod scan;
+mod tuning;
 
 use super::conclusion::conclude;
 use super::estimate::Settings;
@@ -15,11 +16,7 @@ use crate::monitor::Monitor;
 use crate::random::{Purpose, Stream, scalar};
 use crate::text::Short;
 use scan::{Law, Line, Scanner};
-
-/// The scale of `pf` that lines are scanned for when nothing is known of it.
-const UNKNOWN_PF: f64 = 1e-30;
-/// About the error of a costly pilot's `ln pf`.
-const PILOT_COV: f64 = 0.6;
+use tuning::{PILOT_COV, UNKNOWN_PF};
 
 /// A way to lay lines at random.
 trait Layout: Sync {

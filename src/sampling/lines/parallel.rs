@@ -4,6 +4,7 @@
 //! furthest beyond, and lines count only their own direction's points, so none counts twice.
 
 use super::scan::{Law, Line};
+use super::tuning::{EVEN, MOST_DIRECTIONS, PARALLEL, SERVED};
 use super::{Layout, Pilot};
 use crate::error::{Error, Result};
 use crate::index::{IndexOptions, find_points};
@@ -13,15 +14,6 @@ use crate::model::Problem;
 use crate::monitor::Monitor;
 use crate::sampling::replicates::targeted;
 use crate::sampling::{Estimate, SamplingOptions};
-
-/// For the design points, and as many again for other regions.
-const MOST_DIRECTIONS: usize = 200;
-/// Directions with a larger cosine are taken as one.
-const PARALLEL: f64 = 0.999;
-/// A direction serves the failures that lie this share of the index along it.
-const SERVED: f64 = 0.7;
-/// The share of the lines that is spread evenly over the directions.
-const EVEN: f64 = 0.2;
 
 /// Estimates the failure probability along parallel lines that head for the failure regions.
 ///

@@ -2,6 +2,7 @@
 
 mod population;
 pub(super) mod thresholds;
+mod tuning;
 
 use super::conclusion::{Finding, conclude};
 use super::estimate::Settings;
@@ -11,10 +12,7 @@ use crate::error::Result;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
 use thresholds::{Thresholds, chain_count};
-
-/// Runs with fewer chains die out too often.
-const FEWEST_CHAINS: u64 = 16;
-const FEWEST_RUNS: u64 = 8;
+use tuning::{FEWEST_CHAINS, FEWEST_RUNS};
 
 /// Estimates a small failure probability as a product of larger conditional ones.
 ///

@@ -12,16 +12,13 @@
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::tuning::{ACCEPTANCE, CHAIN};
 use crate::error::Result;
 use crate::model::{Evaluator, is_undefined};
 use crate::random::{Stream, scalar};
 
-/// The states of one Markov chain, its seed included.
-pub(super) const CHAIN: usize = 8;
 pub(super) const NARROW: usize = 0;
 pub(super) const WIDE: usize = 1;
-/// The share of accepted proposals that tuning aims at.
-const ACCEPTANCE: f64 = 0.4;
 
 /// A multiple of a centred normal density, cut off where the score exceeds a threshold.
 #[derive(Clone, Copy, Debug)]

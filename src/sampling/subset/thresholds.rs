@@ -1,19 +1,12 @@
 //! The intermediate thresholds of subset simulation: chosen by a pilot run, then descended by independent runs.
 
-use super::population::{CHAIN, Level, Member, NARROW, Part, Population, WIDE};
+use super::population::{Level, Member, NARROW, Part, Population, WIDE};
+use super::tuning::{CHAIN, COMMON, KEPT, KEPT_WIDE, SPREADS};
 use crate::error::Result;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
 use crate::random::Purpose;
 use crate::sampling::replicates::Replicate;
-
-/// The share of a level's narrow part that the next threshold keeps.
-const KEPT: f64 = 0.2;
-/// The effective share of the wide part that the next spread keeps.
-const KEPT_WIDE: f64 = 0.8;
-/// The first spread is the least of these at which `COMMON` of the points fail.
-const SPREADS: [f64; 6] = [1.0, 1.5, 2.0, 3.0, 4.5, 6.5];
-const COMMON: f64 = 0.06;
 
 /// The levels that lead from the whole space to the failure domain.
 pub(crate) struct Thresholds {
