@@ -1,4 +1,4 @@
-//! The multi-start search for all design points: local searches from many starts, each result checked.
+//! The multi-start search for all design points, with a check of each result.
 
 mod certificate;
 pub(super) mod curvature;

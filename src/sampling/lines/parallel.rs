@@ -18,7 +18,7 @@ use crate::sampling::{Estimate, SamplingOptions};
 /// Estimates the failure probability along parallel lines that head for the failure regions.
 ///
 /// The directions are those of the design points, and of any failures that a short subset
-/// simulation finds apart from them. It is best where the limit state is nearly flat. `samples` counts
+/// simulation finds elsewhere. It is best where the limit state is nearly flat. `samples` counts
 /// lines. With neither `samples` nor `cov` it aims at a cov of 2%, or 5% for a costly limit state.
 ///
 /// # Errors

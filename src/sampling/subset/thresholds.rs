@@ -1,4 +1,4 @@
-//! The intermediate thresholds of subset simulation: chosen by a pilot run, then descended by independent runs.
+//! The intermediate thresholds: chosen by a pilot run, then descended by independent runs.
 
 use super::population::{Level, Member, NARROW, Part, Population, WIDE};
 use super::tuning::{CHAIN, COMMON, KEPT, KEPT_WIDE, SPREADS};
