@@ -34,7 +34,7 @@ pub use distribution::Distribution;
 pub use error::{Error, Result};
 pub use index::{Basis, SecondOrder, Sensitivities, SormFormula, SormOptions, sensitivities, sorm};
 pub use index::{DesignPoint, Index, IndexOptions, Search, form, hasofer_lind};
-pub use model::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
+pub use model::{Cost, LimitState, Model, Points, Problem, ProblemBuilder, System, Undefined};
 pub use moments::{MomentMethod, Moments, moments};
 pub use monitor::Progress;
 pub use sampling::*;

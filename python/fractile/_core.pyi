@@ -5,9 +5,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Array: TypeAlias = NDArray[np.float64]
-# A formula, or a function of (points, parameters) and whether its evaluations are dear.
-# A dear function with an attribute `noisy` is differenced over long steps.
-_Expression: TypeAlias = str | tuple[Callable[[_Array, list[float]], _Array], bool]
+# A function of the points (a row for each random variable) and the values of the parameters.
+_Function: TypeAlias = Callable[[_Array, list[float]], _Array]
+# A formula; a formula that may name the outputs of the model with this number; or a function and
+# whether its evaluations are dear, perhaps with what it takes: variables, and parameters numbered
+# after them. A dear function with an attribute `noisy` is differenced over long steps.
+_Expression: TypeAlias = (
+    str | tuple[int, str] | tuple[_Function, bool] | tuple[_Function, bool, list[int]]
+)
+# Likewise a function, whether it is dear and what it takes; then its outputs, each with its length
+# if it is an array. It returns one flat array: all points of the first number, then of the next.
+# A run whose numbers are all minus infinity has crashed, and counts as a failure.
+_Model: TypeAlias = tuple[_Function, bool, list[int], list[tuple[str, int | None]]]
 _Progress: TypeAlias = Callable[[int, int], object] | None
 # A Monte Carlo run's samples and seed, and the middle and width of its bins.
 _Run: TypeAlias = tuple[int, int, float, float]
@@ -40,6 +49,7 @@ class Problem:
         valid: _Expression | None,
         correlation: Sequence[tuple[int, int, float]],
         undefined: str | None,
+        models: Sequence[_Model] = (),
     ) -> None: ...
     # Arrays have a row for each random variable, used or not, and a column for each point.
     # `points` maps each variable's own normal value, and so leaves out the dependence.

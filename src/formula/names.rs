@@ -12,15 +12,25 @@ use crate::error::{Result, refuse};
 
 /// The variables, parameters and constants of a problem.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Names(HashMap<String, Node>);
+pub(crate) struct Names(HashMap<String, Node>, HashMap<String, Vec<Node>>);
 
 impl Names {
     pub(crate) fn new() -> Self {
         Self::default()
     }
 
-    /// Refuses a name that a formula could not spell, or could not tell from an earlier one.
     pub(crate) fn insert(&mut self, name: &str, node: Node) -> Result<()> {
+        self.0.insert(self.free(name)?, node);
+        Ok(())
+    }
+
+    pub(crate) fn insert_array(&mut self, name: &str, nodes: Vec<Node>) -> Result<()> {
+        self.1.insert(self.free(name)?, nodes);
+        Ok(())
+    }
+
+    /// Refuses a name that a formula could not spell, or could not tell from an earlier one.
+    fn free(&self, name: &str) -> Result<String> {
         if !name.starts_with(starts_name) || !name.chars().all(continues_name) {
             refuse!(
                 "{} is not a valid name; use letters, digits and '_', and start with a letter",
@@ -34,7 +44,7 @@ impl Names {
                 quoted(name)
             );
         }
-        if self.0.contains_key(&*normal) {
+        if self.0.contains_key(&*normal) || self.1.contains_key(&*normal) {
             let note = if name.is_ascii() {
                 ""
             } else {
@@ -45,8 +55,7 @@ impl Names {
                 quoted(name)
             );
         }
-        self.0.insert(normal.into_owned(), node);
-        Ok(())
+        Ok(normal.into_owned())
     }
 
     /// The node of a name that is already normalized.

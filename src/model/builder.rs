@@ -3,11 +3,13 @@
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
-use super::problem::Definition;
-use super::{Cost, LimitState, Margin, Problem, Recipe, Source, System, Undefined};
+use super::compiler::Compiler;
+use super::problem::{Definition, number};
+use super::{
+    Cost, LimitState, Margin, Model, Problem, Recipe, Response, Source, System, Undefined,
+};
 use crate::distribution::Distribution;
 use crate::error::{Result, refuse, suggestion};
-use crate::formula::{Graph, Names, Node, Shape};
 
 /// Larger problems are refused at once, rather than left to exhaust the memory.
 const MOST_VARIABLES: usize = 20_000;
@@ -20,6 +22,9 @@ pub struct ProblemBuilder {
     pub(crate) variables: Vec<(String, Recipe)>,
     pub(crate) parameters: Vec<(String, f64)>,
     pub(crate) modes: Vec<(String, Source)>,
+    pub(crate) models: Vec<Model>,
+    /// Models whose inputs are known by number. They are numbered first.
+    pub(crate) responses: Vec<Response>,
     pub(crate) system: System,
     pub(crate) valid: Option<Source>,
     pub(crate) correlation: Vec<(String, String, f64)>,
@@ -80,7 +85,13 @@ impl ProblemBuilder {
     /// Adds a failure mode whose margin the caller computes.
     pub fn function(mut self, name: &str, margin: impl LimitState + 'static) -> Self {
         self.modes
-            .push((name.into(), Source::Callback(Arc::new(margin))));
+            .push((name.into(), Source::Callback(Arc::new(margin), None)));
+        self
+    }
+
+    /// Adds a slow model, whose outputs the modes' formulas may name.
+    pub fn model(mut self, model: Model) -> Self {
+        self.models.push(model);
         self
     }
 
@@ -119,6 +130,18 @@ impl ProblemBuilder {
                 compiled.map_err(|error| error.within(format_args!("variable '{name}'")))
             })
             .collect::<Result<_>>()?;
+        for response in &self.responses {
+            compiler.add_model(response)?;
+        }
+        let inputs = [&names[..], &parameter_names].concat();
+        for model in &self.models {
+            let takes =
+                (model.inputs.iter()).map(|name| number(name, &inputs, "variable or parameter"));
+            let takes = takes
+                .collect::<Result<_>>()
+                .map_err(|error| error.within("model"))?;
+            compiler.add_model(&model.bound(takes))?;
+        }
         let alone = self.modes.len() == 1;
         let mut nodes = Vec::new();
         for (name, source) in &self.modes {
@@ -138,9 +161,14 @@ impl ProblemBuilder {
 
         let Compiler {
             mut graph,
-            callbacks,
+            mut callbacks,
             ..
         } = compiler;
+        for callback in &mut callbacks {
+            let mut rows = callback.outputs.clone();
+            callback.is_margin = callback.is_margin
+                || rows.all(|row| nodes.contains(&graph.input(names.len() + row)));
+        }
         let root = self.system.margin(&mut graph, &nodes);
         let margin = Margin::compile(&graph, root, valid, names.len());
         let active = margin.active(names.len());
@@ -157,10 +185,10 @@ impl ProblemBuilder {
                 .collect(),
             cost: callbacks
                 .iter()
-                .map(|c| c.cost())
+                .map(|c| c.function.cost())
                 .max()
                 .unwrap_or(Cost::Cheap),
-            concurrent: callbacks.iter().all(|c| c.is_concurrent()),
+            concurrent: callbacks.iter().all(|c| c.function.is_concurrent()),
             system: self.system,
             undefined: self.undefined,
             pieces: [OnceLock::new(), OnceLock::new()],
@@ -233,71 +261,5 @@ impl ProblemBuilder {
         }
         let nonzero = pairs.into_iter().filter(|&(_, value)| value != 0.0);
         Ok(nonzero.map(|((i, j), value)| (i, j, value)).collect())
-    }
-}
-
-/// Turns formulas and callbacks into nodes of one graph.
-struct Compiler {
-    graph: Graph,
-    everything: Names,
-    parameters: Names,
-    variables: usize,
-    callbacks: Vec<Arc<dyn LimitState>>,
-}
-
-impl Compiler {
-    fn new(variable_names: &[String], parameter_names: &[String]) -> Result<Self> {
-        let (mut graph, mut everything, mut parameters) =
-            (Graph::new(), Names::new(), Names::new());
-        for (i, name) in variable_names.iter().enumerate() {
-            everything.insert(name, graph.input(i))?;
-        }
-        for (i, name) in parameter_names.iter().enumerate() {
-            everything.insert(name, graph.parameter(i))?;
-            parameters.insert(name, graph.parameter(i))?;
-        }
-        let variables = variable_names.len();
-        Ok(Self {
-            graph,
-            everything,
-            parameters,
-            variables,
-            callbacks: Vec::new(),
-        })
-    }
-
-    fn node(&mut self, source: &Source) -> Result<Node> {
-        match source {
-            Source::Formula(text) => self.graph.parse(text, &self.everything),
-            Source::Callback(callback) => {
-                self.callbacks.push(Arc::clone(callback));
-                Ok(self.graph.input(self.variables + self.callbacks.len() - 1))
-            }
-        }
-    }
-
-    fn margin(&mut self, source: &Source) -> Result<Node> {
-        let node = self.node(source)?;
-        if matches!(self.graph.shape(node), Shape::Condition) {
-            refuse!(
-                "this is a condition, but a margin is needed: a number that is at most zero at \
-                 failure. For failure when S >= R, write R - S"
-            );
-        }
-        Ok(node)
-    }
-
-    fn condition(&mut self, source: &Source) -> Result<Node> {
-        let node = self.node(source)?;
-        let is_number = !matches!(self.graph.shape(node), Shape::Condition);
-        if is_number && matches!(source, Source::Formula(_)) && !self.is_constant(node) {
-            refuse!("this is a number, but a condition such as 'a <= b' is needed");
-        }
-        Ok(node)
-    }
-
-    /// A condition on numbers alone is folded to 0 or 1, and no longer looks like one.
-    fn is_constant(&mut self, node: Node) -> bool {
-        node == self.graph.constant(0.0) || node == self.graph.constant(1.0)
     }
 }

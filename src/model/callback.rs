@@ -38,6 +38,21 @@ impl<'a> Points<'a> {
     pub fn parameters(&self) -> &'a [f64] {
         self.parameters
     }
+
+    /// A row for each of some variables, or parameters numbered after them.
+    pub(crate) fn taken(&self, inputs: &[usize]) -> Vec<f64> {
+        let (variables, mut rows) = (
+            self.variables().len(),
+            Vec::with_capacity(inputs.len() * self.count),
+        );
+        for &input in inputs {
+            match input.checked_sub(variables) {
+                Some(parameter) => rows.resize(rows.len() + self.count, self.parameters[parameter]),
+                None => rows.extend_from_slice(&self.values[input * self.count..][..self.count]),
+            }
+        }
+        rows
+    }
 }
 
 /// A margin computed by the caller. Any `Fn(&[f64]) -> f64` of the variables is one.

@@ -130,7 +130,8 @@ impl<'a> Evaluator<'a> {
         if self.margin.is_formula() {
             BLOCK
         } else {
-            (MOST_VALUES / self.dimension() / BLOCK * BLOCK).clamp(BLOCK, MOST_POINTS)
+            let rows = self.dimension().max(self.problem.output_count());
+            (MOST_VALUES / rows / BLOCK * BLOCK).clamp(BLOCK, MOST_POINTS)
         }
     }
 
@@ -264,44 +265,13 @@ impl<'a> Evaluator<'a> {
         if count == 0 {
             return Ok(());
         }
-        let definition = &*self.problem.definition;
-        let variables = definition.names.len();
-        let mut results = vec![0.0; margin.callbacks().len() * count];
-        for (&input, result) in margin
-            .callbacks()
-            .iter()
-            .zip(results.chunks_exact_mut(count))
-        {
-            let points = Points {
-                values: x,
-                count,
-                parameters,
-            };
-            definition.callbacks[input - variables]
-                .evaluate(points, result)
-                .map_err(Error::Callback)?;
-        }
-        for (block, out) in out.chunks_mut(BLOCK).enumerate() {
-            let length = out.len();
-            let mut load = |input: usize, row: &mut [f64]| {
-                let source = match margin.callbacks().binary_search(&input) {
-                    Ok(place) => &results[place * count..],
-                    Err(_) => &x[input * count..],
-                };
-                row.copy_from_slice(&source[block * BLOCK..][..length]);
-            };
-            margin.tape.run_block(
-                length,
-                parameters,
-                &mut self.scratch.block,
-                &mut load,
-                &mut |output, row| {
-                    if output == 0 {
-                        out.copy_from_slice(row);
-                    }
-                },
-            );
-        }
+        let points = Points {
+            values: x,
+            count,
+            parameters,
+        };
+        let outputs = self.problem.call(margin, points)?;
+        (self.problem).combine(margin, points, &outputs, &mut self.scratch.block, out);
         self.monitor.check()
     }
 

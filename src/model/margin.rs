@@ -12,10 +12,14 @@ pub(super) const MOST_PIECES: usize = 4000;
 #[derive(Clone)]
 pub(crate) enum Source {
     Formula(String),
-    Callback(Arc<dyn LimitState>),
+    /// A formula that may also name the outputs of the model with this number.
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
+    Response(usize, String),
+    /// With what it takes, if not everything; see [`Callback`](super::Callback).
+    Callback(Arc<dyn LimitState>, Option<Vec<usize>>),
 }
 
-/// A tape over the variables and, numbered after them, the results of the callbacks.
+/// A tape over the variables and, numbered after them, the outputs of the callbacks.
 #[derive(Clone, Debug)]
 pub(crate) struct Margin {
     pub(super) tape: Tape,
@@ -56,8 +60,8 @@ impl Margin {
         &self.tape.inputs()[..self.variables]
     }
 
-    /// The input numbers of the callbacks it needs.
-    pub(super) fn callbacks(&self) -> &[usize] {
+    /// The input numbers of the outputs it needs.
+    pub(super) fn outputs(&self) -> &[usize] {
         &self.tape.inputs()[self.variables..]
     }
 

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
 use super::{
-    Cost, LimitState, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined, margin,
+    Callback, Cost, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined, margin,
 };
 use crate::error::{Error, Result, choose, refuse, suggestion};
 use crate::formula::{Graph, Node, Tape};
@@ -51,6 +51,7 @@ impl Undefined {
 }
 
 /// All that does not depend on the parameters' values.
+#[derive(Clone)]
 pub(super) struct Definition {
     pub(super) names: Vec<String>,
     pub(super) parameter_names: Vec<String>,
@@ -66,7 +67,7 @@ pub(super) struct Definition {
     pub(super) valid: Option<(Node, Margin)>,
     /// The failure and the safe domain in smooth pieces, made when first needed.
     pub(super) pieces: [OnceLock<Option<Vec<Vec<Margin>>>>; 2],
-    pub(super) callbacks: Vec<Arc<dyn LimitState>>,
+    pub(super) callbacks: Vec<Callback>,
     pub(super) cost: Cost,
     pub(super) concurrent: bool,
     pub(super) undefined: Undefined,
@@ -89,7 +90,7 @@ pub(super) struct Definition {
 #[derive(Clone)]
 pub struct Problem {
     pub(super) definition: Arc<Definition>,
-    space: Space,
+    pub(super) space: Space,
 }
 
 impl Problem {
@@ -193,21 +194,17 @@ impl Problem {
         pieces.as_deref()
     }
 
-    /// Each mode's margin alone, then the valid condition if there is one.
-    #[cfg(feature = "python")]
-    pub(crate) fn outputs(&self) -> Vec<Margin> {
+    /// Each mode's name, and its margin alone.
+    pub(crate) fn mode_margins(&self) -> Vec<(&str, Margin)> {
         let Definition {
             graph,
             modes,
-            valid,
             names,
             ..
         } = &*self.definition;
-        let modes = modes
-            .iter()
-            .map(|&(_, node)| Margin::compile(graph, node, None, names.len()));
-        modes
-            .chain(valid.iter().map(|(_, margin)| margin.clone()))
+        let compile = |node: Node| Margin::compile(graph, node, None, names.len());
+        (modes.iter())
+            .map(|(name, node)| (&name[..], compile(*node)))
             .collect()
     }
 
@@ -264,7 +261,7 @@ impl Problem {
     }
 }
 
-fn number(name: &str, names: &[String], kind: &str) -> Result<usize> {
+pub(super) fn number(name: &str, names: &[String], kind: &str) -> Result<usize> {
     match names.iter().position(|other| other == name) {
         Some(number) => Ok(number),
         None => refuse!(

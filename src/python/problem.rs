@@ -10,7 +10,7 @@ use super::InputError;
 use super::call::detached;
 use super::distribution::PyDistribution;
 use crate::formula::Outline;
-use crate::model::{Argument, Evaluator, Recipe, Source, Space};
+use crate::model::{Argument, Evaluator, Recipe, Response, Source, Space};
 use crate::monitor::Monitor;
 use crate::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
 
@@ -35,7 +35,7 @@ impl LimitState for Callback {
             if result.len() != margins.len() {
                 let (given, asked) = (result.len(), margins.len());
                 return Err(InputError::new_err(format!(
-                    "the function gave {given} values for {asked} points"
+                    "the function gave {given} values, not {asked}"
                 )));
             }
             margins
@@ -56,17 +56,53 @@ impl LimitState for Callback {
     }
 }
 
-fn source(value: &Bound<'_, PyAny>) -> PyResult<Source> {
-    if let Ok((function, scalar)) = value.extract::<(Bound<'_, PyAny>, bool)>() {
-        let cost = match scalar {
-            true if function.hasattr("noisy")? => Cost::Noisy,
-            true => Cost::Costly,
-            false => Cost::Cheap,
-        };
-        let function = function.unbind();
-        return Ok(Source::Callback(Arc::new(Callback { function, cost })));
-    }
-    Ok(Source::Formula(value.extract()?))
+fn callback(function: Bound<'_, PyAny>, is_scalar: bool) -> PyResult<Arc<dyn LimitState>> {
+    let cost = match is_scalar {
+        true if function.hasattr("noisy")? => Cost::Noisy,
+        true => Cost::Costly,
+        false => Cost::Cheap,
+    };
+    let function = function.unbind();
+    Ok(Arc::new(Callback { function, cost }))
+}
+
+#[derive(FromPyObject)]
+enum Expression<'py> {
+    Formula(String),
+    Response(usize, String),
+    Function(Bound<'py, PyAny>, bool),
+    FunctionOf(Bound<'py, PyAny>, bool, Vec<usize>),
+}
+
+fn source(expression: Expression) -> PyResult<Source> {
+    Ok(match expression {
+        Expression::Formula(text) => Source::Formula(text),
+        Expression::Response(model, text) => Source::Response(model, text),
+        Expression::Function(function, scalar) => {
+            Source::Callback(callback(function, scalar)?, None)
+        }
+        Expression::FunctionOf(function, scalar, takes) => {
+            Source::Callback(callback(function, scalar)?, Some(takes))
+        }
+    })
+}
+
+/// A function, whether it is slow, what it takes, and its outputs.
+type PyModel<'py> = (
+    Bound<'py, PyAny>,
+    bool,
+    Vec<usize>,
+    Vec<(String, Option<usize>)>,
+);
+
+fn response((function, is_slow, takes, outputs): PyModel) -> PyResult<Response> {
+    let function = callback(function, is_slow)?;
+    Ok(Response {
+        function,
+        takes,
+        outputs,
+        is_shared: false,
+    })
 }
 
 fn recipe(spec: &Bound<'_, PyAny>) -> PyResult<Recipe> {
@@ -103,14 +139,17 @@ pub(super) struct PyProblem(pub(super) Problem, OnceLock<Space>);
 #[pymethods]
 impl PyProblem {
     #[new]
+    #[pyo3(signature = (variables, parameters, modes, system, valid, correlation, undefined, models = Vec::new()))]
+    #[expect(clippy::too_many_arguments)]
     fn new(
         variables: Vec<(String, Bound<'_, PyAny>)>,
         parameters: Vec<(String, f64)>,
-        modes: Vec<(String, Bound<'_, PyAny>)>,
+        modes: Vec<(String, Expression)>,
         system: Bound<'_, PyAny>,
-        valid: Option<Bound<'_, PyAny>>,
+        valid: Option<Expression>,
         correlation: Vec<(usize, usize, f64)>,
         undefined: Option<&str>,
+        models: Vec<PyModel>,
     ) -> PyResult<Self> {
         let name = |number: usize| {
             variables
@@ -128,15 +167,17 @@ impl PyProblem {
                 .map(|(name, spec)| Ok((name, recipe(&spec)?))))
             .collect::<PyResult<_>>()?,
             parameters,
+            models: Vec::new(),
+            responses: models.into_iter().map(response).collect::<PyResult<_>>()?,
             modes: (modes
                 .into_iter()
-                .map(|(name, mode)| Ok((name, source(&mode)?))))
+                .map(|(name, mode)| Ok((name, source(mode)?))))
             .collect::<PyResult<_>>()?,
             system: match system.extract()? {
                 Rule::AtLeast(k) => System::AtLeast(k),
                 Rule::CutSets(sets) => System::CutSets(sets),
             },
-            valid: valid.as_ref().map(source).transpose()?,
+            valid: valid.map(source).transpose()?,
             undefined: undefined.map_or(Ok(Undefined::Check), str::parse)?,
         };
         detached(system.py(), None, |_| builder.build())
@@ -215,7 +256,10 @@ impl PyProblem {
         py: Python<'py>,
         x: PyReadonlyArray2<f64>,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let ((x, count), outputs) = (self.rows(&x)?, self.0.outputs());
+        let ((x, count), modes) = (self.rows(&x)?, self.0.mode_margins());
+        let outputs: Vec<_> = (modes.iter().map(|(_, margin)| margin))
+            .chain(self.0.condition())
+            .collect();
         let values = detached(py, None, |progress| {
             let monitor = Monitor::new(Some(&progress));
             let mut evaluator = Evaluator::new(&self.0, self.0.space(), &monitor);
