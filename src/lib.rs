@@ -25,11 +25,12 @@ mod pivots;
 mod python;
 mod random;
 mod sampling;
+mod surrogate;
 mod sweep;
 mod system;
 mod text;
 
-pub use analyze::{Analysis, AnalyzeOptions, analyze};
+pub use analyze::{Analysis, AnalyzeOptions, LearningOptions, Observer, active_learning, analyze};
 pub use distribution::Distribution;
 pub use error::{Error, Result};
 pub use index::{Basis, SecondOrder, Sensitivities, SormFormula, SormOptions, sensitivities, sorm};
@@ -38,5 +39,6 @@ pub use model::{Cost, LimitState, Model, Points, Problem, ProblemBuilder, System
 pub use moments::{MomentMethod, Moments, moments};
 pub use monitor::Progress;
 pub use sampling::*;
+pub use surrogate::{ModeShare, Round, Runs};
 pub use sweep::{Sweep, SweepMethod, SweepOptions, sweep};
 pub use system::{CutSet, Mode, SystemIndex, system};

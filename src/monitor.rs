@@ -22,6 +22,18 @@ impl Progress {
     pub fn new(report: impl Fn(u64, u64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
         Self(Arc::new(report))
     }
+
+    /// The same, but it also stops the analysis once `is_over` says so.
+    #[cfg(feature = "python")]
+    pub(crate) fn until(self, is_over: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self::new(move |done, total| {
+            if is_over() {
+                ControlFlow::Break(())
+            } else {
+                self.0(done, total)
+            }
+        })
+    }
 }
 
 impl fmt::Debug for Progress {
@@ -43,6 +55,7 @@ pub(crate) struct Monitor {
     reported_ms: AtomicU64,
     done: AtomicU64,
     total: AtomicU64,
+    is_held: AtomicBool,
     stopped: AtomicBool,
 }
 
@@ -53,13 +66,21 @@ impl Monitor {
             reported_ms: AtomicU64::new(0),
             done: AtomicU64::new(0),
             total: AtomicU64::new(0),
+            is_held: AtomicBool::new(false),
             stopped: AtomicBool::new(false),
         }
     }
 
     pub(crate) fn advance(&self, done: u64, total: u64) {
-        self.done.store(done, Relaxed);
-        self.total.store(total, Relaxed);
+        if !self.is_held.load(Relaxed) {
+            self.done.store(done, Relaxed);
+            self.total.store(total, Relaxed);
+        }
+    }
+
+    /// Keeps the count as it is, while work goes on that is not measured in its unit.
+    pub(crate) fn hold(&self) {
+        self.is_held.store(true, Relaxed);
     }
 
     /// Reports if a report is due, and fails once the listener has asked to stop.

@@ -101,6 +101,29 @@ def analyze(
     threads: int | None,
     progress: _Progress,
 ) -> dict[str, Any]: ...
+
+# Whether `analyze` would go to active learning.
+def suits_learning(problem: Problem, max_evaluations: int | None) -> bool: ...
+
+# `earlier` has the inputs (in the order taken) and outputs of each model's runs, a row a run.
+# `observe` gets the runs, pf and its interval after each round. The answer is that of `analyze`,
+# with a `Surrogate` under "surrogate".
+def active_learning(
+    problem: Problem,
+    tolerance: float,
+    max_evaluations: int | None,
+    batch: int,
+    seed: int | None,
+    threads: int | None,
+    earlier: Sequence[tuple[_Array, _Array]],
+    progress: _Progress,
+    observe: Callable[[int, float, tuple[float, float]], object] | None,
+) -> dict[str, Any]: ...
+
+class Surrogate:
+    # Callbacks are numbered from the models on to the modes that are functions.
+    def predict(self, number: int, x: _Array, parameters: Sequence[float]) -> _Array: ...
+
 def write_tallies(
     problem: Problem, run: _Run, first: int, end: int, threads: int
 ) -> tuple[bytes, BaseException | None]: ...

@@ -1,6 +1,7 @@
 //! One call that chooses the methods, checks them against each other, and says what it did.
 
 mod account;
+mod learning;
 
 use crate::error::{Result, refuse};
 use crate::index::Index;
@@ -8,12 +9,18 @@ use crate::model::Problem;
 use crate::monitor::{Monitor, Progress};
 use crate::random::Purpose;
 use crate::sampling::{Estimate, PlainSample, RegionSearch, SamplingOptions, conclude};
+use crate::surrogate::{MOST_VARIABLES, ModeShare, Round};
+#[cfg(feature = "python")]
+pub(crate) use learning::analyze_by_learning;
+pub use learning::{LearningOptions, Observer, active_learning};
 
 /// Sampling goes on to this share of the target cov. An estimate stopped right at the target
 /// would be outside 3.5 times the target too often, since skewed weights fatten its tails.
 const MARGIN: f64 = 0.85;
 /// A smaller budget leaves no sample once the search has had its share.
 const FEWEST_EVALUATIONS: u64 = 10;
+/// With fewer evaluations of a function, a surrogate beats finding the regions and sampling them.
+const FEWEST_FOR_SAMPLING: u64 = 3000;
 
 /// Settings of [`analyze`].
 #[derive(Clone, Debug)]
@@ -68,13 +75,52 @@ pub struct Analysis {
     pub importance: Vec<f64>,
     /// What was done, in words.
     pub steps: Vec<String>,
+    /// After active learning, how the estimate settled.
+    pub history: Vec<Round>,
+    /// After active learning, each mode's part if there are several.
+    pub modes: Vec<ModeShare>,
 }
 
 /// Estimates the failure probability, however small, with no settings needed.
 ///
+/// A [`Model`](crate::Model), a noisy function, and any function with a budget under 3,000 go to
+/// [`active_learning`], with 1.96 times `cov` as its tolerance.
+///
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
 pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> {
+    if suits_learning(problem, options.max_evaluations) {
+        let cov = Some(options.cov);
+        SamplingOptions {
+            cov,
+            ..SamplingOptions::default()
+        }
+        .settings(problem)?;
+        return active_learning(problem, &options.into());
+    }
+    by_sampling(problem, options, &Monitor::new(options.progress.as_ref()))
+}
+
+/// Whether a surrogate is the way to analyse this problem on this budget.
+pub(crate) fn suits_learning(problem: &Problem, budget: Option<u64>) -> bool {
+    let variables = problem.variable_names().len();
+    let inputs = |number: usize| {
+        problem.callbacks()[number]
+            .takes
+            .iter()
+            .filter(|&&input| input < variables)
+            .count()
+    };
+    let most = problem
+        .callbacks_of(problem.margin())
+        .into_iter()
+        .map(inputs)
+        .max();
+    most.is_some_and(|most| most <= MOST_VARIABLES)
+        && (problem.is_noisy() || budget.is_some_and(|budget| budget < FEWEST_FOR_SAMPLING))
+}
+
+fn by_sampling(problem: &Problem, options: &AnalyzeOptions, monitor: &Monitor) -> Result<Analysis> {
     let policy = problem.policy();
     let budget = options
         .max_evaluations
@@ -91,8 +137,7 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
         ..SamplingOptions::default()
     };
     let settings = sampling.settings(problem)?;
-    let monitor = Monitor::new(options.progress.as_ref());
-    let mut search = RegionSearch::new(problem, &monitor, settings.seed, budget);
+    let mut search = RegionSearch::new(problem, monitor, settings.seed, budget);
 
     let (failed, drawn) = search.pilot()?;
     let mut steps = vec![format!(
@@ -110,7 +155,7 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
     let estimate = if is_likely {
         let aim = aim * odds.clamp(policy.tightest_cov_factor, 1.0);
         let aimed = settings.with(left, Some(aim));
-        let sample = PlainSample::draw(problem, aimed, Purpose::MonteCarlo, &monitor)?;
+        let sample = PlainSample::draw(problem, aimed, Purpose::MonteCarlo, monitor)?;
         let mut estimate = sample.estimate(Some(options.cov))?;
         estimate.evaluations += spent;
         steps.push(format!(
@@ -127,7 +172,7 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
             ));
         }
         let spare = budget - finding.evaluations;
-        conclude(problem, settings, &monitor, finding, spare)?
+        conclude(problem, settings, monitor, finding, spare)?
     };
     let form = search.first_order()?;
     steps.push(account::comparison(&form, &estimate));
@@ -137,5 +182,7 @@ pub fn analyze(problem: &Problem, options: &AnalyzeOptions) -> Result<Analysis> 
         form: form.ok(),
         importance,
         steps,
+        history: Vec::new(),
+        modes: Vec::new(),
     })
 }

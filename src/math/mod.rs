@@ -7,6 +7,7 @@ pub(crate) mod normal;
 pub(crate) mod polyhedron;
 pub(crate) mod probability;
 pub(crate) mod quadrature;
+pub(crate) mod quasi_newton;
 pub(crate) mod root;
 pub(crate) mod special;
 pub(crate) mod vector;

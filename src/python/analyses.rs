@@ -1,7 +1,6 @@
 //! The analyses, with their options from plain arguments.
 
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict};
 
 use super::call::{Start, sampling, searching};
 use super::problem::PyProblem;
@@ -9,7 +8,7 @@ use super::results::{self, Record};
 use crate::error::choose;
 use crate::moments::moments_with;
 use crate::monitor::Monitor;
-use crate::{AnalyzeOptions, MomentMethod, Proposal, Sampler};
+use crate::{MomentMethod, Proposal, Sampler};
 
 #[pyfunction]
 pub(super) fn index<'py>(
@@ -77,33 +76,4 @@ pub(super) fn sample<'py>(
         sampler.run(problem, &options)
     })?;
     results::estimate(problem.py(), &estimate, method)
-}
-
-#[pyfunction]
-pub(super) fn analyze<'py>(
-    problem: &Bound<'py, PyProblem>,
-    cov: f64,
-    seed: Option<u64>,
-    max_evaluations: Option<u64>,
-    threads: Option<usize>,
-    progress: Option<Py<PyAny>>,
-) -> Record<'py> {
-    let (py, options) = (problem.py(), (max_evaluations, Some(cov), seed, threads));
-    let analysis = sampling(problem, options, progress, |problem, options| {
-        crate::analyze(problem, &AnalyzeOptions::from_sampling(options))
-    })?;
-    let record = results::estimate(py, &analysis.estimate, "analyze")?;
-    let (names, form) = (results::names(py, &problem.get().0), analysis.form.as_ref());
-    let points = form.map_or(&[][..], |form| &form.design_points);
-    let own = results::record!(
-        py,
-        analysis,
-        [steps],
-        form_pf = form.map(|form| form.pf),
-        form_beta = form.map(|form| form.beta),
-        design_points = results::design_points(py, &names, points)?,
-        importance = names.iter().zip(&analysis.importance).into_py_dict(py)?,
-    );
-    record.update(own.as_mapping())?;
-    Ok(record)
 }

@@ -1,6 +1,7 @@
 //! The private native module of the Python package: conversion only.
 
 mod analyses;
+mod analyze;
 mod call;
 mod distributed;
 mod distribution;
@@ -37,9 +38,12 @@ impl From<Error> for PyErr {
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<distribution::PyDistribution>()?;
     module.add_class::<problem::PyProblem>()?;
+    module.add_class::<analyze::Surrogate>()?;
     module.add_function(wrap_pyfunction!(analyses::index, module)?)?;
     module.add_function(wrap_pyfunction!(analyses::moments, module)?)?;
-    module.add_function(wrap_pyfunction!(analyses::analyze, module)?)?;
+    module.add_function(wrap_pyfunction!(analyze::analyze, module)?)?;
+    module.add_function(wrap_pyfunction!(analyze::active_learning, module)?)?;
+    module.add_function(wrap_pyfunction!(analyze::suits_learning, module)?)?;
     module.add_function(wrap_pyfunction!(distributed::merge_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(distributed::write_tallies, module)?)?;
     module.add_function(wrap_pyfunction!(pivots::pivot_samples, module)?)?;

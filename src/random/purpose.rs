@@ -23,6 +23,7 @@ pub(crate) enum Purpose {
     RegionSearch = 20,
     WeightedSample = 21,
     Islands = 22,
+    ActiveLearning = 30,
 }
 
 impl Purpose {

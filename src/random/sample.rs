@@ -139,3 +139,10 @@ vectorized! {
         values.iter_mut().for_each(|value| *value = *value * factor + shift);
     }
 }
+
+vectorized! {
+    /// `out += factor * values`, for long slices.
+    pub(crate) fn add_multiple(out: &mut [f64], factor: f64, values: &[f64]) {
+        out.iter_mut().zip(values).for_each(|(out, value)| *out += factor * value);
+    }
+}

@@ -13,10 +13,10 @@ mod subset;
 
 use crate::error::{Error, Result, choose};
 use crate::model::Problem;
-pub(crate) use conclusion::conclude;
+pub(crate) use conclusion::{Z_95, conclude};
 pub use estimate::{Estimate, SamplingOptions};
 pub use importance::Proposal;
-pub(crate) use importance::RegionSearch;
+pub(crate) use importance::{FailureDensity, RegionSearch};
 pub use margin::{Histogram, MarginSample};
 pub(crate) use monte_carlo::PlainSample;
 #[cfg(feature = "python")]

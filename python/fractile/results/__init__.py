@@ -7,7 +7,7 @@ from ._fits import Comparison, Fit, Maxima, ReturnValue
 from ._fractiles import ExtremeFunctions, ExtremeValues, Fractile, FractileCurve
 from ._index import DesignPoint, HasoferLindResult, IndexResult, SensitivityResult, SormResult
 from ._samples import CharacteristicValue, Interval, ProbabilityPaper
-from ._sampling import AnalysisResult, Histogram, MomentsResult, SamplingResult
+from ._sampling import AnalysisResult, Histogram, ModeShare, MomentsResult, Round, SamplingResult
 from ._sizing import DesignedMode, OptimumResult, ProportionResult
 from ._sweep import SweepResult
 from ._system import CutSet, Mode, SystemResult
@@ -35,6 +35,7 @@ __all__ = [
     "LoadCasesResult",
     "Maxima",
     "Mode",
+    "ModeShare",
     "MomentsResult",
     "OptimumResult",
     "PartialFactors",
@@ -44,6 +45,7 @@ __all__ = [
     "ReliabilityResult",
     "Result",
     "ReturnValue",
+    "Round",
     "SamplingResult",
     "SensitivityResult",
     "SormResult",

@@ -83,8 +83,26 @@ class SamplingResult(ReliabilityResult, kind="sampling"):
         return [*rows, ("seed", str(self.seed))]
 
 
+class Round(Record):
+    """The estimate after one round of active learning."""
+
+    runs = Field[int]("The runs made so far.")
+    pf = Field[float]("The probability of failure.")
+    interval = Field[tuple[float, float]]("Its 95% interval.")
+
+
+class ModeShare(Record):
+    """A failure mode's part in the failures of its system."""
+
+    share = Field[float]("P(the system fails, this mode does, and no mode before it does).")
+    fraction = Field[float]("Its share over the system's pf.")
+    involvement = Field[float](
+        "The fraction of the failures in which it fails, whatever else does."
+    )
+
+
 class AnalysisResult(SamplingResult, kind="analysis"):
-    """The answer of `fractile.analyze`."""
+    """The answer of `fractile.analyze` and `fractile.active_learning`."""
 
     form_pf = Field[float | None]("FORM's probability, for comparison, if it has one.")
     form_beta = Field[float | None]("FORM's index, likewise.")
@@ -95,6 +113,10 @@ class AnalysisResult(SamplingResult, kind="analysis"):
         "Each variable's share in driving failure; all 0 if that is unknown."
     )
     steps = Field[tuple[str, ...]]("What was done, in words.")
+    history = Field[tuple[Round, ...]]("After active learning, how pf settled.", default=())
+    modes = Field[dict[str, ModeShare]](
+        "After active learning, the part of each of several.", default={}
+    )
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = [row for row in super()._rows() if row[0] not in ("failures", "margin")]
@@ -109,7 +131,12 @@ class AnalysisResult(SamplingResult, kind="analysis"):
             for name, share in sorted(shares.items(), key=lambda item: -item[1])
         ]
         table = heaviest(("variable", "importance", "design point" if point else ""), rows)
-        return [*super()._tables(), *([table] if any(shares.values()) else [])]
+        tables = [*super()._tables(), *([table] if any(shares.values()) else [])]
+        modes = [
+            (mode.involvement, (name, f"{mode.involvement:.1%}", f"{mode.fraction:.1%}"))
+            for name, mode in self.modes.items()
+        ]
+        return [*tables, heaviest(("mode", "fails in", "share"), modes)] if modes else tables
 
     def _notes(self) -> list[str]:
         return [*super()._notes(), *self.steps]

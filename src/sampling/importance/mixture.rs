@@ -44,6 +44,16 @@ impl Mixture {
         Self { parts }
     }
 
+    /// Each of the mixtures with an equal share.
+    pub(super) fn join(mixtures: Vec<Self>) -> Self {
+        Self::new(
+            mixtures
+                .into_iter()
+                .flat_map(|mixture| mixture.parts)
+                .collect(),
+        )
+    }
+
     /// Fills `sample` with `count` draws, and returns where each part's draws end.
     ///
     /// Each part gets its share of the draws, rounded at random without bias. That is never less

@@ -2,6 +2,7 @@
 
 mod budgeted;
 mod cross_entropy;
+mod density;
 mod exploration;
 mod fit;
 mod gaussian;
@@ -17,6 +18,7 @@ use super::{Estimate, SamplingOptions};
 use crate::error::Result;
 use crate::model::Problem;
 use crate::monitor::Monitor;
+pub(crate) use density::FailureDensity;
 pub(crate) use region_search::RegionSearch;
 use tuning::DEFAULT_COV;
 

@@ -1,0 +1,280 @@
+//! The analysis of a slow model: learn a surrogate, analyse that, and widen the interval by its error.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Analysis, AnalyzeOptions, account, by_sampling};
+use crate::error::{Result, refuse};
+use crate::math::normal;
+use crate::model::Problem;
+use crate::monitor::{Monitor, Progress};
+use crate::sampling::{Estimate, SamplingOptions, Z_95};
+use crate::surrogate::{DEFAULT_BATCH, Learned, Request, Round, Runs, default_budget, learn};
+use crate::text::Short;
+
+/// Fewer runs don't fix a trend in two variables and test it.
+const FEWEST_RUNS: u64 = 10;
+const LARGEST_BATCH: usize = 256;
+/// The surrogate is sampled to this share of the tolerance, as a cov, which then adds a tenth to it.
+const SAMPLING_SHARE: f64 = 0.1;
+/// The range of that cov: no visible error of its own, and seconds at most.
+const SAMPLING_COVS: (f64, f64) = (0.003, 0.02);
+/// The most evaluations of the surrogate for that.
+const SAMPLING_BUDGET: u64 = 1_500_000;
+
+/// A function that is told the estimate after each round of runs.
+#[derive(Clone)]
+pub struct Observer(Arc<dyn Fn(&Round) + Send + Sync>);
+
+impl Observer {
+    /// `observe` is called on the thread that started the analysis.
+    pub fn new(observe: impl Fn(&Round) + Send + Sync + 'static) -> Self {
+        Self(Arc::new(observe))
+    }
+}
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Observer")
+    }
+}
+
+/// Settings of [`active_learning`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LearningOptions {
+    /// It stops once the 95% interval lies within this share of `pf`; by default 0.05.
+    pub tolerance: f64,
+    /// The most runs to make; by default 200, and 10 more for each variable.
+    pub max_evaluations: Option<u64>,
+    /// Runs are asked for in multiples of this; by default 4.
+    pub batch: usize,
+    /// By default a fresh one, which the result records.
+    pub seed: Option<u64>,
+    /// For the last sample of the surrogate; by default all cores. The result does not depend on it.
+    pub threads: Option<usize>,
+    /// Runs made before, under any distributions or parameters: a set for each model, in their order.
+    pub earlier: Vec<Runs>,
+    /// Follows the count of runs, and may stop the analysis.
+    pub progress: Option<Progress>,
+    /// Follows the estimate.
+    pub observer: Option<Observer>,
+}
+
+impl Default for LearningOptions {
+    fn default() -> Self {
+        Self {
+            tolerance: 0.05,
+            max_evaluations: None,
+            batch: DEFAULT_BATCH,
+            seed: None,
+            threads: None,
+            earlier: Vec::new(),
+            progress: None,
+            observer: None,
+        }
+    }
+}
+
+impl From<&AnalyzeOptions> for LearningOptions {
+    fn from(options: &AnalyzeOptions) -> Self {
+        Self {
+            tolerance: (Z_95 * options.cov).min(0.99),
+            max_evaluations: options.max_evaluations,
+            seed: options.seed,
+            threads: options.threads,
+            progress: options.progress.clone(),
+            ..Self::default()
+        }
+    }
+}
+
+/// Estimates the failure probability of a slow model from as few runs as it can.
+///
+/// Each output of a [`Model`](crate::Model), and each mode that is a function, gets a Gaussian
+/// process; the formulas over them stay exact. The interval includes the processes' error.
+///
+/// # Errors
+/// [`Error::Input`](crate::Error::Input) for a wrong option or over 100 inputs, and
+/// [`Error::Callback`](crate::Error::Callback) for an error of the model's.
+pub fn active_learning(problem: &Problem, options: &LearningOptions) -> Result<Analysis> {
+    analyze_by_learning(problem, options).map(|(analysis, _)| analysis)
+}
+
+/// Also returns the problem with the surrogate in place of the models.
+pub(crate) fn analyze_by_learning(
+    problem: &Problem,
+    options: &LearningOptions,
+) -> Result<(Analysis, Problem)> {
+    let LearningOptions {
+        tolerance, batch, ..
+    } = *options;
+    if !(tolerance > 0.0 && tolerance < 1.0) {
+        refuse!("tolerance must lie between 0 and 1, such as 0.05 for 5%, not {tolerance}");
+    }
+    if !(1..=LARGEST_BATCH).contains(&batch) {
+        refuse!("batch must be from 1 to {LARGEST_BATCH}, not {batch}");
+    }
+    let budget = (options.max_evaluations).unwrap_or(default_budget(problem.active().len()));
+    if budget < FEWEST_RUNS {
+        refuse!("max_evaluations must allow at least {FEWEST_RUNS} runs");
+    }
+    let sampling = SamplingOptions {
+        seed: options.seed,
+        threads: options.threads,
+        ..SamplingOptions::default()
+    };
+    let seed = sampling.settings(problem)?.seed;
+    let monitor = Monitor::new(options.progress.as_ref());
+    let observer = |round: &Round| {
+        options
+            .observer
+            .iter()
+            .for_each(|observer| observer.0(round))
+    };
+    let budget = budget.min(u32::MAX.into()) as usize;
+    let request = Request {
+        tolerance,
+        budget,
+        batch,
+        seed,
+        earlier: &options.earlier,
+        observer: &observer,
+    };
+    let learned = match problem.callbacks_of(problem.margin()).is_empty() {
+        true => learn(&problem.as_black_box()?, &request, &monitor)?,
+        false => learn(problem, &request, &monitor)?,
+    };
+
+    let exact = AnalyzeOptions {
+        cov: (SAMPLING_SHARE * tolerance).clamp(SAMPLING_COVS.0, SAMPLING_COVS.1),
+        seed: Some(seed),
+        max_evaluations: Some(SAMPLING_BUDGET),
+        threads: options.threads,
+        progress: None,
+    };
+    monitor.hold();
+    let mut analysis = by_sampling(&learned.problem, &exact, &monitor)?;
+    let estimate = &mut analysis.estimate;
+    widen(estimate, &learned, tolerance);
+    analysis.steps = steps(&learned);
+    analysis.steps.extend(
+        analysis
+            .form
+            .clone()
+            .map(|form| account::comparison(&Ok(form), estimate)),
+    );
+    analysis.history = learned.history;
+    analysis.history.push(Round {
+        runs: estimate.evaluations,
+        pf: estimate.pf,
+        interval: estimate.interval,
+    });
+    analysis.history.last().into_iter().for_each(observer);
+    analysis.modes = learned.modes;
+    Ok((analysis, learned.problem))
+}
+
+/// Turns the estimate for the surrogate into one for the model.
+fn widen(estimate: &mut Estimate, learned: &Learned, tolerance: f64) {
+    let pf = estimate.pf;
+    // What is said of the surrogate's own sample no longer holds.
+    estimate
+        .warnings
+        .retain(|text| text.contains("undefined") || text.contains("valid domain"));
+    let (lower, upper) = learned.spread.map_or((pf, pf), |spread| spread.around(pf));
+    estimate.interval = if pf > 0.0 {
+        // Two independent errors, each in the logarithm.
+        let joined = |own: f64, sampled: f64| (own / pf).ln().hypot((sampled / pf).ln());
+        (
+            pf * (-joined(lower, estimate.interval.0)).exp(),
+            (pf * joined(upper, estimate.interval.1).exp()).min(1.0),
+        )
+    } else {
+        // The rule of three: all that so many runs without a failure prove.
+        (
+            0.0,
+            upper
+                .max(3.0 / (learned.runs + learned.earlier) as f64)
+                .min(1.0),
+        )
+    };
+    let width = |(lower, upper): (f64, f64)| (upper / lower).ln();
+    if let Some(correction) = learned.correction {
+        let agrees = correction.interval.0 <= pf && pf <= correction.interval.1;
+        if learned.is_poor || !agrees || width(correction.interval) < width(estimate.interval) {
+            (estimate.pf, estimate.interval) = (correction.pf, correction.interval);
+            estimate.warnings.push(format!(
+                "The surrogate stayed too rough, so pf comes from {} runs of the model itself, drawn \
+                 where the surrogate fails or is in doubt. The design point and the importance are \
+                 the surrogate's, and only a guide.",
+                correction.runs
+            ));
+        }
+    } else if learned.is_poor && pf > 0.0 {
+        estimate.warnings.push(format!(
+            "The surrogate is poor: it may misjudge {}% of the failure probability, and too few runs \
+             were left to sample the model itself. Raise max_evaluations, or give each smooth \
+             response as an output of a Model.",
+            Short(100.0 * learned.misjudged.min(1.0), 2)
+        ));
+    }
+    let (pf, (lower, upper)) = (estimate.pf, estimate.interval);
+    estimate.beta = normal::isf(pf);
+    estimate.cov = if pf > 0.0 {
+        (upper - lower) / pf / (2.0 * Z_95)
+    } else {
+        f64::INFINITY
+    };
+    estimate.converged = pf > 0.0 && (upper - pf).max(pf - lower) <= tolerance * pf;
+    (estimate.evaluations, estimate.samples) = (learned.runs as u64, learned.runs as u64);
+    (estimate.failures, estimate.margin) = (learned.failures as u64, None);
+    if pf == 0.0 {
+        estimate.warnings.push(format!(
+            "No failure region was found in {} runs, of which {} failed. That does not show that there is none.",
+            learned.runs, learned.failures
+        ));
+    } else if !estimate.converged {
+        estimate.warnings.push(format!(
+            "After {} runs the interval is {}% below and {}% above pf, short of the tolerance of {}%.",
+            learned.runs,
+            Short(100.0 * (1.0 - lower / pf), 3),
+            Short(100.0 * (upper / pf - 1.0), 3),
+            Short(100.0 * tolerance, 3)
+        ));
+    }
+    if learned.voids > 0 {
+        estimate.warnings.push(format!(
+            "{} of the runs gave no finite value. Where such runs lie is known less well than the \
+             outputs are.",
+            learned.voids
+        ));
+    }
+}
+
+fn steps(learned: &Learned) -> Vec<String> {
+    let earlier = match learned.earlier {
+        0 => String::new(),
+        count => format!(" and {count} earlier ones"),
+    };
+    let sampled = learned.correction.map_or(0, |correction| correction.runs);
+    let mut steps = vec![format!(
+        "A surrogate (Gaussian process) was learned from {} runs{earlier}, chosen where the sign of the margin was in doubt.",
+        learned.runs - sampled
+    )];
+    if let (tested @ 1.., inflation) = learned.validation {
+        steps.push(format!(
+            "It predicted {tested} of them before they were made. In the light of those errors its own error estimate was multiplied by {}, and the interval includes it.",
+            Short(inflation, 2)
+        ));
+    }
+    if let Some(correction) = learned.correction {
+        steps.push(format!(
+            "{} more runs gave an estimate that does not rest on the surrogate: {} to {}.",
+            correction.runs,
+            Short(correction.interval.0, 3),
+            Short(correction.interval.1, 3)
+        ));
+    }
+    steps
+}
