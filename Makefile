@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 # One interpreter for clippy and maturin, so that neither makes the other rebuild PyO3.
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test bench wheel install lint test-rust test-c test-python test-oldest programs clean
+.PHONY: demo test bench bench-slow wheel install lint test-rust test-c test-python test-oldest programs clean
 .NOTPARALLEL:
 
 demo: install
@@ -18,6 +18,10 @@ test: lint test-rust test-c test-python
 # The peers need Python 3.12 or later. For part of it: make bench BENCH_OPTIONS="--only form --quick"
 bench: wheel
 	$(BIN)/python benches/launch.py $(BENCH_OPTIONS)
+
+# Slow models within a budget of runs. For the peer: make bench-slow BENCH_OPTIONS="--method pystra"
+bench-slow: wheel
+	$(BIN)/python benches/launch.py slow_models.py $(BENCH_OPTIONS)
 
 wheel: .venv/build-tools
 	rm -rf dist

@@ -1,4 +1,7 @@
-"""Install the wheel from dist/ and the peers in .venv-bench, and run compare.py there."""
+"""Install the wheel from dist/ and the peers in .venv-bench, and run a benchmark there.
+
+The arguments are its own, after the name of its script if that is not compare.py.
+"""
 
 import os
 import shutil
@@ -8,7 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv-bench"
-PEERS = ["numba", "openturns>=1.27,<2", "pystra>=2,<3"]
+PEERS = ["numba", "openturns>=1.27,<2", "pystra[al]>=2,<3"]
 
 
 def is_recent(python):
@@ -35,7 +38,9 @@ def main():
     install = [python, "-m", "pip", "--quiet", "--disable-pip-version-check", "install"]
     subprocess.run([*install, wheel, *PEERS], check=True)
     subprocess.run([*install, "--force-reinstall", "--no-deps", wheel], check=True)
-    return subprocess.run([python, ROOT / "benches" / "compare.py", *sys.argv[1:]]).returncode
+    arguments = sys.argv[1:]
+    script = arguments.pop(0) if arguments and arguments[0].endswith(".py") else "compare.py"
+    return subprocess.run([python, ROOT / "benches" / script, *arguments]).returncode
 
 
 if __name__ == "__main__":
