@@ -9,10 +9,12 @@ from ._distributions.base import Distribution as Distribution
 from ._distributions.families import *  # noqa: F403
 from ._methods.analyze import analyze as analyze
 from ._methods.index import *  # noqa: F403
+from ._methods.learning import active_learning as active_learning
 from ._methods.moments import moments as moments
 from ._methods.samplers import *  # noqa: F403
 from ._model import programs as _programs
 from ._model.files import load as load
+from ._model.model import Model as Model
 from ._model.problem import Problem as Problem
 from ._support.errors import ConvergenceError as ConvergenceError
 from ._support.errors import FractileError as FractileError

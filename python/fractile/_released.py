@@ -65,3 +65,14 @@ def install() -> None:
     for name, members in modules.items():
         module = sys.modules[f"fractile.{name}"] = ModuleType(f"fractile.{name}")
         vars(module).update(members)
+    # Looked up on demand, since SQLite is slow to import.
+    module = sys.modules["fractile.external._store"] = ModuleType("fractile.external._store")
+    vars(module)["__getattr__"] = _of_store
+
+
+def _of_store(name: str) -> object:
+    if name != "Store":
+        raise AttributeError(name)
+    from ._model.store import Store
+
+    return Store

@@ -112,6 +112,6 @@ def test_format_1_stays_readable(tmp_path):
     }
     command = fr.external.Command(["absent-solver", "in.txt"], **arguments)
     assert command.run(S=0.1, A=2) == {"y": 0.05}
-    assert command._seed() == 12345
+    assert command._solver.store.seed() == 12345
     with pytest.raises(fr.InputError, match="differs in command"):
         fr.external.Command(["absent-solver", "-x"], **arguments).run(S=0.1, A=2)

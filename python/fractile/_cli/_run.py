@@ -30,6 +30,8 @@ def add_to(commands: Commands) -> None:
     add = parser.add_argument
     add("--moments", type=word, help=f"for moments: {', '.join(MOMENT_METHODS)}")
     add("--max-evaluations", type=number, metavar="N", help="the budget of analyze")
+    add("--tolerance", type=number, help="for active learning: the interval's reach, such as 0.05")
+    add("--batch", type=number, metavar="N", help="for active learning: the runs chosen at a time")
     add("--json", action="store_true", help="print the result as JSON")
     add_report(parser)
 

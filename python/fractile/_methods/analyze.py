@@ -4,18 +4,30 @@ from __future__ import annotations
 
 from .. import _core
 from .._model.problem import Problem
+from .._model.scope import Scope
+from .._model.variants import checked
 from .._parallel.executors import Executor
 from .._support.checks import finite, whole
+from .._support.errors import InputError
 from .._support.progress import Report, reporting
 from ..results import AnalysisResult
-from .options import completed, prepared, sampling_options
+from .learning import Request, learned
+from .options import MAX_EVALUATIONS, completed, prepared, sampling_options
 from .table import listed_method
 
 # Finding out how a function can be called takes up to this many calls, each of which counts.
 _FEWEST_EVALUATIONS = 30
+# Half a 95% interval, in standard errors.
+_Z_95 = 1.96
 
 
-@listed_method("cov", "seed", "threads", "max_evaluations", swept=("cov", "seed", "design_points"))
+@listed_method(
+    "cov",
+    "seed",
+    "threads",
+    "max_evaluations",
+    swept=("cov", "seed", "max_evaluations", "design_points"),
+)
 def analyze(
     problem: Problem,
     cov: float = 0.01,
@@ -32,6 +44,9 @@ def analyze(
     independent ways, and ``pf`` comes from a fresh sample over all of them. No method can rule out
     a region that is too small to hit and that the margin gives no hint of.
 
+    A `Model`, an `external.Command`, and a Python function with fewer than 3,000 evaluations to
+    spend go to `active_learning`, with 1.96 times ``cov`` as its tolerance.
+
     Args:
         problem: The problem.
         cov: The largest standard error wanted, as a share of ``pf``.
@@ -46,11 +61,31 @@ def analyze(
     cov = finite(cov, "cov")
     budget = None
     if max_evaluations is not None:
-        budget = whole(max_evaluations, "max_evaluations", _FEWEST_EVALUATIONS, 10**15)
+        budget = whole(max_evaluations, "max_evaluations", _FEWEST_EVALUATIONS, MAX_EVALUATIONS)
+    if suits_learning(checked(problem), budget):
+        request = Request(tolerance_of(cov), budget, None, seed, threads)
+        return learned(problem, request, progress, executor, "analyze")
     with reporting(progress) as report:
         compiled = prepared(problem, executor)
         seed = compiled.seed(seed)
+        if compiled.runs and (left := Scope(limit=budget).left()) is not None:
+            # Each point takes a run of every model.
+            budget = left // len(compiled.runs)
         if budget is not None:
             budget = max(budget - compiled.evaluations, 0)
         answer = _core.analyze(compiled.native, cov, seed, budget, threads, report)
     return AnalysisResult(completed(answer, compiled))
+
+
+def suits_learning(problem: Problem, budget: int | None) -> bool:
+    """Tell, without calling anything, whether `analyze` goes to active learning."""
+    if problem.calling == "trace" and not problem._compiler.has_runs:
+        return False
+    return _core.suits_learning(problem._compiler.draft.native, budget)
+
+
+def tolerance_of(cov: float) -> float:
+    """Return the tolerance of active learning that stands for a cov."""
+    if cov <= 0:
+        raise InputError(f"cov must be positive, such as 0.01 for 1%, not {cov}")
+    return min(_Z_95 * cov, 0.99)

@@ -16,7 +16,7 @@ from .._support.errors import InputError
 FORMULAS = ("breitung", "hohenbichler", "tvedt")
 SEARCHES = ("all", "hypersphere", "directional_cosines", "successive_approach")
 
-_MAX_SAMPLES = 10**15
+MAX_EVALUATIONS = _MAX_SAMPLES = 10**15
 _MAX_SEED = 2**64 - 1
 _MAX_THREADS = 1024
 
@@ -55,4 +55,8 @@ def completed(answer: dict[str, Any], compiled: Compiled) -> dict[str, Any]:
     answer["calling"] = compiled.calling
     answer["evaluations"] += compiled.evaluations
     answer["warnings"] = (*compiled.warnings, *answer["warnings"])
+    if compiled.runs and compiled.scope is not None:
+        answer["runs"] = compiled.scope.runs
+        if compiled.has_model:
+            answer["evaluations"] = answer["runs"]
     return answer

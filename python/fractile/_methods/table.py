@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from .._model.design_table import SIZING_METHODS
+from .._model.functions import ModesFound
 from ..results import ReliabilityResult
 
 _Options = ParamSpec("_Options")
@@ -58,8 +59,11 @@ def remembering(analysis: Callable[_Options, _Result]) -> Callable[_Options, _Re
 
     @functools.wraps(analysis)
     def run(*arguments: _Options.args, **keywords: _Options.kwargs) -> _Result:
-        result = analysis(*arguments, **keywords)
         kept: dict[str, Any] = keywords
+        try:
+            result = analysis(*arguments, **keywords)
+        except ModesFound as found:
+            result = _with_modes(analysis, found, arguments, dict(kept))
         if kept:
             kept.pop("progress", None)
             kept.pop("executor", None)
@@ -69,3 +73,16 @@ def remembering(analysis: Callable[_Options, _Result]) -> Callable[_Options, _Re
         return result
 
     return run
+
+
+def _with_modes(
+    analysis: Callable[..., _Result],
+    found: ModesFound,
+    arguments: tuple[Any, ...],
+    keywords: dict[str, Any],
+) -> _Result:
+    """Start again, for a limit state that was not tried out and turned out to return modes."""
+    problem = arguments[0] if arguments else keywords.pop("problem")
+    if not problem._compiler.awaits_modes:
+        raise found
+    return analysis(problem._with_modes(found.names, found.evaluations), *arguments[1:], **keywords)

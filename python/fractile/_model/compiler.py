@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import copy
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,25 +11,22 @@ import numpy as np
 from .. import _core
 from .._support.checks import Floats
 from .._support.errors import InputError
-from .functions import Function, Names
-from .programs import Runs, doubts
-from .system import System
-from .tracing import trace
+from .functions import Function, ModesFound, Names
+from .programs import Program, doubts
+from .runner import ModelRunner, Runner, Task
+from .scope import Scope
+from .system import CutSets, System, read_system
+from .trial import CALLINGS, RADII, Choice
 
 if TYPE_CHECKING:
-    from .._core import _Expression
+    from .._core import _Expression, _Function, _Model
 
-# From the fastest to the slowest.
-CALLINGS = ("trace", "vector", "scalar")
+    # How the native module evaluates a function: by a formula for each of its modes, or by calling
+    # it, with whether that is dear.
+    _Form = list[str] | tuple[_Function, bool]
 
-# The size of u at the check points: two near the centre, the others out in the tails.
-_RADII = (0.4, 0.8, 2.0, 2.0, 4.5, 4.5)
-_NEAR = 2
 # How many more sets of check points are tried when `valid` excludes some.
 _SPARE_SETS = 30
-# A tape repeats the function's own arithmetic. Code for arrays may iterate or round differently.
-_TRACE_TOLERANCE = 1e-10
-_VECTOR_TOLERANCE = 1e-6
 
 
 class Compiled(NamedTuple):
@@ -40,18 +38,40 @@ class Compiled(NamedTuple):
     notes: tuple[str, ...]
     # What `native` was made from, to make it again for an executor.
     arguments: tuple[Any, ...]
-    runs: tuple[Runs, ...] = ()
+    # The runners of the models and commands, and the scope that counts their runs.
+    runs: tuple[Runner, ...] = ()
+    scope: Scope | None = None
+    # Whether the problem has a `model`, whose runs are then its evaluations.
+    has_model: bool = False
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The notes, and what has gone wrong in outside programs so far."""
-        crashes = (warning for runs in self.runs for warning in runs.warnings())
+        """The notes, and what has gone wrong in runs so far."""
+        crashes = (warning for runner in self.runs for warning in runner.warnings())
         return (*self.notes, *dict.fromkeys(crashes))
 
+    @property
+    def modes(self) -> list[str]:
+        """The names of the modes, also of those that a function returns."""
+        return [name for name, _ in self.arguments[2]]
+
+    @property
+    def callbacks(self) -> list[_Function]:
+        """What the modes call, in the order in which the native module numbers it."""
+        functions = [mode[0] for _, mode in self.arguments[2] if callable(mode[0])]
+        return [model[0] for model in self.arguments[-1]] + functions
+
     def seed(self, given: int | None) -> int | None:
-        """Return the seed that was given, or else that of an outside program's store."""
-        seeds = [given] if given is not None else [runs.program._seed() for runs in self.runs]
-        return next((seed for seed in seeds if seed is not None), None)
+        """Return the seed that was given, or else that of a store."""
+        stores = (runner.task.store for runner in self.runs if given is None)
+        return next((store.seed() for store in stores if store is not None), given)
+
+
+class _Response(NamedTuple):
+    """A mode that is a formula of a model's outputs."""
+
+    model: int
+    formula: str
 
 
 class Compiler:
@@ -62,87 +82,170 @@ class Compiler:
         *,
         names: Names,
         specs: Sequence[object],
-        modes: Mapping[str, str | Function],
-        system: System,
+        modes: Mapping[str, str | Function | Program],
+        model: Program | None,
+        rule: str | CutSets,
         valid: str | Function | None,
         correlation: Mapping[tuple[str, str], float],
         undefined: str | None,
         calling: str | None,
     ) -> None:
         position = {name: index for index, name in enumerate(names.variables)}
+        self._names = names.every()
         self._variables = list(zip(names.variables, specs, strict=True))
         self._fixed = list(names.fixed().items())
         self._correlation = [(position[a], position[b], r) for (a, b), r in correlation.items()]
-        self._modes = modes
-        self._system = system
+        self._has_model = model is not None
+        self._tasks: dict[Hashable, Task] = {}
+        if model is not None:
+            self._number(model)
+        self._modes = {name: self._mode(part) for name, part in modes.items()}
+        self._functions = [part for part in self._modes.values() if isinstance(part, Function)]
+        self._rule = rule
+        self._system = self._open_system()
         self._valid = valid
         self._undefined = undefined
         self._calling = calling
-        self._has_functions = any(isinstance(part, Function) for part in [*modes.values(), valid])
+        self._spent = 0
+        self._has_functions = bool(self._functions or self._tasks) or isinstance(valid, Function)
         if calling is not None and not self._has_functions:
             raise InputError(
                 "calling is for Python functions, and this problem has none; remove it"
             )
         # Built at once, so that wrong input is refused at once. No function is called for it.
-        arguments = self._arguments(
-            lambda part: part if isinstance(part, str) else (part.with_floats, True)
+        parts = [part for part in (*self._functions, valid) if isinstance(part, Function)]
+        forms: dict[Function, _Form] = {part: (part.with_floats, True) for part in parts}
+        arguments = self._arguments(forms, self._runners(Scope()) if self._tasks else ())
+        self.draft = Compiled(
+            _core.Problem(*arguments), "formula", 0, self._system.warnings, arguments
         )
-        self._plain = Compiled(_core.Problem(*arguments), "formula", 0, system.warnings, arguments)
 
-    def compile(self) -> Compiled:
-        """Return the native problem. Functions are traced anew, since they may read globals."""
+    @property
+    def has_runs(self) -> bool:
+        """Whether there is a model or a command."""
+        return bool(self._tasks)
+
+    @property
+    def awaits_modes(self) -> bool:
+        """Whether the limit state is one function, which has not been seen to return modes."""
+        return any(function.is_whole and not function.modes for function in self._functions)
+
+    def _number(self, program: Program) -> int:
+        """Return the number of a program's task. Those that share their runs have the same."""
+        task = program._task(self._names)
+        if both := [name for name, _ in task.outputs if name in self._names]:
+            raise InputError(f"{both[0]!r} is both an output and an input; rename one")
+        self._tasks.setdefault(task.identity, task)
+        return list(self._tasks).index(task.identity)
+
+    def _mode(self, part: str | Function | Program) -> str | Function | _Response:
+        if isinstance(part, Program):
+            return _Response(self._number(part), part._formula() or "")
+        return _Response(0, part) if self._has_model and isinstance(part, str) else part
+
+    def _open_system(self) -> System:
+        """Read the rule. If it needs more modes than there are, a function must return them."""
+        try:
+            return read_system(self._rule, list(self._modes))
+        except InputError:
+            self._functions[0].modes = ()
+            return System(self._rule, 1)
+
+    def with_modes(self, names: tuple[str, ...], evaluations: int) -> Compiler:
+        """Return the compiler for a limit state that was found, at some cost, to return modes."""
+        other, function = copy.copy(self), copy.copy(self._functions[0])
+        function.modes = names
+        other._modes, other._functions = {"g": function}, [function]
+        other._system, other._spent = read_system(self._rule, names), evaluations
+        return other
+
+    def compile(self, sparing: bool = False) -> Compiled:
+        """Return the native problem. Functions are traced anew, since they may read globals.
+
+        With `sparing` no mode is tried out, and those called with floats are run as models are.
+        """
         if not self._has_functions:
-            return self._plain
-        chosen: dict[Function, _Choice] = {}
+            return self.draft
+        try:
+            return self._compile(self._calling or ("scalar" if sparing else None), sparing)
+        except ModesFound as found:
+            return self.with_modes(found.names, found.evaluations).compile(sparing)
 
-        runs: dict[Function, Runs] = {}
-
-        def native(part: str | Function) -> _Expression:
-            if part in runs:
-                return runs[part], True
-            return part if isinstance(part, str) else chosen[part].expression
-
+    def _compile(self, calling: str | None, sparing: bool) -> Compiled:
+        chosen: dict[Function, Choice] = {}
         checked = self._calling in (None, "trace")
         points = self._check_points(0, 1) if checked else np.empty((0, 0))
-        if isinstance(self._valid, Function):
-            chosen[self._valid] = _Choice(self._valid, self._calling, points, self._evaluate)
-        if checked and self._valid is not None:
-            points = self._valid_points(points, native(self._valid))
-        modes = [part for part in self._modes.values() if isinstance(part, Function)]
-        for mode in modes:
-            calling = self._calling if mode.program is None else "scalar"
-            chosen[mode] = _Choice(mode, calling, points, self._evaluate)
-            if mode.program is not None:
-                runs[mode] = Runs(mode.program, mode.with_floats)
-        arguments = self._arguments(native)
+        valid = self._valid
+        if isinstance(valid, Function):
+            chosen[valid] = Choice(valid, self._calling, points, self._evaluate)
+        if checked and valid is not None and self._functions:
+            form = [valid] if isinstance(valid, str) else _form(valid, chosen[valid])
+            points = self._valid_points(points, form[0] if isinstance(form, list) else form)
+        for mode in self._functions:
+            chosen[mode] = Choice(mode, calling, points, self._evaluate)
+        forms = {part: _form(part, choice) for part, choice in chosen.items()}
+        scope = Scope()
+        runners = self._runners(scope)
+        if sparing and calling == "scalar":
+            # One evaluation is that of all modes at a point, so one of them counts for all.
+            for place, mode in enumerate(self._functions):
+                forms[mode] = mode.runner(scope, counted=not (place or runners)), True
+        arguments = self._arguments(forms, runners)
+        callings = [choice.calling for choice in chosen.values()]
         return Compiled(
             _core.Problem(*arguments),
-            max((choice.calling for choice in chosen.values()), key=CALLINGS.index),
-            # One evaluation is that of all modes at a point.
-            max((chosen[mode].evaluations for mode in modes), default=0),
+            "scalar" if runners else max(callings, key=CALLINGS.index),
+            self._spent + max((chosen[mode].evaluations for mode in self._functions), default=0),
             self._system.warnings
             + tuple(w for choice in chosen.values() for w in choice.warnings)
-            + self._doubts(list(runs.values())),
+            + self._doubts(),
             arguments,
-            tuple(runs.values()),
+            runners,
+            scope,
+            self._has_model,
         )
 
-    def _doubts(self, runs: Sequence[Runs]) -> tuple[str, ...]:
-        if not runs:
-            return ()
-        programs, names = [each.program for each in runs], [name for name, _ in self._variables]
-        alone = len(runs) == len(self._modes)
-        return tuple(doubts(programs, names, self._plain.native, alone=alone))
+    def _runners(self, scope: Scope) -> tuple[Runner, ...]:
+        return tuple(ModelRunner(task, self._names, scope, True) for task in self._tasks.values())
 
-    def _arguments(self, native: Callable[[str | Function], _Expression]) -> tuple[Any, ...]:
+    def _doubts(self) -> tuple[str, ...]:
+        formulas = [mode.formula for mode in self._modes.values() if isinstance(mode, _Response)]
+        every = formulas if len(formulas) == len(self._modes) else None
+        names = [name for name, _ in self._variables]
+        return tuple(doubts(list(self._tasks.values()), every, names, self.draft.native))
+
+    def _arguments(
+        self, forms: Mapping[Function, _Form], runners: Sequence[Runner]
+    ) -> tuple[Any, ...]:
+        models: list[_Model] = [(each, True, each.takes, each.task.outputs) for each in runners]
+
+        def expressions(part: str | Function | _Response) -> Sequence[_Expression]:
+            if not isinstance(part, Function):
+                return [part if isinstance(part, str) else (part.model, part.formula)]
+            if isinstance(form := forms[part], list):
+                return form
+            if not part.modes:
+                return [(*form, part.takes)]
+            # A mode's name need not suit a formula, and these are longer than any other name.
+            prefix = "m" * (1 + max(map(len, self._names)))
+            outputs = [f"{prefix}_{place}" for place in range(len(part.modes))]
+            models.append((*form, part.takes, [(name, None) for name in outputs]))
+            return [(len(models) - 1, name) for name in outputs]
+
+        modes = [
+            pair
+            for name, part in self._modes.items()
+            for pair in zip(getattr(part, "modes", None) or [name], expressions(part), strict=True)
+        ]
         return (
             self._variables,
             self._fixed,
-            [(name, native(part)) for name, part in self._modes.items()],
+            modes,
             self._system.native,
-            None if self._valid is None else native(self._valid),
+            None if self._valid is None else expressions(self._valid)[0],
             self._correlation,
             self._undefined,
+            models,
         )
 
     def _evaluate(self, expression: _Expression, points: Floats, condition: bool) -> Floats:
@@ -154,13 +257,13 @@ class Compiler:
 
     def _check_points(self, first_set: int, sets: int) -> Floats:
         """Return fixed, irregular points in pairs that lie on opposite sides of the centre."""
-        column = np.arange(first_set * len(_RADII), (first_set + sets) * len(_RADII))
+        column = np.arange(first_set * len(RADII), (first_set + sets) * len(RADII))
         row = np.arange(1, len(self._variables) + 1)[:, None]
         spread = 2 * (np.sqrt(row + 0.37) * (column // 2 + 1) * 97 % 1) - 1
-        size = np.tile(_RADII, sets) * (1 - 2 * (column % 2))
-        return self._plain.native.points(size * (np.copysign(0.6, spread) + 0.4 * spread))
+        size = np.tile(RADII, sets) * (1 - 2 * (column % 2))
+        return self.draft.native.points(size * (np.copysign(0.6, spread) + 0.4 * spread))
 
-    def _valid_points(self, points: Floats, valid: _Expression) -> Floats:
+    def _valid_points(self, points: Floats, valid: str | tuple[_Function, bool]) -> Floats:
         """Replace the check points that `valid` excludes, since the function may not bear them."""
 
         def holds(point: Floats) -> bool:
@@ -172,135 +275,13 @@ class Compiler:
                 return False
 
         candidates = np.hstack([points, self._check_points(1, _SPARE_SETS)]).T
-        slots = len(_RADII)
+        slots = len(RADII)
         found = (next(filter(holds, candidates[slot::slots]), None) for slot in range(slots))
         kept = [point for point in found if point is not None]
         return np.array(kept).reshape(len(kept), len(points)).T
 
 
-class _Choice:
-    """The fastest way of calling a function that gives the function's own answers.
-
-    Errors at check points are never raised: the analysis may have no need of those points.
-    """
-
-    def __init__(
-        self,
-        function: Function,
-        calling: str | None,
-        points: Floats,
-        evaluate: Callable[[_Expression, Floats, bool], Floats],
-    ) -> None:
-        self.evaluations = 0
-        self.warnings: list[str] = []
-        self._function = function
-        self._fixed = list(function.names.fixed().values())
-        self._points = points
-        self._takes_floats = True
-        self._singles: list[float | None] = []
-
-        self.expression: _Expression
-        if calling in (None, "trace"):
-            formula, reason = self._checked_formula(evaluate)
-            if formula is not None:
-                self.calling, self.expression = "trace", formula
-                return
-            if calling == "trace":
-                raise InputError(
-                    f"{function.role} can't be traced: {reason}. Leave calling out, or give "
-                    "'vector' or 'scalar'"
-                )
-        if calling == "vector" or (calling is None and self._arrays_agree()):
-            self.calling, self.expression = "vector", (function.with_arrays, False)
-        else:
-            self.calling, self.expression = "scalar", (function.with_floats, True)
-
-    def _checked_formula(
-        self, evaluate: Callable[[_Expression, Floats, bool], Floats]
-    ) -> tuple[str | None, str]:
-        if self._points.shape[1] <= _NEAR:
-            return None, "too few valid points were found to check it at"
-        self.evaluations += 1
-        formula, reason, inverts = trace(self._function)
-        self._takes_floats = not (inverts or self._function.inverts())
-        if formula is None:
-            return None, reason
-        try:
-            taped = evaluate(formula, self._points, self._function.condition)
-        except InputError as error:
-            return None, f"its formula was refused ({error})"
-        singles = self._one_by_one()
-        if None in singles:
-            return None, "it fails at a check point"
-        if not _agree(taped, np.array(singles), _TRACE_TOLERANCE):
-            return (
-                None,
-                "it gives other values than its trace, as a random or stateful function does",
-            )
-        return formula, ""
-
-    def _arrays_agree(self) -> bool:
-        # Arrays go first: a model that can't take them fails at once, and costs no real run.
-        if self._points.shape[1] <= _NEAR or (near := self._at_once(slice(_NEAR))) is None:
-            return False
-        singles = self._one_by_one()
-        usable = [index for index, value in enumerate(singles) if value is not None]
-        # A second length exposes code that works only when it equals some length of its own.
-        if len(usable) < _NEAR or (together := self._at_once([*usable, usable[0]])) is None:
-            return False
-        expected = np.array(singles, dtype=np.float64)[[*range(_NEAR), *usable, usable[0]]]
-        if _agree(np.concatenate([near, together]), expected, _VECTOR_TOLERANCE):
-            return True
-        doubt = (
-            f"{self._function.role} gives other values for many points at once than for one at a "
-            "time (it may be random, sum over its arguments, or use ~ or + on truth values)"
-        )
-        if not self._takes_floats:
-            raise InputError(
-                f"{doubt}, and it needs arrays; if that is meant, give calling='vector'"
-            )
-        self.warnings.append(
-            f"{doubt}, so it was called with floats; choose with calling='scalar' or 'vector'"
-        )
-        return False
-
-    def _at_once(self, columns: slice | list[int]) -> Floats | None:
-        values = self._function.try_arrays(self._points[:, columns], self._fixed)
-        self.evaluations += 1 if values is None else len(values)
-        return values
-
-    def _one_by_one(self) -> list[float | None]:
-        """Return the function's value at each check point alone, or None where it fails."""
-        if not self._singles:
-            self._singles = [self._alone(index) for index in range(self._points.shape[1])]
-        return self._singles
-
-    def _alone(self, index: int) -> float | None:
-        if self._takes_floats:
-            self.evaluations += 1
-            try:
-                with np.errstate(all="ignore"):
-                    return float(
-                        self._function.with_floats(self._points[:, [index]], self._fixed)[0]
-                    )
-            except Exception:
-                pass
-        # The function may need arrays, or meet what is an error for floats and NaN for NumPy.
-        values = self._at_once([index])
-        if values is None:
-            return None
-        if index == 0:
-            self._takes_floats = False
-        return float(values[0])
-
-
-def _agree(found: Floats, expected: Floats, tolerance: float) -> bool:
-    sizes = np.sort(np.abs(expected[np.isfinite(expected)]))
-    if not len(sizes):
-        return False
-    # A margin near zero is a difference of large terms, so a typical size sets the scale.
-    typical = sizes[(len(sizes) - 1) // 2]
-    with np.errstate(all="ignore"):
-        return np.allclose(
-            found, expected, rtol=tolerance, atol=tolerance * typical, equal_nan=True
-        )
+def _form(function: Function, choice: Choice) -> _Form:
+    if choice.calling == "vector":
+        return function.with_arrays, False
+    return choice.formulas or (function.with_floats, True)

@@ -14,7 +14,8 @@ import numpy as np
 
 from .._support.checks import Floats, is_number, shown, unknown
 from .._support.errors import FractileError, InputError
-from .programs import Program
+from .runner import Runner, Task
+from .scope import Outputs, Point, Scope
 
 
 class Names(NamedTuple):
@@ -33,21 +34,68 @@ class Names(NamedTuple):
         return [*self.variables, *self.parameters, *self.constants]
 
 
-class Function:
+class ModesFound(InputError):
+    """A limit state returned a mapping of modes where one margin was expected.
+
+    An analysis answers this by starting again, with the names and the evaluations that it cost.
+    """
+
+    MESSAGE = "the limit state returns a mapping of modes; for this use, leave calling out"
+
+    def __init__(self, names: tuple[str, ...], evaluations: int) -> None:
+        super().__init__(names, evaluations)
+        self.names, self.evaluations = names, evaluations
+
+    def __str__(self) -> str:
+        return self.MESSAGE
+
+
+class Arguments:
+    """A function whose arguments have been matched to a problem's names."""
+
+    def __init__(self, function: Callable[..., Any], role: str, names: Sequence[str]) -> None:
+        self._function = function
+        self._positional, self._keywords = _bind(function, role, names)
+        taken = {index for index, _ in self._positional} | {index for _, index in self._keywords}
+        self.takes = sorted(index for index in taken if index is not None)
+        self.inputs = tuple(names[index] for index in self.takes)
+
+    def call(self, values: Sequence[object] | Mapping[int, object]) -> Any:
+        """Call the function with what it asks for, out of one value for each of the names."""
+        keywords = {name: values[index] for name, index in self._keywords}
+        if not self._positional:
+            return self._function(**keywords)
+        positional = [
+            default if index is None else values[index] for index, default in self._positional
+        ]
+        return self._function(*positional, **keywords)
+
+    def call_at(self, point: Point) -> Any:
+        """Call the function with the values of its inputs."""
+        return self.call({i: point[name] for i, name in zip(self.takes, self.inputs, strict=True)})
+
+
+class Function(Arguments):
     """A limit state or a condition written in Python.
 
-    Points come as an array with a row for each variable and a column for each point.
+    Points come as an array with a row for each variable and a column for each point. The values of
+    several modes go back in one flat array, a mode after the other.
+
+    Attributes:
+        is_whole: It is the whole limit state, and so may return a mapping of modes.
+        modes: Their names; empty if there must be some, and None as long as none were seen.
     """
+
+    is_whole = False
+    modes: tuple[str, ...] | None = None
 
     def __init__(
         self, function: Callable[..., Any], role: str, names: Names, *, condition: bool
     ) -> None:
+        super().__init__(function, role, names.every())
         self.role = role
         self.names = names
         self.condition = condition
-        self._function = function
-        self.program = function if isinstance(function, Program) else None
-        self._positional, self._keywords = _bind(function, role, names.every())
 
     def inverts(self) -> bool:
         """Tell whether the function's own code holds a ``~``."""
@@ -58,15 +106,20 @@ class Function:
         # Each instruction is an operation's byte followed by its argument's.
         return code is not None and dis.opmap["UNARY_INVERT"] in code.co_code[::2]
 
-    def call(self, values: Sequence[object]) -> Any:
-        """Call the function with what it asks for, out of one value for each of the names."""
-        keywords = {name: values[index] for name, index in self._keywords}
-        if not self._positional:
-            return self._function(**keywords)
-        positional = [
-            default if index is None else values[index] for index, default in self._positional
-        ]
-        return self._function(*positional, **keywords)
+    def parts(self, returned: Any, evaluations: int, where: str) -> list[Any]:
+        """Return what the function returned for each mode."""
+        if self.is_whole and isinstance(returned, Mapping):
+            if not self.modes:
+                raise ModesFound(_mode_names(returned), evaluations)
+            if returned.keys() == set(self.modes):
+                return [returned[name] for name in self.modes]
+        if self.modes is None:
+            return [returned]
+        wanted = f"always {shown(list(self.modes))}" if self.modes else "which system needs"
+        raise InputError(
+            f"{self.role} returned {shown(returned)} {where}; it must return a mapping of modes, "
+            f"{wanted}"
+        )
 
     def with_floats(self, points: Floats, fixed: list[float]) -> Floats:
         """Evaluate the points one call at a time."""
@@ -75,28 +128,55 @@ class Function:
             try:
                 value = self.call(point + fixed)
             except Exception as error:
-                _add_note(error, f"{self.role} raised this at {self._describe(point)}")
+                add_note(error, f"{self.role} raised this at {self._describe(point)}")
                 raise
-            if self.condition or not isinstance(value, float):
+            if self.modes is not None or isinstance(value, Mapping):
+                parts = self.parts(value, 1, f"at {self._describe(point)}")
+                value = [x if isinstance(x, float) else self._number(x, point) for x in parts]
+            elif self.condition or not isinstance(value, float):
                 value = self._number(value, point)
             values.append(value)
-        return np.array(values, dtype=np.float64)
+        return np.array(values, dtype=np.float64).T.ravel()
+
+    def runner(self, scope: Scope, counted: bool) -> Runner:
+        """Return the function as a slow one, whose runs are remembered."""
+        outputs: list[tuple[str, int | None]] = [(name, None) for name in self.modes or [""]]
+        task = Task(_Same(self._function), self.inputs, outputs, self._attempt)
+        return _FunctionRunner(self, task, scope, counted)
+
+    def _attempt(self, point: Point) -> tuple[Outputs, BaseException | None]:
+        """Return the margins by mode, where a lone margin has no name."""
+        try:
+            returned = self.call_at(point)
+        except Exception as error:
+            add_note(error, f"{self.role} raised this at {described(point)}")
+            return {}, error
+        is_split = self.is_whole and isinstance(returned, Mapping)
+        margins = {x: returned[x] for x in _mode_names(returned)} if is_split else {"": returned}
+        where = f"at {described(point)}"
+        return {name: float(self._numbers(x, 1, where)[0]) for name, x in margins.items()}, None
 
     def with_arrays(self, points: Floats, fixed: list[float]) -> Floats:
         """Evaluate the points in one call."""
         try:
             returned = self._call_with_arrays(points, fixed)
         except Exception as error:
-            _add_note(error, self._locate(type(error), points, fixed))
+            add_note(error, self._locate(type(error), points, fixed))
             raise
-        return self._numbers(returned, points.shape[1], "for arrays")
+        return self._margins(returned, points.shape[1], "for arrays")
 
     def try_arrays(self, points: Floats, fixed: list[float]) -> Floats | None:
         """Evaluate the points in one call, or return None if that fails in any way."""
         try:
-            return self._numbers(self._call_with_arrays(points, fixed), points.shape[1], "")
+            return self._margins(self._call_with_arrays(points, fixed), points.shape[1], "")
+        except ModesFound:
+            raise
         except Exception:
             return None
+
+    def _margins(self, returned: Any, count: int, where: str) -> Floats:
+        parts = [self._numbers(part, count, where) for part in self.parts(returned, count, where)]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def _call_with_arrays(self, points: Floats, fixed: list[float]) -> Any:
         # The copy lets the function change its arguments in place.
@@ -125,9 +205,7 @@ class Function:
         return f"{self.role}, called with arrays, raised this at {point}"
 
     def _describe(self, point: Sequence[float]) -> str:
-        return ", ".join(
-            f"{name}={value!r}" for name, value in zip(self.names.variables, point, strict=True)
-        )
+        return described(dict(zip(self.names.variables, point, strict=True)))
 
     def _number(self, returned: object, point: Sequence[float]) -> float:
         if isinstance(returned, (bool, np.bool_)) if self.condition else type(returned) is int:
@@ -152,7 +230,7 @@ class Function:
         if values.size != count or max(values.shape, default=1) != count:
             raise InputError(
                 f"{self.role} returned shape {values.shape} {where}; it must return one number for "
-                f"each point, here {count}. Give several modes as a mapping of functions, and use "
+                f"each point, here {count}. Give several modes as a mapping, and use "
                 "calling='scalar' for a function that takes one point at a time"
             )
         numbers: Floats = values.astype(np.float64).reshape(count)
@@ -164,6 +242,42 @@ class Function:
                 f"{self.role} returned {shown(returned)} {where}; it must return True or False"
             )
         return numbers
+
+
+class _FunctionRunner(Runner):
+    def __init__(self, function: Function, task: Task, scope: Scope, counted: bool) -> None:
+        super().__init__(task, function.names.every(), scope, counted)
+        self._function = function
+
+    def row(self, outputs: Outputs) -> list[float]:
+        return self._function.parts(outputs.get("", outputs), 0, "in a run")
+
+
+class _Same:
+    """Equal for the very same function, which need not be hashable."""
+
+    def __init__(self, function: object) -> None:
+        self._function = function
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other._function is self._function
+
+    def __hash__(self) -> int:
+        return id(self._function)
+
+
+def described(point: Mapping[str, float]) -> str:
+    """Return a point for a message, with all its digits."""
+    return ", ".join(f"{name}={value!r}" for name, value in point.items())
+
+
+def _mode_names(returned: Mapping[Any, Any]) -> tuple[str, ...]:
+    if not (returned and all(isinstance(name, str) and name for name in returned)):
+        raise InputError(
+            f"the limit state returned a mapping with the keys {shown(list(returned))}; it must "
+            "hold at least one mode, and name each with text"
+        )
+    return tuple(returned)
 
 
 _MARGIN = "the safety margin, a number that is zero or negative at failure"
@@ -219,7 +333,8 @@ def _bind(
     return positional, keywords
 
 
-def _add_note(error: BaseException, note: str) -> None:
+def add_note(error: BaseException, note: str) -> None:
+    """Add a line to what an exception prints."""
     if sys.version_info >= (3, 11):
         error.add_note(note)
     else:

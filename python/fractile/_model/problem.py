@@ -12,12 +12,13 @@ from .._distributions.base import Distribution
 from .._distributions.conversion import as_distribution
 from .._support.checks import choice, finite, is_number, shown
 from .._support.errors import InputError
-from .compiler import CALLINGS, Compiled, Compiler
+from .compiler import Compiled, Compiler
 from .dependence import read_correlation
 from .design_table import read_design
 from .functions import Function, Names
-from .programs import Program, read_commands
-from .system import CutSets, read_system
+from .programs import Program, read_commands, read_model
+from .system import CutSets, read_open_system, read_system
+from .trial import CALLINGS
 
 _Expression = str | Callable[..., Any]
 
@@ -35,7 +36,9 @@ class Problem:
     Args:
         limit_state: A formula, a function whose arguments are named after variables and
             parameters, an `external.Command`, or a mapping from the names of modes to these.
+            A function may also return a mapping from the names of modes to their margins.
         variables: Distributions by name. A plain number is a constant.
+        model: A `Model` or an `external.Command`, whose outputs the modes' formulas may use.
         parameters: Numbers by name, for use in the limit state and in distributions' arguments.
         correlation: Pearson correlations of the variables themselves (Nataf model), as
             ``{("a", "b"): 0.3}``, ``[["a", "b", 0.3]]`` or a matrix.
@@ -50,9 +53,10 @@ class Problem:
     """
 
     __module__ = "fractile"
-    __slots__ = ("__weakref__", "_compile", "_definition", "_design", "_source")
+    __slots__ = ("__weakref__", "_compile", "_compiler", "_definition", "_design", "_source")
 
     _definition: dict[str, Any]
+    _compiler: Compiler
     _compile: Callable[[], Compiled]
     # A file's [design] table. No analysis uses it, and it stays with copies of the problem.
     _design: dict[str, Any]
@@ -64,6 +68,7 @@ class Problem:
         limit_state: _Expression | Mapping[str, _Expression],
         variables: Mapping[str, object],
         *,
+        model: Program | None = None,
         parameters: Mapping[str, float] | None = None,
         correlation: object = None,
         system: object = None,
@@ -92,7 +97,17 @@ class Problem:
         if isinstance(limit_state, Mapping):
             limit_state = _by_name(limit_state, "limit_state")
         modes = _modes(limit_state, names)
-        rule = read_system(system, list(modes))
+        whole = modes.get("g")
+        if isinstance(whole, Function) and not isinstance(limit_state, dict):
+            whole.is_whole = True
+            rule = read_open_system(system)
+        else:
+            rule = read_system(system, list(modes)).rule
+        if not (model is None or isinstance(model, Program)):
+            raise InputError(
+                "model must be a fractile.Model, as in Model(function, outputs=['w']), or an "
+                f"external.Command, not {shown(model)}"
+            )
         pairs = read_correlation(correlation, list(quantities), names.variables)
         if undefined is not None:
             choice(undefined, "value of undefined", ("fail", "safe", "discard"))
@@ -105,7 +120,8 @@ class Problem:
             names=names,
             specs=[value._spec() for value in random.values()],
             modes=modes,
-            system=rule,
+            model=model,
+            rule=rule,
             valid=None if valid is None else _expression(valid, "valid", names, condition=True),
             correlation=pairs,
             undefined=undefined,
@@ -114,17 +130,27 @@ class Problem:
         definition = {
             "limit_state": limit_state,
             "variables": quantities,
+            "model": model,
             "parameters": values,
             "correlation": pairs,
-            "system": rule.rule,
+            "system": rule,
             "valid": valid,
             "undefined": undefined,
             "calling": calling,
             "name": name,
         }
         object.__setattr__(self, "_definition", definition)
+        self._compiled_by(compiler)._carrying({})
+
+    def _compiled_by(self, compiler: Compiler) -> Problem:
+        object.__setattr__(self, "_compiler", compiler)
         object.__setattr__(self, "_compile", compiler.compile)
-        self._carrying({})
+        return self
+
+    def _with_modes(self, names: tuple[str, ...], evaluations: int) -> Problem:
+        """Return a copy that knows the modes which its function returns."""
+        compiler = self._compiler.with_modes(names, evaluations)
+        return type(self)(**self._definition)._compiled_by(compiler)
 
     @property
     def limit_state(self) -> _Expression | Mapping[str, _Expression]:
@@ -136,6 +162,12 @@ class Problem:
     def variables(self) -> Mapping[str, Distribution | float]:
         """The distributions and constants by name."""
         return MappingProxyType(self._definition["variables"])
+
+    @property
+    def model(self) -> Program | None:
+        """The `Model` or `external.Command` whose outputs the modes use."""
+        model: Program | None = self._definition["model"]
+        return model
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -226,13 +258,15 @@ class Problem:
                 f"format {FORMAT}; upgrade fractile"
             )
         for key in given:
-            choice(key, "key", (*_REQUIRED, *_OPTIONAL, "design"))
+            choice(key, "key", (*_REQUIRED, *_OPTIONAL, "model", "design"))
         _refuse_misplaced_keys(given)
         for key in _REQUIRED:
             if key not in given:
                 raise InputError(f"the problem lacks the key {key!r}")
         design = given.pop("design", {})
         given["limit_state"] = read_commands(given["limit_state"], allow_commands, folder)
+        if given.get("model") is not None:
+            given["model"] = read_model(given["model"], allow_commands, folder)
         problem = cls(**given)
         modes = problem.limit_state if isinstance(problem.limit_state, Mapping) else {}
         return problem._carrying(read_design(design, problem._fixed(), modes))
@@ -251,6 +285,7 @@ class Problem:
             "format": FORMAT,
             **self._definition,
             "limit_state": _file_form(limit_state),
+            "model": _file_form(self.model),
             "variables": {
                 key: value if isinstance(value, float) else value.to_dict()
                 for key, value in self.variables.items()
@@ -317,12 +352,23 @@ def _variable(name: str, value: object) -> Distribution | float:
         raise InputError(f"variable {name!r}: {error}") from None
 
 
-def _modes(limit_state: object, names: Names) -> dict[str, str | Function]:
+def _modes(limit_state: object, names: Names) -> dict[str, str | Function | Program]:
     if not isinstance(limit_state, dict):
-        return {"g": _expression(limit_state, "the limit state", names)}
+        return {"g": _mode(limit_state, "the limit state", names)}
     if not limit_state:
         raise InputError("limit_state must hold at least one mode")
-    return {key: _expression(value, f"mode {key!r}", names) for key, value in limit_state.items()}
+    return {key: _mode(value, f"mode {key!r}", names) for key, value in limit_state.items()}
+
+
+def _mode(given: object, role: str, names: Names) -> str | Function | Program:
+    if not isinstance(given, Program):
+        return _expression(given, role, names)
+    if given._formula() is None:
+        raise InputError(
+            f"{role} has outputs but no margin; give it as model=, and a formula of its outputs as "
+            "the limit state"
+        )
+    return given
 
 
 def _expression(
@@ -331,9 +377,7 @@ def _expression(
     if isinstance(given, str):
         return given
     if isinstance(given, Program):
-        if condition:
-            raise InputError(f"{role} must be a formula or a function; a command gives a margin")
-        given._check(names.every())
+        raise InputError(f"{role} must be a formula or a function, not a model or a command")
     if callable(given):
         return Function(given, role, names, condition=condition)
     several = isinstance(given, (list, tuple)) and not condition
@@ -343,7 +387,7 @@ def _expression(
 
 def _refuse_misplaced_keys(given: Mapping[str, Any]) -> None:
     """Catch a top-level key below a TOML table's heading, which makes it part of that table."""
-    for table in ("limit_state", "variables", "parameters"):
+    for table in ("limit_state", "variables", "parameters", "model"):
         entries = given.get(table)
         if not isinstance(entries, Mapping):
             continue

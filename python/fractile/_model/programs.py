@@ -1,17 +1,22 @@
-"""What a problem needs to know of an outside program, without loading `fractile.external`."""
+"""What a problem needs to know of a slow model, without loading `fractile.external`."""
 
 from __future__ import annotations
 
 import abc
-from collections.abc import Callable, Mapping, Sequence
+import unicodedata
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import _core
-from .._support.checks import Floats, shown
+from .._support.checks import is_number, shown
 from .._support.errors import InputError
+from .runner import ModelRunner, Task
+from .scope import Point, Scope, inside
 
+# The longest array among outputs. Each entry is a node of the formulas' graph.
+MOST_ENTRIES = 100_000
 # The step in standard space over which the native module differences a noisy function.
 _STEP = 0.01
 
@@ -19,74 +24,88 @@ _builders: list[Callable[[Mapping[str, Any], str], Program]] = []
 
 
 class Program(abc.ABC):
-    """A limit state that takes one point at a time, prints few digits, and is never tried out."""
+    """A `Model` or a `Command`: it takes one point at a time, and is never tried out."""
 
     @abc.abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """Return its form in a problem file."""
 
     @abc.abstractmethod
-    def _check(self, names: Sequence[str]) -> None:
-        """Refuse a problem whose names don't fit."""
+    def _task(self, names: Sequence[str]) -> Task:
+        """Return how to run it, or refuse a problem whose names don't fit."""
 
-    @abc.abstractmethod
-    def _uses(self, name: str) -> bool:
-        """Tell whether a variable can affect the margin."""
+    def _formula(self) -> str | None:
+        """Return the margin with which it can stand as a mode."""
+        return None
 
-    @abc.abstractmethod
-    def _rounding(self, name: str, value: float) -> float:
-        """Return how far a value is off once it is written for the program."""
+    def _runner_at(self, point: Point, on_error: str) -> ModelRunner:
+        """Return a runner for one point, outside any analysis."""
+        task = self._task(list(point))._replace(on_error=on_error)
+        with inside(None):
+            return ModelRunner(task, list(point), Scope(), counted=False)
 
-    @abc.abstractmethod
-    def _seed(self) -> int | None:
-        """Return the seed with which an interrupted analysis meets its own points again."""
-
-    @abc.abstractmethod
-    def _crash_note(self) -> str:
-        """Say what becomes of runs whose margin is minus infinity."""
+    def _outputs_at(self, point: Point) -> dict[str, Any]:
+        runner = self._runner_at(point, "raise")
+        outputs = runner.outputs_at([[point[name] for name in runner.task.inputs]])[0] or {}
+        return {name: np.array(x) if isinstance(x, list) else x for name, x in outputs.items()}
 
 
-class Runs:
-    """A program's evaluations in one analysis.
+def check_output_names(names: Sequence[object]) -> None:
+    """Refuse names that a formula can't use."""
+    for place, name in enumerate(names):
+        if not (isinstance(name, str) and name.isidentifier()):
+            raise InputError(f"an output needs a name that a formula can use, not {shown(name)}")
+        if name in names[:place]:
+            raise InputError(f"the output {name!r} is named twice")
 
-    Crashes are counted by their value, so it doesn't matter in which process they happen.
-    """
 
-    noisy = True
-
-    def __init__(self, program: Program, evaluate: Callable[[Floats, list[float]], Floats]) -> None:
-        self.program = program
-        self.evaluate = evaluate
-        self.crashes = 0
-
-    def __call__(self, points: Floats, fixed: list[float]) -> Floats:
-        margins = self.evaluate(points, fixed)
-        self.crashes += int(np.isneginf(margins).sum())
-        return margins
-
-    def warnings(self) -> list[str]:
-        """Tell of the crashes so far."""
-        note = f"{self.crashes} of the evaluations crashed. {self.program._crash_note()}"
-        return [note] if self.crashes else []
+def output_value(given: object, name: str, size: int | None, declaration: str) -> Any:
+    """Return an output as a float or a list of floats. A declaration has %d for a size."""
+    try:
+        values = np.asarray(given)
+        if values.dtype == object and all(map(is_number, values.flat)):
+            values = values.astype(np.float64)
+    except (ValueError, TypeError, OverflowError):
+        values = np.asarray(None)
+    if values.dtype.kind not in "fiu":
+        raise InputError(f"the output {name!r} must hold real numbers, not {shown(given)}")
+    if values.size != (size or 1):
+        raise InputError(
+            f"the output {name!r} has {values.size} numbers, not {size or 1}; if that is meant, "
+            f"declare it with {declaration % values.size}"
+        )
+    numbers = values.astype(np.float64).ravel()
+    if type(given) is not np.ndarray and isinstance(given, np.ndarray):
+        # What lies under a mask is not a value.
+        numbers[np.ma.getmaskarray(given).ravel()] = np.nan
+    return float(numbers[0]) if size is None else numbers.tolist()
 
 
 def doubts(
-    programs: Sequence[Program], names: Sequence[str], native: _core.Problem, *, alone: bool
+    tasks: Sequence[Task],
+    formulas: Collection[str] | None,
+    names: Sequence[str],
+    native: _core.Problem,
 ) -> list[str]:
-    """Warn of variables that reach the programs badly, or not at all if they are `alone`."""
+    """Warn of variables that reach commands badly, or neither them nor all the modes' formulas."""
+    if all(task.rounding is None for task in tasks):
+        return []
+    used = {name for task in tasks for name in task.inputs}
+    read = {name for text in formulas or () for name in _core.formula_names(text)}
     u = np.tile([-1.37, -0.61, 0.23, 0.89, 1.53], (len(names), 1))
     values = native.points(u)
     steps = np.abs(native.points(u + _STEP) - values)
     found = []
     for name, row, lengths in zip(names, values.tolist(), steps.tolist(), strict=True):
-        if alone and not any(program._uses(name) for program in programs):
+        if formulas and name not in used and unicodedata.normalize("NFKC", name) not in read:
             found.append(
                 f"The variable {name!r} is in no placeholder and no margin, so it has no effect. "
                 f"A placeholder is written {{{{{name}}}}}."
             )
         elif any(
-            0 < 0.02 * length < program._rounding(name, value)
-            for program in programs
+            0 < 0.02 * length < task.rounding(name, value)
+            for task in tasks
+            if task.rounding is not None
             for value, length in zip(row, lengths, strict=True)
         ):
             found.append(
@@ -107,6 +126,14 @@ def is_command(table: Mapping[str, Any]) -> bool:
     return isinstance(command, (list, tuple)) or (
         isinstance(command, str) and isinstance(table.get("outputs"), Mapping)
     )
+
+
+def read_model(table: object, allowed: object, base: str) -> Program:
+    """Return the command of a file's model table, if the caller allows that."""
+    if not (isinstance(table, Mapping) and "command" in table):
+        raise InputError(f"model must be a table with 'command' and 'outputs', not {shown(table)}")
+    built: Program = read_commands({"model": table}, allowed, base)["model"]
+    return built
 
 
 def read_commands(limit_state: Any, allowed: object, base: str) -> Any:

@@ -11,6 +11,9 @@ from .._support.errors import InputError, suggestion
 
 CutSets = tuple[tuple[str, ...], ...]
 
+# How many modes a function may be taken to return, until it has done so.
+_MOST_OPEN_MODES = 10_000
+
 
 class System(NamedTuple):
     """A system rule as users read it and as the native module takes it."""
@@ -29,8 +32,8 @@ def read_system(given: object, modes: Sequence[str]) -> System:
         word = given.strip().lower()
         if word in ("series", "parallel"):
             return System(word, 1 if word == "series" else count)
-        if match := re.fullmatch(r"(\d{1,9})[-_ ]out[-_ ]of[-_ ](\d{1,9})", word):
-            if int(match[2]) != count:
+        if match := re.fullmatch(r"(\d{1,9})[-_ ]out[-_ ]of[-_ ](\d{1,9}|n)", word):
+            if match[2] != "n" and int(match[2]) != count:
                 raise InputError(f"system is {given!r}, but the number of modes is {count}")
             return _at_least(int(match[1]), count)
     elif is_number(given):
@@ -44,6 +47,17 @@ def read_system(given: object, modes: Sequence[str]) -> System:
         "system must be 'series', 'parallel', {'fail': k} (it fails when k modes do) or a list "
         f"of cut sets, not {shown(given)}{hint}"
     )
+
+
+def read_open_system(given: object) -> str | CutSets:
+    """Check a rule as far as can be done before the names of the modes are known."""
+    if isinstance(given, (list, tuple)):
+        cuts = [cut for cut in given if isinstance(cut, (list, tuple, set, frozenset))]
+        names = {name: None for cut in cuts for name in cut if isinstance(name, str)}
+        return read_system(given, list(names)).rule
+    stated = re.search(r"of[-_ ](\d{1,4})\s*$", given.lower()) if isinstance(given, str) else None
+    rule = read_system(given, [""] * (int(stated[1]) if stated else _MOST_OPEN_MODES)).rule
+    return rule if stated else str(rule).replace(f"-of-{_MOST_OPEN_MODES}", "-of-n")
 
 
 def _at_least(given: object, count: int) -> System:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from .._support.checks import is_number
-from .functions import Function
+from .functions import Function, ModesFound
 
 MAX_OPERATIONS = 20_000
 
@@ -76,9 +76,9 @@ class _Refusal(BaseException):
 
 
 class Trace(NamedTuple):
-    """The outcome of tracing: a formula, or the reason why there is none."""
+    """The outcome of tracing: a formula for each mode, or the reason why there are none."""
 
-    formula: str | None
+    formulas: list[str]
     reason: str
     # `~` negates a NumPy truth value but not a Python one, so floats can't check such a function.
     inverts: bool
@@ -255,20 +255,22 @@ def trace(function: Function) -> Trace:
     names = function.names
     tape = _Tape(names.every())
     values = [_Value(tape, name) for name in (*names.variables, *names.parameters)]
-    formula = None
+    formulas = []
     try:
         with np.errstate(all="ignore"):
             returned = function.call([*values, *names.constants.values()])
-        if type(returned) is np.ndarray and returned.size == 1:
-            returned = returned.item()
-        text, truth = tape.operand(returned)
-        if truth != function.condition:
-            tape.refuse(f"it returns {'a truth value' if truth else 'a number'}")
-        formula = "\n".join([*tape.lines, text])
+        for part in function.parts(returned, 0, ""):
+            is_boxed = type(part) is np.ndarray and part.size == 1
+            text, truth = tape.operand(part.item() if is_boxed else part)
+            if truth != function.condition:
+                tape.refuse(f"it returns {'a truth value' if truth else 'a number'}")
+            formulas.append("\n".join([*tape.lines, text]))
+    except ModesFound:
+        raise
     except _Refusal:
         pass
     except Exception as error:
         tape.refusal = tape.refusal or f"it raised {type(error).__name__} on tracing values"
     finally:
         tape.open = False
-    return Trace(None if tape.refusal else formula, tape.refusal or "", tape.inverts)
+    return Trace([] if tape.refusal else formulas, tape.refusal or "", tape.inverts)

@@ -12,15 +12,14 @@ import numpy as np
 from .. import _core
 from .._model.compiler import Compiled
 from .._model.problem import Problem
-from .._model.programs import Runs
+from .._model.runner import Runner
 from .._support.checks import Floats
 from .._support.progress import Report
 from .executors import Dispatcher, Executor
+from .runs import ExecutorWorkers
 
 if TYPE_CHECKING:
-    from .._core import _Expression, _Run
-
-    _Modes = list[tuple[str, _Expression]]
+    from .._core import _Run
 
 _Margins = Callable[[Floats, list[float]], Floats]
 
@@ -33,29 +32,21 @@ _FEWEST_BATCHED_SAMPLES = 100_000
 
 
 def with_spread_blocks(compiled: Compiled, executor: Executor) -> Compiled:
-    """Return the problem with each block of points for a Python mode split over the workers."""
-    variables, fixed, modes, *rest = compiled.arguments
-    if all(isinstance(mode, str) for _, mode in modes):
+    """Return the problem with its runs, and each block of points for a function, on the workers."""
+    if compiled.scope is None or not compiled.callbacks:
         return compiled
-    spread = [(name, _spread(mode, executor)) for name, mode in modes]
-    return compiled._replace(
-        native=_core.Problem(variables, fixed, spread, *rest), runs=_runs(spread)
-    )
+    compiled.scope.workers = ExecutorWorkers(executor)
+    variables, fixed, modes, *rest, models = compiled.arguments
+    modes = [(name, _spread(mode, executor)) for name, mode in modes]
+    models = [_spread(model, executor) for model in models]
+    return compiled._replace(native=_core.Problem(variables, fixed, modes, *rest, models))
 
 
-def _runs(modes: _Modes) -> tuple[Runs, ...]:
-    return tuple(mode[0] for _, mode in modes if isinstance(mode[0], Runs))
-
-
-def _spread(mode: _Expression, executor: Executor) -> _Expression:
-    if isinstance(mode, str):
-        return mode
-    function, is_scalar = mode
-    if isinstance(function, Runs):
-        # Crashes are counted here, where the result is made.
-        spread = _in_parts(function.evaluate, is_scalar, executor)
-        return Runs(function.program, spread), is_scalar
-    return _in_parts(function, is_scalar, executor), is_scalar
+def _spread(part: Any, executor: Executor) -> Any:
+    """Return a mode or a model, with its function on the executor unless that is a runner."""
+    if not callable(part[0]) or isinstance(part[0], Runner):
+        return part
+    return _in_parts(part[0], part[1], executor), *part[1:]
 
 
 def _in_parts(function: _Margins, is_scalar: bool, executor: Executor) -> _Margins:
@@ -69,13 +60,14 @@ def _in_parts(function: _Margins, is_scalar: bool, executor: Executor) -> _Margi
             _MOST_POINTS if is_scalar else None,
         )
         with closing(parts):
-            return np.concatenate(list(parts))
+            return np.hstack(list(parts)).ravel()
 
     return evaluate
 
 
 def _evaluate(function: _Margins, points: Floats, fixed: list[float]) -> tuple[Floats, None]:
-    return function(points, fixed), None
+    # A row for each mode.
+    return function(points, fixed).reshape(-1, points.shape[1]), None
 
 
 class _Portable:
@@ -91,31 +83,20 @@ class _Portable:
 
     @cached_property
     def _native(self) -> _core.Problem:
-        return self._build(self._modes)
-
-    def _build(self, modes: _Modes) -> _core.Problem:
         variables = [(name, law._spec()) for name, law in self._variables]
-        return _core.Problem(variables, self._fixed, modes, *self._rest)
+        return _core.Problem(variables, self._fixed, self._modes, *self._rest)
 
     def tally(self, run: _Run, first: int, end: int) -> tuple[bytes, BaseException | None]:
         return _core.write_tallies(self._native, run, first, end, self._threads)
 
     def sweep(self, options: dict[str, Any], values: Floats) -> tuple[dict[str, Any], None]:
-        modes = [(name, _counting_anew(mode)) for name, mode in self._modes]
-        native = self._build(modes) if _runs(modes) else self._native
-        answer = _core.sweep(native, values=values, threads=self._threads, **options)
-        return {**answer, "crashes": [runs.crashes for runs in _runs(modes)]}, None
-
-
-def _counting_anew(mode: _Expression) -> _Expression:
-    """Give an outside program a count of crashes that no other task shares."""
-    runs = mode[0]
-    return (Runs(runs.program, runs.evaluate), True) if isinstance(runs, Runs) else mode
+        return _core.sweep(self._native, values=values, threads=self._threads, **options), None
 
 
 def suits_batches(compiled: Compiled, samples: int | None) -> bool:
     """Tell whether plain Monte Carlo is better shared out in batches than in split blocks."""
-    scalar = [mode[1] for _, mode in compiled.arguments[2] if not isinstance(mode, str)]
+    parts = [*(mode for _, mode in compiled.arguments[2]), *compiled.arguments[-1]]
+    scalar = [part[1] for part in parts if callable(part[0])]
     is_short = samples is not None and samples < _FEWEST_BATCHED_SAMPLES
     return not scalar or not (any(scalar) or is_short)
 
@@ -174,8 +155,6 @@ def sweep_in_chunks(
             for (whole, key), (part, _) in zip(_columns(answer), _columns(chunk), strict=True):
                 whole[key][cases] = part[key]
             answer["evaluations"] += chunk["evaluations"]
-            for runs, crashes in zip(compiled.runs, chunk["crashes"], strict=True):
-                runs.crashes += crashes
             done = cases.stop
             if report is not None:
                 report(done, count)

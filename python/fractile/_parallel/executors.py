@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import os
+import queue
 import sys
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Protocol
@@ -45,6 +46,15 @@ def require_executor(executor: object) -> None:
         )
     if _is_a(executor, "distributed", "Client") and getattr(executor, "asynchronous", False):
         raise InputError("the Dask client is asynchronous; give one with asynchronous=False")
+
+
+def count_workers(executor: Any) -> int:
+    """Return how many tasks can run at once."""
+    if _is_a(executor, "distributed", "Client"):
+        count = sum(executor.nthreads().values())
+    else:
+        count = getattr(executor, "_max_workers", None)
+    return count if isinstance(count, int) and count > 0 else _ASSUMED_WORKERS
 
 
 def _is_a(executor: object, module: str, name: str) -> bool:
@@ -107,6 +117,47 @@ class Dispatcher:
                 with suppress(Exception):
                     future.cancel()
 
+    def each(
+        self, tasks: Sequence[tuple[Any, ...]], goes_on: Callable[[], bool]
+    ) -> Generator[tuple[int, Any, BaseException | None], None, None]:
+        """Yield each task's place, value and error as it finishes. Closing this cancels the rest.
+
+        Once `goes_on` is false no task is started, and those under way are still awaited. One more
+        than the workers can take is in flight, so that none waits and few are left to await.
+        """
+        pending: dict[int, Any] = {}
+        finished: queue.SimpleQueue[int] = queue.SimpleQueue()
+
+        def submit(place: int, with_job: bool) -> None:
+            future = pending[place] = self._submit(tasks[place], with_job)
+            if hasattr(future, "add_done_callback"):
+                future.add_done_callback(lambda _: finished.put(place))
+            else:
+                finished.put(place)
+
+        first = 0
+        try:
+            while pending or (first < len(tasks) and goes_on()):
+                with _blaming_the_executor():
+                    workers = self._count_workers()
+                    while first < len(tasks) and len(pending) <= workers and goes_on():
+                        submit(first, self._submitted < _LEAD * workers)
+                        first += 1
+                    place = _next_of(finished)
+                    outcome = pending.pop(place).result()
+                    if outcome is None:
+                        # The worker lacks the job.
+                        submit(place, True)
+                        continue
+                    if not isinstance(outcome, Outcome):
+                        raise TypeError(f"a future gave {shown(outcome)}, not its task's result")
+                error = outcome.error
+                yield place, outcome.value, error.restored() if isinstance(error, Raised) else error
+        finally:
+            for future in reversed(pending.values()):
+                with suppress(Exception):
+                    future.cancel()
+
     def _await_first(self, pending: deque[tuple[Any, tuple[Any, ...], int]]) -> Outcome:
         while not isinstance(outcome := pending[0][0].result(), Outcome):
             if outcome is not None:
@@ -131,13 +182,16 @@ class Dispatcher:
     def _count_workers(self) -> int:
         """Return how many tasks can run at once. A cluster may grow or shrink during a run."""
         if time.monotonic() > self._counted + _RECOUNT_SECONDS:
-            if self._is_dask:
-                count = sum(self._executor.nthreads().values())
-            else:
-                count = getattr(self._executor, "_max_workers", None)
-            self._workers = count if isinstance(count, int) and count > 0 else _ASSUMED_WORKERS
+            self._workers = count_workers(self._executor)
             self._counted = time.monotonic()
         return self._workers
+
+
+def _next_of(finished: queue.SimpleQueue[int]) -> int:
+    # On Windows, Ctrl-C can't end a wait that has no time limit.
+    while True:
+        with suppress(queue.Empty):
+            return finished.get(timeout=_TASK_SECONDS)
 
 
 def _was_turned_down(future: Any) -> bool:

@@ -32,6 +32,12 @@ def reporting(
     )
 
 
+def annotate(report: Report, text: str) -> None:
+    """Show a text beside the bar, if the report goes to one."""
+    if isinstance(report, _Bar):
+        report.annotate(text)
+
+
 def _is_watched() -> bool:
     """Tell whether standard error is a terminal or a notebook."""
     if type(sys.stderr).__module__.startswith("ipykernel"):
@@ -49,15 +55,21 @@ class _Bar:
         self._unit = unit
         self._due = time.monotonic() + delay
         self._bar: Any = None
+        self._text = ""
 
     def __enter__(self) -> Report:
-        return self._report
+        return self
 
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:
             self._bar.close()
 
-    def _report(self, done: int, total: int) -> None:
+    def annotate(self, text: str) -> None:
+        self._text = text
+        if self._bar is not None:
+            self._bar.set_postfix_str(text)
+
+    def __call__(self, done: int, total: int) -> None:
         if self._bar is not None:
             self._bar.total = total
             self._bar.update(done - self._bar.n)
@@ -67,5 +79,11 @@ class _Bar:
                 warnings.simplefilter("ignore")
                 from tqdm.auto import tqdm
             self._bar = tqdm(
-                total=total, initial=done, unit=f" {self._unit}", unit_scale=True, leave=False
+                total=total,
+                initial=done,
+                unit=f" {self._unit}",
+                # Runs are few enough to count in full.
+                unit_scale=self._unit != "runs",
+                leave=False,
+                postfix=self._text or None,
             )

@@ -1,15 +1,12 @@
-"""`Command`: an outside program as a limit state."""
+"""`Command`: an outside program as a model or a limit state."""
 
 from __future__ import annotations
 
 import copy
-import functools
 import inspect
 import math
 import os
 import sys
-import unicodedata
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,12 +15,12 @@ import numpy as np
 
 from .. import _core
 from .._distributions.families import Normal
-from .._model.programs import Program
+from .._model.programs import Program, check_output_names
+from .._model.runner import ON_ERROR, Task
 from .._support.checks import choice, finite, shown, unknown
 from .._support.errors import InputError
-from ._outputs import Pattern, Reader, expression
+from ._outputs import Pattern, Reader, expression, output_of
 from ._paths import absolute, read_sources
-from ._process import RunError
 from ._solver import Solver
 
 _Path = str | os.PathLike[str]
@@ -33,7 +30,7 @@ _LONGEST_TIMEOUT = 1e6
 
 
 class Command(Program):
-    """An outside program as a limit state, or as one mode of it.
+    """An outside program as a problem's ``model``, or with a margin as its limit state or a mode.
 
     Each evaluation fills the templates, runs the program in a fresh folder and reads its outputs.
     Input files are read once, here. A command can be pickled, and called from several threads.
@@ -41,14 +38,17 @@ class Command(Program):
     Args:
         command: The program and its arguments, which may hold placeholders. No shell is used.
         outputs: By name, ``{"file": ..., "pattern": ..., "pick": ...}`` or a function of the run's
-            folder. The pattern is a regular expression with one group, around the number.
+            folder. The pattern is a regular expression with one group, around the number. For an
+            array of n, add ``"size": n``, or give ``{"reader": function, "size": n}``.
         margin: A formula of the outputs, variables and parameters. Failure is ``margin <= 0``.
+            A ``model`` needs none.
         templates: Files with placeholders such as ``{{E}}`` or ``{{E:12.5e}}``: a list of paths,
             or a mapping from names in the run's folder to paths or to ``{"text": ...}``.
         files: Files that are copied as they are, given likewise.
         timeout: The seconds that one run may take.
         error_pattern: A regular expression. A run that prints it has crashed, whatever its code.
-        on_error: ``"raise"`` a `RunError` for a crashed run, or count it as a failure: ``"fail"``.
+        on_error: ``"raise"`` a `RunError` for a crashed run, count it as a failure (``"fail"``),
+            or leave it to the problem's ``undefined`` (``"undefined"``).
         store: An SQLite file that keeps finished runs, so that none is repeated.
         version: A label for what the store can't see, such as the program's version.
         folder: Where scratch folders are made. By default, the system's temporary folder.
@@ -60,8 +60,8 @@ class Command(Program):
         self,
         command: Sequence[_Path],
         *,
-        outputs: Mapping[str, Mapping[str, str] | Callable[[Path], float]],
-        margin: str,
+        outputs: Mapping[str, Mapping[str, Any] | Callable[[Path], float]],
+        margin: str | None = None,
         templates: _Sources = (),
         files: _Sources = (),
         timeout: float = 3600,
@@ -79,7 +79,7 @@ class Command(Program):
             raise InputError(f"timeout must be above 0 and at most 1e6 seconds, not {timeout:g}")
         if not (version is None or isinstance(version, str)):
             raise InputError(f"version must be text, not {shown(version)}")
-        if store is not None and version is None and any(map(callable, outputs.values())):
+        if store is not None and version is None and _has_python(readers):
             raise InputError(
                 "a store can't tell whether a Python reader has changed; give version='1', and "
                 "change it whenever the reader does"
@@ -103,36 +103,35 @@ class Command(Program):
             "templates": {name: source.written for name, source in filled.items()},
             "files": {name: source.written for name, source in copied.items()},
             "outputs": {name: x if callable(x) else dict(x) for name, x in outputs.items()},
-            "margin": _formula(margin),
+            "margin": None if margin is None else _formula(margin),
             "timeout": timeout,
             "error_pattern": error_pattern,
-            "on_error": choice(on_error, "value of on_error", ("raise", "fail")),
+            "on_error": choice(on_error, "value of on_error", ON_ERROR),
             "store": store,
             "version": version,
             "folder": folder,
         }
 
-    def run(self, /, **values: float) -> dict[str, float]:
+    def run(self, /, **values: float) -> dict[str, Any]:
         """Return the outputs at one point. A crash raises `RunError`, whatever ``on_error`` is."""
-        self._check_placeholders(list(values))
-        names = (place.name for place in self._solver.placeholders)
-        return self._solver.solve({name: finite(values[name], repr(name)) for name in names})
+        names = self._task(list(values)).inputs
+        return self._outputs_at({name: finite(values[name], repr(name)) for name in names})
 
     def __call__(self, /, **values: float) -> float:
-        """Return the margin at one point, or minus infinity for a crash that counts as failure."""
-        formula = self._margin(list(values))
-        numbers = [finite(value, repr(name)) for name, value in values.items()]
-        try:
-            outputs = self.run(**values)
-        except RunError:
-            if self._definition["on_error"] == "raise":
-                raise
-            # For callers whose results have no warnings of their own to say so.
-            warnings.warn(f"A run crashed. {self._crash_note()}", RuntimeWarning, stacklevel=1)
-            return -math.inf
-        numbers += [outputs[name] for name in self._solver.outputs]
-        margin = float(formula.margins(np.array(numbers)[:, None])[0, 0])
-        return -sys.float_info.max if margin == -math.inf else margin
+        """Return the margin at one point: for a crash that is not raised, minus infinity or NaN."""
+        formula = self._formula()
+        if formula is None:
+            raise InputError("the command has no margin; use run for its outputs, or with_margin")
+        point = {name: finite(value, repr(name)) for name, value in values.items()}
+        runner = self._runner_at(point, self._definition["on_error"])
+        if both := [name for name in self._solver.outputs if name in point]:
+            raise InputError(f"{both[0]!r} is both an output and an input; rename one")
+        # The problem only evaluates the formula, so its distributions are idle.
+        idle = [(name, Normal(mean=0, std=1)._spec()) for name in point]
+        model = (runner, True, runner.takes, runner.task.outputs)
+        native = _core.Problem(idle, [], [("g", (0, formula))], 1, None, [], None, [model])
+        margin = float(native.margins(np.array([*point.values()])[:, None])[0, 0])
+        return -sys.float_info.max if margin == -math.inf and not runner.warnings() else margin
 
     def with_margin(self, margin: str) -> Command:
         """Return a command with another margin, which shares its runs with this one."""
@@ -142,7 +141,7 @@ class Command(Program):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the command as a problem file holds it. It must have no Python reader."""
-        if any(map(callable, self._definition["outputs"].values())):
+        if _has_python(self._solver.outputs):
             raise InputError(
                 "a command with a Python reader has no file form; give a pattern, or pickle it"
             )
@@ -163,40 +162,15 @@ class Command(Program):
     def __repr__(self) -> str:
         return f"Command({', '.join(f'{key}={value!r}' for key, value in self._given().items())})"
 
-    def _check_placeholders(self, names: Sequence[str]) -> None:
+    def _task(self, names: Sequence[str]) -> Task:
         for place in self._solver.placeholders:
             if place.name not in names:
                 raise unknown("placeholder", place.name, names)
+        return self._solver.task(self._definition["on_error"])
 
-    def _margin(self, names: Sequence[str]) -> _core.Problem:
-        if both := [name for name in self._solver.outputs if name in names]:
-            raise InputError(f"{both[0]!r} is both an output and an input; rename one")
-        return _compiled(self._definition["margin"], (*names, *self._solver.outputs))
-
-    def _check(self, names: Sequence[str]) -> None:
-        self._check_placeholders(names)
-        self._margin(names)
-
-    def _uses(self, name: str) -> bool:
-        in_margin = unicodedata.normalize("NFKC", name) in _core.formula_names(
-            self._definition["margin"]
-        )
-        return in_margin or any(place.name == name for place in self._solver.placeholders)
-
-    def _rounding(self, name: str, value: float) -> float:
-        places = [place for place in self._solver.placeholders if place.name == name]
-        # A whole-number format refuses to round.
-        styles = [place.format for place in places if not place.format.endswith("d")]
-        return max((abs(float(format(value, style)) - value) for style in styles), default=0.0)
-
-    def _seed(self) -> int | None:
-        return None if self._solver.store is None else self._solver.store.seed()
-
-    def _crash_note(self) -> str:
-        return (
-            f"Crashed runs of {self._solver.program} count as failures, which may overstate pf. "
-            f"They are kept as fractile-run-* in {self._solver.folder or 'the temporary folder'}."
-        )
+    def _formula(self) -> str | None:
+        margin: str | None = self._definition["margin"]
+        return margin
 
 
 def from_table(table: Mapping[str, Any], base: str) -> Command:
@@ -241,23 +215,15 @@ def _arguments(command: object, inputs: Sequence[str], base: str = "") -> list[s
 def _readers(outputs: object) -> dict[str, Pattern | Reader]:
     if not (isinstance(outputs, Mapping) and outputs):
         raise InputError(f"outputs must map names to how each is read, not {shown(outputs)}")
-    for name in outputs:
-        if not (isinstance(name, str) and name.isidentifier()):
-            raise InputError(f"an output needs a name that a formula can use, not {shown(name)}")
-    return {
-        name: Reader(name, given) if callable(given) else Pattern(name, given)
-        for name, given in outputs.items()
-    }
+    check_output_names(list(outputs))
+    return {name: output_of(name, given) for name, given in outputs.items()}
+
+
+def _has_python(readers: Mapping[str, Pattern | Reader]) -> bool:
+    return any(isinstance(reader, Reader) for reader in readers.values())
 
 
 def _formula(margin: object) -> str:
     if not isinstance(margin, str):
         raise InputError(f"margin must be a formula, such as 'limit - w', not {shown(margin)}")
     return margin
-
-
-@functools.lru_cache(maxsize=64)
-def _compiled(margin: str, names: tuple[str, ...]) -> _core.Problem:
-    """Return a native problem that only evaluates the formula, so its distributions are idle."""
-    idle = Normal(mean=0, std=1)._spec()
-    return _core.Problem([(name, idle) for name in names], [], [("g", margin)], 1, None, [], None)

@@ -8,8 +8,10 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
-from .._support.checks import choice, finite, shown
+from .._model.programs import MOST_ENTRIES, output_value
+from .._support.checks import choice, shown, whole
 from .._support.errors import InputError
 from ._paths import STDOUT, inner_name, read_limited
 from ._process import Crash
@@ -47,8 +49,29 @@ def read_text(folder: Path, name: str) -> str:
         raise Crash(f"left no readable {name} ({error.strerror or error})") from None
 
 
+def output_of(name: str, given: object) -> Pattern | Reader:
+    """Return how an output is read."""
+    if callable(given):
+        return Reader(name, given)
+    if not (isinstance(given, Mapping) and "reader" in given):
+        return Pattern(name, given)
+    for key in given:
+        choice(key, f"key of output {name!r}", ("reader", "size"))
+    if not callable(reader := given["reader"]):
+        raise InputError(f"the reader of output {name!r} must be a function, not {shown(reader)}")
+    return Reader(name, reader, _size(name, given))
+
+
+def _size(name: str, given: Mapping[str, object]) -> int | None:
+    size = whole(given.get("size", 1), f"the size of output {name!r}", 1, MOST_ENTRIES)
+    return None if size == 1 else size
+
+
 class Pattern:
     """An output that a regular expression finds in a file."""
+
+    # The length of an array. Pickles of release 0.1 have none.
+    size: int | None = None
 
     def __init__(self, name: str, given: object) -> None:
         what = f"output {name!r}"
@@ -58,30 +81,41 @@ class Pattern:
                 f"not {shown(given)}"
             )
         for key in given:
-            choice(key, f"key of {what}", ("file", "pattern", "pick"))
+            choice(key, f"key of {what}", ("file", "pattern", "pick", "size"))
         self._name = name
         self.file = inner_name(given.get("file", STDOUT), f"the file of {what}")
         self._pattern = expression(given.get("pattern"), f"the pattern of {what}")
         self._pick = choice(given.get("pick", "only"), "value of pick", _PICKS)
+        self.size = _size(name, given)
+        if self.size and "pick" in given:
+            raise InputError(f"{what} has a size, so it takes every match; remove pick")
         if self._pattern.groups != 1:
             raise InputError(
                 f"the pattern of {what} must have one group, around the number, as in "
                 r"'stress = (\S+)'; write other groups as (?:...)"
             )
 
-    def identity(self) -> dict[str, str]:
+    def identity(self) -> dict[str, object]:
         """Return what decides the value."""
-        return {"file": self.file, "pattern": self._pattern.pattern, "pick": self._pick}
+        sized = {"size": self.size} if self.size else {}
+        return {"file": self.file, "pattern": self._pattern.pattern, "pick": self._pick, **sized}
 
-    def read(self, folder: Path) -> float:
-        """Return the number."""
+    def read(self, folder: Path) -> Any:
+        """Return the number, or the list of them."""
         matches = list(self._pattern.finditer(read_text(folder, self.file)))
         if not matches:
             raise Crash(f"wrote nothing in {self.file} that matches output {self._name!r}")
+        if self.size:
+            if len(matches) != self.size:
+                raise Crash(
+                    f"wrote {len(matches)} matches for output {self._name!r} in {self.file}, whose "
+                    f"size is {self.size}"
+                )
+            return [self._number(match) for match in matches]
         if self._pick == "only" and len(matches) > 1:
             raise Crash(
                 f"wrote {len(matches)} matches for output {self._name!r} in {self.file} "
-                "(narrow the pattern, or give pick)"
+                "(narrow the pattern, or give pick or size)"
             )
         return _PICKS[self._pick]([self._number(match) for match in matches])
 
@@ -104,22 +138,32 @@ class Pattern:
 class Reader:
     """An output that a Python function reads from the scratch folder."""
 
-    def __init__(self, name: str, function: Callable[[Path], object]) -> None:
+    size: int | None = None
+
+    def __init__(
+        self, name: str, function: Callable[[Path], object], size: int | None = None
+    ) -> None:
         self._name = name
         self._function = function
+        self.size = size
 
-    def identity(self) -> dict[str, str]:
+    def identity(self) -> dict[str, object]:
         """Return the function's source, where there is one."""
+        sized = {"size": self.size} if self.size else {}
         with contextlib.suppress(OSError, TypeError):
-            return {"reader": inspect.getsource(self._function)}
-        return {"reader": ""}
+            return {"reader": inspect.getsource(self._function), **sized}
+        return {"reader": "", **sized}
 
-    def read(self, folder: Path) -> float:
-        """Return the number."""
+    def read(self, folder: Path) -> Any:
+        """Return the number, or the list of them."""
         try:
-            return finite(self._function(folder), "its value")
+            declaration = "{'reader': function, 'size': %d}"
+            value = output_value(self._function(folder), self._name, self.size, declaration)
+            if not all(map(math.isfinite, value if self.size else [value])):
+                raise InputError(f"its value must be a finite number, not {shown(value)}")
         except Exception as error:
             raise Crash(
                 f"left output that the reader of {self._name!r} failed on "
                 f"({type(error).__name__}: {error})"
             ) from error
+        return value

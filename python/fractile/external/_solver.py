@@ -1,10 +1,8 @@
-"""From the values of the placeholders to the outputs, running the program at most once."""
+"""From the values of the placeholders to the outputs of one run."""
 
 from __future__ import annotations
 
 import contextlib
-import hashlib
-import json
 import os
 import re
 import shutil
@@ -13,14 +11,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from .._model.runner import Task
+from .._model.scope import Outputs
+from .._model.store import Store, digest, fingerprint
 from .._support.errors import InputError
 from ._outputs import Pattern, Reader, read_text
 from ._paths import REASON, STDERR, STDOUT, Source, refuse_clashes
 from ._process import Crash, RunError, run, tails
-from ._store import Store
 from ._template import Template, codec_of
-
-_MOST_REMEMBERED = 100_000
 
 
 class Solver:
@@ -68,41 +66,56 @@ class Solver:
         # Stores hold these digests, so what goes into them must never change.
         parts = {
             "command": command,
-            "templates": {name: _digest(source.content) for name, source in templates.items()},
-            "files": {name: _digest(source.content) for name, source in files.items()},
+            "templates": {name: digest(source.content) for name, source in templates.items()},
+            "files": {name: digest(source.content) for name, source in files.items()},
             "outputs": {name: output.identity() for name, output in outputs.items()},
             "error_pattern": error_pattern and error_pattern.pattern,
             "version": version,
         }
-        self.fingerprint = {part: _digest(_json(value).encode()) for part, value in parts.items()}
+        self.fingerprint = fingerprint(parts)
         self.store = None if store is None else Store(store, self.fingerprint)
-        self._remembered: dict[str, dict[str, float]] = {}
+        self._remembered: dict[str, Outputs] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_remembered": {}}
 
-    def solve(self, point: dict[str, float]) -> dict[str, float]:
-        """Return the outputs from memory, from the store, or from a new run."""
-        point = {name: self._as_written(name, value) for name, value in point.items()}
-        key = _json(point)
-        outputs = self._remembered.get(key)
-        if outputs is None and self.store:
-            outputs = self.store.get(key)
-        if outputs is None:
-            outputs = self._run(point)
-            if self.store:
-                self.store.put(key, outputs)
-        if len(self._remembered) >= _MOST_REMEMBERED:
-            self._remembered.clear()
-        self._remembered[key] = outputs
-        return dict(outputs)
+    def task(self, on_error: str) -> Task:
+        """Return how to run the program."""
+        # The text of a Python reader does not show all that it does.
+        is_plain = all(isinstance(output, Pattern) for output in self.outputs.values())
+        setting = (self.store and self.store.path, self.folder, self._timeout)
+        return Task(
+            identity=((*self.fingerprint.values(), *setting) if is_plain else self, on_error),
+            inputs=tuple(dict.fromkeys(place.name for place in self.placeholders)),
+            outputs=[(name, output.size) for name, output in self.outputs.items()],
+            attempt=self._attempt,
+            on_error=on_error,
+            label=self.program,
+            remark=f"They are kept as fractile-run-* in {self.folder or 'the temporary folder'}.",
+            store=self.store,
+            memory=self._remembered,
+            rounded=self._as_written,
+            rounding=self._rounding,
+        )
+
+    def _rounding(self, name: str, value: float) -> float:
+        places = [place for place in self.placeholders if place.name == name]
+        # A whole-number format refuses to round.
+        styles = [place.format for place in places if not place.format.endswith("d")]
+        return max((abs(float(format(value, style)) - value) for style in styles), default=0.0)
+
+    def _attempt(self, point: dict[str, float]) -> tuple[Outputs, BaseException | None]:
+        try:
+            return self._run(point), None
+        except RunError as error:
+            return {}, error
 
     def _as_written(self, name: str, value: float) -> float:
         """Round a value as its placeholders do, so that equal input files make one run."""
         written = {float(place.fill(value)) for place in self.placeholders if place.name == name}
         return written.pop() if len(written) == 1 else value
 
-    def _run(self, point: dict[str, float]) -> dict[str, float]:
+    def _run(self, point: dict[str, float]) -> Outputs:
         arguments = [self.program, *(argument.fill(point) for argument in self._arguments)]
         folder, keep = self._new_folder(), False
         try:
@@ -155,11 +168,3 @@ class Solver:
         error = RunError(f"{reason}. Its files are kept in {folder}{tails(folder)}")
         error.folder, error.point = folder, point
         return error
-
-
-def _json(value: object) -> str:
-    return json.dumps(value, sort_keys=True)
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

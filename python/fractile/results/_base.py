@@ -155,6 +155,7 @@ class ReliabilityResult(Result):
     beta = Field[float]("The reliability index, negative if failure is the likelier outcome.")
     rho = Field[float]("-log10(pf).", _rho)
     evaluations = Field[int]("At how many points the limit state was evaluated.")
+    runs = Field[int | None]("The runs really made of a Model or Command, if any.", default=None)
     calling = Field[str]("How it was evaluated: 'formula', 'trace', 'vector' or 'scalar'.")
 
     def report(
@@ -183,5 +184,6 @@ class ReliabilityResult(Result):
                 ("beta", figure(self.beta)),
                 *self._rows(),
                 ("evaluations", f"{self.evaluations:,} ({self.calling})"),
+                *([] if self.runs in (None, self.evaluations) else [("runs", f"{self.runs:,}")]),
             ]
         ]

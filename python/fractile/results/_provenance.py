@@ -47,7 +47,8 @@ def provenance_of(result: Record) -> dict[str, Any]:
         saved: dict[str, Any] = result._data.get("origin", {})
         return copy.deepcopy(saved)
     call = _Call(*result._data["call"])
-    given = call.given()
+    # An analysis may settle an option that was left open, such as the size of a batch.
+    given = call.given() | result._data.get("settled", {})
     options = {
         key: _plain(value)
         for key, value in given.items()
@@ -95,8 +96,9 @@ def inputs_of(result: Record) -> list[str]:
     """Return the paths of the files behind a result, which no output may replace."""
     live = problem_of(result) if "call" in result._data else None
     paths = [live._source if live else None]
+    paths.append(getattr(live and live.model, "_store", None))
     saved = provenance_of(result).get("problem")
-    for mode in saved_modes(saved).values() if saved else ():
+    for mode in (*saved_modes(saved).values(), saved.get("model")) if saved else ():
         if isinstance(mode, dict):
             paths.append(mode.get("store"))
             for sources in (mode.get("templates"), mode.get("files")):
@@ -112,7 +114,8 @@ def saved_modes(saved: Mapping[str, Any]) -> dict[str, Any]:
 
 def only_formulas(saved: Mapping[str, Any]) -> bool:
     """Tell whether the file form of a problem is free of outside programs."""
-    return all(isinstance(mode, str) for mode in saved_modes(saved).values())
+    modes = saved_modes(saved).values()
+    return saved.get("model") is None and all(isinstance(mode, str) for mode in modes)
 
 
 def _plain(value: Any) -> Any:
@@ -149,6 +152,7 @@ def _outline(problem: Problem) -> dict[str, Any]:
             if isinstance(modes, Mapping)
             else part(modes)
         ),
+        "model": part(problem.model),
         "variables": {name: variable(value) for name, value in problem.variables.items()},
         "parameters": dict(problem.parameters),
         "correlation": [[*pair, value] for pair, value in problem.correlation.items()],

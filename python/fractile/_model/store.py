@@ -1,19 +1,31 @@
-"""An SQLite file of finished runs. docs/external.md describes the format."""
+"""An SQLite file of finished runs. docs/models.md describes the format."""
 
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import json
 import os
 import random
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from .._support.errors import InputError
+from .scope import Outputs, Point
 
 _APPLICATION = int.from_bytes(b"FRAC", "big")
 _FORMAT = 1
 _LOCK_SECONDS = 60
+
+
+def digest(content: bytes) -> str:
+    """Return the hash that stands for some content in a store."""
+    return hashlib.sha256(content).hexdigest()
+
+
+def fingerprint(parts: Mapping[str, object]) -> dict[str, str]:
+    """Return the digest of each part of a model. Stores hold these, so they must never change."""
+    return {key: digest(json.dumps(x, sort_keys=True).encode()) for key, x in parts.items()}
 
 
 class Store:
@@ -28,13 +40,27 @@ class Store:
         with self._opened() as database:
             return int(_about(database)["seed"])
 
-    def get(self, inputs: str) -> dict[str, float] | None:
-        """Return the outputs of a finished run."""
+    def get(self, inputs: Sequence[str]) -> dict[str, Outputs]:
+        """Return the outputs of those runs that have finished."""
+        query = "SELECT inputs, outputs FROM runs WHERE inputs = ?"
         with self._opened() as database:
-            row = database.execute("SELECT outputs FROM runs WHERE inputs = ?", [inputs]).fetchone()
-        return None if row is None else dict(json.loads(row[0]))
+            rows = [row for text in inputs for row in database.execute(query, [text])]
+        return {text: json.loads(outputs) for text, outputs in rows}
 
-    def put(self, inputs: str, outputs: dict[str, float]) -> None:
+    def before(self, analysis: str, most: int) -> list[tuple[Point, Outputs]]:
+        """Return the newest of the runs that were there when an analysis first began, in order."""
+        key = f"began {digest(analysis.encode(errors='backslashreplace'))}"
+        with self._opened() as database:
+            if key not in _about(database):
+                database.execute("INSERT OR IGNORE INTO about SELECT ?, count(*) FROM runs", [key])
+            count = int(_about(database)[key])
+            rows = database.execute(
+                "SELECT inputs, outputs FROM runs ORDER BY rowid LIMIT ? OFFSET ?",
+                [min(count, most), max(count - most, 0)],
+            ).fetchall()
+        return [(json.loads(inputs), json.loads(outputs)) for inputs, outputs in rows]
+
+    def put(self, inputs: str, outputs: Outputs) -> None:
         """Commit a finished run."""
         with self._opened() as database:
             database.execute(
