@@ -39,7 +39,9 @@ def estimate(case, problem, margin, budget, seed, options):
     if options.method == "pystra":
         from comparison.peer_pystra_learning import failure_probability
 
-        pf, warned = failure_probability(case.data, margin, budget, seed, options.time_limit)
+        pf, warned = failure_probability(
+            case.data, margin, budget, seed, options.time_limit, options.surrogate
+        )
         # Its result has no interval that includes the surrogate's error.
         return pf, None, warned
     result = getattr(fr, options.method)(problem, max_evaluations=budget, seed=seed, progress=False)
@@ -50,7 +52,7 @@ def trial(options, task):
     name, budget, seed = task
     case = CASES[name]
     problem, margin = black_box(case)
-    row = dict(method=options.method, model=name, budget=budget, seed=seed, reference=case.pf)
+    row = {"method": options.method, "model": name, "budget": budget, "seed": seed}
     start = time.process_time()
     try:
         with warnings.catch_warnings():
@@ -59,7 +61,8 @@ def trial(options, task):
         row.update(pf=pf, interval=interval, warnings=warned, raised=None)
     except Exception as exception:
         row.update(pf=None, interval=None, warnings=[], raised=repr(exception))
-    return {**row, "runs": margin.runs, "seconds": time.process_time() - start}
+    seconds = time.process_time() - start
+    return {**row, "reference": case.pf, "runs": margin.runs, "seconds": seconds}
 
 
 def own_time():
@@ -205,6 +208,7 @@ def arguments():
     add("--first-seed", type=int, default=1)
     add("--processes", type=int, default=2)
     add("--time-limit", type=float, default=300, help="seconds of CPU for each trial of Pystra")
+    add("--surrogate", choices=["kriging", "pc-kriging", "pce"], default="kriging", help="Pystra's")
     add("--no-timing", action="store_true", help="leave out the timing of a full budget")
     add("--json", type=Path, help="write a row for each trial to this file")
     add("--read", nargs="+", type=Path, help="run nothing, and report the rows of these files")
