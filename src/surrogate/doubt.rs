@@ -2,7 +2,7 @@
 //! `pf`, and which runs would settle most.
 
 use super::emulator::Prediction;
-use super::margin::{Surrogate, sign};
+use super::margin::{Surrogate, Verdict, sign};
 use super::matrix::{Matrix, cholesky, columns};
 use super::population::{Member, by_variable, systematic};
 use crate::math::normal;
@@ -23,11 +23,9 @@ pub(super) struct Doubt {
     pub(super) shares: Matrix,
     /// The correlations of those errors. The diagonal lacks the part that is noise.
     correlation: Matrix,
-    /// The probability of the points that surely fail.
-    sure: f64,
 }
 
-/// What the surrogate's error leaves open, as probabilities that the doubtful members give.
+/// What the surrogate's error leaves open.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spread {
     /// With all outputs at their means.
@@ -58,17 +56,23 @@ impl Doubt {
         count: usize,
         known: Vec<Member>,
     ) -> Option<Self> {
-        let sizes: Vec<f64> = population
-            .iter()
-            .map(|member| member.weight * member.doubt().sqrt())
-            .collect();
-        let mut picks = systematic(&sizes, count, 0.5);
-        picks.dedup_by_key(|&mut (item, _)| item);
-        let standing = |&(item, expected): &(usize, f64)| Member {
-            weight: population[item].weight / expected.min(1.0),
-            ..population[item].clone()
-        };
-        let mut members: Vec<Member> = picks.iter().map(standing).collect();
+        let mut members = Vec::new();
+        // Each side by itself, or the doubts about one could crowd out the other.
+        for fails in [true, false] {
+            let size = |member: &Member| {
+                member.weight * member.doubt().sqrt() * f64::from(member.verdict.fails == fails)
+            };
+            let mut picks = systematic(
+                &population.iter().map(size).collect::<Vec<_>>(),
+                count / 2,
+                0.5,
+            );
+            picks.dedup_by_key(|&mut (item, _)| item);
+            members.extend(picks.into_iter().map(|(item, expected)| Member {
+                weight: population[item].weight / expected.min(1.0),
+                ..population[item].clone()
+            }));
+        }
         if members.is_empty() {
             return None;
         }
@@ -76,22 +80,16 @@ impl Doubt {
         let x = by_variable(members.iter().map(|member| &member.x));
         let predictions = surrogate.predict(surrogate.points(&x));
         let shares = shares(surrogate, &members, &x, &predictions);
-        let is_sure = |member: &&Member| member.verdict.fails && member.doubt() == 0.0;
         Some(Self {
             correlation: correlation(surrogate, &x, &shares),
-            sure: population
-                .iter()
-                .filter(is_sure)
-                .map(|member| member.weight)
-                .sum(),
             members,
             predictions,
             shares,
         })
     }
 
-    /// The quantiles of `pf` over draws of the joint error.
-    pub(super) fn spread(&self, stream: &mut Stream) -> Spread {
+    /// The quantiles of `pf` over draws of the joint error, given the population's own `pf`.
+    pub(super) fn spread(&self, central: f64, stream: &mut Stream) -> Spread {
         let count = self.members.len();
         let mut factor = self.correlation.clone();
         factor.fill_diagonal(1.0 + 1e-6);
@@ -100,17 +98,20 @@ impl Doubt {
         stream.normals(draws.as_mut_slice());
         let errors = factor.transpose() * draws;
         let total = |errors: &[f64], side: f64| {
-            let failing = self.members.iter().zip(errors).filter(|(member, error)| {
-                let certainty = member.verdict.certainty;
-                side * **error
-                    + if member.verdict.fails {
-                        -certainty
-                    } else {
-                        certainty
-                    }
-                    <= 0.0
-            });
-            self.sure + failing.map(|(member, _)| member.weight).sum::<f64>()
+            let change = |(member, error): (&Member, &f64)| match member.verdict {
+                Verdict {
+                    fails: true,
+                    certainty,
+                    ..
+                } if side * error > certainty => -member.weight,
+                Verdict {
+                    fails: false,
+                    certainty,
+                    ..
+                } if side * error < -certainty => member.weight,
+                _ => 0.0,
+            };
+            (central + self.members.iter().zip(errors).map(change).sum::<f64>()).clamp(0.0, 1.0)
         };
         let mut totals: Vec<f64> = columns(&errors)
             .flat_map(|errors| [total(errors, 1.0), total(errors, -1.0)])
@@ -118,7 +119,7 @@ impl Doubt {
         totals.sort_by(f64::total_cmp);
         let tail = totals.len() / 40;
         Spread {
-            central: total(&vec![0.0; count], 0.0),
+            central,
             lower: totals[tail],
             median: totals[PATHS],
             upper: totals[totals.len() - 1 - tail],

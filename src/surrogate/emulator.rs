@@ -4,8 +4,9 @@ use std::error::Error;
 
 use super::features::{Feature, reduced};
 use super::matrix::{Matrix, columns};
-use super::process::{Data, Effort, Process};
+use super::process::{Data, Process};
 use super::runs::Runs;
+use super::selection::Effort;
 use super::warp::Family;
 use crate::error::{self, Result};
 use crate::formula::BLOCK;

@@ -6,6 +6,9 @@
 //! `k = exp(−r²/2) + rough · (1 + s) exp(−s) + trend · (p·p′ + LEVEL)`, where `s = fineness · r`.
 //!
 //! The Gaussian term suits an analytic model, and the Matérn 3/2 term takes up kinks.
+//!
+//! A resonance, or the crease between two modes, runs across the axes. Each such ridge adds its own
+//! `(v·(p − p′))²` to `r²`, so that the process can be short that way and long in all others.
 
 use super::features::Feature;
 use super::matrix::{Matrix, columns};
@@ -18,10 +21,14 @@ const JITTER: f64 = 1e-11;
 /// Keeps `exp(a t)` finite and the kernel's matrix well scaled.
 const STEEPEST: f64 = 12.0;
 
-/// The hyperparameters, as one vector for the optimiser: for each input the logarithm of its
-/// length, for each its power, and then those named in [`Scalar`].
+/// The hyperparameters.
 #[derive(Clone, Debug)]
-pub(super) struct Kernel(pub(super) Vec<f64>);
+pub(super) struct Kernel {
+    pub(super) dimension: usize,
+    /// One vector for the optimiser: for each input the logarithm of its length, for each its power,
+    /// those named in [`Scalar`], and then each ridge's `v`.
+    pub(super) values: Vec<f64>,
+}
 
 /// The hyperparameters that are single numbers, all as logarithms.
 #[derive(Clone, Copy)]
@@ -53,25 +60,32 @@ pub(super) struct Terms {
 impl Kernel {
     pub(super) const SCALARS: usize = 5;
 
-    pub(super) fn dimension(&self) -> usize {
-        (self.0.len() - Self::SCALARS) / 2
+    /// Where the ridges begin.
+    pub(super) fn first_ridge(&self) -> usize {
+        2 * self.dimension + Self::SCALARS
+    }
+
+    /// A column a ridge.
+    pub(super) fn ridges(&self) -> Matrix {
+        let values = &self.values[self.first_ridge()..];
+        Matrix::from_column_slice(self.dimension, values.len() / self.dimension.max(1), values)
     }
 
     pub(super) fn place(&self, scalar: Scalar) -> usize {
-        2 * self.dimension() + scalar as usize
+        2 * self.dimension + scalar as usize
     }
 
     pub(super) fn get(&self, scalar: Scalar) -> f64 {
-        self.0[self.place(scalar)].exp()
+        self.values[self.place(scalar)].exp()
     }
 
     pub(super) fn powers(&self) -> &[f64] {
-        &self.0[self.dimension()..2 * self.dimension()]
+        &self.values[self.dimension..2 * self.dimension]
     }
 
     /// The part of the diagonal that is there for rounding's sake.
     pub(super) fn jitter(&self) -> f64 {
-        JITTER * (1.0 + self.get(Scalar::Trend) * (LEVEL + 4.0 * self.dimension() as f64))
+        JITTER * (1.0 + self.get(Scalar::Trend) * (LEVEL + 4.0 * self.dimension as f64))
     }
 
     pub(super) fn noise(&self) -> f64 {
@@ -92,10 +106,16 @@ impl Kernel {
                 p.iter_mut().for_each(|p| *p /= rate);
             }
         }
-        let (mut scaled, mut squares) = (powered.clone(), vec![0.0; count]);
-        for (mut column, length) in scaled.column_iter_mut().zip(&self.0) {
+        let (ridges, mut squares) = (self.ridges(), vec![0.0; count]);
+        let mut scaled = powered
+            .clone()
+            .resize_horizontally(self.dimension + ridges.ncols(), 0.0);
+        for (mut column, length) in scaled.column_iter_mut().zip(&self.values[..self.dimension]) {
             column *= (-length).exp();
         }
+        scaled
+            .columns_mut(self.dimension, ridges.ncols())
+            .copy_from(&(&powered * ridges));
         for column in columns(&scaled) {
             squares
                 .iter_mut()

@@ -7,8 +7,8 @@ use super::doubt::{Doubt, Spread};
 use super::emulator::{Emulator, MOST_OWN_PROCESSES};
 use super::margin::Surrogate;
 use super::population::{Member, by_variable, judged, valid_points};
-use super::process::Effort;
 use super::runs::Runs;
+use super::selection::Effort;
 use super::shares::{ModeShare, mode_shares};
 use super::space_filling::latin_hypercube;
 use super::tuning::*;
@@ -122,6 +122,19 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
             learner.find_regions()?;
         }
         let mut assessment = learner.assess(POPULATION, DOUBTFUL)?;
+        if knob("DEBUG", 0.0) > 0.0 {
+            eprintln!(
+                "{known} infl {:.2} mis {:.2} pf {:.2e} cov {:.2} {:?} {}",
+                learner.surrogate.inflation,
+                assessment.misjudged,
+                assessment.pf,
+                assessment.cov,
+                assessment
+                    .spread
+                    .map(|s| [s.lower, s.median, s.upper].map(|x| (x / s.central * 100.0).round())),
+                learner.surrogate.emulators[0].1.parts[0].process.debug()
+            );
+        }
         if learner.promote(&assessment) {
             learner.fit(Effort::None)?;
             assessment = learner.assess(POPULATION, DOUBTFUL)?;
@@ -501,7 +514,7 @@ impl<'a> Learner<'a> {
             .sum();
         self.monitor.check()?;
         Ok(Assessment {
-            spread: doubt.as_ref().map(|doubt| doubt.spread(&mut stream)),
+            spread: doubt.as_ref().map(|doubt| doubt.spread(pf, &mut stream)),
             cov: (failing().map(|weight| (weight / pf).powi(2)).sum::<f64>() - 1.0 / size as f64)
                 .max(0.0)
                 .sqrt(),
@@ -574,7 +587,8 @@ impl<'a> Learner<'a> {
     /// surrogate is the one to trust less.
     fn sampling_pays(&mut self, assessment: &Assessment) -> bool {
         let (lower, upper) = assessment.interval();
-        self.left() >= FEWEST_SAMPLED
+        knob("SAMPLE", 0.0) > 0.0
+            && self.left() >= FEWEST_SAMPLED
             && 2.0 * Z_95 * self.plan(assessment).expected_cov() < 2.0 * (upper / lower).ln()
     }
 

@@ -4,7 +4,7 @@ use super::features::Feature;
 use super::kernel::{Embedded, Kernel, Scalar, Terms};
 use super::matrix::{Matrix, cholesky, columns, invert};
 use super::warp::{Extent, Family, Warp};
-use crate::math::linear::dot;
+use crate::math::linear::{dot, eigen};
 use crate::math::quasi_newton::minimize;
 
 /// The prior mean and deviation of each [`Scalar`]. The trend is expected to carry most of the
@@ -24,6 +24,8 @@ const LENGTH_SPREADS: (f64, f64) = (1.2, 1.0);
 /// Likewise for the powers of positive inputs, which lie between a logarithm and the input itself.
 const TYPICAL_POWER: f64 = 0.5;
 const POWER_SPREADS: (f64, f64) = (0.8, 0.7);
+/// What each number of a ridge must gain in log-likelihood: a little more than Akaike asks.
+const RIDGE_COST: f64 = 1.5;
 /// The step of the difference by the transform's one parameter.
 const GAP_STEP: f64 = 1e-5;
 
@@ -59,22 +61,55 @@ impl Training<'_> {
         let mut values = vec![typical_length(d); d];
         values.extend(self.features.iter().map(power));
         values.extend(PRIORS.map(|(_, mean, _)| mean));
-        Kernel(values)
+        Kernel {
+            dimension: d,
+            values,
+        }
     }
 
     /// Returns better hyperparameters and their cost.
     pub(super) fn improve(&self, start: &Kernel, steps: usize) -> (Kernel, f64) {
-        let cost =
-            |values: &[f64], gradient: &mut [f64]| self.cost(&Kernel(values.to_vec()), gradient);
-        let (values, least) = minimize(cost, start.0.clone(), steps);
-        (Kernel(values), least)
+        let with = |values: &[f64]| Kernel {
+            dimension: start.dimension,
+            values: values.to_vec(),
+        };
+        let cost = |values: &[f64], gradient: &mut [f64]| self.cost(&with(values), gradient).0;
+        let (values, least) = minimize(cost, start.values.clone(), steps);
+        (with(&values), least)
+    }
+
+    /// The kernel with one more ridge, in the direction in which shortening it helps most.
+    pub(super) fn with_ridge(&self, kernel: &Kernel) -> Option<Kernel> {
+        let (d, (_, by_metric)) = (
+            kernel.dimension,
+            self.cost(kernel, &mut kernel.values.clone()),
+        );
+        let ((by_square, points), mut grown) = (by_metric?, kernel.clone());
+        // The derivative of the cost by the metric, in units of the lengths.
+        let (scaled, sums) = (points.scaled.columns(0, d), by_square.column_sum());
+        let by_metric = scaled.transpose() * (Matrix::from_diagonal(&sums) - by_square) * scaled;
+        let eigenvectors = eigen(by_metric.as_slice(), d)?;
+        let (_, steepest) = eigenvectors
+            .into_iter()
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        grown.values.extend(
+            steepest
+                .iter()
+                .zip(&kernel.values)
+                .map(|(v, length)| v * (-length).exp()),
+        );
+        // The ridge takes over part of what the axes did.
+        grown.values[..d]
+            .iter_mut()
+            .for_each(|length| *length += 0.2);
+        Some(grown)
     }
 
     pub(super) fn warp(&self, kernel: &Kernel) -> Warp {
         Warp::new(
             self.family,
             self.extent,
-            kernel.0[kernel.place(Scalar::Gap)],
+            kernel.values[kernel.place(Scalar::Gap)],
         )
     }
 
@@ -103,10 +138,11 @@ impl Training<'_> {
 
     /// Minus the logarithm of the posterior density, with each output's variance at its best.
     /// Outputs of one model move together, so all of them count as one.
-    fn cost(&self, kernel: &Kernel, gradient: &mut [f64]) -> f64 {
+    /// With it come twice its derivative by each `r²`, and the points.
+    fn cost(&self, kernel: &Kernel, gradient: &mut [f64]) -> (f64, Option<(Matrix, Embedded)>) {
         gradient.fill(0.0);
         let Some(factored) = self.factor(kernel) else {
-            return f64::INFINITY;
+            return (f64::INFINITY, None);
         };
         let (n, count) = (self.outputs.nrows() as f64, self.outputs.ncols() as f64);
         let (warp, whitener) = (self.warp(kernel), &factored.whitener);
@@ -122,17 +158,20 @@ impl Training<'_> {
             weights *= (n / count).sqrt() / misfit.sqrt();
         }
         by_matrix.gemm(-1.0, &weights, &weights.transpose(), 1.0);
-        self.differentiate(kernel, &factored, by_matrix, gradient);
+        self.differentiate(kernel, &factored, &mut by_matrix, gradient);
 
         if self.family != Family::Plain {
             let place = kernel.place(Scalar::Gap);
-            let moved = Warp::new(self.family, self.extent, kernel.0[place] + GAP_STEP);
+            let moved = Warp::new(self.family, self.extent, kernel.values[place] + GAP_STEP);
             let change = self.centred(moved).0 - &values;
             let misfit = white.norm_squared().max(f64::MIN_POSITIVE);
             let by_values = weights.dot(&change) * (n / misfit).sqrt();
             gradient[place] = (by_values + self.stretch(moved) - self.stretch(warp)) / GAP_STEP;
         }
-        cost + self.prior(kernel, gradient)
+        (
+            cost + self.prior(kernel, gradient),
+            Some((by_matrix, factored.points)),
+        )
     }
 
     /// Minus the logarithm of the transform's Jacobian.
@@ -145,7 +184,7 @@ impl Training<'_> {
         &self,
         kernel: &Kernel,
         factored: &Factored,
-        mut by_matrix: Matrix,
+        by_matrix: &mut Matrix,
         gradient: &mut [f64],
     ) {
         let Factored { points, terms, .. } = factored;
@@ -156,7 +195,7 @@ impl Training<'_> {
             Scalar::Noise,
         ]
         .map(|s| kernel.get(s));
-        let by_powered = &by_matrix * &points.powered * trend;
+        let by_powered = &*by_matrix * &points.powered * trend;
         let trace = by_matrix.trace();
         gradient[kernel.place(Scalar::Noise)] = 0.5 * noise * trace;
         gradient[kernel.place(Scalar::Trend)] = 0.5
@@ -180,18 +219,26 @@ impl Training<'_> {
         gradient[kernel.place(Scalar::Rough)] = 0.5 * rough * by_rough;
         gradient[kernel.place(Scalar::Fineness)] = 0.5 * rough * by_fineness;
 
-        let (sums, pulled) = (by_matrix.row_sum(), &by_matrix * &points.scaled);
-        let d = self.features.len();
+        let (sums, mut by_scaled) = (by_matrix.column_sum(), &*by_matrix * &points.scaled * -2.0);
+        for (mut by_scaled, scaled) in by_scaled.column_iter_mut().zip(points.scaled.column_iter())
+        {
+            by_scaled.cmpy(2.0, &sums, &scaled, 1.0);
+        }
+        let (d, ridges) = (self.features.len(), kernel.ridges());
+        let by_ridged = by_scaled.columns(d, ridges.ncols());
+        gradient[kernel.first_ridge()..]
+            .copy_from_slice((points.powered.transpose() * by_ridged).as_slice());
+        let by_powered = by_powered + by_ridged * ridges.transpose();
         for (k, feature) in self.features.iter().enumerate() {
             let ((rate, by_power), shrink) =
-                (feature.rate(kernel.powers()[k]), (-kernel.0[k]).exp());
-            for (i, sum) in sums.iter().enumerate() {
+                (feature.rate(kernel.powers()[k]), (-kernel.values[k]).exp());
+            for i in 0..sums.len() {
                 let (t, p, scaled) = (
                     self.inputs[(i, k)],
                     points.powered[(i, k)],
                     points.scaled[(i, k)],
                 );
-                let by_scaled = 2.0 * (sum * scaled - pulled[(i, k)]);
+                let by_scaled = by_scaled[(i, k)];
                 let by_rate = if (rate * t).abs() < 1e-4 {
                     0.5 * t * t
                 } else {
@@ -205,7 +252,7 @@ impl Training<'_> {
 
     /// Minus the logarithm of the prior density. Adds its gradient.
     fn prior(&self, kernel: &Kernel, gradient: &mut [f64]) -> f64 {
-        let (d, values) = (self.features.len(), &kernel.0);
+        let (d, values) = (self.features.len(), &kernel.values);
         let (positive, others): (Vec<usize>, Vec<usize>) =
             (d..2 * d).partition(|place| self.features[place - d].is_positive());
         let lengths: Vec<usize> = (0..d).collect();
@@ -217,7 +264,14 @@ impl Training<'_> {
             gradient,
         ) + pooled(values, &positive, TYPICAL_POWER, POWER_SPREADS, gradient);
         let scalars = PRIORS.map(|(scalar, mean, spread)| (kernel.place(scalar), mean, spread));
-        for (place, mean, spread) in others.iter().map(|&place| (place, 1.0, 1.0)).chain(scalars) {
+        let ridges = (kernel.first_ridge()..values.len()).map(|place| (place, 0.0, 1.0));
+        cost += RIDGE_COST * ridges.len() as f64;
+        for (place, mean, spread) in others
+            .iter()
+            .map(|&place| (place, 1.0, 1.0))
+            .chain(scalars)
+            .chain(ridges)
+        {
             let z = (values[place] - mean) / spread;
             cost += 0.5 * z * z;
             gradient[place] += z / spread;
@@ -289,14 +343,17 @@ mod tests {
                 family,
                 extent,
             };
-            let kernel = Kernel(vec![0.3, 0.9, 1.4, -0.3, -1.0, -2.0, 0.4, -5.0, 0.2]);
-            let [mut exact, mut spare] = [[0.0; 9]; 2];
+            let kernel = Kernel {
+                dimension: 2,
+                values: vec![0.3, 0.9, 1.4, -0.3, -1.0, -2.0, 0.4, -5.0, 0.2, 0.3, -0.2],
+            };
+            let [mut exact, mut spare] = [[0.0; 11]; 2];
             training.cost(&kernel, &mut exact);
             for (place, exact) in exact.iter().enumerate() {
                 let mut at = |step: f64| {
                     let mut moved = kernel.clone();
-                    moved.0[place] += step;
-                    training.cost(&moved, &mut spare)
+                    moved.values[place] += step;
+                    training.cost(&moved, &mut spare).0
                 };
                 let difference = (at(1e-5) - at(-1e-5)) / 2e-5;
                 assert!(

@@ -3,7 +3,7 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `features`, `warp`, `kernel`, `likelihood`, `process` | one Gaussian process |
+//! | `features`, `warp`, `kernel`, `likelihood`, `selection`, `process` | one Gaussian process |
 //! | `runs`, `emulator` | all outputs of one model |
 //! | `margin` | the problem's exact formulas over those outputs |
 //! | `population`, `doubt` | `pf`, its interval, and the best next runs |
@@ -22,6 +22,7 @@ mod matrix;
 mod population;
 mod process;
 mod runs;
+mod selection;
 mod shares;
 mod space_filling;
 mod tuning;

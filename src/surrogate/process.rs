@@ -4,34 +4,12 @@ use super::features::Feature;
 use super::kernel::{Embedded, Kernel, Scalar};
 use super::likelihood::Training;
 use super::matrix::{Matrix, columns};
+use super::selection::{Candidate, Effort, search};
 use super::warp::{Extent, Family, Warp};
 use crate::random::sample::inner;
 
-/// The optimiser's steps from the prior, and from the last fit, which is close.
-const COLD_STEPS: usize = 60;
-const WARM_STEPS: usize = 15;
 /// The kernel of many outputs is fitted to no more than this many of them, evenly spread.
 const MOST_FITTED_OUTPUTS: usize = 32;
-
-/// How hard to look for hyperparameters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Effort {
-    /// Keep them.
-    None,
-    /// Follow the best ones so far.
-    Follow,
-    /// Try every family of transforms, from its last fit and from the prior.
-    Search,
-}
-
-/// One family's last fit.
-#[derive(Clone, Debug)]
-struct Candidate {
-    family: Family,
-    kernel: Kernel,
-    warp: Warp,
-    cost: f64,
-}
 
 /// What a process is fitted to.
 pub(super) struct Data<'a> {
@@ -75,38 +53,8 @@ impl Process {
         };
         let fits = |last: &&Self| last.features.len() == data.features.len();
         let earlier = last.filter(fits).map_or(&[][..], |last| &last.candidates);
-        let mut candidates = Vec::new();
-        for &family in data.families {
-            training.family = family;
-            let place = earlier.iter().position(|old| old.family == family);
-            let warm = place.map(|place| {
-                let (mut kernel, warp) = (earlier[place].kernel.clone(), earlier[place].warp);
-                let gap = kernel.place(Scalar::Gap);
-                kernel.0[gap] = warp.gap(family, extent).unwrap_or(kernel.0[gap]);
-                kernel
-            });
-            let mut found = match (warm, place, effort) {
-                (Some(kernel), Some(0), Effort::None) => training.improve(&kernel, 0),
-                (Some(kernel), Some(0), _) | (Some(kernel), _, Effort::Search) => {
-                    training.improve(&kernel, WARM_STEPS)
-                }
-                (Some(kernel), ..) => (kernel, f64::MAX),
-                (None, ..) => (training.start(), f64::INFINITY),
-            };
-            if effort == Effort::Search || found.1 == f64::INFINITY {
-                let cold = training.improve(&training.start(), COLD_STEPS);
-                found = if cold.1 < found.1 { cold } else { found };
-            }
-            let (kernel, cost) = found;
-            candidates.push(Candidate {
-                family,
-                warp: training.warp(&kernel),
-                kernel,
-                cost,
-            });
-        }
-        candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-
+        let candidates = search(&mut training, data.families, earlier, effort);
+        training.family = candidates[0].family;
         let Candidate { kernel, warp, .. } = &candidates[0];
         training.outputs = data.outputs;
         let (factored, (values, means)) = (training.factor(kernel)?, training.centred(*warp));
@@ -135,6 +83,13 @@ impl Process {
         &self.candidates[0].kernel
     }
 
+    pub(super) fn debug(&self) -> String {
+        format!(
+            "{:?} {:.1?}",
+            self.candidates[0].family,
+            self.kernel().values
+        )
+    }
     pub(super) fn warp(&self) -> Warp {
         self.candidates[0].warp
     }

@@ -49,3 +49,10 @@ pub(super) fn initial_runs(inputs: usize) -> usize {
 pub(crate) fn default_budget(variables: usize) -> u64 {
     200 + 10 * variables as u64
 }
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name)
+        .ok()
+        .and_then(|v| v.parse().ok())
+        .unwrap_or(default)
+}
