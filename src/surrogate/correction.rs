@@ -16,7 +16,6 @@ const DISTRUST: f64 = 1.5;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Correction {
     pub(crate) pf: f64,
-    pub(crate) cov: f64,
     pub(crate) interval: (f64, f64),
     pub(crate) runs: usize,
 }
@@ -87,9 +86,9 @@ impl Plan {
         }
     }
 
-    /// The cov that all the picks would give, if the surrogate's doubts are right.
-    pub(super) fn expected_cov(&self) -> f64 {
-        (self.expected_variance / self.picks.len() as f64).sqrt() / self.control.0
+    /// The standard error that all the picks would give, if the surrogate's doubts are right.
+    pub(super) fn expected_error(&self) -> f64 {
+        (self.expected_variance / self.picks.len() as f64).sqrt()
     }
 
     /// From the outcomes of the first picks.
@@ -126,7 +125,6 @@ impl Plan {
         };
         Correction {
             pf: pf.min(1.0),
-            cov,
             interval,
             runs: failed.len(),
         }

@@ -8,6 +8,7 @@ use super::emulator::{Emulator, MOST_OWN_PROCESSES};
 use super::margin::Surrogate;
 use super::population::{Member, by_variable, judged, valid_points};
 use super::runs::Runs;
+use super::screening::Screening;
 use super::selection::Effort;
 use super::shares::{ModeShare, mode_shares};
 use super::space_filling::latin_hypercube;
@@ -15,6 +16,7 @@ use super::tuning::*;
 use super::validation::Validation;
 use crate::error::{Error, Result, refuse};
 use crate::formula::BlockScratch;
+use crate::math::normal;
 use crate::model::Problem;
 use crate::monitor::Monitor;
 use crate::random::{Purpose, Stream};
@@ -104,6 +106,7 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
     let earlier = learner.known();
     learner.start()?;
     let (mut searched, mut settled, mut explored) = (0, 0, 0);
+    let mut screenings = usize::from(learner.runs > 0) * MOST_SCREENINGS;
     let (assessment, correction) = loop {
         let known = learner.known();
         let is_last = learner.left() == 0 || known >= MOST_RUNS;
@@ -138,6 +141,17 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
         if learner.promote(&assessment) {
             learner.fit(Effort::None)?;
             assessment = learner.assess(POPULATION, DOUBTFUL)?;
+        }
+        let (lower, upper) = assessment.interval();
+        let is_ripe = upper < SCREENING_RATIO * lower || 2 * learner.runs >= request.budget;
+        if screenings > 0 && is_ripe && assessment.pf > 0.0 && !is_last {
+            learner.record(assessment.pf, (lower, upper));
+            let (before, is_surprised) = (learner.known(), learner.screen(assessment.pf)?);
+            screenings = if is_surprised { screenings - 1 } else { 0 };
+            if learner.known() > before || learner.left() == 0 {
+                searched = if is_surprised { 0 } else { searched };
+                continue;
+            }
         }
         let is_tested = learner.validation.len() >= 2 * DEFAULT_BATCH
             || learner.runs >= known_enough(problem, &learner);
@@ -325,7 +339,13 @@ impl<'a> Learner<'a> {
                  {inputs}; use form, or make constants of the variables that matter least"
             );
         }
-        let wanted = initial_runs(inputs).saturating_sub(self.known());
+        let spread = |subject: &Subject| {
+            subject
+                .runs
+                .spread(self.problem, &self.problem.callbacks()[subject.callback])
+        };
+        let wanted = initial_runs(inputs)
+            .saturating_sub(self.subjects.iter().map(spread).min().unwrap_or(0));
         let count = wanted
             .next_multiple_of(self.request.batch)
             .min(self.request.budget * 2 / 3);
@@ -405,9 +425,14 @@ impl<'a> Learner<'a> {
     /// Evaluates the points and keeps the runs. Returns all outputs.
     fn run(&mut self, points: &[Vec<f64>]) -> Result<Vec<f64>> {
         let (outputs, _) = self.evaluate(points)?;
+        self.keep(points, &outputs, |_| true);
+        Ok(outputs)
+    }
+
+    fn keep(&mut self, points: &[Vec<f64>], outputs: &[f64], is_wanted: impl Fn(usize) -> bool) {
         for subject in &mut self.subjects {
             let model = &self.problem.callbacks()[subject.callback];
-            for (i, x) in points.iter().enumerate() {
+            for (i, x) in points.iter().enumerate().filter(|&(i, _)| is_wanted(i)) {
                 let values: Vec<f64> = model
                     .outputs
                     .clone()
@@ -424,7 +449,6 @@ impl<'a> Learner<'a> {
                 );
             }
         }
-        Ok(outputs)
     }
 
     fn fit(&mut self, effort: Effort) -> Result<()> {
@@ -559,6 +583,45 @@ impl<'a> Learner<'a> {
         Ok(!chosen.is_empty())
     }
 
+    /// Runs where a hidden mode would show. Returns whether any failed against expectation.
+    fn screen(&mut self, pf: f64) -> Result<bool> {
+        let dimension = self.problem.variable_names().len();
+        let screening = Screening::new(&mut self.stream(), dimension, normal::isf(pf));
+        let valid = valid_points(
+            self.problem,
+            self.monitor,
+            &by_variable(screening.candidates.iter()),
+        )?;
+        let members = judged(
+            &self.surrogate,
+            valid.iter().map(|(_, x)| (0.0, x.clone())).collect(),
+        );
+        let safe = members
+            .iter()
+            .zip(&valid)
+            .filter(|(member, _)| !member.verdict.fails && member.verdict.certainty > 1.0);
+        let (numbers, points): (Vec<usize>, Vec<&Vec<f64>>) =
+            safe.map(|(_, (number, x))| (*number, x)).unzip();
+        let most = screening_runs(self.inputs(self.problem), self.request.budget)
+            .next_multiple_of(self.request.batch);
+        let chosen = screening.choose(&numbers, most.min(self.left()));
+        let points: Vec<Vec<f64>> = chosen.into_iter().map(|k| points[k].clone()).collect();
+        let (outputs, failed) = self.evaluate(&points)?;
+        // So far out, a model may well give no value, and that says nothing about what is likely.
+        let is_finite = |i: usize| {
+            outputs
+                .iter()
+                .skip(i)
+                .step_by(points.len())
+                .all(|y| y.is_finite())
+        };
+        let is_surprised = (0..points.len()).any(|i| failed[i] && is_finite(i));
+        self.keep(&points, &outputs, |i| {
+            is_finite(i) && (is_surprised || knob("KEEP", 1.0) > 0.0)
+        });
+        Ok(is_surprised)
+    }
+
     /// With nothing in doubt, runs far out where the margin may be least.
     fn explore(&mut self, size: usize) -> Result<()> {
         const CANDIDATES: usize = 16;
@@ -587,9 +650,9 @@ impl<'a> Learner<'a> {
     /// surrogate is the one to trust less.
     fn sampling_pays(&mut self, assessment: &Assessment) -> bool {
         let (lower, upper) = assessment.interval();
-        knob("SAMPLE", 0.0) > 0.0
-            && self.left() >= FEWEST_SAMPLED
-            && 2.0 * Z_95 * self.plan(assessment).expected_cov() < 2.0 * (upper / lower).ln()
+        let enough = ((upper / lower).ln() / (2.0 * Z_95)).clamp(SAMPLED_COVS.0, SAMPLED_COVS.1);
+        self.left() >= FEWEST_SAMPLED
+            && self.plan(assessment).expected_error() < enough * assessment.pf
     }
 
     /// Spends what is left on the true model, unless the surrogate's answer is good enough.

@@ -7,7 +7,7 @@
 //! | `runs`, `emulator` | all outputs of one model |
 //! | `margin` | the problem's exact formulas over those outputs |
 //! | `population`, `doubt` | `pf`, its interval, and the best next runs |
-//! | `learner`, `validation`, `space_filling` | the rounds |
+//! | `learner`, `validation`, `space_filling`, `screening` | the rounds |
 //! | `correction` | an unbiased estimate where the surrogate stays poor |
 
 mod correction;
@@ -22,6 +22,7 @@ mod matrix;
 mod population;
 mod process;
 mod runs;
+mod screening;
 mod selection;
 mod shares;
 mod space_filling;

@@ -66,6 +66,23 @@ impl Runs {
         reduced(features, &rows.collect::<Vec<_>>(), chosen.len())
     }
 
+    /// How many lie a deviation or more apart. The many runs of a gradient search count as few.
+    pub(super) fn spread(&self, problem: &Problem, callback: &Callback) -> usize {
+        let points = self
+            .reduced(&self.features(problem, callback), &self.finite())
+            .transpose();
+        let mut apart = Vec::new();
+        for point in points.column_iter() {
+            if apart
+                .iter()
+                .all(|other| point.metric_distance(other) >= 1.0)
+            {
+                apart.push(point);
+            }
+        }
+        apart.len()
+    }
+
     /// Those that say something about this problem. Of too many, the newest, which are likeliest to
     /// lie at its limit state, and then each time the one farthest from all chosen so far.
     pub(super) fn useful(&self, problem: &Problem, callback: &Callback) -> Self {

@@ -40,6 +40,21 @@ pub(super) const POOR_DOUBT: f64 = 0.3;
 /// Sampling the true model says nothing with fewer runs than this.
 pub(super) const FEWEST_SAMPLED: usize = 40;
 
+/// Learning gives way to it if it promises the surrogate's cov, taken as within these limits: below
+/// the first a poor surrogate is not to be believed, and beyond the second a sample is not.
+pub(super) const SAMPLED_COVS: (f64, f64) = (0.12, 0.3);
+
+/// Hidden modes are sought once the interval's ends are within this factor, or at half the budget,
+/// which leaves runs to learn what is found. After a find they are sought again, so many times.
+pub(super) const SCREENING_RATIO: f64 = 2.0;
+pub(super) const MOST_SCREENINGS: usize = 2;
+
+/// The runs of one such search: enough to try each input far out on both sides, but a small part of
+/// a small budget.
+pub(super) fn screening_runs(inputs: usize, budget: usize) -> usize {
+    (4 + inputs / 2).min(budget / 12)
+}
+
 /// Enough for a trend and a first idea of the curvature in so many inputs.
 pub(super) fn initial_runs(inputs: usize) -> usize {
     inputs + inputs / 2 + 8
