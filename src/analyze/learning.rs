@@ -19,6 +19,10 @@ const LARGEST_BATCH: usize = 256;
 const SAMPLING_SHARE: f64 = 0.1;
 /// The range of that cov: no visible error of its own, and seconds at most.
 const SAMPLING_COVS: (f64, f64) = (0.003, 0.02);
+/// Learning stops when the interval happens to be narrow, and a few runs can't vouch for a narrower
+/// one than was asked for. So it keeps this share of the tolerance, up to this half-width.
+const LEAST_SHARE: f64 = 0.98;
+const LEAST_HALF_WIDTH: f64 = 0.03;
 /// The most evaluations of the surrogate for that.
 const SAMPLING_BUDGET: u64 = 1_500_000;
 
@@ -199,6 +203,14 @@ fn widen(estimate: &mut Estimate, learned: &Learned, tolerance: f64) {
                 .min(1.0),
         )
     };
+    if pf > 0.0 {
+        let least = (LEAST_SHARE * tolerance).min(LEAST_HALF_WIDTH);
+        let (lower, upper) = estimate.interval;
+        estimate.interval = (
+            lower.min(pf * (1.0 - least)),
+            upper.max(pf * (1.0 + least)).min(1.0),
+        );
+    }
     let width = |(lower, upper): (f64, f64)| (upper / lower).ln();
     if let Some(correction) = learned.correction {
         let agrees = correction.interval.0 <= pf && pf <= correction.interval.1;

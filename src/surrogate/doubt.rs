@@ -12,6 +12,13 @@ use crate::random::sample::{add_multiple, inner};
 /// Draws of the joint error, each used with both signs. The 2.5% points of so many are good to a
 /// tenth of the interval's half-width.
 const PATHS: usize = 256;
+/// Under a wrong kernel, errors don't cancel as it says. So each side of the interval takes in at
+/// least this share of the probability that is expected to be misjudged,
+const COMMON_ERROR: f64 = 0.7;
+/// and in the logarithm is at least this share of the other side, of which a fall to zero counts
+/// only so far.
+const LEAST_BALANCE: f64 = 0.6;
+const LARGEST_FALL: f64 = 3.0;
 
 /// Points that stand for all the doubt in a population.
 pub(super) struct Doubt {
@@ -31,7 +38,6 @@ pub(crate) struct Spread {
     /// With all outputs at their means.
     pub(super) central: f64,
     pub(super) lower: f64,
-    pub(super) median: f64,
     pub(super) upper: f64,
 }
 
@@ -118,11 +124,28 @@ impl Doubt {
             .collect();
         totals.sort_by(f64::total_cmp);
         let tail = totals.len() / 40;
+        let misjudged: f64 = self
+            .members
+            .iter()
+            .map(|member| member.weight * member.doubt())
+            .sum();
+        let (lower, upper) = (totals[tail], totals[totals.len() - 1 - tail]);
+        if central == 0.0 {
+            return Spread {
+                central,
+                lower,
+                upper,
+            };
+        }
+        let least = (COMMON_ERROR * misjudged / central).ln_1p();
+        let (down, up) = (
+            (central / lower).ln().max(least),
+            (upper / central).ln().max(least),
+        );
         Spread {
             central,
-            lower: totals[tail],
-            median: totals[PATHS],
-            upper: totals[totals.len() - 1 - tail],
+            lower: central * (-down.max(LEAST_BALANCE * up)).exp(),
+            upper: (central * up.max(LEAST_BALANCE * down.min(LARGEST_FALL)).exp()).min(1.0),
         }
     }
 
@@ -149,7 +172,8 @@ impl Doubt {
                             .filter(|&k| k < emulator.count)
                             .map(|k| output(start + k));
                         let value = value.filter(|value| value.is_finite()).unwrap_or(f64::NAN);
-                        let error = part.process.warp().apply(value) - prediction.means[place];
+                        let shifted = value - prediction.offset(&part.process, member);
+                        let error = part.process.warp().apply(shifted) - prediction.means[place];
                         squares += (share * error / prediction.deviations[place]).powi(2);
                     }
                 }

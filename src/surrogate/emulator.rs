@@ -41,6 +41,17 @@ pub(super) struct Prediction {
     pub(super) count: usize,
     pub(super) means: Vec<f64>,
     pub(super) deviations: Vec<f64>,
+    /// The model's inputs, a row each.
+    inputs: Vec<f64>,
+}
+
+impl Prediction {
+    /// What a process takes from its output at point `i` before transforming it.
+    pub(super) fn offset(&self, process: &Process, i: usize) -> f64 {
+        process
+            .family()
+            .offset(|row| self.inputs[row * self.count + i])
+    }
 }
 
 impl Emulator {
@@ -55,6 +66,7 @@ impl Emulator {
     ) -> Result<Self> {
         let (features, finite) = (runs.features(problem, callback), runs.finite());
         let inputs = runs.reduced(&features, &finite);
+        let raw: Vec<&[f64]> = finite.iter().map(|&run| &runs.inputs[run][..]).collect();
         let count = callback.outputs.len();
         let (alone, shared): (Vec<usize>, Vec<usize>) =
             (0..count).partition(|output| count <= FEW_OUTPUTS || own.contains(output));
@@ -79,6 +91,7 @@ impl Emulator {
                 features: &features,
                 inputs: &inputs,
                 outputs: values,
+                raw: &raw,
                 families,
                 is_margin: callback.is_margin,
             };
@@ -120,6 +133,7 @@ impl Emulator {
             features: &self.features,
             inputs: &inputs,
             outputs: labels,
+            raw: &[],
             families: &[Family::Plain],
             is_margin: false,
         };
@@ -143,7 +157,8 @@ impl Emulator {
     }
 
     pub(super) fn predict(&self, points: Points, with_deviations: bool) -> Prediction {
-        let (count, inputs) = (points.count(), self.reduced(points));
+        let (count, raw) = (points.count(), points.taken(&self.takes));
+        let inputs = reduced(&self.features, &raw, count);
         let [mut means, mut deviations] = [(); 2].map(|()| vec![0.0; self.rows() * count]);
         for start in (0..count).step_by(BLOCK) {
             let block = inputs.rows(start, BLOCK.min(count - start)).into_owned();
@@ -166,6 +181,7 @@ impl Emulator {
             count,
             means,
             deviations,
+            inputs: raw,
         }
     }
 
@@ -188,6 +204,9 @@ impl Emulator {
                     .enumerate()
                     .for_each(|(i, value)| *value = moved(output, i));
                 process.warp().invert(row);
+                row.iter_mut()
+                    .enumerate()
+                    .for_each(|(i, value)| *value += prediction.offset(process, i));
             }
         }
         if let Some(void) = self.void {

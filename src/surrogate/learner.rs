@@ -105,7 +105,7 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
     let mut learner = Learner::new(problem, request, monitor)?;
     let earlier = learner.known();
     learner.start()?;
-    let (mut searched, mut settled, mut explored) = (0, 0, 0);
+    let (mut searched, mut settled, mut explored, mut poor) = (0, 0, 0, 0);
     let mut screenings = usize::from(learner.runs > 0) * MOST_SCREENINGS;
     let (assessment, correction) = loop {
         let known = learner.known();
@@ -125,19 +125,6 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
             learner.find_regions()?;
         }
         let mut assessment = learner.assess(POPULATION, DOUBTFUL)?;
-        if knob("DEBUG", 0.0) > 0.0 {
-            eprintln!(
-                "{known} infl {:.2} mis {:.2} pf {:.2e} cov {:.2} {:?} {}",
-                learner.surrogate.inflation,
-                assessment.misjudged,
-                assessment.pf,
-                assessment.cov,
-                assessment
-                    .spread
-                    .map(|s| [s.lower, s.median, s.upper].map(|x| (x / s.central * 100.0).round())),
-                learner.surrogate.emulators[0].1.parts[0].process.debug()
-            );
-        }
         if learner.promote(&assessment) {
             learner.fit(Effort::None)?;
             assessment = learner.assess(POPULATION, DOUBTFUL)?;
@@ -161,6 +148,7 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
         } else {
             0
         };
+        poor = if assessment.is_poor() { poor + 1 } else { 0 };
         let is_blind = assessment.pf == 0.0 && assessment.doubt.is_none();
         let gives_up = is_blind && explored >= EXPLORING_RUNS;
         if is_last || gives_up || is_reused || (settled >= SETTLED_ROUNDS && is_tested) {
@@ -169,8 +157,9 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
                 let correction = learner.correct(&assessment)?;
                 break (assessment, correction);
             }
-        } else if assessment.is_poor()
-            && 2 * learner.runs >= request.budget
+        } else if poor >= POOR_ROUNDS
+            && known >= PATIENCE
+            && 2 * learner.runs >= request.budget.min(MOST_RUNS)
             && learner.sampling_pays(&assessment)
         {
             assessment = learner.assess(FINAL_POPULATION, FINAL_DOUBTFUL)?;
@@ -616,9 +605,7 @@ impl<'a> Learner<'a> {
                 .all(|y| y.is_finite())
         };
         let is_surprised = (0..points.len()).any(|i| failed[i] && is_finite(i));
-        self.keep(&points, &outputs, |i| {
-            is_finite(i) && (is_surprised || knob("KEEP", 1.0) > 0.0)
-        });
+        self.keep(&points, &outputs, is_finite);
         Ok(is_surprised)
     }
 

@@ -35,6 +35,8 @@ pub(super) struct Training<'a> {
     /// A row a run, and a column an input or an output.
     pub(super) inputs: &'a Matrix,
     pub(super) outputs: Matrix,
+    /// The inputs of each run as the model took them.
+    pub(super) raw: &'a [&'a [f64]],
     pub(super) family: Family,
     pub(super) extent: Extent,
 }
@@ -113,9 +115,15 @@ impl Training<'_> {
         )
     }
 
+    /// The outputs less the family's offset.
+    pub(super) fn shifted(&self) -> Matrix {
+        self.outputs
+            .map_with_location(|run, _, y| y - self.family.offset(|row| self.raw[run][row]))
+    }
+
     /// The transformed outputs less their means, and those means.
     pub(super) fn centred(&self, warp: Warp) -> (Matrix, Vec<f64>) {
-        let mut values = self.outputs.map(|y| warp.apply(y));
+        let mut values = self.shifted().map(|y| warp.apply(y));
         let means: Vec<f64> = values.column_iter().map(|column| column.mean()).collect();
         for (mut column, mean) in values.column_iter_mut().zip(&means) {
             column.add_scalar_mut(-mean);
@@ -176,7 +184,11 @@ impl Training<'_> {
 
     /// Minus the logarithm of the transform's Jacobian.
     fn stretch(&self, warp: Warp) -> f64 {
-        -self.outputs.iter().map(|&y| warp.log_slope(y)).sum::<f64>()
+        -self
+            .shifted()
+            .iter()
+            .map(|&y| warp.log_slope(y))
+            .sum::<f64>()
     }
 
     /// Writes `½ Σ by_matrix ∘ ∂K/∂θ`.
@@ -340,6 +352,7 @@ mod tests {
                 features: &features,
                 inputs: &inputs,
                 outputs: outputs.clone(),
+                raw: &[],
                 family,
                 extent,
             };

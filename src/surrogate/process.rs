@@ -17,6 +17,7 @@ pub(super) struct Data<'a> {
     /// A row a run, and a column an input or an output.
     pub(super) inputs: &'a Matrix,
     pub(super) outputs: Matrix,
+    pub(super) raw: &'a [&'a [f64]],
     pub(super) families: &'a [Family],
     pub(super) is_margin: bool,
 }
@@ -48,6 +49,7 @@ impl Process {
             features: data.features,
             inputs: data.inputs,
             outputs: data.outputs.select_columns(&some),
+            raw: data.raw,
             family: Family::Plain,
             extent,
         };
@@ -83,13 +85,10 @@ impl Process {
         &self.candidates[0].kernel
     }
 
-    pub(super) fn debug(&self) -> String {
-        format!(
-            "{:?} {:.1?}",
-            self.candidates[0].family,
-            self.kernel().values
-        )
+    pub(super) fn family(&self) -> Family {
+        self.candidates[0].family
     }
+
     pub(super) fn warp(&self) -> Warp {
         self.candidates[0].warp
     }

@@ -83,6 +83,10 @@ pub(super) fn search(
         .map(|old| old.refit(training, WARM_STEPS))
         .collect();
     let start = training.start();
+    let input = families
+        .contains(&Family::Zero)
+        .then(|| likeliest_input(training, &start));
+    let families: Vec<Family> = families.iter().copied().chain(input.flatten()).collect();
     found.extend(
         families
             .iter()
@@ -137,6 +141,33 @@ pub(super) fn search(
         .enumerate()
         .filter(|&(place, _)| place < 2 || Some(place) == plain);
     kept.map(|(_, candidate)| candidate).collect()
+}
+
+/// Of the inputs that may be the resistance or the load of a margin, the one that fits best. Such
+/// an input is of the margin's size, and taking it away leaves one sign.
+fn likeliest_input(training: &mut Training, start: &Kernel) -> Option<Family> {
+    let range = training.outputs.max() - training.outputs.min();
+    let rows: Vec<usize> = training
+        .features
+        .iter()
+        .map(|feature| feature.row)
+        .collect();
+    let mut found = Vec::new();
+    for (row, is_negated) in rows.into_iter().flat_map(|row| [(row, false), (row, true)]) {
+        let family = Family::Input { row, is_negated };
+        training.family = family;
+        let rest = training.shifted();
+        let has_one_sign = if is_negated {
+            rest.min() >= 0.0
+        } else {
+            rest.max() <= 0.0
+        };
+        if has_one_sign && rest.max() - rest.min() < 2.0 * range {
+            found.push(Candidate::fit(training, family, start, 2));
+        }
+    }
+    rank(&mut found);
+    found.first().map(|best| best.family)
 }
 
 /// Sorts by cost, and keeps the best of each kind.

@@ -37,6 +37,10 @@ pub(super) const EXPLAINED: f64 = 2.0;
 
 /// A surrogate is poor if it is expected to misjudge this share of `pf`.
 pub(super) const POOR_DOUBT: f64 = 0.3;
+/// Learning is not given up before this many poor rounds in a row and this many runs: a surrogate
+/// often improves tenfold at once, when it finds a ridge or a transform.
+pub(super) const POOR_ROUNDS: usize = 6;
+pub(super) const PATIENCE: usize = 120;
 /// Sampling the true model says nothing with fewer runs than this.
 pub(super) const FEWEST_SAMPLED: usize = 40;
 
@@ -52,7 +56,7 @@ pub(super) const MOST_SCREENINGS: usize = 2;
 /// The runs of one such search: enough to try each input far out on both sides, but a small part of
 /// a small budget.
 pub(super) fn screening_runs(inputs: usize, budget: usize) -> usize {
-    (4 + inputs / 2).min(budget / 12)
+    (6 + inputs).min(budget / 9)
 }
 
 /// Enough for a trend and a first idea of the curvature in so many inputs.
@@ -63,11 +67,4 @@ pub(super) fn initial_runs(inputs: usize) -> usize {
 /// The runs that may be made if the caller sets no limit: more than most models need.
 pub(crate) fn default_budget(variables: usize) -> u64 {
     200 + 10 * variables as u64
-}
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
 }

@@ -8,8 +8,8 @@ const PRIOR_WEIGHT: f64 = 4.0;
 const FADING: f64 = 0.95;
 /// One surprise is capped here; the surrogate has since learned from it.
 const LARGEST_RATIO: f64 = 8.0;
-/// Deviations are never taken as smaller than this many times the process's own.
-const LEAST_INFLATION: f64 = 1.2;
+/// An allowance for errors away from the runs, which are made where the surrogate knows it is unsure.
+const ALLOWANCE: f64 = 1.2;
 
 /// The errors of predictions, in deviations and in the order of the runs.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +33,6 @@ impl Validation {
             (FADING * squares + error * error, FADING * weight + 1.0)
         };
         let (squares, weight) = self.0.iter().fold(start, add);
-        (squares / weight).sqrt().max(LEAST_INFLATION)
+        (squares / weight).sqrt().max(1.0) * ALLOWANCE
     }
 }

@@ -2,12 +2,16 @@
 //!
 //! A limit less a product of powers, or a life less a demand, spans orders of magnitude and is
 //! nearly linear in the logarithm of its distance from a pole. All transforms here are
-//! `asinh((y − centre)/width)`, which is such a logarithm but is defined everywhere.
+//! `asinh((y − centre)/width)`, which is such a logarithm but is defined everywhere. The centre may
+//! be one of the inputs, as the resistance is in `R − S`.
 
 use crate::math::vector;
 
 /// The transform is a logarithm down to this share of the way from the nearest value to its pole.
 const POLE_WIDTH: f64 = 0.05;
+/// What is left of a margin without its resistance or load is expected to be a logarithm down to
+/// this share of the margin's spread.
+const INPUT_WIDTH: f64 = 0.003;
 
 /// Where the transform's centre lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +24,22 @@ pub(super) enum Family {
     Floor,
     /// At zero, among the values.
     Zero,
+    /// At the input in this row, or at minus that input.
+    Input { row: usize, is_negated: bool },
+}
+
+impl Family {
+    /// The part of the centre that changes from point to point, given the inputs there by row.
+    pub(super) fn offset(self, input: impl Fn(usize) -> f64) -> f64 {
+        match self {
+            Self::Input {
+                row,
+                is_negated: true,
+            } => -input(row),
+            Self::Input { row, .. } => input(row),
+            _ => 0.0,
+        }
+    }
 }
 
 /// The range and the typical spread of an output's values.
@@ -66,6 +86,7 @@ impl Warp {
             Family::Ceiling => (extent.most + distance, POLE_WIDTH * distance),
             Family::Floor => (extent.least - distance, POLE_WIDTH * distance),
             Family::Zero => (0.0, distance),
+            Family::Input { .. } => (0.0, INPUT_WIDTH * distance),
         };
         Self { centre, width }
     }
@@ -77,6 +98,7 @@ impl Warp {
             Family::Ceiling => self.centre - extent.most,
             Family::Floor => extent.least - self.centre,
             Family::Zero => self.width,
+            Family::Input { .. } => self.width / INPUT_WIDTH,
         };
         (distance > 0.0).then(|| (distance / extent.spread).ln())
     }
