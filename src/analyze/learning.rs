@@ -120,7 +120,8 @@ pub(crate) fn analyze_by_learning(
         refuse!("batch must be from 1 to {LARGEST_BATCH}, not {batch}");
     }
     let budget = (options.max_evaluations).unwrap_or(default_budget(problem.active().len()));
-    if budget < FEWEST_RUNS {
+    let earlier = options.earlier.iter().map(Runs::len).min().unwrap_or(0);
+    if budget.saturating_add(earlier as u64) < FEWEST_RUNS {
         refuse!("max_evaluations must allow at least {FEWEST_RUNS} runs");
     }
     let sampling = SamplingOptions {

@@ -21,7 +21,7 @@ impl Runs {
         self.outputs.push(outputs.to_vec());
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.inputs.len()
     }
 

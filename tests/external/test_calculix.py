@@ -48,7 +48,9 @@ def test_analyze_keeps_to_its_budget(beam, monkeypatch):
     result = fr.analyze(beam, max_evaluations=150, seed=1)
     assert 0 < len(runs) <= result.evaluations <= 150
     low, high = result.interval
-    assert low < NormalDist().cdf(-BETA) < high < 5 * low
+    # The interval is narrow enough to tell the solid from the beam, so one run gives their ratio.
+    ratio = beam.limit_state.run(F=1, E=1, b=50, h=98)["w"] / (4 * 2000**3 / (50 * 98**3))
+    assert low < NormalDist().cdf(math.log(ratio) / LOG_STD - BETA) < high < 1.3 * low
 
 
 def test_a_model_that_calculix_refuses_is_a_crash(beam, tmp_path):

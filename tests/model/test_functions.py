@@ -312,7 +312,8 @@ def test_the_function_is_not_called_where_valid_is_false(valid):
         (lambda x: x > 1, "R - S, not R > S"),
         (lambda x: x + 1j, "real number"),
         (lambda x, y: (x, y), "one number for each point"),
-        (lambda x: {"a": x}, "safety margin"),
+        (lambda x: {"a": {"b": x}}, "safety margin"),
+        (lambda x: {1: x}, "name each with text"),
     ],
 )
 def test_a_wrong_return_value_is_named(function, message, calling):

@@ -5,18 +5,20 @@ from __future__ import annotations
 import argparse
 import contextlib
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from typing import TypeAlias
 
 from .._methods.options import SEARCHES
 from .._model import files
 from .._model.problem import Problem
-from .._support.checks import choice, shown
+from .._parallel.executors import Executor
+from .._support.checks import choice, shown, whole
 from .._support.errors import InputError
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 _SINGLE_SEARCHES = tuple(search for search in SEARCHES if search != "all")
+_MAX_WORKERS = 256
 
 
 def add_command(
@@ -58,6 +60,33 @@ def add_method(parser: argparse.ArgumentParser, methods: Collection[str], defaul
     add("--cov", type=number, help="sample until pf has this coefficient of variation")
     add("--seed", type=number, metavar="N", help="repeat a sampling run")
     add("--threads", type=number, metavar="N", help="default: one for each core")
+    add("--max-evaluations", type=number, metavar="N", help="the most evaluations or runs to spend")
+    add("--tolerance", type=number, help="for active learning: the interval's reach, such as 0.05")
+    add("--batch", type=number, metavar="N", help="for active learning: the runs chosen at a time")
+    add("--workers", type=number, metavar="N", help="how many runs of a command to make at once")
+
+
+@contextlib.contextmanager
+def executor_of(options: argparse.Namespace, problem: Problem) -> Iterator[Executor | None]:
+    """Give the workers that were asked for. Threads will do, since each waits for a program."""
+    if options.workers is None:
+        yield None
+        return
+    count = whole(options.workers, "--workers", 1, _MAX_WORKERS)
+    if not problem._compiler.has_runs:
+        raise InputError("--workers is for a problem that runs a command; formulas use --threads")
+    from concurrent.futures import ThreadPoolExecutor
+
+    from ..external._process import stop_all
+
+    with ThreadPoolExecutor(count) as pool:
+        try:
+            yield pool
+        except BaseException:
+            # Ctrl-C reaches only this thread, and the pool would wait for the others' programs.
+            pool.shutdown(wait=False, cancel_futures=True)
+            stop_all()
+            raise
 
 
 def problem_of(options: argparse.Namespace) -> Problem:

@@ -14,8 +14,8 @@ from ._options import (
     add_command,
     add_method,
     add_problem,
+    executor_of,
     method_of,
-    number,
     problem_of,
     word,
 )
@@ -29,9 +29,6 @@ def add_to(commands: Commands) -> None:
     add_method(parser, METHODS, "analyze")
     add = parser.add_argument
     add("--moments", type=word, help=f"for moments: {', '.join(MOMENT_METHODS)}")
-    add("--max-evaluations", type=number, metavar="N", help="the budget of analyze")
-    add("--tolerance", type=number, help="for active learning: the interval's reach, such as 0.05")
-    add("--batch", type=number, metavar="N", help="for active learning: the runs chosen at a time")
     add("--json", action="store_true", help="print the result as JSON")
     add_report(parser)
 
@@ -40,7 +37,8 @@ def _run(options: argparse.Namespace) -> int:
     method, keywords = _method(options)
     problem = problem_of(options)
     check_report(options, problem)
-    result = method.analysis(problem, **keywords)
+    with executor_of(options, problem) as executor:
+        result = method.analysis(problem, **keywords, executor=executor)
     code = show(result, as_json=options.json)
     return write_report(options, result) or code
 

@@ -28,6 +28,7 @@ from ._options import (
     add_command,
     add_method,
     add_problem,
+    executor_of,
     method_of,
     number,
     problem_of,
@@ -80,20 +81,25 @@ def _sweep(options: argparse.Namespace) -> int:
     cases = _cases(problem, options)
     if both := [name for name, _ in options.set if name in cases]:
         raise InputError(f"{both[0]!r} is both set and swept; remove one")
-    result = sweep(
-        problem,
-        cases,
-        method,
-        search=search,
-        formula=options.formula,
-        samples=options.samples,
-        cov=options.cov,
-        # A script may pass one seed to every method.
-        seed=options.seed if "seed" in SWEPT[method] else None,
-        threads=options.threads,
-        design_points=options.design_points,
-        labels=options.label,
-    )
+    with executor_of(options, problem) as executor:
+        result = sweep(
+            problem,
+            cases,
+            method,
+            search=search,
+            formula=options.formula,
+            samples=options.samples,
+            cov=options.cov,
+            # A script may pass one seed to every method.
+            seed=options.seed if "seed" in SWEPT[method] else None,
+            threads=options.threads,
+            design_points=options.design_points,
+            labels=options.label,
+            executor=executor,
+            max_evaluations=options.max_evaluations,
+            tolerance=options.tolerance,
+            batch=options.batch,
+        )
     code = _write(_as_json(result) if options.json else result.to_csv, options.output)
     if code:
         return code

@@ -15,6 +15,7 @@ from .learning import Request, learned
 from .options import MAX_EVALUATIONS, completed, prepared, sampling_options
 from .table import listed_method
 
+DEFAULT_COV = 0.01
 # Finding out how a function can be called takes up to this many calls, each of which counts.
 _FEWEST_EVALUATIONS = 30
 # Half a 95% interval, in standard errors.
@@ -30,7 +31,7 @@ _Z_95 = 1.96
 )
 def analyze(
     problem: Problem,
-    cov: float = 0.01,
+    cov: float = DEFAULT_COV,
     *,
     seed: int | None = None,
     max_evaluations: float | None = None,

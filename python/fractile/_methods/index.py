@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from .. import _core
 from .._model.problem import Problem
+from .._model.variants import checked
 from .._parallel.executors import Executor
-from .._support.checks import choice
+from .._support.checks import choice, whole
+from .._support.errors import ConvergenceError
+from .._support.progress import Report, reporting
 from ..results import HasoferLindResult, IndexResult, SensitivityResult, SormResult, SystemResult
 from .options import (
     FORMULAS,
+    MAX_EVALUATIONS,
     SEARCHES,
     completed,
     prepared,
@@ -25,13 +29,15 @@ __all__ = ["form", "hasofer_lind", "sensitivities", "sorm", "system"]
 _SWEPT = ("search", "design_points")
 
 
-@listed_method(method_option="search", swept=_SWEPT)
+@listed_method("max_evaluations", method_option="search", swept=_SWEPT)
 def form(
     problem: Problem,
     method: str = "all",
     *,
     start: Mapping[str, float] | None = None,
     executor: Executor | None = None,
+    max_evaluations: float | None = None,
+    progress: bool | Report | None = None,
 ) -> IndexResult:
     """Find the reliability index from the full distributions (first-order reliability method).
 
@@ -44,43 +50,71 @@ def form(
             ``"all"`` to check them against each other from several starts.
         start: Values of some or all variables at which to begin.
         executor: Runs a Python model at a gradient's points in parallel; see `monte_carlo`.
+        max_evaluations: A limit that is never exceeded. For a `Model` or a command it counts runs.
+        progress: As in `monte_carlo`. Without a limit the total is 0, for unknown.
 
     Raises:
-        ConvergenceError: No design point was found.
+        ConvergenceError: No design point was found, or none within ``max_evaluations``.
     """
-    return IndexResult(_index(problem, False, method, start, executor))
+    options = False, choice(method, "method", SEARCHES), start_values(start)
+    return IndexResult(_search(_core.index, problem, options, executor, max_evaluations, progress))
 
 
-@listed_method(method_option="search", swept=_SWEPT)
+@listed_method("max_evaluations", method_option="search", swept=_SWEPT)
 def hasofer_lind(
     problem: Problem,
     method: str = "all",
     *,
     start: Mapping[str, float] | None = None,
     executor: Executor | None = None,
+    max_evaluations: float | None = None,
+    progress: bool | Report | None = None,
 ) -> HasoferLindResult:
     """Find the reliability index from means, deviations and correlations alone.
 
     ``pf`` takes the margin as normal, and ``pf_third_moment`` allows for its skew. Neither knows
     the distributions' tails. The arguments are those of `form`.
     """
-    return HasoferLindResult(_index(problem, True, method, start, executor))
+    options = True, choice(method, "method", SEARCHES), start_values(start)
+    answer = _search(_core.index, problem, options, executor, max_evaluations, progress)
+    return HasoferLindResult(answer)
 
 
-def _index(
+def _search(
+    search: Callable[..., dict[str, Any]],
     problem: Problem,
-    second_moment: bool,
-    method: str,
-    start: Mapping[str, float] | None,
+    options: tuple[object, ...],
     executor: Executor | None,
+    max_evaluations: float | None,
+    progress: bool | Report | None,
 ) -> dict[str, Any]:
-    choice(method, "method", SEARCHES)
-    values = start_values(start)
-    compiled = prepared(problem, executor)
-    return completed(_core.index(compiled.native, second_moment, method, values), compiled)
+    """Call a native search, within a budget and with a report if there is to be either."""
+    # A formula takes microseconds, to which a look for a terminal would add one.
+    is_plain = max_evaluations is None and progress is None and executor is None
+    if is_plain and (compiled := checked(problem)._compiler.formulas) is not None:
+        return completed(search(compiled.native, *options), compiled)
+    budget = None
+    if max_evaluations is not None:
+        budget = whole(max_evaluations, "max_evaluations", 1, MAX_EVALUATIONS)
+    has_runs = checked(problem)._compiler.has_runs
+    with reporting(progress, "runs" if has_runs else "evaluations") as report:
+        compiled = prepared(problem, executor)
+        if compiled.runs and compiled.scope is not None:
+            compiled.scope.limit = budget
+            if report is not None:
+                compiled.scope.watch = lambda used: report(used, budget or 0)
+        elif budget is not None or report is not None:
+            left = None if budget is None else budget - compiled.evaluations
+            if left is not None and left < 1:
+                raise ConvergenceError(
+                    f"trying out the function took all of max_evaluations={budget}; raise it, or "
+                    "give calling='scalar'"
+                )
+            options = (*options, left, report)
+        return completed(search(compiled.native, *options), compiled)
 
 
-@listed_method(method_option="search", swept=(*_SWEPT, "formula"))
+@listed_method("max_evaluations", method_option="search", swept=(*_SWEPT, "formula"))
 def sorm(
     problem: Problem,
     method: str = "all",
@@ -88,6 +122,8 @@ def sorm(
     start: Mapping[str, float] | None = None,
     formula: str | None = None,
     executor: Executor | None = None,
+    max_evaluations: float | None = None,
+    progress: bool | Report | None = None,
 ) -> SormResult:
     """Correct FORM for the curvature at each design point (second-order reliability method).
 
@@ -101,6 +137,8 @@ def sorm(
             default Tvedt's if it is within 10% of Hohenbichler's, else Hohenbichler's if it
             applies, else Breitung's.
         executor: As in `form`.
+        max_evaluations: Likewise.
+        progress: Likewise.
 
     Raises:
         ConvergenceError: No design point was found, it lies on a corner, or the formula does not
@@ -109,17 +147,19 @@ def sorm(
     choice(method, "method", SEARCHES)
     if formula is not None:
         choice(formula, "formula", FORMULAS)
-    values, compiled = start_values(start), prepared(problem, executor)
-    return SormResult(completed(_core.sorm(compiled.native, method, values, formula), compiled))
+    options = method, start_values(start), formula
+    return SormResult(_search(_core.sorm, problem, options, executor, max_evaluations, progress))
 
 
-@listed_method(method_option="search")
+@listed_method("max_evaluations", method_option="search")
 def system(
     problem: Problem,
     method: str = "all",
     *,
     start: Mapping[str, float] | None = None,
     executor: Executor | None = None,
+    max_evaluations: float | None = None,
+    progress: bool | Report | None = None,
 ) -> SystemResult:
     """Find the first-order probability of a system, with its bounds and each mode's part in it.
 
@@ -130,9 +170,9 @@ def system(
     Raises:
         ConvergenceError: The search of a mode failed, or no failure region was found.
     """
-    choice(method, "method", SEARCHES)
-    values, compiled = start_values(start), prepared(problem, executor)
-    return SystemResult(completed(_core.system(compiled.native, method, values), compiled))
+    options = choice(method, "method", SEARCHES), start_values(start)
+    answer = _search(_core.system, problem, options, executor, max_evaluations, progress)
+    return SystemResult(answer)
 
 
 @remembering
@@ -143,6 +183,8 @@ def sensitivities(
     search: str = "all",
     start: Mapping[str, float] | None = None,
     executor: Executor | None = None,
+    max_evaluations: float | None = None,
+    progress: bool | Report | None = None,
 ) -> SensitivityResult:
     """Differentiate the index by each variable's mean and deviation, and by each parameter.
 
@@ -156,9 +198,10 @@ def sensitivities(
         search: The ``method`` of those calls.
         start: As in `form`.
         executor: Likewise.
+        max_evaluations: Likewise.
+        progress: Likewise.
     """
     choice(method, "method", ("form", "hasofer_lind"))
-    choice(search, "search", SEARCHES)
-    values, compiled = start_values(start), prepared(problem, executor)
-    answer = _core.sensitivities(compiled.native, method == "hasofer_lind", search, values)
-    return SensitivityResult(completed(answer, compiled))
+    options = method == "hasofer_lind", choice(search, "search", SEARCHES), start_values(start)
+    answer = _search(_core.sensitivities, problem, options, executor, max_evaluations, progress)
+    return SensitivityResult(answer)

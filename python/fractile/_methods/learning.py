@@ -21,7 +21,7 @@ from .._parallel.distributed import with_spread_blocks
 from .._parallel.executors import Executor
 from .._parallel.runs import sharing
 from .._support.checks import Floats, finite, whole
-from .._support.errors import ConvergenceError
+from .._support.errors import ConvergenceError, InputError
 from .._support.printing import figure
 from .._support.progress import Report, annotate, reporting
 from .._support.version import __version__
@@ -29,7 +29,8 @@ from ..results import AnalysisResult
 from .options import MAX_EVALUATIONS, completed, sampling_options
 from .table import listed_method
 
-# These three are the native module's own.
+DEFAULT_TOLERANCE = 0.05
+# These two are the native module's own limits.
 FEWEST_RUNS = 10
 _LARGEST_BATCH = 256
 # Smaller batches save hardly any runs, and cost more fits.
@@ -60,7 +61,7 @@ def active_learning(
     problem: Problem,
     *,
     max_evaluations: float | None = None,
-    tolerance: float = 0.05,
+    tolerance: float = DEFAULT_TOLERANCE,
     batch: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
@@ -104,7 +105,9 @@ def read_request(
     if max_evaluations is not None:
         budget = whole(max_evaluations, "max_evaluations", FEWEST_RUNS, MAX_EVALUATIONS)
     batch = None if batch is None else whole(batch, "batch", 1, _LARGEST_BATCH)
-    return Request(finite(tolerance, "tolerance"), budget, batch, seed, threads)
+    if not 0 < (tolerance := finite(tolerance, "tolerance")) < 1:
+        raise InputError(f"tolerance must lie between 0 and 1, as 0.05 for 5%, not {tolerance:g}")
+    return Request(tolerance, budget, batch, seed, threads)
 
 
 def surrogate_of(result: AnalysisResult) -> _core.Surrogate | None:
@@ -154,8 +157,9 @@ class _Lesson(NamedTuple):
             earlier = _earlier(compiled, key)
             return self._learn(compiled, earlier)
         except ModesFound as found:
-            # With the same seed the same points are asked for, and their runs are at hand.
-            compiled = problem._compiler.with_modes(found.names, 0).compile(sparing=True)
+            compiler = problem._compiler.with_modes(found.names, found.evaluations)
+            compiled = compiler.compile(sparing=True)
+            # The runs just made are not earlier ones: the same seed asks for them again.
             return self._learn(compiled, _earlier(compiled, key) if earlier is None else [])
         except Exception:
             plain = [
@@ -174,11 +178,11 @@ class _Lesson(NamedTuple):
         tolerance, budget, batch, seed, threads = self.request
         if budget is not None:
             # Each point takes a run of every model.
-            budget = (budget - compiled.evaluations) // max(len(compiled.runs), 1)
-            if budget < FEWEST_RUNS:
+            budget = max(budget - compiled.evaluations, 0) // max(len(compiled.runs), 1)
+            if budget + min((len(inputs) for inputs, _ in earlier), default=0) < FEWEST_RUNS:
                 raise ConvergenceError(
-                    f"max_evaluations leaves {max(budget, 0)} runs for this analysis, and it needs "
-                    f"at least {FEWEST_RUNS}; raise it"
+                    f"max_evaluations leaves {budget} runs for this analysis, and it needs at "
+                    f"least {FEWEST_RUNS}; raise it"
                 )
         if self.executor is not None:
             compiled = with_spread_blocks(compiled, self.executor)
@@ -202,7 +206,8 @@ class _Lesson(NamedTuple):
         if not any(isinstance(callback, Runner) for callback in compiled.callbacks):
             return report, observe
         # The native module counts whole batches, and a runner each run.
-        total = (budget or 200 + 10 * len(compiled.arguments[0])) * max(len(compiled.runs), 1)
+        points = 200 + 10 * len(compiled.arguments[0]) if budget is None else budget
+        total = points * max(len(compiled.runs), 1)
         self.scope.watch = lambda used: report(used, total)
         return None, observe
 

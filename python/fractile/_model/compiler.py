@@ -115,10 +115,13 @@ class Compiler:
         # Built at once, so that wrong input is refused at once. No function is called for it.
         parts = [part for part in (*self._functions, valid) if isinstance(part, Function)]
         forms: dict[Function, _Form] = {part: (part.with_floats, True) for part in parts}
-        arguments = self._arguments(forms, self._runners(Scope()) if self._tasks else ())
+        runners = self._runners(Scope(alone=True)) if self._tasks else ()
+        arguments = self._arguments(forms, runners)
         self.draft = Compiled(
-            _core.Problem(*arguments), "formula", 0, self._system.warnings, arguments
+            _core.Problem(*arguments), "formula", 0, self._system.warnings, arguments, runners
         )
+        # The finished problem, if there is nothing in it but formulas.
+        self.formulas = None if self._has_functions else self.draft
 
     @property
     def has_runs(self) -> bool:
@@ -164,10 +167,12 @@ class Compiler:
 
         With `sparing` no mode is tried out, and those called with floats are run as models are.
         """
-        if not self._has_functions:
-            return self.draft
+        if self.formulas is not None:
+            return self.formulas
+        # `~` negates NumPy's truth values but not Python's, so floats could give wrong margins.
+        takes_floats = sparing and not any(function.inverts() for function in self._functions)
         try:
-            return self._compile(self._calling or ("scalar" if sparing else None), sparing)
+            return self._compile(self._calling or ("scalar" if takes_floats else None), sparing)
         except ModesFound as found:
             return self.with_modes(found.names, found.evaluations).compile(sparing)
 

@@ -13,7 +13,7 @@ from .. import _core
 from .._support.checks import is_number, shown
 from .._support.errors import InputError
 from .runner import ModelRunner, Task
-from .scope import Point, Scope, inside
+from .scope import Point, Scope
 
 # The longest array among outputs. Each entry is a node of the formulas' graph.
 MOST_ENTRIES = 100_000
@@ -41,8 +41,7 @@ class Program(abc.ABC):
     def _runner_at(self, point: Point, on_error: str) -> ModelRunner:
         """Return a runner for one point, outside any analysis."""
         task = self._task(list(point))._replace(on_error=on_error)
-        with inside(None):
-            return ModelRunner(task, list(point), Scope(), counted=False)
+        return ModelRunner(task, list(point), Scope(alone=True), counted=False)
 
     def _outputs_at(self, point: Point) -> dict[str, Any]:
         runner = self._runner_at(point, "raise")

@@ -163,6 +163,9 @@ class Runner:
                     raise error
                 if error is not None and (outputs is None or self.task.on_error == "raise"):
                     errors[place] = error
+                elif error is not None:
+                    # Its traceback would keep all of the model's arrays alive.
+                    error = RuntimeError()
                 if outputs is not None:
                     done[keys[place]] = outputs if error is None else error
                 if outputs:

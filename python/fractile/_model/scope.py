@@ -45,11 +45,11 @@ class Scope:
         watch: Is told `used` whenever it grows.
     """
 
-    def __init__(self, workers: Workers | None = None, limit: int | None = None) -> None:
-        outer = _current.get()
+    def __init__(self, limit: int | None = None, *, alone: bool = False) -> None:
+        outer = None if alone else _current.get()
         self._outer: tuple[Scope, ...] = () if outer is None else (outer, *outer._outer)
         self.ledgers: dict[Hashable, Ledger] = {} if outer is None else outer.ledgers
-        self.workers: Workers | None = workers or (outer.workers if outer else None)
+        self.workers: Workers | None = None if outer is None else outer.workers
         self.limit = limit
         self.runs = self.used = 0
         self.watch: Callable[[int], object] | None = None

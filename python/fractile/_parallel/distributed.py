@@ -16,7 +16,7 @@ from .._model.runner import Runner
 from .._support.checks import Floats
 from .._support.progress import Report
 from .executors import Dispatcher, Executor
-from .runs import ExecutorWorkers
+from .runs import workers_of
 
 if TYPE_CHECKING:
     from .._core import _Run
@@ -35,11 +35,12 @@ def with_spread_blocks(compiled: Compiled, executor: Executor) -> Compiled:
     """Return the problem with its runs, and each block of points for a function, on the workers."""
     if compiled.scope is None or not compiled.callbacks:
         return compiled
-    compiled.scope.workers = ExecutorWorkers(executor)
+    compiled.scope.workers = workers_of(executor, compiled.scope)
     variables, fixed, modes, *rest, models = compiled.arguments
     modes = [(name, _spread(mode, executor)) for name, mode in modes]
     models = [_spread(model, executor) for model in models]
-    return compiled._replace(native=_core.Problem(variables, fixed, modes, *rest, models))
+    arguments: tuple[Any, ...] = (variables, fixed, modes, *rest, models)
+    return compiled._replace(native=_core.Problem(*arguments))
 
 
 def _spread(part: Any, executor: Executor) -> Any:

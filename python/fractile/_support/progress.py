@@ -71,7 +71,7 @@ class _Bar:
 
     def __call__(self, done: int, total: int) -> None:
         if self._bar is not None:
-            self._bar.total = total
+            self._bar.total = total or None
             self._bar.update(done - self._bar.n)
         elif time.monotonic() >= self._due:
             with warnings.catch_warnings():
@@ -79,7 +79,7 @@ class _Bar:
                 warnings.simplefilter("ignore")
                 from tqdm.auto import tqdm
             self._bar = tqdm(
-                total=total,
+                total=total or None,
                 initial=done,
                 unit=f" {self._unit}",
                 # Runs are few enough to count in full.

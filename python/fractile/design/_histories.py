@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._model.problem import Problem
-from .._model.variants import failures_needed, modes_of
+from .._model.variants import failures_needed
 from .._support.checks import Floats
 from ..results import DesignPoint
 
@@ -35,7 +35,7 @@ class Year:
         self.compiled = problem._compile()
         self.reach = math.inf
         self.evaluations = self.compiled.evaluations
-        self._modes = list(modes_of(problem))
+        self._modes = self.compiled.modes
 
     def centre(self, point: DesignPoint) -> Floats:
         """Return a design point in the coordinates that `states` takes."""

@@ -15,6 +15,9 @@ from ._paths import STDERR, STDOUT
 _TAIL_BYTES = 2000
 _TAIL_LINES = 12
 
+_running: set[subprocess.Popen[bytes]] = set()
+_stopped: set[subprocess.Popen[bytes]] = set()
+
 
 class RunError(FractileError):
     """A run crashed, passed its time limit, or left no readable result.
@@ -53,13 +56,25 @@ def run(arguments: list[str], folder: Path, timeout: float) -> None:
                 "path, with each argument as an item of its own"
             ) from None
         try:
+            _running.add(process)
             code = process.wait(timeout)
         except subprocess.TimeoutExpired:
             raise Crash(f"was stopped at the time limit of {timeout:g} s") from None
         finally:
+            _running.discard(process)
             _kill_group(process)
+    if process in _stopped:
+        _stopped.discard(process)
+        raise KeyboardInterrupt
     if code:
         raise Crash(f"exited with code {code}" if code > 0 else f"was ended by signal {-code}")
+
+
+def stop_all() -> None:
+    """Kill the programs that other threads wait for. They take that as Ctrl-C, not as a crash."""
+    for process in list(_running):
+        _stopped.add(process)
+        _kill_group(process)
 
 
 def _kill_group(process: subprocess.Popen[bytes]) -> None:

@@ -10,9 +10,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from .. import _core
+from .._model.compiler import Compiled
 from .._model.problem import Problem
 from .._model.system import read_system
-from .._model.variants import modes_of, random_names
+from .._model.variants import random_names
 from .._support.checks import Floats, choice, whole
 from .._support.errors import InputError
 from ..results import ReliabilityResult, SystemResult
@@ -58,14 +59,15 @@ def limit_state(
         raise InputError(f"the grid is too large for {len(names):,} variables; give fewer points")
     found = _design_points(result)
     x, y = _pair(names, _shares(result), x, y)
-    native = problem._compile().native
+    compiled = problem._compile()
+    native = compiled.native
     laws = {name: native.distribution(index) for index, name in enumerate(names)}
     medians = native.points(np.zeros((len(names), 1)))[:, 0]
     centre = found[0] if found else dict(zip(names, medians, strict=True))
     across, up = (_span(laws[name], [point[name] for point in found], size) for name in (x, y))
     grid = np.repeat([[centre[name]] for name in names], size * size, axis=1)
     grid[names.index(x)], grid[names.index(y)] = np.tile(across, size), np.repeat(up, size)
-    margin = _margin(problem, native, grid).reshape(size, size)
+    margin = _margin(problem, compiled, grid).reshape(size, size)
 
     ax = axes(ax)
     entries: list[tuple[Any, str]] = []
@@ -140,10 +142,10 @@ def _span(law: _core.Distribution, marked: list[float], size: int) -> Floats:
     return np.linspace(lower, upper if upper > lower else lower + max(abs(lower), 1), size)
 
 
-def _margin(problem: Problem, native: _core.Problem, grid: Floats) -> Floats:
+def _margin(problem: Problem, compiled: Compiled, grid: Floats) -> Floats:
     """Return the system's margin, and NaN where a point does not count."""
-    modes = list(modes_of(problem))
-    rows = native.margins(grid)
+    modes = compiled.modes
+    rows = compiled.native.margins(grid)
     margins = np.clip(rows[: len(modes)], -1e100, 1e100)
     if problem.undefined in ("fail", "safe"):
         margins[np.isnan(margins)] = -1e100 if problem.undefined == "fail" else 1e100

@@ -111,6 +111,7 @@ def _data_of(saved: Data) -> Data:
     single = ("method", "seed", "evaluations", "calling")
     return {
         **{key: from_json(saved[key], fields[key].kind, key) for key in single},
+        "runs": from_json(saved["runs"], int, "runs") if type(saved.get("runs")) is int else None,
         **{
             part: {name: numbers(f"{part}_{name}") for name in layout["variables"]}
             for part in ("design_point", "alpha")
@@ -149,6 +150,7 @@ class SweepResult(Result, kind="sweep"):
     alpha = _by_name("Likewise; positive for a resistance.", "alpha")
     seed = Field[int | None]("The seed that all cases share, if the method draws.")
     evaluations = Field[int]("The points evaluated for the cases that have an answer.")
+    runs = Field[int | None]("The runs really made of a Model or Command, if any.", default=None)
     calling = Field[str]("How it was evaluated: 'formula', 'trace', 'vector' or 'scalar'.")
     warnings = Field("How many cases have no answer or a doubtful one.", _warnings)
 
@@ -164,6 +166,7 @@ class SweepResult(Result, kind="sweep"):
         head = {
             **self._header(),
             **{key: getattr(self, key) for key in ("method", "seed", "evaluations", "calling")},
+            **({} if self.runs is None else {"runs": self.runs}),
             "warnings": "\n".join(self.warnings),
         }
         if "origin" in self._data:
