@@ -176,7 +176,7 @@ def test_a_crash_comes_back_as_itself_and_finished_runs_are_kept(tmp_path):
 def test_crashes_may_count_as_failures_or_as_undefined(on_error, undefined, fails):
     beam = Beam(crashes_above=1.2)
     problem = beam_problem(beam, "99 - w", on_error=on_error, undefined=undefined)
-    with sharing(), pytest.warns(RuntimeWarning, match="crashed"):  # noqa: PT031
+    with sharing(), pytest.warns(RuntimeWarning, match="crashed"):
         fr.monte_carlo(problem, samples=100, seed=1)
         result = fr.monte_carlo(problem, samples=100, seed=1)
     crashes = sum(P > 1.2 for P, _ in beam.calls)

@@ -287,6 +287,8 @@ class Compiler:
 
 
 def _form(function: Function, choice: Choice) -> _Form:
+    function = copy.copy(function)
+    function.trials = choice.evaluations
     if choice.calling == "vector":
         return function.with_arrays, False
     return choice.formulas or (function.with_floats, True)

@@ -84,9 +84,11 @@ class Function(Arguments):
     Attributes:
         is_whole: It is the whole limit state, and so may return a mapping of modes.
         modes: Their names; empty if there must be some, and None as long as none were seen.
+        trials: The evaluations spent on trying it out, which are lost if it then returns modes.
     """
 
     is_whole = False
+    trials = 0
     modes: tuple[str, ...] | None = None
 
     def __init__(
@@ -110,7 +112,7 @@ class Function(Arguments):
         """Return what the function returned for each mode."""
         if self.is_whole and isinstance(returned, Mapping):
             if not self.modes:
-                raise ModesFound(_mode_names(returned), evaluations)
+                raise ModesFound(_mode_names(returned), self.trials + evaluations)
             if returned.keys() == set(self.modes):
                 return [returned[name] for name in self.modes]
         if self.modes is None:
