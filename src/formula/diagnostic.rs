@@ -63,10 +63,9 @@ pub(super) fn unexpected_character(letter: char) -> String {
         '&' => "write 'and'",
         '|' => "write 'or', or abs(x) for an absolute value",
         '!' | '~' => "write 'not', or '!=' to compare",
-        '?' | ':' => "write a choice as where(condition, a, b)",
-        '[' | ']' | '{' | '}' => {
-            "use round brackets; there are no lists or indices, so write min(a, b, c)"
-        }
+        '?' => "write a choice as where(condition, a, b)",
+        '{' | '}' => "use round brackets, or square ones for an array",
+        '@' => "write dot(a, b)",
         '.' => "a point belongs in a number, and the operators are + - * / **",
         '\\' => "a backslash continues a line only as its last character",
         '"' | '\'' | '‘' | '’' | '“' | '”' => "write names and formulas without quotes",
@@ -86,7 +85,6 @@ pub(super) fn unknown_function(name: &str) -> String {
         "lg" => "; the logarithm to base 10 is 'log10'".into(),
         "sqr" => "; write sqrt(x) for a root or x**2 for a square".into(),
         "if" | "iif" | "ifelse" => "; write where(condition, a, b)".into(),
-        "sum" => "; write the terms with '+'".into(),
         "mod" => "; write a % b".into(),
         "round" => "; write floor(x + 0.5)".into(),
         "clip" => "; write min(max(x, lower), upper)".into(),

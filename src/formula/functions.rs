@@ -14,6 +14,14 @@ pub(super) enum Function {
     /// Takes a base, or none.
     Logarithm,
     Scale(f64),
+    // These take whole arrays.
+    Sum,
+    Mean,
+    Cumsum,
+    Dot,
+    Length,
+    Any,
+    All,
 }
 
 use Function::*;
@@ -55,6 +63,13 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("degrees", Scale(180.0 / PI)),
     ("erf", Plain(Erf)),
     ("erfc", Plain(Erfc)),
+    ("sum", Sum),
+    ("mean", Mean),
+    ("cumsum", Cumsum),
+    ("dot", Dot),
+    ("len", Length),
+    ("any", Any),
+    ("all", All),
     // NumPy's spellings.
     ("minimum", Repeated(Min)),
     ("maximum", Repeated(Max)),
@@ -76,10 +91,19 @@ pub(super) fn find<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
 }
 
 impl Function {
-    /// `None` if the number of arguments is wrong.
-    pub(super) fn call(self, graph: &mut Graph, arguments: &[Node]) -> Option<Node> {
-        Some(match (self, arguments) {
-            (Plain(operator), _) if arguments.len() != operator.arity() => return None,
+    pub(super) fn accepts(self, count: usize) -> bool {
+        match self {
+            Plain(operator) => count == operator.arity(),
+            Repeated(_) => true,
+            Logarithm => count <= 2,
+            Dot => count == 2,
+            _ => count == 1,
+        }
+    }
+
+    /// The result of a function of numbers, for as many arguments as it accepts.
+    pub(super) fn call(self, graph: &mut Graph, arguments: &[Node]) -> Node {
+        match (self, arguments) {
             (Plain(operator), &[a]) => graph.unary(operator, a),
             (Plain(operator), &[a, b]) => graph.binary(operator, a, b),
             (Plain(_), &[condition, a, b]) => graph.select(condition, a, b),
@@ -96,8 +120,8 @@ impl Function {
                 let factor = graph.constant(factor);
                 graph.binary(Multiply, a, factor)
             }
-            _ => return None,
-        })
+            _ => unreachable!("the arguments were counted, and arrays have their own functions"),
+        }
     }
 
     /// The number of arguments, in words.
@@ -105,9 +129,11 @@ impl Function {
         match self {
             Plain(Select) => "3 arguments (condition, value if true, value if false)",
             Plain(operator) if operator.arity() == 2 => "2 arguments",
-            Plain(_) | Scale(_) => "1 argument",
+            Dot => "2 arguments",
             Repeated(_) => "1 argument or more",
             Logarithm => "1 or 2 arguments",
+            Plain(_) | Scale(_) => "1 argument",
+            _ => "1 argument (an array, such as [a, b])",
         }
     }
 }

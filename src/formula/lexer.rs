@@ -26,6 +26,9 @@ pub(super) enum Kind {
     Else,
     Open,
     Close,
+    OpenSquare,
+    CloseSquare,
+    Colon,
     Comma,
     /// `=`, or with an operator `+=` and its like.
     Assign(Option<Operator>),
@@ -108,14 +111,14 @@ impl<'a> Lexer<'a> {
         };
         let (kind, length) = scanned.map_err(|message| self.error(offset, &message))?;
         match kind {
-            Kind::Open if self.depth == DEEPEST_NESTING => {
+            Kind::Open | Kind::OpenSquare if self.depth == DEEPEST_NESTING => {
                 let message = format!(
                     "brackets are nested more than {DEEPEST_NESTING} deep; name the inner parts on lines of their own"
                 );
                 return Err(self.error(offset, &message));
             }
-            Kind::Open => self.depth += 1,
-            Kind::Close => self.depth = self.depth.saturating_sub(1),
+            Kind::Open | Kind::OpenSquare => self.depth += 1,
+            Kind::Close | Kind::CloseSquare => self.depth = self.depth.saturating_sub(1),
             _ => {}
         }
         self.offset += length;
@@ -239,6 +242,9 @@ fn symbol(text: &str) -> Option<(Kind, usize)> {
         [b'=', ..] => return Some((Kind::Assign(None), 1)),
         [b'(', ..] => return Some((Kind::Open, 1)),
         [b')', ..] => return Some((Kind::Close, 1)),
+        [b'[', ..] => return Some((Kind::OpenSquare, 1)),
+        [b']', ..] => return Some((Kind::CloseSquare, 1)),
+        [b':', ..] => return Some((Kind::Colon, 1)),
         [b',', ..] => return Some((Kind::Comma, 1)),
         [b';', ..] => return Some((Kind::Semicolon, 1)),
         _ => return None,

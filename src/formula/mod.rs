@@ -3,8 +3,10 @@
 //!
 //! No pass recurses, so the size of a formula never depends on the size of the stack.
 
+mod arrays;
 mod block;
 mod bounds;
+mod brackets;
 mod branches;
 mod derivative;
 mod diagnostic;
@@ -15,6 +17,8 @@ mod kernels;
 mod lexer;
 mod names;
 mod operator;
+#[cfg(any(test, feature = "python"))]
+mod outline;
 mod parser;
 mod pending;
 mod point;
@@ -29,6 +33,6 @@ pub(crate) use branches::Shape;
 pub(crate) use graph::{Graph, Node};
 pub(crate) use names::Names;
 #[cfg(any(test, feature = "python"))]
-pub(crate) use parser::Outline;
+pub(crate) use outline::Outline;
 pub(crate) use point::PointScratch;
 pub(crate) use tape::Tape;

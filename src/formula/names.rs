@@ -12,7 +12,10 @@ use crate::error::{Result, refuse};
 
 /// The variables, parameters and constants of a problem.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Names(HashMap<String, Node>, HashMap<String, Vec<Node>>);
+pub(crate) struct Names {
+    numbers: HashMap<String, Node>,
+    arrays: HashMap<String, Vec<Node>>,
+}
 
 impl Names {
     pub(crate) fn new() -> Self {
@@ -20,12 +23,12 @@ impl Names {
     }
 
     pub(crate) fn insert(&mut self, name: &str, node: Node) -> Result<()> {
-        self.0.insert(self.free(name)?, node);
+        self.numbers.insert(self.free(name)?, node);
         Ok(())
     }
 
     pub(crate) fn insert_array(&mut self, name: &str, nodes: Vec<Node>) -> Result<()> {
-        self.1.insert(self.free(name)?, nodes);
+        self.arrays.insert(self.free(name)?, nodes);
         Ok(())
     }
 
@@ -44,7 +47,7 @@ impl Names {
                 quoted(name)
             );
         }
-        if self.0.contains_key(&*normal) || self.1.contains_key(&*normal) {
+        if self.numbers.contains_key(&*normal) || self.arrays.contains_key(&*normal) {
             let note = if name.is_ascii() {
                 ""
             } else {
@@ -60,11 +63,18 @@ impl Names {
 
     /// The node of a name that is already normalized.
     pub(super) fn get(&self, name: &str) -> Option<Node> {
-        self.0.get(name).copied()
+        self.numbers.get(name).copied()
+    }
+
+    pub(super) fn array(&self, name: &str) -> Option<&[Node]> {
+        self.arrays.get(name).map(Vec::as_slice)
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
+        self.numbers
+            .keys()
+            .chain(self.arrays.keys())
+            .map(String::as_str)
     }
 }
 

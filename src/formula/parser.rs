@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::diagnostic::{COMMA, CONTINUATION, quoted, unknown_function, unknown_name};
+use super::arrays::{Arrays, Value};
+use super::brackets::{Bracket, Purpose};
+use super::diagnostic::{CONTINUATION, quoted, unknown_function, unknown_name};
 use super::functions::{CONSTANTS, FUNCTIONS, Function, find};
 use super::graph::{Graph, Node};
 use super::lexer::{Kind, Lexer, Token};
@@ -18,72 +20,32 @@ pub(super) const LONGEST_TEXT: usize = 16_000_000;
 impl Graph {
     /// Adds a formula to the graph and returns its last line.
     pub(crate) fn parse(&mut self, text: &str, names: &Names) -> Result<Node> {
-        Ok(Parser::new(self, text, names)?.statements()?.0)
-    }
-}
-
-/// What can be said of a formula without knowing the problem.
-#[cfg(any(test, feature = "python"))]
-#[derive(Debug, PartialEq)]
-pub(crate) struct Outline<'a> {
-    /// The names that it reads and does not define, normalized, in order of first use.
-    pub(crate) names: Vec<String>,
-    /// Statements that further lines may follow.
-    pub(crate) lines: &'a str,
-    /// An expression for the formula's value after those statements.
-    pub(crate) value: &'a str,
-}
-
-#[cfg(any(test, feature = "python"))]
-impl<'a> Outline<'a> {
-    pub(crate) fn new(text: &'a str) -> Result<Self> {
-        let (mut graph, known) = (Graph::new(), Names::new());
-        let mut parser = Parser::new(&mut graph, text, &known)?;
-        parser.free = Some(Vec::new());
-        let mut last = parser.statements()?.1;
-        let first = last.advance()?;
-        let is_assignment = matches!(last.peek()?.kind, Kind::Assign(_));
-        let mut token = first;
-        while !matches!(
-            last.peek()?.kind,
-            Kind::Newline | Kind::Semicolon | Kind::End
-        ) {
-            token = last.advance()?;
+        let mut parser = Parser::new(self, text, names)?;
+        match parser.statements()? {
+            (Value::Number(node), _) => Ok(node),
+            (Value::Array(_), last) => parser.fail(
+                last.peek()?.offset,
+                "the result is an array, but it must be one number; use min(...) or max(...), or any(...) or all(...) for conditions",
+            ),
         }
-        let (start, end) = (first.offset, token.offset + token.text.len());
-        Ok(Self {
-            names: parser.free.unwrap_or_default(),
-            lines: &text[..if is_assignment { end } else { start }],
-            value: &text[start..if is_assignment {
-                start + first.text.len()
-            } else {
-                end
-            }],
-        })
     }
 }
 
-struct Parser<'a> {
-    graph: &'a mut Graph,
+pub(super) struct Parser<'a> {
+    pub(super) graph: &'a mut Graph,
     names: &'a Names,
-    assigned: HashMap<Cow<'a, str>, Node>,
+    assigned: HashMap<Cow<'a, str>, Value>,
+    pub(super) arrays: Arrays<'a>,
     /// Where given, unknown names are gathered here and not refused.
-    free: Option<Vec<String>>,
-    lexer: Lexer<'a>,
-    /// Operations that wait for their last operand, innermost last.
-    pending: Vec<Pending>,
-    brackets: Vec<Bracket<'a>>,
-}
-
-struct Bracket<'a> {
-    /// The bracket itself, or the name of the function before it.
-    token: Token<'a>,
-    function: Option<Function>,
-    arguments: Vec<Node>,
+    pub(super) free: Option<Vec<String>>,
+    pub(super) lexer: Lexer<'a>,
+    /// Operations that wait for their last operand, with their offsets, innermost last.
+    pub(super) pending: Vec<(Pending, usize)>,
+    pub(super) brackets: Vec<Bracket<'a>>,
 }
 
 impl<'a> Parser<'a> {
-    fn new(graph: &'a mut Graph, text: &'a str, names: &'a Names) -> Result<Self> {
+    pub(super) fn new(graph: &'a mut Graph, text: &'a str, names: &'a Names) -> Result<Self> {
         if text.len() > LONGEST_TEXT {
             refuse!(
                 "the formula is {} bytes long and the limit is {LONGEST_TEXT}; shorten it, or give the limit state as a function",
@@ -94,6 +56,7 @@ impl<'a> Parser<'a> {
             graph,
             names,
             assigned: HashMap::new(),
+            arrays: Arrays::new(),
             free: None,
             lexer: Lexer::new(text),
             pending: Vec::new(),
@@ -101,12 +64,12 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn fail<T>(&self, offset: usize, message: &str) -> Result<T> {
+    pub(super) fn fail<T>(&self, offset: usize, message: &str) -> Result<T> {
         Err(self.lexer.error(offset, message))
     }
 
     /// Returns the value of the last statement, and the place where it starts.
-    fn statements(&mut self) -> Result<(Node, Lexer<'a>)> {
+    pub(super) fn statements(&mut self) -> Result<(Value, Lexer<'a>)> {
         let (mut result, mut unnamed, mut starts_line) = (None, None, true);
         loop {
             let first = self.lexer.peek()?;
@@ -151,31 +114,35 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn assignment(&mut self, name: Token<'a>, operator: Option<Operator>) -> Result<(Node, Kind)> {
+    fn assignment(&mut self, name: Token<'a>, operator: Option<Operator>) -> Result<(Value, Kind)> {
         let (mut value, end) = self.expression()?;
         if let Some(operator) = operator {
             let old = self.variable(name)?;
-            value = self.graph.binary(operator, old, value);
+            value = self.complete((Pending::Arithmetic(operator, old), name.offset), value)?;
         }
         self.assigned.insert(normalize(name.text), value);
         Ok((value, end))
     }
 
     /// Reads to the end of a statement, and returns its value and what ended it.
-    fn expression(&mut self) -> Result<(Node, Kind)> {
+    fn expression(&mut self) -> Result<(Value, Kind)> {
         let mut value = self.operand()?;
         loop {
             let token = self.lexer.advance()?;
             let next = match token.kind {
                 Kind::Arithmetic(Operator::Power) => Pending::Arithmetic(Operator::Power, value),
                 Kind::Arithmetic(operator) => {
-                    Pending::Arithmetic(operator, self.reduce(Precedence::of(operator), value))
+                    Pending::Arithmetic(operator, self.reduce(Precedence::of(operator), value)?)
                 }
                 Kind::Comparison { operator, swapped } => {
-                    let left = self.reduce(Precedence::Sum, value);
+                    let left = self.reduce(Precedence::Sum, value)?;
                     // a < b < c is a < b and b < c.
-                    if let Some(last @ Pending::Comparison { .. }) = self.pending.last_mut() {
-                        *last = Pending::Chain(last.complete(self.graph, left));
+                    if let Some(last) = self
+                        .pending
+                        .pop_if(|last| matches!(last.0, Pending::Comparison { .. }))
+                    {
+                        let link = self.complete(last, left)?;
+                        self.pending.push((Pending::Chain(link), token.offset));
                     }
                     Pending::Comparison {
                         operator,
@@ -183,19 +150,16 @@ impl<'a> Parser<'a> {
                         left,
                     }
                 }
-                Kind::And => Pending::And(self.reduce(Precedence::And, value)),
-                Kind::Or => Pending::Or(self.reduce(Precedence::Or, value)),
+                Kind::And => Pending::And(self.reduce(Precedence::And, value)?),
+                Kind::Or => Pending::Or(self.reduce(Precedence::Or, value)?),
                 Kind::If => {
-                    let chosen = self.reduce(Precedence::Or, value);
+                    let chosen = self.reduce(Precedence::Or, value)?;
                     self.require_else()?;
-                    Pending::If {
-                        chosen,
-                        offset: token.offset,
-                    }
+                    Pending::If(chosen)
                 }
                 Kind::Else => {
-                    let condition = self.reduce(Precedence::Or, value);
-                    let Some(Pending::If { chosen, .. }) = self.pending.pop() else {
+                    let condition = self.reduce(Precedence::Or, value)?;
+                    let Some((Pending::If(chosen), _)) = self.pending.pop() else {
                         return self.fail(
                             token.offset,
                             "'else' has no 'if'; write a if condition else b",
@@ -203,7 +167,12 @@ impl<'a> Parser<'a> {
                     };
                     Pending::Else { chosen, condition }
                 }
-                Kind::Comma | Kind::Close => {
+                Kind::OpenSquare => {
+                    self.open(token, Purpose::Subscript(value));
+                    value = self.subscript()?;
+                    continue;
+                }
+                Kind::Comma | Kind::Colon | Kind::Close | Kind::CloseSquare => {
                     value = self.finish(value)?;
                     value = self.after_argument(token, value)?;
                     continue;
@@ -225,31 +194,34 @@ impl<'a> Parser<'a> {
                     return self.fail(token.offset, &message);
                 }
             };
-            self.pending.push(next);
+            self.pending.push((next, token.offset));
             value = self.operand()?;
         }
     }
 
     /// Reads signs and opening brackets, up to and including a number or a name.
-    fn operand(&mut self) -> Result<Node> {
+    pub(super) fn operand(&mut self) -> Result<Value> {
         loop {
             let token = self.lexer.advance()?;
             match token.kind {
-                Kind::Number(value) => return Ok(self.graph.constant(value)),
-                Kind::Truth(holds) => return Ok(self.graph.truth(holds)),
+                Kind::Number(value) => return Ok(Value::Number(self.graph.constant(value))),
+                Kind::Truth(holds) => return Ok(Value::Number(self.graph.truth(holds))),
                 Kind::Name if self.lexer.peek()?.kind != Kind::Open => return self.variable(token),
                 Kind::Name => {
                     let function = self.function(token)?;
                     self.lexer.advance()?;
-                    self.open(token, Some(function));
+                    self.open(token, Purpose::Call(function));
                 }
-                Kind::Open => self.open(token, None),
-                Kind::Arithmetic(Operator::Add) => self.pending.push(Pending::Plus),
-                Kind::Arithmetic(Operator::Subtract) => self.pending.push(Pending::Negate),
+                Kind::Open => self.open(token, Purpose::Group),
+                Kind::OpenSquare => self.open(token, Purpose::List),
+                Kind::Arithmetic(Operator::Add) => self.pending.push((Pending::Plus, token.offset)),
+                Kind::Arithmetic(Operator::Subtract) => {
+                    self.pending.push((Pending::Negate, token.offset))
+                }
                 Kind::Not if self.innermost() > Precedence::Not => {
                     return self.fail(token.offset, "'not' needs brackets here; write (not x)");
                 }
-                Kind::Not => self.pending.push(Pending::Not),
+                Kind::Not => self.pending.push((Pending::Not, token.offset)),
                 Kind::Newline | Kind::End => {
                     self.require_closed(token)?;
                     let message =
@@ -273,109 +245,39 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn open(&mut self, token: Token<'a>, function: Option<Function>) {
-        self.pending.push(Pending::Bracket);
-        self.brackets.push(Bracket {
-            token,
-            function,
-            arguments: Vec::new(),
-        });
-    }
-
-    /// Handles the comma or closing bracket after `value`, and returns the operand to go on with.
-    fn after_argument(&mut self, token: Token, value: Node) -> Result<Node> {
-        let is_comma = token.kind == Kind::Comma;
-        let Some(Bracket {
-            token: name,
-            function: Some(function),
-            arguments,
-        }) = self.brackets.last_mut()
-        else {
-            if is_comma {
-                return self.fail(
-                    token.offset,
-                    &format!("a comma only separates a function's arguments; {COMMA}"),
-                );
-            }
-            if self.brackets.pop().is_none() {
-                return self.fail(
-                    token.offset,
-                    "this ')' closes nothing; remove it or add a '('",
-                );
-            }
-            self.pending.pop();
-            return Ok(value);
-        };
-        arguments.push(value);
-        if is_comma {
-            if self.lexer.peek()?.kind != Kind::Close {
-                return self.operand();
-            }
-            self.lexer.advance()?;
-        }
-        let Some(result) = function.call(self.graph, arguments) else {
-            let (offset, count) = (name.offset, arguments.len());
-            let note = if count > 1 {
-                "; decimals take a point, not a comma"
-            } else {
-                ""
-            };
-            let message = format!(
-                "{} takes {} but has {count}{note}",
-                quoted(name.text),
-                function.takes()
-            );
-            return self.fail(offset, &message);
-        };
-        self.brackets.pop();
-        self.pending.pop();
-        Ok(result)
-    }
-
     fn innermost(&self) -> Precedence {
         self.pending
             .last()
-            .map_or(Precedence::Barrier, Pending::precedence)
+            .map_or(Precedence::Barrier, |last| last.0.precedence())
+    }
+
+    fn complete(&mut self, (operation, offset): (Pending, usize), last: Value) -> Result<Value> {
+        (operation.complete(self.graph, &mut self.arrays, last))
+            .map_err(|message| self.lexer.error(offset, &message))
     }
 
     /// Completes the waiting operations that bind at least as tightly as `level`.
-    fn reduce(&mut self, level: Precedence, mut value: Node) -> Node {
-        while let Some(last) = self.pending.pop_if(|last| last.precedence() >= level) {
-            value = last.complete(self.graph, value);
+    fn reduce(&mut self, level: Precedence, mut value: Value) -> Result<Value> {
+        while let Some(last) = self.pending.pop_if(|last| last.0.precedence() >= level) {
+            value = self.complete(last, value)?;
         }
-        value
+        Ok(value)
     }
 
     /// Completes everything back to the innermost bracket.
-    fn finish(&mut self, value: Node) -> Result<Node> {
-        let value = self.reduce(Precedence::Choice, value);
+    fn finish(&mut self, value: Value) -> Result<Value> {
+        let value = self.reduce(Precedence::Choice, value)?;
         self.require_else()?;
         Ok(value)
     }
 
     fn require_else(&self) -> Result<()> {
         match self.pending.last() {
-            Some(&Pending::If { offset, .. }) => self.fail(
+            Some(&(Pending::If(_), offset)) => self.fail(
                 offset,
                 "this 'if' has no 'else'; write a if condition else b",
             ),
             _ => Ok(()),
-        }
-    }
-
-    fn require_closed(&self, end: Token) -> Result<()> {
-        match self.brackets.last() {
-            Some(Bracket {
-                function: Some(_), ..
-            }) if end.kind == Kind::Semicolon => self.fail(
-                end.offset,
-                "a bracket is still open; separate arguments with ',' or add the missing ')'",
-            ),
-            Some(bracket) => self.fail(
-                bracket.token.offset,
-                "this bracket is never closed; add the missing ')'",
-            ),
-            None => Ok(()),
         }
     }
 
@@ -390,23 +292,22 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn look_up(&mut self, name: &str) -> Option<Node> {
-        let defined = self
-            .assigned
-            .get(name)
-            .copied()
-            .or_else(|| self.names.get(name));
-        defined.or_else(|| find(CONSTANTS, name).map(|value| self.graph.constant(value)))
+    fn look_up(&mut self, name: &str) -> Option<Value> {
+        let assigned = self.assigned.get(name).copied();
+        assigned
+            .or_else(|| self.names.get(name).map(Value::Number))
+            .or_else(|| Some(self.arrays.keep(Cow::Borrowed(self.names.array(name)?))))
+            .or_else(|| Some(Value::Number(self.graph.constant(find(CONSTANTS, name)?))))
     }
 
-    fn variable(&mut self, token: Token<'a>) -> Result<Node> {
+    fn variable(&mut self, token: Token<'a>) -> Result<Value> {
         let name = normalize(token.text);
         let found = self.look_up(&name);
         if let (None, Some(free)) = (found, &mut self.free) {
-            let node = self.graph.input(free.len());
+            let value = Value::Number(self.graph.input(free.len()));
             free.push(name.to_string());
-            self.assigned.insert(name, node);
-            return Ok(node);
+            self.assigned.insert(name, value);
+            return Ok(value);
         }
         found.ok_or_else(|| {
             let known = self

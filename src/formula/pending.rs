@@ -1,6 +1,7 @@
 //! Operations whose last operand is still being read, and how tightly they bind.
 
-use super::graph::{Graph, Node};
+use super::arrays::{Arrays, Expanded, Value};
+use super::graph::Graph;
 use super::operator::Operator;
 
 /// Python's order, loosest first.
@@ -34,25 +35,22 @@ impl Precedence {
 #[derive(Clone, Copy)]
 pub(super) enum Pending {
     Bracket,
-    If {
-        chosen: Node,
-        offset: usize,
-    },
+    If(Value),
     Else {
-        chosen: Node,
-        condition: Node,
+        chosen: Value,
+        condition: Value,
     },
-    Or(Node),
-    And(Node),
+    Or(Value),
+    And(Value),
     Not,
     Comparison {
         operator: Operator,
         swapped: bool,
-        left: Node,
+        left: Value,
     },
     /// The earlier link of a chained comparison.
-    Chain(Node),
-    Arithmetic(Operator, Node),
+    Chain(Value),
+    Arithmetic(Operator, Value),
     Plus,
     Negate,
 }
@@ -60,7 +58,7 @@ pub(super) enum Pending {
 impl Pending {
     pub(super) fn precedence(&self) -> Precedence {
         match *self {
-            Self::Bracket | Self::If { .. } => Precedence::Barrier,
+            Self::Bracket | Self::If(_) => Precedence::Barrier,
             Self::Else { .. } => Precedence::Choice,
             Self::Or(_) => Precedence::Or,
             Self::And(_) => Precedence::And,
@@ -72,22 +70,26 @@ impl Pending {
     }
 
     /// The result, now that the last operand is known.
-    pub(super) fn complete(self, graph: &mut Graph, last: Node) -> Node {
+    pub(super) fn complete(self, graph: &mut Graph, arrays: &mut Arrays, last: Value) -> Expanded {
         match self {
-            Self::Bracket | Self::If { .. } | Self::Plus => last,
-            Self::Else { chosen, condition } => graph.select(condition, chosen, last),
-            Self::Or(left) => graph.select(left, left, last),
-            Self::And(left) | Self::Chain(left) => graph.select(left, last, left),
-            Self::Not => graph.unary(Operator::Not, last),
+            Self::Bracket | Self::If(_) | Self::Plus => Ok(last),
+            Self::Else { chosen, condition } => arrays.map(&[condition, chosen, last], |n| {
+                graph.select(n[0], n[1], n[2])
+            }),
+            Self::Or(left) => arrays.map(&[left, last], |n| graph.select(n[0], n[0], n[1])),
+            Self::And(left) | Self::Chain(left) => {
+                arrays.map(&[left, last], |n| graph.select(n[0], n[1], n[0]))
+            }
+            Self::Not => arrays.map(&[last], |n| graph.unary(Operator::Not, n[0])),
             Self::Comparison {
                 operator,
                 swapped: true,
                 left,
-            } => graph.binary(operator, last, left),
+            } => arrays.map(&[left, last], |n| graph.binary(operator, n[1], n[0])),
             Self::Comparison { operator, left, .. } | Self::Arithmetic(operator, left) => {
-                graph.binary(operator, left, last)
+                arrays.map(&[left, last], |n| graph.binary(operator, n[0], n[1]))
             }
-            Self::Negate => graph.negate(last),
+            Self::Negate => arrays.map(&[last], |n| graph.negate(n[0])),
         }
     }
 }

@@ -39,6 +39,8 @@ fn every_operation_matches_differences() {
             "(x*y, y*z)",
             "(z*z, -x)",
             "(x < y, x*z, y*y)",
+            "([x*y, z*z])[-1]",
+            "([x*y, z*z])",
         ]
         .map(|arguments| format!("{name}{arguments}"));
         let defined: Vec<_> = calls

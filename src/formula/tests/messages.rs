@@ -53,7 +53,7 @@ fn each_mistake_gets_its_remedy() {
         ("where(x, y)", "3 arguments"),
         ("min()", "a value is missing"),
         ("min(x; y)", "separate arguments with ','"),
-        ("min([x, y])", "round brackets"),
+        ("min({x, y})", "round brackets"),
         ("np.sqrt(x)", "write 'sqrt'"),
         ("math.pi", "write 'pi'"),
         ("ln(x)", "'log'"),

@@ -1,5 +1,6 @@
 //! Tests of the whole way from text to numbers.
 
+mod arrays;
 mod blocks;
 mod branches;
 mod derivatives;
