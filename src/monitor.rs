@@ -78,9 +78,11 @@ impl Monitor {
         }
     }
 
-    /// Keeps the count as it is, while work goes on that is not measured in its unit.
-    pub(crate) fn hold(&self) {
+    /// Counts runs of a slow model. From then on, the work done on its surrogate is not counted.
+    pub(crate) fn count_runs(&self, done: u64, total: u64) {
         self.is_held.store(true, Relaxed);
+        self.done.store(done, Relaxed);
+        self.total.store(total, Relaxed);
     }
 
     /// Reports if a report is due, and fails once the listener has asked to stop.

@@ -3,14 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::surrogate_error::{steps, widen};
 use super::{Analysis, AnalyzeOptions, account, by_sampling};
 use crate::error::{Result, refuse};
-use crate::math::normal;
 use crate::model::Problem;
 use crate::monitor::{Monitor, Progress};
-use crate::sampling::{Estimate, SamplingOptions, Z_95};
-use crate::surrogate::{DEFAULT_BATCH, Learned, Request, Round, Runs, default_budget, learn};
-use crate::text::Short;
+use crate::sampling::{SamplingOptions, Z_95};
+use crate::surrogate::{DEFAULT_BATCH, Request, Round, Runs, default_budget, learn};
 
 /// Fewer runs don't fix a trend in two variables and test it.
 const FEWEST_RUNS: u64 = 10;
@@ -19,10 +18,6 @@ const LARGEST_BATCH: usize = 256;
 const SAMPLING_SHARE: f64 = 0.1;
 /// The range of that cov: no visible error of its own, and seconds at most.
 const SAMPLING_COVS: (f64, f64) = (0.003, 0.02);
-/// Learning stops when the interval happens to be narrow, and a few runs can't vouch for a narrower
-/// one than was asked for. So it keeps this share of the tolerance, up to this half-width.
-const LEAST_SHARE: f64 = 0.98;
-const LEAST_HALF_WIDTH: f64 = 0.03;
 /// The most evaluations of the surrogate for that.
 const SAMPLING_BUDGET: u64 = 1_500_000;
 
@@ -158,7 +153,6 @@ pub(crate) fn analyze_by_learning(
         threads: options.threads,
         progress: None,
     };
-    monitor.hold();
     let mut analysis = by_sampling(&learned.problem, &exact, &monitor)?;
     let estimate = &mut analysis.estimate;
     widen(estimate, &learned, tolerance);
@@ -178,116 +172,4 @@ pub(crate) fn analyze_by_learning(
     analysis.history.last().into_iter().for_each(observer);
     analysis.modes = learned.modes;
     Ok((analysis, learned.problem))
-}
-
-/// Turns the estimate for the surrogate into one for the model.
-fn widen(estimate: &mut Estimate, learned: &Learned, tolerance: f64) {
-    let pf = estimate.pf;
-    // What is said of the surrogate's own sample no longer holds.
-    estimate
-        .warnings
-        .retain(|text| text.contains("undefined") || text.contains("valid domain"));
-    let (lower, upper) = learned.spread.map_or((pf, pf), |spread| spread.around(pf));
-    estimate.interval = if pf > 0.0 {
-        // Two independent errors, each in the logarithm.
-        let joined = |own: f64, sampled: f64| (own / pf).ln().hypot((sampled / pf).ln());
-        (
-            pf * (-joined(lower, estimate.interval.0)).exp(),
-            (pf * joined(upper, estimate.interval.1).exp()).min(1.0),
-        )
-    } else {
-        // The rule of three: all that so many runs without a failure prove.
-        (
-            0.0,
-            upper
-                .max(3.0 / (learned.runs + learned.earlier) as f64)
-                .min(1.0),
-        )
-    };
-    if pf > 0.0 {
-        let least = (LEAST_SHARE * tolerance).min(LEAST_HALF_WIDTH);
-        let (lower, upper) = estimate.interval;
-        estimate.interval = (
-            lower.min(pf * (1.0 - least)),
-            upper.max(pf * (1.0 + least)).min(1.0),
-        );
-    }
-    let width = |(lower, upper): (f64, f64)| (upper / lower).ln();
-    if let Some(correction) = learned.correction {
-        let agrees = correction.interval.0 <= pf && pf <= correction.interval.1;
-        if learned.is_poor || !agrees || width(correction.interval) < width(estimate.interval) {
-            (estimate.pf, estimate.interval) = (correction.pf, correction.interval);
-            estimate.warnings.push(format!(
-                "The surrogate stayed too rough, so pf comes from {} runs of the model itself, drawn \
-                 where the surrogate fails or is in doubt. The design point and the importance are \
-                 the surrogate's, and only a guide.",
-                correction.runs
-            ));
-        }
-    } else if learned.is_poor && pf > 0.0 {
-        estimate.warnings.push(format!(
-            "The surrogate is poor: it may misjudge {}% of the failure probability, and too few runs \
-             were left to sample the model itself. Raise max_evaluations, or give each smooth \
-             response as an output of a Model.",
-            Short(100.0 * learned.misjudged.min(1.0), 2)
-        ));
-    }
-    let (pf, (lower, upper)) = (estimate.pf, estimate.interval);
-    estimate.beta = normal::isf(pf);
-    estimate.cov = if pf > 0.0 {
-        (upper - lower) / pf / (2.0 * Z_95)
-    } else {
-        f64::INFINITY
-    };
-    estimate.converged = pf > 0.0 && (upper - pf).max(pf - lower) <= tolerance * pf;
-    (estimate.evaluations, estimate.samples) = (learned.runs as u64, learned.runs as u64);
-    (estimate.failures, estimate.margin) = (learned.failures as u64, None);
-    if pf == 0.0 {
-        estimate.warnings.push(format!(
-            "No failure region was found in {} runs, of which {} failed. That does not show that there is none.",
-            learned.runs, learned.failures
-        ));
-    } else if !estimate.converged {
-        estimate.warnings.push(format!(
-            "After {} runs the interval is {}% below and {}% above pf, short of the tolerance of {}%.",
-            learned.runs,
-            Short(100.0 * (1.0 - lower / pf), 3),
-            Short(100.0 * (upper / pf - 1.0), 3),
-            Short(100.0 * tolerance, 3)
-        ));
-    }
-    if learned.voids > 0 {
-        estimate.warnings.push(format!(
-            "{} of the runs gave no finite value. Where such runs lie is known less well than the \
-             outputs are.",
-            learned.voids
-        ));
-    }
-}
-
-fn steps(learned: &Learned) -> Vec<String> {
-    let earlier = match learned.earlier {
-        0 => String::new(),
-        count => format!(" and {count} earlier ones"),
-    };
-    let sampled = learned.correction.map_or(0, |correction| correction.runs);
-    let mut steps = vec![format!(
-        "A surrogate (Gaussian process) was learned from {} runs{earlier}, chosen where the sign of the margin was in doubt.",
-        learned.runs - sampled
-    )];
-    if let (tested @ 1.., inflation) = learned.validation {
-        steps.push(format!(
-            "It predicted {tested} of them before they were made. In the light of those errors its own error estimate was multiplied by {}, and the interval includes it.",
-            Short(inflation, 2)
-        ));
-    }
-    if let Some(correction) = learned.correction {
-        steps.push(format!(
-            "{} more runs gave an estimate that does not rest on the surrogate: {} to {}.",
-            correction.runs,
-            Short(correction.interval.0, 3),
-            Short(correction.interval.1, 3)
-        ));
-    }
-    steps
 }

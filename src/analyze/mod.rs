@@ -2,6 +2,7 @@
 
 mod account;
 mod learning;
+mod surrogate_error;
 
 use crate::error::{Result, refuse};
 use crate::index::Index;

@@ -6,10 +6,13 @@
 //! | `features`, `warp`, `kernel`, `likelihood`, `selection`, `process` | one Gaussian process |
 //! | `runs`, `emulator` | all outputs of one model |
 //! | `margin` | the problem's exact formulas over those outputs |
-//! | `population`, `doubt` | `pf`, its interval, and the best next runs |
-//! | `learner`, `validation`, `space_filling`, `screening` | the rounds |
+//! | `population`, `doubt`, `assessment`, `shares` | `pf`, its interval, and the best next runs |
+//! | `rounds`, `learner`, `validation` | when to go on and when to stop |
+//! | `choice`, `space_filling`, `screening` | the runs of a round |
 //! | `correction` | an unbiased estimate where the surrogate stays poor |
 
+mod assessment;
+mod choice;
 mod correction;
 mod doubt;
 mod emulator;
@@ -21,6 +24,7 @@ mod margin;
 mod matrix;
 mod population;
 mod process;
+mod rounds;
 mod runs;
 mod screening;
 mod selection;
@@ -30,8 +34,8 @@ mod tuning;
 mod validation;
 mod warp;
 
-pub use learner::Round;
-pub(crate) use learner::{Learned, Request, learn};
+pub use rounds::Round;
+pub(crate) use rounds::{Learned, Request, learn};
 pub use runs::Runs;
 pub use shares::ModeShare;
 pub(crate) use tuning::{DEFAULT_BATCH, MOST_VARIABLES, default_budget};

@@ -66,6 +66,20 @@ impl Runs {
         reduced(features, &rows.collect::<Vec<_>>(), chosen.len())
     }
 
+    /// Whether any run had the parameters' present values.
+    pub(super) fn has_parameters(&self, problem: &Problem, callback: &Callback) -> bool {
+        let (variables, parameters) =
+            (problem.variable_names().len(), problem.space().parameters());
+        let is_present = |(input, value): (&usize, &f64)| {
+            input
+                .checked_sub(variables)
+                .is_none_or(|number| parameters[number] == *value)
+        };
+        self.inputs
+            .iter()
+            .any(|run| callback.takes.iter().zip(run).all(is_present))
+    }
+
     /// How many lie a deviation or more apart. The many runs of a gradient search count as few.
     pub(super) fn spread(&self, problem: &Problem, callback: &Callback) -> usize {
         let points = self

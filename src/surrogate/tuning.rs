@@ -27,6 +27,8 @@ pub(super) const RELEVANT_SHARE: f64 = 0.04;
 
 /// The tolerance must hold in this many rounds in a row, so that runs have tested it.
 pub(super) const SETTLED_ROUNDS: usize = 2;
+/// And so many runs must have tested the surrogate's predictions.
+pub(super) const FEWEST_TESTS: usize = 8;
 /// Below this the distributions' tails mean nothing, and no run is spent on more digits.
 pub(super) const NEGLIGIBLE_PF: f64 = 1e-15;
 /// With no failure in sight, this many runs look for one before the search is given up.
