@@ -101,10 +101,15 @@ pub(super) fn widen(estimate: &mut Estimate, learned: &Learned, tolerance: f64) 
         ));
     }
     if learned.voids > 0 {
+        let meaning = match learned.has_void_region {
+            true => "Where that happens is known less well than the outputs are",
+            false => {
+                "All lay where the structure fails or nearly does, so they add nothing to pf. If the model also gives out at random, and that means failure, pf is too low"
+            }
+        };
+        let voids = learned.voids;
         estimate.warnings.push(format!(
-            "{} of the runs gave no finite value. Where such runs lie is known less well than the \
-             outputs are.",
-            learned.voids
+            "{voids} of the runs gave no finite value. {meaning}."
         ));
     }
 }

@@ -11,6 +11,7 @@ use super::space_filling::latin_hypercube;
 use super::tuning::*;
 use crate::error::{Error, Result, refuse};
 use crate::math::normal;
+use crate::model::Undefined;
 use crate::sampling::Z_95;
 
 impl Learner<'_> {
@@ -119,16 +120,18 @@ impl Learner<'_> {
         let chosen = screening.choose(&numbers, most.min(self.left()));
         let points: Vec<Vec<f64>> = chosen.into_iter().map(|k| points[k].clone()).collect();
         let (outputs, failed) = self.evaluate(&points)?;
-        // So far out, a model may well give no value, and that says nothing about what is likely.
-        let is_finite = |i: usize| {
-            outputs
-                .iter()
-                .skip(i)
-                .step_by(points.len())
-                .all(|y| y.is_finite())
+        // So far out a model may well be undefined, and unless that means failure it says nothing.
+        let means_failure = self.problem.undefined() == Undefined::Fail;
+        let counts = |i: usize| {
+            means_failure
+                || !outputs
+                    .iter()
+                    .skip(i)
+                    .step_by(points.len())
+                    .any(|y| y.is_nan())
         };
-        let is_surprised = (0..points.len()).any(|i| failed[i] && is_finite(i));
-        self.keep(&points, &outputs, is_finite);
+        let is_surprised = (0..points.len()).any(|i| failed[i] && counts(i));
+        self.keep(&points, &outputs, counts);
         Ok(is_surprised)
     }
 

@@ -79,13 +79,9 @@ impl Emulator {
             let values = Matrix::from_fn(finite.len(), outputs.len(), |run, k| {
                 runs.outputs[finite[run]][outputs[k]]
             });
-            let families: &[Family] = match (
-                is_alone,
-                callback.is_margin || values.min() * values.max() < 0.0,
-            ) {
-                (false, _) => &[Family::Plain],
-                (true, false) => &[Family::Plain, Family::Ceiling, Family::Floor],
-                (true, true) => &[Family::Plain, Family::Ceiling, Family::Floor, Family::Zero],
+            let families = &match is_alone {
+                true => Family::suited(values.as_slice(), callback.is_margin),
+                false => vec![Family::Plain],
             };
             let data = Data {
                 features: &features,

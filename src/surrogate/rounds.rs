@@ -53,6 +53,8 @@ pub(crate) struct Learned {
     pub(crate) failures: usize,
     /// Runs without a finite value.
     pub(crate) voids: usize,
+    /// Whether they were modelled as a region of their own, or all lay where the structure fails anyway.
+    pub(crate) has_void_region: bool,
     pub(crate) earlier: usize,
     pub(crate) history: Vec<Round>,
     pub(crate) modes: Vec<ModeShare>,
@@ -113,6 +115,8 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
         runs: learner.runs,
         failures: learner.failures,
         voids: voids.max().unwrap_or(0),
+        has_void_region: (learner.surrogate.emulators.iter())
+            .any(|(_, emulator)| emulator.rows() > emulator.count),
         earlier,
         modes: mode_shares(&learner.surrogate, &assessment.population),
         history: learner.history,

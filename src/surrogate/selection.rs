@@ -80,6 +80,7 @@ pub(super) fn search(
     }
     let mut found: Vec<Candidate> = earlier
         .iter()
+        .filter(|old| matches!(old.family, Family::Input { .. }) || families.contains(&old.family))
         .map(|old| old.refit(training, WARM_STEPS))
         .collect();
     let start = training.start();

@@ -29,6 +29,21 @@ pub(super) enum Family {
 }
 
 impl Family {
+    /// Those to try for an output. A pole at a value that many runs share would make their
+    /// likelihood infinite, so a plateau rules its pole out.
+    pub(super) fn suited(values: &[f64], is_margin: bool) -> Vec<Self> {
+        let Extent { least, most, .. } = Extent::new(values, false);
+        let is_plateau = |level: f64| values.iter().filter(|&&y| y == level).count() > 2;
+        let has_zero = (is_margin || least * most < 0.0) && !is_plateau(0.0);
+        let fits = [true, !is_plateau(most), !is_plateau(least), has_zero];
+        let families = [Self::Plain, Self::Ceiling, Self::Floor, Self::Zero]
+            .into_iter()
+            .zip(fits);
+        families
+            .filter_map(|(family, fits)| fits.then_some(family))
+            .collect()
+    }
+
     /// The part of the centre that changes from point to point, given the inputs there by row.
     pub(super) fn offset(self, input: impl Fn(usize) -> f64) -> f64 {
         match self {
