@@ -24,6 +24,8 @@ def script_of(path):
 
 
 PATHS = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("examples/*.py"))]
+# external/test_frame.py runs this one, where OpenSeesPy is installed.
+PATHS.remove(ROOT / "examples" / "opensees_frame.py")
 
 
 @pytest.mark.parametrize("path", list(filter(script_of, PATHS)), ids=lambda path: path.name)
