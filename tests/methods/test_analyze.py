@@ -79,7 +79,7 @@ def test_threads_do_not_change_the_result():
     assert others == [first, first] and 0 < first["cov"] <= 0.003
 
 
-@pytest.mark.parametrize("budget", [30, 100, 300, 3000, 8000])
+@pytest.mark.parametrize("budget", [30, 100, 300, 3000, 3100, 8000])
 @pytest.mark.parametrize("calling", [None, "vector"])
 def test_the_budget_is_kept(budget, calling):
     counted = []
@@ -92,10 +92,15 @@ def test_the_budget_is_kept(budget, calling):
     result = fr.analyze(problem, seed=1, max_evaluations=budget)
     assert sum(counted) <= budget + 1  # The call with arrays, refused, counts once.
     assert result.evaluations <= budget
-    assert not result.converged and any("budget" in warning for warning in result.warnings)
-    # The width falls as the root of the samples, which get what the search leaves of the budget.
     pf = stats.norm.sf(4)
-    assert_covers(result.interval, pf, widest=20 * pf / math.sqrt(budget))
+    # Trial calls come off the budget, and what is left decides between learning and sampling.
+    if budget < 3000 or (budget, calling) == (3000, None):
+        assert result.converged and result.history
+        assert_covers(result.interval, pf, widest=0.05 * pf)
+    else:
+        assert not result.converged and any("budget" in warning for warning in result.warnings)
+        # The width falls as the root of the samples, which get what the search leaves.
+        assert_covers(result.interval, pf, widest=20 * pf / math.sqrt(budget))
 
 
 def test_intervals_cover_on_a_small_budget():

@@ -211,10 +211,14 @@ def test_an_outside_program_keeps_its_steps_and_its_count_of_crashes(tmp_path):
         )
         return problem(command)
 
-    assert_same(fr.form, Inline(), outside(100))
+    def anew(analysis, limit, **options):
+        # A command that is used again remembers its runs, and so makes none.
+        return analysis(outside(limit), **options)
+
+    assert_same(anew, Inline(), fr.form, 100)
     for run in (fr.monte_carlo, partial(fr.sweep, cases={"m": [9, 10]}, method="monte_carlo")):
         with pytest.warns(RuntimeWarning, match="A run crashed"):
-            result = assert_same(run, Inline(), outside(7), samples=20, seed=1)
+            result = assert_same(anew, Inline(), run, 7, samples=20, seed=1)
         assert any("evaluations crashed" in warning for warning in result.warnings)
 
 

@@ -190,3 +190,11 @@ def test_a_budget_bounds_any_sweep_of_a_model():
     assert result.beta[0] == pytest.approx(3, abs=2e-3)
     assert "max_evaluations=40" in result.reason[-1]
     assert len(beam.calls) == result.runs <= 40
+
+
+def test_cases_beyond_the_budget_are_answered_from_the_runs_before():
+    limits = np.linspace(4.5, 4.4, 6)
+    problem, options = beam_problem(Beam()), {"max_evaluations": 36, "tolerance": 0.001, "seed": 1}
+    result = fr.sweep(problem, {"limit": limits}, "active_learning", **options)
+    assert result.pf == pytest.approx(list(map(exact, limits)), rel=0.05)
+    assert result.runs <= 36

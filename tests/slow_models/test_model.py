@@ -289,3 +289,20 @@ def test_form_keeps_to_a_budget_of_runs_and_reports_them():
     with pytest.raises(fr.ConvergenceError, match="max_evaluations=5"):
         fr.form(problem, max_evaluations=5)
     assert 0 < len(beam.calls) <= 5
+
+
+@pytest.mark.parametrize("analysis", [fr.form, fr.hasofer_lind, fr.sorm, fr.sensitivities])
+@pytest.mark.parametrize("calling", [None, "scalar"])
+def test_a_search_keeps_to_a_budget_of_calls(analysis, calling):
+    calls = []
+
+    def margin(P, E):
+        calls.append(P)
+        return LIMIT - float(P) / E
+
+    problem = fr.Problem(margin, VARIABLES, calling=calling)
+    assert analysis(problem, max_evaluations=5000) == analysis(problem)
+    calls.clear()
+    with pytest.raises(fr.ConvergenceError, match="max_evaluations"):
+        analysis(problem, max_evaluations=6)
+    assert len(calls) <= 6

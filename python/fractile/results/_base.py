@@ -158,6 +158,10 @@ class ReliabilityResult(Result):
     runs = Field[int | None]("The runs really made of a Model or Command, if any.", default=None)
     calling = Field[str]("How it was evaluated: 'formula', 'trace', 'vector' or 'scalar'.")
 
+    def _fields(self) -> Data:
+        # Without a model, a result's JSON is the same as in the first release.
+        return {key: x for key, x in super()._fields().items() if key != "runs" or x is not None}
+
     def report(
         self,
         path: str | os.PathLike[str],
