@@ -22,6 +22,13 @@ pub enum Error {
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    #[cold]
+    pub(crate) fn budget_spent() -> Self {
+        Self::Convergence(
+            "the budget of evaluations ran out before the search had an answer. Raise max_evaluations".into(),
+        )
+    }
+
     /// Says where bad input stands, as in `variable 'N': std must be positive`.
     pub(crate) fn within(self, place: impl std::fmt::Display) -> Self {
         match self {

@@ -65,16 +65,35 @@ def formula_names(text: str) -> list[str]: ...
 # Lines (perhaps none) and an expression: f"{lines}\n({value})" means the same as the formula.
 def split_formula(text: str) -> tuple[str, str]: ...
 def index(
-    problem: Problem, second_moment: bool, method: str, start: list[tuple[str, float]] | None
+    problem: Problem,
+    second_moment: bool,
+    method: str,
+    start: list[tuple[str, float]] | None,
+    max_evaluations: int | None = None,
+    progress: _Progress = None,
 ) -> dict[str, Any]: ...
 def sorm(
-    problem: Problem, search: str, start: list[tuple[str, float]] | None, formula: str | None
+    problem: Problem,
+    search: str,
+    start: list[tuple[str, float]] | None,
+    formula: str | None,
+    max_evaluations: int | None = None,
+    progress: _Progress = None,
 ) -> dict[str, Any]: ...
 def sensitivities(
-    problem: Problem, second_moment: bool, search: str, start: list[tuple[str, float]] | None
+    problem: Problem,
+    second_moment: bool,
+    search: str,
+    start: list[tuple[str, float]] | None,
+    max_evaluations: int | None = None,
+    progress: _Progress = None,
 ) -> dict[str, Any]: ...
 def system(
-    problem: Problem, search: str, start: list[tuple[str, float]] | None
+    problem: Problem,
+    search: str,
+    start: list[tuple[str, float]] | None,
+    max_evaluations: int | None = None,
+    progress: _Progress = None,
 ) -> dict[str, Any]: ...
 def moments(
     problem: Problem,

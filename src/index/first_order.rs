@@ -18,8 +18,29 @@ pub struct IndexOptions {
     pub search: Search,
     /// The first start, by name and in the variables' own units. The others start at the centre.
     pub start: Vec<(String, f64)>,
-    /// Lets the caller stop a long search.
+    /// A limit that is never exceeded. If it only cuts the checks of a design point short, a
+    /// warning says so; if it leaves no answer, that is an [`Error::Convergence`](crate::Error::Convergence).
+    pub max_evaluations: Option<u64>,
+    /// Follows the count of evaluations, and may stop the search.
     pub progress: Option<Progress>,
+}
+
+impl IndexOptions {
+    /// An evaluator that keeps to the budget and reports progress, counting on from `spent`.
+    pub(super) fn evaluator<'a>(
+        &self,
+        problem: &'a Problem,
+        space: &'a Space,
+        monitor: &'a Monitor,
+        spent: u64,
+    ) -> Evaluator<'a> {
+        let mut evaluator = Evaluator::new(problem, space, monitor);
+        (evaluator.evaluations, evaluator.limit) =
+            (spent, self.max_evaluations.unwrap_or(u64::MAX));
+        evaluator.reported_total =
+            (self.progress.as_ref()).map(|_| self.max_evaluations.unwrap_or(0));
+        evaluator
+    }
 }
 
 /// A point of the limit state that is nearer to the origin than its neighbours.
@@ -69,9 +90,7 @@ pub struct Index {
 pub fn form(problem: &Problem, options: &IndexOptions) -> Result<Index> {
     let monitor = Monitor::new(options.progress.as_ref());
     let mut multistart = find_points(problem, problem.space(), options, &monitor)?;
-    let mut index = summarize(&mut multistart)?;
-    index.warnings.extend(multistart.curvature_warning()?);
-    Ok(index)
+    summarize_with_curvature(&mut multistart)
 }
 
 /// The index from the variables' means, deviations and correlations alone, with the probability
@@ -83,8 +102,7 @@ pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> 
     let monitor = Monitor::new(options.progress.as_ref());
     let space = problem.second_moment_space()?;
     let mut multistart = find_points(problem, &space, options, &monitor)?;
-    let mut index = summarize(&mut multistart)?;
-    index.warnings.extend(multistart.curvature_warning()?);
+    let mut index = summarize_with_curvature(&mut multistart)?;
     add_third_moment(problem, &space, &mut index)?;
     Ok(index)
 }
@@ -121,21 +139,39 @@ pub(crate) fn add_third_moment(problem: &Problem, space: &Space, index: &mut Ind
     Ok(())
 }
 
+/// Finds the design points, with all the checks that the budget allows.
 pub(crate) fn find_points<'a>(
     problem: &'a Problem,
     space: &'a Space,
     options: &IndexOptions,
     monitor: &'a Monitor,
 ) -> Result<MultiStart<'a>> {
+    find_points_within(problem, space, options, monitor, &mut 0, 1)
+}
+
+/// For a method that needs evaluations of its own. `spent` counts all of them, also those of a
+/// search that fails. The checks get one of so many `shares` of what the first search leaves.
+pub(crate) fn find_points_within<'a>(
+    problem: &'a Problem,
+    space: &'a Space,
+    options: &IndexOptions,
+    monitor: &'a Monitor,
+    spent: &mut u64,
+    shares: u64,
+) -> Result<MultiStart<'a>> {
+    if options.max_evaluations == Some(0) {
+        refuse!("max_evaluations must be at least 1");
+    }
     let start = (!options.start.is_empty())
         .then(|| standard_start(problem, space, &options.start))
         .transpose()?;
-    let mut multistart = MultiStart::new(
-        Evaluator::new(problem, space, monitor),
-        Plan::new(problem, options.search),
-    )?;
-    multistart.run(start.as_deref())?;
-    Ok(multistart)
+    let evaluator = options.evaluator(problem, space, monitor, *spent);
+    // A search that cannot begin has looked at the origin, and beside it.
+    *spent = evaluator.limit.min(*spent + 2);
+    let mut multistart = MultiStart::new(evaluator, Plan::new(problem, options.search))?;
+    let outcome = multistart.run_within_budget(start.as_deref(), shares);
+    *spent = multistart.surface.evaluator.evaluations;
+    outcome.map(|()| multistart)
 }
 
 fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> Result<Vec<f64>> {
@@ -158,6 +194,12 @@ fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> 
 
 pub(crate) fn summarize(multistart: &mut MultiStart) -> Result<Index> {
     let warnings = multistart.verdict()?;
+    Ok(report(multistart, warnings))
+}
+
+pub(super) fn summarize_with_curvature(multistart: &mut MultiStart) -> Result<Index> {
+    let mut warnings = multistart.verdict()?;
+    warnings.extend(multistart.curvature_warning()?);
     Ok(report(multistart, warnings))
 }
 

@@ -9,7 +9,7 @@ pub(crate) mod third_moment;
 mod tuning;
 
 pub use first_order::{DesignPoint, Index, IndexOptions, form, hasofer_lind};
-pub(crate) use first_order::{add_third_moment, find_points, summarize};
+pub(crate) use first_order::{add_third_moment, find_points, find_points_within, summarize};
 pub(crate) use multistart::{MultiStart, plan::Plan};
 pub use searches::Search;
 pub use sensitivity::{Basis, Sensitivities, sensitivities};

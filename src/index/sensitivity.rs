@@ -10,14 +10,16 @@
 
 use std::borrow::Cow;
 
-use super::first_order::{Index, IndexOptions, find_points, summarize};
+use super::first_order::{
+    Index, IndexOptions, find_points_within, summarize, summarize_with_curvature,
+};
 use super::multistart::sides::Side;
-use super::tuning::{COARSE_STEP, FINE_STEP};
+use super::tuning::{BUDGET_SHARES, COARSE_STEP, FINE_STEP};
 use crate::dependence::normal_correlation;
 use crate::distribution::Distribution;
 use crate::error::{Error, Result};
 use crate::math::linear::{add_scaled, scaled};
-use crate::model::{Evaluator, Problem, Space};
+use crate::model::{Problem, Space};
 use crate::monitor::Monitor;
 
 /// Which index is differentiated.
@@ -69,9 +71,9 @@ pub fn sensitivities(
 ) -> Result<Sensitivities> {
     let monitor = Monitor::new(options.progress.as_ref());
     let space = basis.space(problem)?;
-    let mut multistart = find_points(problem, &space, options, &monitor)?;
-    let mut index = summarize(&mut multistart)?;
-    index.warnings.extend(multistart.curvature_warning()?);
+    let mut multistart =
+        find_points_within(problem, &space, options, &monitor, &mut 0, BUDGET_SHARES)?;
+    let mut index = summarize_with_curvature(&mut multistart)?;
     let (found, sign) = (multistart.found[0].clone(), multistart.index_sign());
     if multistart
         .found
@@ -292,12 +294,11 @@ impl Study<'_> {
     /// A side's margin at the design point, with the parameters of `space`.
     fn margin(&mut self, side: &Side, space: &Space) -> Result<f64> {
         let mut g = [0.0];
-        Evaluator::new(self.linear.problem, space, self.monitor).at_variables(
-            side.margin,
-            &self.linear.x,
-            &mut g,
-        )?;
-        self.evaluations += 1;
+        let mut evaluator =
+            (self.options).evaluator(self.linear.problem, space, self.monitor, self.evaluations);
+        evaluator.spend(1)?;
+        evaluator.at_variables(side.margin, &self.linear.x, &mut g)?;
+        self.evaluations = evaluator.evaluations;
         Ok(g[0])
     }
 
@@ -319,13 +320,18 @@ impl Study<'_> {
             return Ok(None);
         };
         let Some(functions) = functions else {
-            let index = find_points(&problem, &space, self.options, self.monitor).and_then(
-                |mut multistart| {
-                    self.evaluations += multistart.surface.evaluator.evaluations;
-                    summarize(&mut multistart)
-                },
-            );
-            return match index {
+            let (options, spent) = (self.options, &mut self.evaluations);
+            let search = find_points_within(&problem, &space, options, self.monitor, spent, 1);
+            // A difference needs both indices to the same accuracy.
+            let is_spent = options.max_evaluations == Some(*spent);
+            let is_cut_short = match &search {
+                Ok(multistart) => multistart.is_cut_short(),
+                Err(error) => is_spent && matches!(error, Error::Convergence(_)),
+            };
+            if is_cut_short {
+                return Err(Error::budget_spent());
+            }
+            return match search.and_then(|mut multistart| summarize(&mut multistart)) {
                 Ok(index) => Ok(Some(index.beta - self.linear.beta)),
                 Err(Error::Convergence(_) | Error::Input(_)) => Ok(None),
                 Err(other) => Err(other),

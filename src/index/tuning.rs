@@ -49,3 +49,7 @@ pub(super) const NEARLY_ZERO: f64 = 0.05;
 /// Relative steps of central differences: for smooth functions, and for noisy ones or searches.
 pub(super) const FINE_STEP: f64 = 1e-4;
 pub(super) const COARSE_STEP: f64 = 5e-3;
+
+/// SORM and sensitivities need evaluations after the search, so its checks get only one of this
+/// many shares of the budget that is left.
+pub(super) const BUDGET_SHARES: u64 = 2;

@@ -36,6 +36,10 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) evaluations: u64,
     /// An evaluation that would take `evaluations` past this is refused, with a convergence error.
     pub(crate) limit: u64,
+    /// Whether one has been refused.
+    pub(crate) is_spent: bool,
+    /// If given, the monitor is told the count of evaluations, out of this total.
+    pub(crate) reported_total: Option<u64>,
     /// Whether blocks use the exact quantile functions, rather than tables of them.
     pub(crate) exact: bool,
     /// Whether finite differences take long steps, to see past noise in a callback.
@@ -101,6 +105,8 @@ impl<'a> Evaluator<'a> {
             space,
             evaluations: 0,
             limit: u64::MAX,
+            is_spent: false,
+            reported_total: None,
             exact: false,
             coarse: problem.is_noisy(),
             margin: problem.margin(),
@@ -135,21 +141,28 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn spend(&mut self, evaluations: usize) -> Result<()> {
+    /// Counts evaluations, or refuses them.
+    pub(crate) fn spend(&mut self, evaluations: usize) -> Result<()> {
         if self.limit - self.evaluations < evaluations as u64 {
-            return Err(Error::Convergence(
-                "the budget of evaluations ran out".into(),
-            ));
+            self.is_spent = true;
+            return Err(Error::budget_spent());
         }
         self.evaluations += evaluations as u64;
         Ok(())
+    }
+
+    fn check(&self) -> Result<()> {
+        if let Some(total) = self.reported_total {
+            self.monitor.advance(self.evaluations, total);
+        }
+        self.monitor.check()
     }
 
     fn work(&mut self, amount: usize) -> Result<()> {
         self.scratch.unchecked += amount;
         if self.scratch.unchecked >= CHECK_EVERY {
             self.scratch.unchecked = 0;
-            self.monitor.check()?;
+            self.check()?;
         }
         Ok(())
     }
@@ -272,7 +285,7 @@ impl<'a> Evaluator<'a> {
         };
         let outputs = self.problem.call(margin, points)?;
         (self.problem).combine(margin, points, &outputs, &mut self.scratch.block, out);
-        self.monitor.check()
+        self.check()
     }
 
     /// The margin at one point. A formula is evaluated outside the valid domain too.

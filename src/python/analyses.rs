@@ -11,16 +11,21 @@ use crate::monitor::Monitor;
 use crate::{MomentMethod, Proposal, Sampler};
 
 #[pyfunction]
+#[pyo3(signature = (problem, second_moment, method, start, max_evaluations=None, progress=None))]
 pub(super) fn index<'py>(
     problem: &Bound<'py, PyProblem>,
     second_moment: bool,
     method: &str,
     start: Start,
+    max_evaluations: Option<u64>,
+    progress: Option<Py<PyAny>>,
 ) -> Record<'py> {
     let index = searching(
         problem,
         method,
         start,
+        max_evaluations,
+        progress,
         |problem, options| match second_moment {
             true => crate::hasofer_lind(problem, &options),
             false => crate::form(problem, &options),

@@ -55,14 +55,17 @@ pub(super) fn searching<T: Send>(
     problem: &Bound<'_, PyProblem>,
     search: &str,
     start: Start,
+    max_evaluations: Option<u64>,
+    report: Option<Py<PyAny>>,
     analysis: impl FnOnce(&Problem, IndexOptions) -> Result<T> + Send,
 ) -> PyResult<T> {
     let (py, problem) = (problem.py(), &problem.get().0);
     let (search, start) = (search.parse()?, start.unwrap_or_default());
-    detached(py, None, |progress| {
+    detached(py, report, |progress| {
         let options = IndexOptions {
             search,
             start,
+            max_evaluations,
             progress: Some(progress),
         };
         analysis(problem, options)

@@ -9,16 +9,24 @@ use super::results::{self, Record, design_points, record};
 use crate::{Basis, CutSet, Mode, SormOptions};
 
 #[pyfunction]
+#[pyo3(signature = (problem, search, start, formula, max_evaluations=None, progress=None))]
 pub(super) fn sorm<'py>(
     problem: &Bound<'py, PyProblem>,
     search: &str,
     start: Start,
     formula: Option<&str>,
+    max_evaluations: Option<u64>,
+    progress: Option<Py<PyAny>>,
 ) -> Record<'py> {
     let (py, formula) = (problem.py(), formula.map(str::parse).transpose()?);
-    let found = searching(problem, search, start, |problem, index| {
-        crate::sorm(problem, &SormOptions { index, formula })
-    })?;
+    let found = searching(
+        problem,
+        search,
+        start,
+        max_evaluations,
+        progress,
+        |problem, index| crate::sorm(problem, &SormOptions { index, formula }),
+    )?;
     let answer = results::index(problem, &found.first_order, false, search.parse()?)?;
     let formulas = || {
         found
@@ -46,20 +54,28 @@ pub(super) fn sorm<'py>(
 }
 
 #[pyfunction]
+#[pyo3(signature = (problem, second_moment, search, start, max_evaluations=None, progress=None))]
 pub(super) fn sensitivities<'py>(
     problem: &Bound<'py, PyProblem>,
     second_moment: bool,
     search: &str,
     start: Start,
+    max_evaluations: Option<u64>,
+    progress: Option<Py<PyAny>>,
 ) -> Record<'py> {
     let basis = if second_moment {
         Basis::HasoferLind
     } else {
         Basis::Form
     };
-    let found = searching(problem, search, start, |problem, options| {
-        crate::sensitivities(problem, basis, &options)
-    })?;
+    let found = searching(
+        problem,
+        search,
+        start,
+        max_evaluations,
+        progress,
+        |problem, options| crate::sensitivities(problem, basis, &options),
+    )?;
     let answer = results::index(problem, &found.index, second_moment, search.parse()?)?;
     let (py, problem) = (problem.py(), &problem.get().0);
     let by_name =
@@ -74,14 +90,22 @@ pub(super) fn sensitivities<'py>(
 }
 
 #[pyfunction]
+#[pyo3(signature = (problem, search, start, max_evaluations=None, progress=None))]
 pub(super) fn system<'py>(
     problem: &Bound<'py, PyProblem>,
     search: &str,
     start: Start,
+    max_evaluations: Option<u64>,
+    progress: Option<Py<PyAny>>,
 ) -> Record<'py> {
-    let found = searching(problem, search, start, |problem, options| {
-        crate::system(problem, &options)
-    })?;
+    let found = searching(
+        problem,
+        search,
+        start,
+        max_evaluations,
+        progress,
+        |problem, options| crate::system(problem, &options),
+    )?;
     let (py, problem) = (problem.py(), &problem.get().0);
     let names = results::names(py, problem);
     let mode_names = || found.modes.iter().map(|mode| &mode.name);

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::tuning::{HORIZON, SAME_SIDE};
 use crate::error::{Error, Result, refuse};
 use crate::formula::Node;
-use crate::index::{DesignPoint, IndexOptions, find_points};
+use crate::index::{DesignPoint, IndexOptions, find_points_within};
 use crate::math::linear::{dot, norm, scaled};
 use crate::math::polyhedron::nearest_point;
 use crate::model::{Modes, Problem};
@@ -209,13 +209,16 @@ impl<'a> Linearizer<'a> {
         guess: Option<&[f64]>,
     ) -> Result<(Searched, Vec<String>)> {
         let (space, active, common) = (part.space(), part.active(), self.common.space());
-        let mut multistart = find_points(part, space, self.options, self.monitor)?;
+        // Each mode needs a search, and the checks of the first must not starve the last.
+        let (spent, shares) = (&mut self.evaluations, 2 * self.modes.nodes.len() as u64);
+        let mut multistart =
+            find_points_within(part, space, self.options, self.monitor, spent, shares)?;
         if let Some(u) = guess.filter(|_| multistart.found.is_empty()) {
             let z: Vec<f64> = active
                 .iter()
                 .map(|&variable| common.correlate(variable, u))
                 .collect();
-            multistart.run(Some(&space.decorrelate(active, &z)))?;
+            multistart.run_within_budget(Some(&space.decorrelate(active, &z)), shares)?;
         }
         let origin_fails = multistart.index_sign() < 0.0;
         let mut searched = Searched {
@@ -266,7 +269,7 @@ impl<'a> Linearizer<'a> {
             // The search has bounded the safe region, and failure is what that leaves.
             searched.cells = vec![searched.tangents.clone()];
         }
-        self.evaluations += multistart.surface.evaluator.evaluations;
+        self.evaluations = multistart.surface.evaluator.evaluations;
         Ok((searched, doubts))
     }
 }

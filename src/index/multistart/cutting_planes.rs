@@ -35,14 +35,14 @@ impl MultiStart<'_> {
     pub(super) fn prefer_a_kink_to_noise(&mut self) -> Result<()> {
         let rough = std::mem::take(&mut self.found);
         self.surface.evaluator.coarse = false;
-        self.follow_kink(&rough[0].tangent.u)?;
+        let outcome = self.follow_kink(&rough[0].tangent.u);
         let confirms = |found: &Found| {
             found.tangent.slope == 0.0 && (found.radius - rough[0].radius).abs() < 0.02
         };
         if !self.found.first().is_some_and(confirms) || self.nearer_point().is_some() {
             (self.found, self.surface.evaluator.coarse) = (rough, true);
         }
-        Ok(())
+        outcome.map(drop)
     }
 }
 

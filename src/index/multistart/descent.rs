@@ -2,7 +2,7 @@
 
 use super::curvature::{self, Shape};
 use super::{Found, MultiStart, probe};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::index::Search;
 use crate::index::searches::surface::{Failure, Outcome, Surface, Tangent};
 use crate::index::searches::{corner, directional_cosines, hypersphere, successive_approach};
@@ -101,7 +101,12 @@ impl<'a> MultiStart<'a> {
         }
         let mut correction = None;
         if is_smooth && self.plan.checks_saddles {
-            match curvature::classify(&mut self.surface, &tangent)? {
+            let shape = match curvature::classify(&mut self.surface, &tangent) {
+                // The point stands unchecked, and the verdict says so.
+                Err(Error::Convergence(_)) if self.is_cut_short() => Shape::Nearest(None),
+                shape => shape?,
+            };
+            match shape {
                 Shape::Nearest(factor) => correction = factor,
                 Shape::Saddle(_) if saddles == 0 => return Ok(Err(Failure::Saddle)),
                 Shape::Saddle(direction) => {

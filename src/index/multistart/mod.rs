@@ -40,6 +40,8 @@ pub(crate) struct MultiStart<'a> {
     invalid: Option<Vec<f64>>,
     /// Whether the one point found is known to be the nearest.
     is_certified: bool,
+    /// The checks get one of so many shares of the budget that the first search leaves.
+    shares: u64,
     /// The limit state in smooth pieces, or `None` if it is taken whole.
     pieces: Option<&'a [Vec<Margin>]>,
 }
@@ -72,8 +74,27 @@ impl<'a> MultiStart<'a> {
             first_results: Vec::new(),
             invalid: None,
             is_certified: false,
+            shares: 1,
             pieces: problem.pieces(g < 0.0),
         })
+    }
+
+    /// As [`Self::run`], but the end of the budget is left to the verdict. The checks get one of so
+    /// many `shares` of what the first search leaves.
+    pub(crate) fn run_within_budget(&mut self, start: Option<&[f64]>, shares: u64) -> Result<()> {
+        let limit = self.surface.evaluator.limit;
+        self.shares = shares;
+        let outcome = self.run(start);
+        self.surface.evaluator.limit = limit;
+        match outcome {
+            Err(Error::Convergence(_)) if self.is_cut_short() => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    /// Whether the budget has refused an evaluation.
+    pub(crate) fn is_cut_short(&self) -> bool {
+        self.surface.evaluator.is_spent
     }
 
     /// Runs the plan, with `start` or else the origin as the first start.
@@ -181,6 +202,14 @@ impl<'a> MultiStart<'a> {
             self.surface.attractors.clear();
             let result = self.descend_everywhere(search, start)?;
             self.first_results.push((search, result));
+            if self.shares > 1 && !self.found.is_empty() {
+                let (evaluator, shares) = (
+                    &mut self.surface.evaluator,
+                    std::mem::replace(&mut self.shares, 1),
+                );
+                evaluator.limit =
+                    evaluator.evaluations + (evaluator.limit - evaluator.evaluations) / shares;
+            }
         }
         Ok(())
     }

@@ -8,6 +8,9 @@ use crate::math::normal;
 use crate::model::Undefined;
 use crate::text::Short;
 
+const CUT_SHORT: &str = "The budget ran out before the design point had passed all its checks. A nearer \
+                         one, or a bend of the limit state, may have been missed.";
+
 impl MultiStart<'_> {
     /// Fails unless the nearest point found stands up to all the evidence. Returns the warnings.
     pub(crate) fn verdict(&mut self) -> Result<Vec<String>> {
@@ -21,7 +24,14 @@ impl MultiStart<'_> {
         let (Some(radius), None) = (self.radius(), self.nearer_point()) else {
             return Err(self.failure());
         };
+        // Until one search has been through all the pieces, the nearest may be among the rest.
+        if self.is_cut_short() && self.first_results.is_empty() {
+            return Err(Error::budget_spent());
+        }
         let mut warnings: Vec<String> = self.plan.skipped.take().into_iter().collect();
+        if self.is_cut_short() {
+            warnings.push(CUT_SHORT.into());
+        }
         warnings.extend(self.undefined_points(radius)?);
         warnings.extend(self.disagreement(radius));
         if let Some(u) = self.invalid.as_deref().filter(|u| norm(u) < radius) {
@@ -44,17 +54,18 @@ impl MultiStart<'_> {
     /// A warning if the surface is so far from plane that the first-order probability misleads.
     pub(crate) fn curvature_warning(&mut self) -> Result<Option<String>> {
         let local = self.local_curvature_warning();
-        if local.is_some() || self.plan.scattered_probes == 0 {
+        if local.is_some() || self.plan.scattered_probes == 0 || self.is_cut_short() {
             return Ok(local);
         }
         self.select_whole();
-        Ok(
-            probe::leaves_plane(&mut self.surface, &self.found[0].tangent)?.then(|| {
+        match probe::leaves_plane(&mut self.surface, &self.found[0].tangent) {
+            Err(Error::Convergence(_)) if self.is_cut_short() => Ok(Some(CUT_SHORT.into())),
+            leaves => Ok(leaves?.then(|| {
                 "Around the design point the limit state bends away from its tangent plane, so the \
-             first-order pf may be far off. Check it by sampling."
+                 first-order pf may be far off. Check it by sampling."
                     .into()
-            }),
-        )
+            })),
+        }
     }
 
     fn local_curvature_warning(&self) -> Option<String> {
@@ -104,6 +115,7 @@ impl MultiStart<'_> {
             (Undefined::Discard, _) | (Undefined::Safe, false) | (Undefined::Fail, true)
         );
         self.found.is_empty()
+            && !self.is_cut_short()
             && self.nearer_point().is_none()
             && self.invalid.is_none()
             && (is_harmless || self.surface.undefined.within(NEGLIGIBLE_BEYOND).is_none())
@@ -115,6 +127,9 @@ impl MultiStart<'_> {
     }
 
     fn failure(&self) -> Error {
+        if self.is_cut_short() {
+            return Error::budget_spent();
+        }
         let attempts: Vec<String> = (self.first_results.iter())
             .filter_map(|(search, result)| Some(format!("{search} {}", result.err()?.describe())))
             .collect();

@@ -2,11 +2,11 @@
 
 mod paraboloid;
 
-use super::first_order::{Index, IndexOptions, find_points, report};
+use super::first_order::{Index, IndexOptions, find_points_within, report};
 use super::multistart::curvature::tangential_hessian;
 use super::multistart::sides::Side;
 use super::multistart::{Found, MultiStart};
-use super::tuning::{AGREEMENT, MINOR, NEARLY_ZERO};
+use super::tuning::{AGREEMENT, BUDGET_SHARES, MINOR, NEARLY_ZERO};
 use crate::error::{Error, Result, refuse};
 use crate::math::linear::{add_scaled, eigen, norm, scale, step};
 use crate::math::normal;
@@ -71,7 +71,14 @@ pub fn sorm(problem: &Problem, options: &SormOptions) -> Result<SecondOrder> {
         refuse!("{count} variables are more than sorm's limit of {limit}; use a sampling method");
     }
     let monitor = Monitor::new(options.index.progress.as_ref());
-    let mut multistart = find_points(problem, problem.space(), &options.index, &monitor)?;
+    let mut multistart = find_points_within(
+        problem,
+        problem.space(),
+        &options.index,
+        &monitor,
+        &mut 0,
+        BUDGET_SHARES,
+    )?;
     second_order(&mut multistart, options.formula, &monitor)
 }
 

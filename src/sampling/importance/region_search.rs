@@ -98,7 +98,10 @@ impl<'a> RegionSearch<'a> {
         };
         self.multistart = answer(MultiStart::new(evaluator, Plan::new(problem, search)))?;
         match &mut self.multistart {
-            Ok(multistart) => self.is_complete = answer(multistart.run(None))?.is_ok(),
+            Ok(multistart) => {
+                self.is_complete =
+                    answer(multistart.run(None))?.is_ok() && !multistart.is_cut_short()
+            }
             // It looked at the origin, and beside it.
             Err(_) => self.budgeted.evaluator.evaluations += 2,
         }
