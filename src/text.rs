@@ -5,10 +5,16 @@ use std::fmt;
 /// A number shown to at most this many significant digits.
 pub(crate) struct Short(pub(crate) f64, pub(crate) usize);
 
+impl Short {
+    pub(crate) fn rounded(&self) -> f64 {
+        let Self(value, digits) = *self;
+        format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+    }
+}
+
 impl fmt::Display for Short {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self(value, digits) = *self;
-        let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+        let rounded = self.rounded();
         if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
             write!(formatter, "{}", rounded + 0.0)
         } else {

@@ -23,6 +23,8 @@ pub(crate) struct Finding {
     pub(crate) cov: f64,
     /// The half-width of the 95% interval of `ln pf`, in standard errors.
     pub(crate) quantile: f64,
+    /// What the sample may have missed altogether, as a share of `pf`. It raises the upper end.
+    pub(crate) unseen: f64,
     /// The part of `pf` that is undefined points, and one of them in standard space.
     pub(crate) undefined: Option<(f64, Vec<f64>)>,
     pub(crate) samples: u64,
@@ -37,6 +39,7 @@ impl Default for Finding {
             pf: 0.0,
             cov: f64::INFINITY,
             quantile: Z_95,
+            unseen: 0.0,
             undefined: None,
             samples: 0,
             failures: 0,
@@ -110,7 +113,7 @@ pub(crate) fn conclude(
     };
     let mut interval = (
         ((pf - unsure) / spread).clamp(0.0, 1.0),
-        (pf * spread).min(1.0),
+        (pf * spread * (1.0 + finding.unseen)).min(1.0),
     );
     if is_degenerate {
         let (failures, count) = plain.as_ref().map_or((0, 0), PlainSample::counts);
@@ -127,14 +130,15 @@ pub(crate) fn conclude(
         }
     }
     let pf = pf.min(1.0);
-    let converged = pf > 0.0 && settings.cov.is_none_or(|target| cov <= target);
+    let missed = settings.cov.filter(|&target| cov > target || cov.is_nan());
+    let converged = pf > 0.0 && missed.is_none();
     if pf == 0.0 {
         warnings.push(format!(
             "No failure was found. A plain sample shows only that pf is below about {}.",
             Short(interval.1, 2)
         ));
-    } else if !converged {
-        warnings.push(missed_target(cov));
+    } else if let Some(target) = missed {
+        warnings.push(missed_target(cov, target));
     }
     warnings.extend(dropped_warning(1.0 - valid));
     Ok(Estimate {
@@ -193,10 +197,12 @@ pub(super) fn few_failures_warning(failures: u64, count: u64) -> Option<String> 
     })
 }
 
-pub(super) fn missed_target(cov: f64) -> String {
+pub(super) fn missed_target(cov: f64, target: f64) -> String {
+    let shows_the_miss = |&digits: &usize| Short(cov, digits).rounded() > target;
+    let digits = (2..17).find(shows_the_miss).unwrap_or(2);
     format!(
         "The budget ran out at a cov of {}, short of the target, so the interval is wider than was asked for.",
-        Short(cov, 2)
+        Short(cov, digits)
     )
 }
 
@@ -230,4 +236,16 @@ pub(super) fn undefined_warning(
         "The limit state is undefined (NaN) {extent}, for example at {}. {fate}.",
         problem.describe(&x)
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::missed_target;
+
+    #[test]
+    fn a_missed_target_has_the_digits_to_show_it() {
+        assert!(missed_target(0.010_003_2, 0.01).contains("cov of 0.010003,"));
+        assert!(missed_target(0.012_49, 0.0124).contains("cov of 0.0125,"));
+        assert!(missed_target(0.2345, 0.01).contains("cov of 0.23,"));
+    }
 }

@@ -133,6 +133,7 @@ impl Replicates {
             pf,
             cov,
             quantile: student_quantile(self.count.saturating_sub(1)),
+            unseen: 0.0,
             undefined: self.undefined.map(|(sum, u)| ((sum / samples).min(pf), u)),
             samples: self.samples,
             failures: self.failures,

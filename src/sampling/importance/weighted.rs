@@ -6,7 +6,7 @@
 use super::budgeted::BudgetedEvaluator;
 use super::mixture::Mixture;
 use super::region_search::RegionSearch;
-use super::tuning::MOST_REPAIRS;
+use super::tuning::{MOST_REPAIRS, UNSEEN_POINTS};
 use crate::error::Result;
 use crate::math::vector;
 use crate::monitor::stop_if;
@@ -150,11 +150,17 @@ impl RegionSearch<'_> {
                     .into(),
             );
         }
+        let is_starved = !self.is_complete && settings.cov.is_some_and(|cov| sums.cov() > cov);
         Ok(Finding {
             pf: mean(sums.sum),
             cov: sums.cov(),
             // Like Student's quantile, for a variance known from so many effective points.
             quantile: Z_95 * (1.0 + 2.0 / effective.max(1.0)),
+            unseen: if is_starved {
+                UNSEEN_POINTS / effective.max(1.0)
+            } else {
+                0.0
+            },
             undefined: sums.undefined.clone().map(|(weight, u)| (mean(weight), u)),
             samples: sums.samples,
             failures: sums.failures,

@@ -306,8 +306,8 @@ impl<'a> PlainSample<'a> {
                 "None of the {count} points failed. That shows only that pf is below about {}.",
                 Short(interval.1, 2)
             ));
-        } else if !converged {
-            warnings.push(missed_target(cov));
+        } else if let Some(target) = target.filter(|_| !converged) {
+            warnings.push(missed_target(cov, target));
         } else {
             warnings.extend(few_failures_warning(failures, count));
         }
