@@ -73,6 +73,19 @@ enum {
 int fractile_add_callback(fractile_builder *builder, const char *name, fractile_margin margin,
                           void *data, unsigned flags);
 
+/* Runs a slow model at a batch of points, in parallel if you like, and returns 0; anything else
+ * ends the analysis. inputs holds the inputs of one point after the other, and outputs takes the
+ * outputs likewise, each in the order declared. A point whose outputs are all -INFINITY counts as
+ * a failure. It is called on the thread that started the analysis, and must not throw or longjmp. */
+typedef int (*fractile_model)(void *data, size_t points, const double *inputs, double *outputs);
+
+/* Adds a model of the named variables and parameters, whose outputs the modes' formulas may use.
+ * An output of length 1 is a number, and a longer one an array; lengths may be NULL if all are
+ * numbers. data must outlive the problems built with it. */
+int fractile_add_model(fractile_builder *builder, const char *const *inputs, size_t input_count,
+                       const char *const *outputs, const size_t *lengths, size_t output_count,
+                       fractile_model run, void *data);
+
 /* The system fails when at least this many modes do. The default is 1. */
 int fractile_set_system(fractile_builder *builder, size_t failing_modes);
 /* Results become conditional on this condition, such as "a <= b". */
@@ -115,15 +128,42 @@ int fractile_hasofer_lind(const fractile_problem *problem, const fractile_option
 int fractile_sorm(const fractile_problem *problem, const fractile_options *options,
                   fractile_result **result);
 
+/* Start from FRACTILE_LEARNING_OPTIONS_INIT, where zero means the default, or pass NULL. The
+ * fields without a comment are as in fractile_options. */
+typedef struct fractile_learning_options {
+    size_t size;
+    double tolerance;         /* Stop once the 95% interval is within this share of pf; 0.05. */
+    uint64_t max_evaluations; /* The most runs; 200, and 10 more for each variable. */
+    size_t batch;             /* Runs are asked for in multiples of this; 4. */
+    const uint64_t *seed;
+    size_t threads;
+    int (*progress)(void *data, uint64_t done, uint64_t total);
+    void *progress_data;
+} fractile_learning_options;
+
+#define FRACTILE_LEARNING_OPTIONS_INIT \
+    {sizeof(fractile_learning_options), 0.0, 0, 0, NULL, 0, NULL, NULL}
+
+/* Estimates pf from few runs, by a surrogate of each model and callback. fractile_analyze does so
+ * too for a model, and for a callback if samples is below 3000. */
+int fractile_active_learning(const fractile_problem *problem,
+                             const fractile_learning_options *options, fractile_result **result);
+
 /* ---- Results ---- */
 
 /* All have "pf", "beta", "evaluations", "converged" (0 or 1) and "design_points" (their count).
  * Sampling adds "lower", "upper" (the 95% interval), "cov" and "samples"; fractile_hasofer_lind
- * adds "skew" and "pf_third_moment" where they exist. */
+ * adds "skew" and "pf_third_moment" where they exist. Active learning has the numbers of sampling,
+ * with its runs as "evaluations"; "rounds" is the length of its history, and 0 for other methods. */
 int fractile_result_number(const fractile_result *result, const char *name, double *value);
 
 /* Writes "design_point" or "alpha" of the design point with this number, 0 being the nearest; or
- * "importance", with the number 0. count must be the number of variables. */
+ * "importance", with the number 0. count must be the number of variables.
+ *
+ * After active learning, "round" is the runs, pf, lower and upper end (count 4) after the round with
+ * this number. If there are several modes, these have the number 0 and a value for each mode:
+ * "involvement", the share of the failures in which it fails, and "fraction", the share in which it
+ * fails and no mode added before it does. */
 int fractile_result_vector(const fractile_result *result, const char *name, size_t number,
                            double *values, size_t count);
 

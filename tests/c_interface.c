@@ -163,6 +163,79 @@ static void errors(void) {
     fractile_result_free(result);
 }
 
+/* Of the inputs S, c and R, gives load = S and reserve = [R - S + c, R]. Counts its runs. */
+static int frame(void *runs, size_t points, const double *inputs, double *outputs) {
+    if (!runs) return 42;
+    *(size_t *)runs += points;
+    for (size_t i = 0; i < points; i++, inputs += 3, outputs += 3) {
+        outputs[0] = inputs[0];
+        outputs[1] = inputs[2] - inputs[0] + inputs[1];
+        outputs[2] = inputs[2];
+    }
+    return 0;
+}
+
+static const char *INPUTS[] = {"S", "c", "R"}, *OUTPUTS[] = {"load", "reserve"};
+
+static fractile_problem *with_model(size_t *runs, const char *first, const char *second) {
+    fractile_builder *builder = variables();
+    OK(fractile_add_model(builder, INPUTS, 3, OUTPUTS, (size_t[]){1, 2}, 2, frame, runs));
+    OK(fractile_add_formula(builder, "first", first));
+    if (second) OK(fractile_add_formula(builder, "second", second));
+    return finish(builder);
+}
+
+static double number(const fractile_result *result, const char *name) {
+    double value;
+    OK(fractile_result_number(result, name, &value));
+    return value;
+}
+
+static void slow_models(void) {
+    size_t runs = 0;
+    fractile_problem *problem = with_model(&runs, "5 - load", "reserve[1] - 3.5");
+    fractile_learning_options options = FRACTILE_LEARNING_OPTIONS_INIT;
+    options.seed = &SEED;
+    options.max_evaluations = 40;
+    fractile_result *result;
+    double pf = 1 - (1 - tail(3)) * (1 - tail(2.5)), last[4], shares[2];
+    OK(fractile_active_learning(problem, &options, &result));
+    assert(fabs(number(result, "pf") / pf - 1) < 0.03);
+    assert(number(result, "lower") > 0.9 * pf && number(result, "upper") < 1.1 * pf);
+    assert(number(result, "evaluations") == runs && runs <= 40);
+    OK(fractile_result_vector(result, "round", number(result, "rounds") - 1, last, 4));
+    assert(last[0] == runs && last[1] == number(result, "pf") && last[3] == number(result, "upper"));
+    OK(fractile_result_vector(result, "fraction", 0, shares, 2));
+    assert(fabs(shares[0] - tail(3) / pf) < 0.04 && fabs(shares[0] + shares[1] - 1) < 1e-9);
+    OK(fractile_result_vector(result, "involvement", 0, shares, 2));
+    assert(fabs(shares[1] - tail(2.5) / pf) < 0.04);
+    REFUSED(fractile_result_vector(result, "round", 0, last, 2), FRACTILE_BAD_INPUT, "4 numbers");
+    REFUSED(fractile_result_vector(result, "round", 99, last, 4), FRACTILE_BAD_INPUT, "no 'round'");
+    fractile_result_free(result);
+    options.tolerance = 5;
+    REFUSED(fractile_active_learning(problem, &options, &result), FRACTILE_BAD_INPUT, "tolerance");
+    options.size = 0;
+    REFUSED(fractile_active_learning(problem, &options, &result), FRACTILE_BAD_INPUT, "OPTIONS_INIT");
+    fractile_problem_free(problem);
+
+    problem = with_model(&runs, "reserve[0]", NULL);
+    assert(fabs(run(fractile_form, problem, "beta") - sqrt(8)) < 1e-3);
+    assert(fabs(run(fractile_analyze, problem, "pf") / tail(sqrt(8)) - 1) < 0.03);
+    fractile_problem_free(problem);
+
+    problem = with_model(NULL, "min(reserve)", NULL);
+    REFUSED(fractile_active_learning(problem, NULL, &result), FRACTILE_CALLBACK_FAILED, "returned 42");
+    fractile_problem_free(problem);
+
+    fractile_builder *builder = variables();
+    REFUSED(fractile_add_model(builder, NULL, 3, OUTPUTS, NULL, 2, frame, NULL), FRACTILE_BAD_INPUT, "inputs");
+    REFUSED(fractile_add_model(builder, INPUTS, 3, OUTPUTS, NULL, 2, NULL, NULL), FRACTILE_BAD_INPUT, "NULL");
+    OK(fractile_add_model(builder, INPUTS, 3, OUTPUTS, NULL, 2, frame, NULL));
+    OK(fractile_add_formula(builder, "g", "reserve[0]"));
+    REFUSED(fractile_build(builder, &problem), FRACTILE_BAD_INPUT, "not an array");
+    fractile_builder_free(builder);
+}
+
 static fractile_problem *shared;
 static double expected;
 
@@ -193,6 +266,7 @@ int main(void) {
     systems_correlation_wrappers_and_domains();
     reading_a_result();
     errors();
+    slow_models();
     threads_and_forks();
     printf("the C interface of fractile %s passed its tests\n", fractile_version());
     return 0;

@@ -10,6 +10,15 @@ use crate::{
     AnalyzeOptions, IndexOptions, Problem, Progress, Sampler, SamplingOptions, SormOptions,
 };
 
+pub(super) type Report = unsafe extern "C" fn(Data, u64, u64) -> c_int;
+
+pub(super) fn progress(report: Option<Report>, data: Data) -> Option<Progress> {
+    report.map(|report| {
+        // SAFETY: the caller's function, with the caller's data, during the caller's call.
+        Progress::new(move |done, total| stop_if(unsafe { report(data, done, total) } != 0))
+    })
+}
+
 #[repr(C)]
 struct Options<'a> {
     size: usize,
@@ -18,7 +27,7 @@ struct Options<'a> {
     cov: f64,
     seed: Option<&'a u64>,
     threads: usize,
-    progress: Option<unsafe extern "C" fn(Data, u64, u64) -> c_int>,
+    progress: Option<Report>,
     progress_data: Data,
 }
 
@@ -27,11 +36,7 @@ impl Options<'_> {
         if self.size != size_of::<Self>() {
             refuse!("options.size is not that of this version; start from FRACTILE_OPTIONS_INIT");
         }
-        let data = self.progress_data;
-        let progress = self.progress.map(|report| {
-            // SAFETY: the caller's function, with the caller's data, during the caller's call.
-            Progress::new(move |done, total| stop_if(unsafe { report(data, done, total) } != 0))
-        });
+        let progress = progress(self.progress, self.progress_data);
         let search = if self.search.0.is_null() {
             "all"
         } else {
@@ -40,6 +45,7 @@ impl Options<'_> {
         let index = IndexOptions {
             search: search.parse()?,
             start: Vec::new(),
+            max_evaluations: None,
             progress: progress.clone(),
         };
         let sampling = SamplingOptions {

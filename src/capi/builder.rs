@@ -13,7 +13,7 @@ const SLOW: c_uint = 2;
 /// No distribution has more; a larger count is a mistake, and must not be used to read memory.
 const MOST_ARGUMENTS: usize = 16;
 
-type Builder<'a> = Option<&'a mut ProblemBuilder>;
+pub(super) type Builder<'a> = Option<&'a mut ProblemBuilder>;
 type Margin = unsafe extern "C" fn(Data, *const f64, *const f64, *mut f64) -> c_int;
 
 struct Callback {
@@ -59,7 +59,7 @@ impl LimitState for Callback {
 }
 
 /// Runs `prepare`, and applies the change that it returns. An error leaves the builder as it was.
-fn change<Change>(builder: Builder, prepare: impl FnOnce() -> Result<Change>) -> c_int
+pub(super) fn change<Change>(builder: Builder, prepare: impl FnOnce() -> Result<Change>) -> c_int
 where
     Change: FnOnce(ProblemBuilder) -> ProblemBuilder,
 {

@@ -7,6 +7,7 @@
 mod analyses;
 mod builder;
 mod result;
+mod slow;
 
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};

@@ -4,13 +4,17 @@ use std::ffi::{CString, c_char, c_int};
 
 use super::{Out, Text, c_string, required, status};
 use crate::error::{choose, refuse};
-use crate::{Analysis, DesignPoint, Estimate, Index};
+use crate::{Analysis, DesignPoint, Estimate, Index, ModeShare, Round};
 
 #[derive(Default)]
 pub(super) struct Answer {
     numbers: Vec<(&'static str, f64)>,
     design_points: Vec<DesignPoint>,
     importance: Option<Vec<f64>>,
+    /// The runs, pf and interval after each round of active learning.
+    rounds: Vec<Vec<f64>>,
+    /// Each mode's fraction and involvement.
+    shares: Option<[Vec<f64>; 2]>,
     seed: Option<u64>,
     warnings: Vec<CString>,
 }
@@ -68,8 +72,24 @@ impl From<Analysis> for Answer {
             .form
             .map(|form| form.design_points)
             .unwrap_or_default();
+        let round = |round: &Round| {
+            vec![
+                round.runs as f64,
+                round.pf,
+                round.interval.0,
+                round.interval.1,
+            ]
+        };
+        let by_mode = |part: fn(&ModeShare) -> f64| analysis.modes.iter().map(part).collect();
         Self {
             design_points,
+            rounds: analysis.history.iter().map(round).collect(),
+            shares: (!analysis.modes.is_empty()).then(|| {
+                [
+                    by_mode(|mode| mode.fraction),
+                    by_mode(|mode| mode.involvement),
+                ]
+            }),
             importance: Some(analysis.importance),
             ..analysis.estimate.into()
         }
@@ -88,7 +108,10 @@ unsafe extern "C" fn fractile_result_number(
         let result = required(result, "result")?;
         let numbers = [
             &result.numbers[..],
-            &[("design_points", result.design_points.len() as f64)],
+            &[
+                ("design_points", result.design_points.len() as f64),
+                ("rounds", result.rounds.len() as f64),
+            ],
         ];
         *out = choose("name", name.read("name")?, &numbers.concat())?;
         Ok(())
@@ -106,20 +129,37 @@ unsafe extern "C" fn fractile_result_vector(
     status(|| {
         let (result, name) = (required(result, "result")?, name.read("name")?);
         let point = result.design_points.get(number);
+        let shares = result.shares.as_ref().filter(|_| number == 0);
+        let (by_variable, by_mode) = ("one for each variable", "one for each mode");
         let vectors = [
-            ("design_point", point.map(|point| &point.point)),
-            ("alpha", point.map(|point| &point.alpha)),
+            (
+                "design_point",
+                (point.map(|point| &point.point), by_variable),
+            ),
+            ("alpha", (point.map(|point| &point.alpha), by_variable)),
             (
                 "importance",
-                result.importance.as_ref().filter(|_| number == 0),
+                (
+                    result.importance.as_ref().filter(|_| number == 0),
+                    by_variable,
+                ),
             ),
+            (
+                "round",
+                (
+                    result.rounds.get(number),
+                    "for the runs, pf and its interval",
+                ),
+            ),
+            ("fraction", (shares.map(|shares| &shares[0]), by_mode)),
+            ("involvement", (shares.map(|shares| &shares[1]), by_mode)),
         ];
-        let Some(values) = choose("name", name, &vectors)? else {
+        let (Some(values), meaning) = choose("name", name, &vectors)? else {
             refuse!("this result has no '{name}' with the number {number}");
         };
         if out.is_null() || count != values.len() {
             refuse!(
-                "values must be an array of {} numbers, one for each variable",
+                "values must be an array of {} numbers, {meaning}",
                 values.len()
             );
         }
