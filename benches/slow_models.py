@@ -52,7 +52,8 @@ def trial(options, task):
     name, budget, seed = task
     case = CASES[name]
     problem, margin = black_box(case)
-    row = {"method": options.method, "model": name, "budget": budget, "seed": seed}
+    method = f"pystra with {options.surrogate}" if options.method == "pystra" else options.method
+    row = {"method": method, "model": name, "budget": budget, "seed": seed}
     start = time.process_time()
     try:
         with warnings.catch_warnings():
@@ -208,7 +209,7 @@ def arguments():
     add("--first-seed", type=int, default=1)
     add("--processes", type=int, default=2)
     add("--time-limit", type=float, default=300, help="seconds of CPU for each trial of Pystra")
-    add("--surrogate", choices=["kriging", "pc-kriging", "pce"], default="kriging", help="Pystra's")
+    add("--surrogate", choices=["kriging", "pc-kriging", "pce"], default="pc-kriging")
     add("--no-timing", action="store_true", help="leave out the timing of a full budget")
     add("--json", type=Path, help="write a row for each trial to this file")
     add("--read", nargs="+", type=Path, help="run nothing, and report the rows of these files")

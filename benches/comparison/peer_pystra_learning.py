@@ -2,8 +2,8 @@
 
 Its default, a fixed Monte Carlo pool, holds no failure at such a pf. So this takes the U function,
 subset simulation, and the stopping rule of Moustapha, Marelli and Sudret (2022), Structural
-Safety 96, 102174. On the truss and the plastic frame the three surrogates are equally accurate,
-and kriging is the quickest.
+Safety 96, 102174. On the truss and the plastic frame the three surrogates are equally accurate.
+PC-kriging stops soonest on the truss, and is far closer than kriging on the two-mass oscillator.
 """
 
 import contextlib
