@@ -10,7 +10,7 @@ from .._model.design_table import OPTIMIZING, SIZING, SIZING_METHODS
 from .._support.errors import InputError
 from ..results import ReliabilityResult
 from ._console import show
-from ._options import Commands, add_command, add_problem, number, problem_of, word
+from ._options import Commands, add_command, add_problem, executor_of, number, problem_of, word
 from ._report import add_report, check_report, write_report
 
 _FLAGS = ("parameter", "method", "pf", "beta", "cost", "failure_cost", "cov", "seed")
@@ -46,6 +46,8 @@ def add_to(commands: Commands) -> None:
     add("--cov", type=number, help="the coefficient of variation of the simulated pf")
     add("--seed", type=number, metavar="N", help="repeat a run")
     add("--threads", type=number, metavar="N", help="default: one for each core")
+    add("--max-evaluations", type=number, metavar="N", help="the most runs of a command in all")
+    add("--workers", type=number, metavar="N", help="how many runs of a command to make at once")
     add("--json", action="store_true", help="print the result as JSON")
     add_report(parser, targets=False)
 
@@ -58,18 +60,20 @@ def _run(options: argparse.Namespace) -> int:
     bounds = request.pop("bounds")
     check_report(options, problem)
     result: ReliabilityResult
-    if "cost" in request:
-        result = design.optimize(problem, bounds=bounds, **request)
-    else:
-        name = request.pop("parameter")
-        result = design.proportion(problem, name, bounds=bounds.get(name), **request)
+    with executor_of(options, problem) as executor:
+        request["executor"] = executor
+        if "cost" in request:
+            result = design.optimize(problem, bounds=bounds, **request)
+        else:
+            name = request.pop("parameter")
+            result = design.proportion(problem, name, bounds=bounds.get(name), **request)
     code = show(result, as_json=options.json)
     return write_report(options, result) or code
 
 
 def _request(table: Mapping[str, Any], options: argparse.Namespace) -> dict[str, Any]:
     """Merge the flags into the file's table."""
-    flags = {key: getattr(options, key) for key in (*_FLAGS, "threads")}
+    flags = {key: getattr(options, key) for key in (*_FLAGS, "threads", "max_evaluations")}
     flags = {key: value for key, value in flags.items() if value is not None}
     request = dict(table)
     bounds = request.get("bounds", {})

@@ -30,6 +30,8 @@ def figures(result: ReliabilityResult) -> tuple[list[tuple[str, str]], list[str]
         wanted.append((plot.importance, "Each variable's share in driving failure."))
     if isinstance(result, SamplingResult) and result.histogram:
         wanted.append((partial(plot.histogram, log=result.pf < 0.01), "The sampled margins."))
+    if getattr(result, "history", ()):
+        wanted.append((plot.convergence, "The estimate as the model was learned."))
     # Even a traced function would be called again, and may by now read other globals.
     if result.calling != "formula":
         notes.append("Plots that would call the model again were left out.")

@@ -33,6 +33,9 @@ def input_tables(problem: dict[str, Any]) -> Iterator[Table]:
     modes = saved_modes(problem)
     rows = [(name, _mode(mode)) for name, mode in modes.items()]
     yield [("limit state", "margin; failure where it is 0 or less"), *rows]
+    if model := problem.get("model"):
+        stated = model if isinstance(model, dict) else {"Python": model}
+        yield [("model", "value"), *((key, words(value)) for key, value in stated.items())]
     settings = {"system": problem.get("system", "series")} if len(modes) > 1 else {}
     settings |= {key: problem[key] for key in ("valid", "undefined") if key in problem}
     for head, entries in (

@@ -80,6 +80,8 @@ def _answer(result: ReliabilityResult, target: float | None) -> Iterator[str]:
     numbers = {"probability of failure": pf, "reliability index β": beta}
     if interval:
         numbers["95% interval of pf"] = " to ".join(figure(end, 4) for end in interval)
+    if getattr(getattr(result, "analysis", result), "history", ()):
+        numbers["runs of the model"] = f"{result.evaluations:,}"
     cells = (f"<div>{_tag('span', key)}{_tag('b', text)}</div>" for key, text in numbers.items())
     yield f'<div class="answer">{"".join(cells)}</div>'
     if target is not None:
@@ -142,6 +144,12 @@ def _repeat(result: ReliabilityResult, origin: dict[str, Any], of_design: bool) 
         return
     if of_design:
         yield _tag("p", "This repeats the final check of the design, not the search for it.")
+    if getattr(result, "history", ()):
+        yield _tag(
+            "p",
+            "Earlier runs, of a store or of a design's search, are learned from too. With other "
+            "ones the answer differs, by about its interval.",
+        )
     if "problem" in origin:
         yield _tag("p", f"Save this as {FILE}:")
         yield _tag("pre", file_text(origin["problem"]), "file")

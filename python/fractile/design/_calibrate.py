@@ -12,6 +12,7 @@ from .._distributions.base import _floats
 from .._distributions.families import STANDARD
 from .._model.problem import Problem, _by_name
 from .._model.variants import checked
+from .._parallel.runs import sharing
 from .._support.checks import Floats, choice, positive, shown
 from .._support.errors import ConvergenceError, InputError
 from .._sweep.cases import read_cases
@@ -85,6 +86,7 @@ class _Code:
         return result
 
 
+@sharing()
 def calibrate(
     problem: Problem,
     situations: object,

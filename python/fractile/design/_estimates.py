@@ -20,6 +20,8 @@ NO_ANSWER = (ValueError, ArithmeticError, ConvergenceError)
 _EFFORT = {"vector": (0.01, 2e6), "scalar": (0.02, 3e4)}
 _FORMULA_EFFORT = (0.005, 2e6)
 _ROUGH_COV = 0.05
+# That of active learning's own default tolerance.
+_SLOW_COV = 0.025
 
 
 def index_error(result: Any) -> float:
@@ -35,16 +37,23 @@ class Sampling:
     """The precision and the seeds of one design run."""
 
     def __init__(
-        self, problem: Problem, cov: float | None, seed: int | None, threads: int | None
+        self,
+        problem: Problem,
+        cov: float | None,
+        seed: int | None,
+        threads: int | None,
+        *,
+        slow: bool = False,
     ) -> None:
         _, seed, self.threads = sampling_options(None, seed, threads)
-        compiled = problem._compile()
+        compiled = problem._compiler.compile(sparing=slow)
         seed = compiled.seed(seed)
         self.seed = random.SystemRandom().getrandbits(32) if seed is None else seed
         self._seeds = random.Random(self.seed)
         # Searches share one seed, so that differences between designs are less noisy.
         self.common_seed = self.fresh_seed()
         default, self._budget = _EFFORT.get(compiled.calling, _FORMULA_EFFORT)
+        default = _SLOW_COV if slow else default
         self.cov = default if cov is None else finite(cov, "cov")
         if not 0 < self.cov < 1:
             raise InputError(f"cov must be between 0 and 1, such as 0.01 for 1%, not {self.cov:g}")

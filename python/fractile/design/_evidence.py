@@ -12,6 +12,7 @@ from .. import _core
 from .._methods.analyze import analyze
 from .._model.problem import Problem
 from .._model.variants import changed, checked, failures_needed, modes_of
+from .._parallel.runs import sharing
 from .._support.checks import positive
 from .._support.errors import ConvergenceError, InputError
 from ..results import UpdateResult
@@ -23,6 +24,7 @@ _MOST_CUT_SETS = 2000
 _TINY = 1e-300
 
 
+@sharing()
 def update(
     problem: Problem,
     survived: _Margin | Mapping[str, _Margin],

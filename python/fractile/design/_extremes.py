@@ -18,6 +18,7 @@ from .._support.errors import InputError
 from ..results import ExtremeFunctions, ExtremeValues
 from ._fractiles import _options, fractile
 from ._quantity import Quantity
+from ._slow_search import refuse_slow
 from ._target import target_beta
 
 _MOST_ALWAYS_PRESENT = 8
@@ -162,6 +163,8 @@ def _refuse_shared(resistance: object, load: object) -> None:
 
 def _trends(quantity: Quantity, name: str) -> tuple[bool, bool]:
     """Tell whether the quantity rises anywhere with this variable, and whether it falls."""
+    remedy = "use extreme_functions, with other names for the variables of each side"
+    refuse_slow(quantity.problem, "finding which way each variable acts", remedy)
     row = quantity.names.index(name)
     native, count = quantity.compiled.native, len(quantity.names)
     own = native.points(np.tile([-5.0, -2, -0.7, 0, 0.7, 2, 5], (count, 1)))[row]

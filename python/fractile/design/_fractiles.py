@@ -8,15 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import _core
 from .._distributions.conversion import distribution
 from .._distributions.families import STANDARD
 from .._methods.analyze import analyze
 from .._methods.options import sampling_options
 from .._model.problem import Problem
+from .._model.programs import Program
+from .._model.variants import changed
 from .._support.checks import Floats, positive, probability, whole
 from .._support.errors import ConvergenceError, InputError
 from ..results import Fractile, FractileCurve, SamplingResult
+from ._estimates import Sampling
 from ._quantity import Quantity
+from ._slow_search import budgeted, refuse_slow
+from ._slow_sizing import size_slowly
 
 _PILOT = 400
 _MOST_ANALYSES = 120
@@ -55,7 +61,10 @@ def fractile(
         return Fractile({**asked, **exact, "warnings": ()})
     # The search is always in a lower tail of at most one half.
     sign = 1.0 if (side == "below") == (p <= 0.5) else -1.0
-    found = _Search(Quantity(quantity, "quantity"), [sign], min(p, 1 - p), cov, seed).run()
+    if isinstance(quantity, Problem) and quantity._compiler.has_runs:
+        found = _learned(quantity, sign, min(p, 1 - p), cov, seed)
+    else:
+        found = _Search(Quantity(quantity, "quantity"), [sign], min(p, 1 - p), cov, seed).run()
     return Fractile(
         {
             **asked,
@@ -88,6 +97,7 @@ def fractile_curve(
         seed: Likewise.
     """
     quantity = Quantity(components, "components", 2)
+    refuse_slow(quantity.problem, "fractile_curve", "use fractile for the directions that matter")
     if (p := probability(p, "p")) >= 0.5:
         raise InputError(f"lines that each cut off {p:g} enclose nothing; p must be below 0.5")
     count = whole(directions, "directions", 4, 3600)
@@ -152,6 +162,33 @@ class _Found(NamedTuple):
     interval: tuple[float, float]
     evaluations: int
     warnings: list[str]
+
+
+def _learned(problem: Problem, sign: float, p: float, cov: float, seed: int) -> _Found:
+    """Find a lower fractile of a slow model's signed quantity, by sizing a level for ``p``."""
+    with budgeted(None, None) as scope:
+        quantity = Quantity(problem, "quantity")
+        (part,) = quantity.parts.values()
+        model, formula = (
+            (part, part._formula()) if isinstance(part, Program) else (problem.model, part)
+        )
+        if not isinstance(formula, str):
+            raise InputError("with a model, the quantity must be a formula of its outputs")
+        middle = sign * float(quantity.at_standard(np.zeros((len(quantity.names), 1)))[0, 0])
+        name = "level"
+        while name in formula or name in repr((problem.variables, problem.parameters, model)):
+            name += "_"
+        lines, value = _core.split_formula(formula)
+        posed = changed(
+            problem,
+            limit_state=f"{lines}\n({sign}) * ({value}) - {name}",
+            model=model,
+            system=None,
+            parameters={**problem.parameters, name: middle if math.isfinite(middle) else 0.0},
+        )
+        sampling = Sampling(posed, cov, seed, None, slow=True)
+        found = size_slowly(posed, name, -STANDARD.ppf(p), (-math.inf, math.inf), sampling, scope)
+    return _Found(found["value"], found["value_interval"], scope.runs, list(found["warnings"]))
 
 
 class _Search:

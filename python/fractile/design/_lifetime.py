@@ -15,6 +15,7 @@ from .._support.checks import Floats, choice, listed, positive, whole
 from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, DesignPoint, LifetimeResult
 from ._histories import Mixture, Year, adapt, walk
+from ._slow_search import refuse_slow
 
 _MOST_YEARS = 10_000
 _CHECKED_YEARS = 5
@@ -58,7 +59,8 @@ def lifetime(
     if seed is None:
         seed = int(np.random.default_rng().integers(2**53))
     seed = whole(seed, "seed", 0, 2**64 - 1)
-    ordered, fixed = _fixed_first(checked(problem), renewed)
+    refuse_slow(checked(problem), "lifetime", "use analyze with the loads' lifetime maxima")
+    ordered, fixed = _fixed_first(problem, renewed)
     life = _years(ordered, count, time)
     distinct = list(dict.fromkeys(life))
     scalar = any(year.compiled.calling == "scalar" for year in distinct)

@@ -10,6 +10,7 @@ from .._distributions.families import Maximum
 from .._methods import METHODS
 from .._model.problem import Problem
 from .._model.variants import changed, checked, random_names
+from .._parallel.runs import sharing
 from .._support.checks import choice, is_number, positive, shown
 from .._support.errors import ConvergenceError, InputError
 from ..results import LoadCasesResult, SamplingResult
@@ -86,6 +87,7 @@ def turkstra(
     return _compare(cases, method, options)
 
 
+@sharing()
 def _compare(
     problems: Mapping[str, Problem], method: str, options: Mapping[str, Any]
 ) -> LoadCasesResult:

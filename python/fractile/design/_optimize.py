@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -13,12 +14,15 @@ from .._model.design_table import read_bounds, read_start
 from .._model.parameter_formulas import read_constraints, read_term
 from .._model.problem import Problem
 from .._model.variants import checked
+from .._parallel.executors import Executor
 from .._support.checks import Floats, choice
 from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, DesignedMode, OptimumResult
 from ._estimates import NO_ANSWER, Sampling, index_error
 from ._optimize_models import Models, bounded, single_mode
 from ._optimize_space import CERTAIN, HOPELESS, Model, Space
+from ._slow_search import Box, Move, SlowSearch, budgeted, is_slow
+from ._stand_in import StandIn
 from ._target import beta_of, pf_of, target_beta
 
 _Formula = str | Callable[..., float]
@@ -27,6 +31,8 @@ _Target = float | Mapping[str, float] | None
 _ROUNDS = 10
 # Where first order is off by more than this in beta, its slopes aren't trusted either.
 _MISLEADING = 0.05
+# A slow model's design is not moved again to save less than this share of its cost.
+_SAVING = 0.003
 
 
 def optimize(
@@ -42,6 +48,8 @@ def optimize(
     cov: float | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    max_evaluations: float | None = None,
+    executor: Executor | None = None,
 ) -> OptimumResult:
     """Find the cheapest values of some parameters at which the true pf meets its target.
 
@@ -60,6 +68,9 @@ def optimize(
         cov: The coefficient of variation of the verifying simulation.
         seed: Repeats a run.
         threads: As in `monte_carlo`.
+        max_evaluations: The most runs of a slow model in the whole call. With it, a plain function
+            counts as slow too.
+        executor: Makes a slow model's runs in parallel.
 
     Raises:
         ConvergenceError: No design was found that meets the targets and constraints.
@@ -83,26 +94,36 @@ def optimize(
         read_constraints(constraints, names),
         np.array([whole, *by_mode.values()]),
     )
-    sampling = Sampling(problem, cov, seed, threads)
-    models = Models(problem, space, list(by_mode), sampling)
-
-    search = _Search(space, models, ["the system", *(f"mode {name!r}" for name in by_mode)])
-    x, (final, *of_modes) = search.run()
-    modes = _modes(models, x, search.sampled, sampling, by_mode)
+    labels = ["the system", *(f"mode {name!r}" for name in by_mode)]
+    slow = is_slow(problem, max_evaluations, executor)
+    with budgeted(executor, max_evaluations) as scope:
+        sampling = Sampling(problem, cov, seed, threads, slow=slow)
+        if slow:
+            rounds = SlowSearch(problem, list(by_mode), space, limits, sampling, scope)
+            move = functools.partial(_cheaper, space, labels)
+            x, (final, *of_modes), _, warnings = rounds.run(space.candidates()[0], move)
+            method, evaluations, modes = "active_learning", scope.runs, {}
+        else:
+            models = Models(problem, space, list(by_mode), sampling)
+            search = _Search(space, models, labels)
+            x, (final, *of_modes) = search.run()
+            modes = _modes(models, x, search.sampled, sampling, by_mode)
+            method = "sampling" if search.sampled else "first_order"
+            evaluations, warnings = models.evaluations, search.warnings
     for (name, target), result in zip(by_mode.items(), of_modes, strict=True):
         modes[name] = _mode(result, pf_of(target))
-        search.warnings += [f"Mode {name!r}: {warning}" for warning in result.warnings]
+        warnings += [f"Mode {name!r}: {warning}" for warning in result.warnings]
     for name, value, *ends in zip(limits, x, space.lower, space.upper, strict=True):
         if value in ends and value not in limits[name]:
             raise ConvergenceError(f"the cost falls without end with {name}; give it both bounds")
     return OptimumResult(
         {
-            "method": "sampling" if search.sampled else "first_order",
+            "method": method,
             "pf": final.pf,
             "beta": final.beta,
-            "evaluations": models.evaluations,
+            "evaluations": evaluations,
             "calling": final.calling,
-            "warnings": (*search.warnings, *final.warnings),
+            "warnings": (*warnings, *final.warnings),
             "values": space.values(x),
             "cost": space.cost(x),
             "expected_loss": space.loss(x, final.pf),
@@ -157,6 +178,33 @@ def _modes(
                 models.evaluations += result.evaluations
                 modes[name] = _mode(result)
     return modes
+
+
+def _infeasible(space: Space, labels: Sequence[str], x: Floats, indices: Floats) -> Exception:
+    worst = int(np.argmin(indices - space.targets))
+    return ConvergenceError(
+        f"no design within the bounds and constraints was found to meet the target pf = "
+        f"{pf_of(space.targets[worst]):.4g} of {labels[worst]}. The safest, "
+        f"{space.describe(x)}, has pf = {pf_of(indices[worst]):.4g}. Widen the bounds or "
+        "loosen the constraints; if pf no longer falls with size, reduce the scatter"
+    )
+
+
+def _cheaper(
+    space: Space, labels: Sequence[str], x: Floats, stand_in: StandIn, box: Box, slack: Floats
+) -> Move:
+    """Move to the stand-in's cheapest design in the box, or else to its safest."""
+    model = stand_in.fitted(x)
+    is_safe = bool(np.all(model(x) >= space.targets - slack))
+    y = space.cheapest(x, model, box)
+    if space.broken(y) or np.any(model(y) < space.targets - slack):
+        y = space.safest(x, model, box)
+        if space.margin(y, model) < 0 and not is_safe:
+            is_stuck = space.margin(y, model) < space.margin(x, model) + slack.max()
+            return Move(y, False, _infeasible(space, labels, x, model(x)) if is_stuck else None)
+        y = space.cheapest(y, model, box)
+    total = space.total(x, model)
+    return Move(y, is_safe and total - space.total(y, model) <= _SAVING * abs(total))
 
 
 class _Search:
@@ -241,13 +289,7 @@ class _Search:
         space, indices = self._space, self._models.sampled(x)
         if indices[0] == HOPELESS and self._models.last_error:
             return self._models.last_error
-        worst = int(np.argmin(indices - space.targets))
-        return ConvergenceError(
-            f"no design within the bounds and constraints was found to meet the target pf = "
-            f"{pf_of(space.targets[worst]):.4g} of {self._labels[worst]}. The safest, "
-            f"{space.describe(x)}, has pf = {pf_of(indices[worst]):.4g}. Widen the bounds or "
-            "loosen the constraints; if pf no longer falls with size, reduce the scatter"
-        )
+        return _infeasible(space, self._labels, x, indices)
 
     def _verify(self, x: Floats, model: Model) -> tuple[Floats, list[AnalysisResult]] | None:
         """Shift the model's indices until they agree with a simulation where that matters."""

@@ -211,10 +211,10 @@ class Space:
                 break
         return x if best is None else best
 
-    def safest(self, x: Floats, model: Model) -> Floats:
+    def safest(self, x: Floats, model: Model, box: tuple[Floats, Floats] | None = None) -> Floats:
         """Raise the margin from a design, as far as is of any use."""
         for _ in range(3):
-            found = self._descend(lambda y: -min(self.margin(y, model), 0.5), x)
+            found = self._descend(lambda y: -min(self.margin(y, model), 0.5), x, None, box)
             if self.broken(found) or self.margin(found, model) <= self.margin(x, model):
                 break
             x = found

@@ -12,6 +12,7 @@ from .._methods.index import form
 from .._methods.options import prepared
 from .._model.problem import Problem, _by_name
 from .._model.variants import random_names
+from .._parallel.runs import sharing
 from .._support.checks import Floats, choice, finite, probability, require_positive
 from .._support.errors import InputError
 from ..results import IndexResult, PartialFactors
@@ -22,6 +23,7 @@ _NO_SLOPE = 1e-7
 _STEP = 1e-2
 
 
+@sharing()
 def partial_factors(
     problem: Problem,
     *,

@@ -11,16 +11,20 @@ from .._methods.index import system
 from .._model.design_table import SIZING_METHODS, read_range
 from .._model.problem import Problem
 from .._model.variants import checked
+from .._parallel.executors import Executor
 from .._support.checks import choice, is_number, shown
 from .._support.errors import ConvergenceError, InputError
 from ..results import ProportionResult, ReliabilityResult
 from ._estimates import Sampling, index_error
 from ._roots import Curve, Point, Root
+from ._slow_search import budgeted, is_slow
+from ._slow_sizing import size_slowly
 from ._target import beta_of, pf_of, target_beta
 
 _Analysis = Callable[[Problem], Any]
 
 _PLAIN = ("monte_carlo", "latin_hypercube", "sobol")
+_LEARNING = ("analyze", "active_learning")
 _MOST_PLAIN_SAMPLES = 1e10
 # A smaller jump of the index is a method's own rounding.
 _STEP = 2e-3
@@ -38,6 +42,8 @@ def proportion(
     samples: float | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    max_evaluations: float | None = None,
+    executor: Executor | None = None,
 ) -> ProportionResult:
     """Find the value of a parameter or constant at which the problem meets a target.
 
@@ -56,6 +62,9 @@ def proportion(
         samples: For the samplers, as in `monte_carlo`.
         seed: Repeats a run.
         threads: As in `monte_carlo`.
+        max_evaluations: The most runs of a slow model in the whole call. With it, a plain function
+            counts as slow too.
+        executor: Makes a slow model's runs in parallel.
 
     Raises:
         ConvergenceError: No value meets the target. The message gives the nearest miss.
@@ -63,14 +72,47 @@ def proportion(
     checked(problem)
     if not isinstance(name, str):
         raise InputError(f"name must be the name of one parameter, not {shown(name)}")
-    start = problem._fixed().get(name, 0.0)
-    problem.with_parameters(**{name: start})
+    problem.with_parameters(**{name: problem._fixed().get(name, 0.0)})
     if isinstance(pf, Mapping) or isinstance(beta, Mapping):
         raise InputError("one parameter can meet one target; optimize takes one for each mode")
     target = target_beta(pf, beta)
     limits = (-math.inf, math.inf) if bounds is None else read_range(bounds, name)
-    sampling = Sampling(problem, cov, seed, threads)
+    slow = is_slow(problem, max_evaluations, executor)
     given = {"cov": cov, "samples": samples, "threads": threads}
+    with budgeted(executor, max_evaluations) as scope:
+        sampling = Sampling(problem, cov, seed, threads, slow=slow)
+        if slow and method in _LEARNING:
+            if samples is not None:
+                raise InputError(f"the method {method} does not use samples; remove it")
+            found = size_slowly(problem, name, target, limits, sampling, scope)
+        elif slow and not problem._compiler.has_runs:
+            raise InputError("for a plain function, max_evaluations needs the method analyze")
+        else:
+            found = _size(problem, name, target, limits, method, given, sampling)
+    if slow:
+        found["evaluations"] = scope.runs
+    return ProportionResult(
+        {
+            **found,
+            "method": method if isinstance(method, str) else "function",
+            "name": name,
+            "target_pf": pf_of(target) if pf is None else float(pf),
+            "target_beta": target,
+        }
+    )
+
+
+def _size(
+    problem: Problem,
+    name: str,
+    target: float,
+    limits: tuple[float, float],
+    method: str | _Analysis,
+    given: Mapping[str, float | None],
+    sampling: Sampling,
+) -> dict[str, Any]:
+    """Search with the method itself, and return the fields of the answer."""
+    start = problem._fixed()[name]
     search, check, sampled = _analyses(method, given, sampling, pf_of(target))
     sizing = _Sizing(problem, name, target, limits, third_moment=method == "third_moment")
 
@@ -109,25 +151,19 @@ def proportion(
             f"The final check gives pf = {pf_of(index):.4g}, and the search "
             f"{pf_of(target + gap):.4g}. Sampling error does not explain that; trust neither."
         )
-    return ProportionResult(
-        {
-            "method": method if isinstance(method, str) else "function",
-            "pf": pf_of(index),
-            "beta": index,
-            "evaluations": sizing.evaluations,
-            "calling": getattr(final, "calling", "unknown"),
-            "warnings": (*warnings, *getattr(final, "warnings", ())),
-            "name": name,
-            "value": value,
-            "value_interval": value_interval,
-            "safe_side": "above" if root.rising else "below",
-            "target_pf": pf_of(target) if pf is None else float(pf),
-            "target_beta": target,
-            "interval": getattr(final, "interval", None),
-            "seed": sampling.seed if sampled else None,
-            "analysis": final if isinstance(final, ReliabilityResult) else None,
-        }
-    )
+    return {
+        "pf": pf_of(index),
+        "beta": index,
+        "evaluations": sizing.evaluations,
+        "calling": getattr(final, "calling", "unknown"),
+        "warnings": (*warnings, *getattr(final, "warnings", ())),
+        "value": value,
+        "value_interval": value_interval,
+        "safe_side": "above" if root.rising else "below",
+        "interval": getattr(final, "interval", None),
+        "seed": sampling.seed if sampled else None,
+        "analysis": final if isinstance(final, ReliabilityResult) else None,
+    }
 
 
 def _around(root: Root, slope: float | None, spread: float) -> list[float]:
@@ -214,6 +250,9 @@ class _Sizing:
     def solve(self, curve: Curve, start: float, hints: list[float]) -> Root:
         if root := curve.solve(start, hints):
             return root
+        for error in curve.errors.values():
+            if "within max_evaluations" in str(error):
+                raise error
         answers = curve.answers()
         if not answers:
             raise next(iter(curve.errors.values()))

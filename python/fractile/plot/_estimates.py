@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from .._methods import METHODS
 from .._support.errors import ConvergenceError, InputError
@@ -16,6 +16,10 @@ from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, re
 _BARS = 15
 _FEWEST_SAMPLES = 100
 _RUNS = 14
+# A band whose ends differ by more than this factor needs a logarithmic axis.
+_WIDE = 5
+# That axis reaches at most this factor beyond the last interval, which would else be a hairline.
+_VIEW = 100
 
 
 def importance(result: IndexResult | AnalysisResult, *, ax: Axes | None = None) -> Axes:
@@ -75,19 +79,23 @@ def histogram(result: SamplingResult, *, log: bool = False, ax: Axes | None = No
 
 
 def convergence(result: SamplingResult, *, rerun: bool = False, ax: Axes | None = None) -> Axes:
-    """Draw ``pf`` and its 95% interval against the number of samples.
+    """Draw ``pf`` and its 95% interval against the number of samples or runs.
 
-    The sampler runs again with the same seed and fewer samples. For plain Monte Carlo those runs
+    Active learning has recorded its rounds, which are drawn as they are.
+
+    A sampler runs again with the same seed and fewer samples. For plain Monte Carlo those runs
     are the beginnings of the long one, and are joined by a line. For the other samplers they are
     separate runs, and are drawn as separate points.
 
     Args:
-        result: The result of a sampler. `analyze` has no sample count to vary.
+        result: That of a sampler or of active learning, also through `analyze`.
         rerun: Allows the runs for a Python function or an outside program. They can take
             several times the evaluations of the result itself.
         ax: The axes.
     """
     require(result, SamplingResult, "the result of a sampler")
+    if isinstance(result, AnalysisResult) and result.history:
+        return _rounds(result, axes(ax))
     if isinstance(result, AnalysisResult) or result.method not in METHODS:
         raise InputError("analyze chooses its own samples; plot the result of a single sampler")
     if result.calling not in ("formula", "trace") and not rerun:
@@ -129,5 +137,31 @@ def convergence(result: SamplingResult, *, rerun: bool = False, ax: Axes | None 
     elif upper.max() > 4 * upper[-1]:
         # The first, wide intervals would flatten the rest.
         ax.set_ylim(0, 4 * upper[-1])
+    legend(ax, entries)
+    return ax
+
+
+def _rounds(result: AnalysisResult, ax: Axes) -> Axes:
+    """Draw the rounds of active learning, which end with the result itself."""
+    runs, pf, lower, upper = np.array([(x.runs, x.pf, *x.interval) for x in result.history]).T
+    ends = np.concatenate([lower, pf, upper])
+    seen = ends[ends > 0]
+    floor = 0.0
+    if seen.size and seen.max() > _WIDE * seen.min():
+        floor = max(seen.min(), (lower[-1] or pf[-1] or upper[-1]) / _VIEW) / 1.5
+        ax.set(yscale="log", ylim=(floor, 1.5 * min(seen.max(), _VIEW * upper[-1] or 1)))
+    band = ax.fill_between(runs, np.maximum(lower, floor), upper, color=BLUE, alpha=0.2, lw=0)
+    line = ax.plot(runs, np.where(pf > 0, pf, np.nan), ".-", color=BLUE)[0]
+    # A single round has no band.
+    ax.vlines(runs[-1], max(lower[-1], floor), upper[-1], color=BLUE)
+    entries = [(line, "estimate"), (band, "95% interval")]
+    if (blind := runs[pf == 0]).size:
+        marks = ax.plot(blind, np.full(blind.size, floor), "v", color=GREY, clip_on=False)[0]
+        entries.append((marks, "no failure found"))
+        ax.set_ylim(bottom=floor)
+    if result.pf > 0:
+        ax.axhline(result.pf, color=GREY, lw=0.8, ls=":")
+    ax.set(xlabel="runs of the model", ylabel="probability of failure")
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     legend(ax, entries)
     return ax

@@ -55,7 +55,7 @@ class OptimumResult(ReliabilityResult, kind="optimum", title="Optimum design"):
     total_cost = Field[float]("Their sum.", lambda d: d["cost"] + d["expected_loss"])
     target_pf = Field[float | None]("The system's target, if it has one.")
     interval = Field[tuple[float, float]]("The 95% interval of pf.")
-    modes = Field[dict[str, DesignedMode]]("The named modes.")
+    modes = Field[dict[str, DesignedMode]]("The named modes; of a slow model, those with targets.")
     seed = Field[int]("The seed that repeats the run.")
     analysis = Field[AnalysisResult]("The simulation that verified the design.")
 
