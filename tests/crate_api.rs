@@ -244,6 +244,25 @@ fn intervals_allow_for_a_region_that_a_small_budget_hides() -> Result<()> {
     Ok(())
 }
 
+#[test]
+fn a_budget_too_small_for_many_variables_gives_a_true_bound() -> Result<()> {
+    let plane = |x: &[f64]| 3.0 - x.iter().sum::<f64>() / 120_f64.sqrt();
+    let problem = standard(120)?.function("g", plane).build()?;
+    for (budget, seed) in [100, 200]
+        .into_iter()
+        .flat_map(|b| (0..10).map(move |s| (b, s)))
+    {
+        let mut options = AnalyzeOptions::default();
+        (options.seed, options.max_evaluations) = (Some(seed), Some(budget));
+        let (_, upper) = fractile::analyze(&problem, &options)?.estimate.interval;
+        assert!(
+            TAILS.0 < upper && upper < 15.0 / budget as f64,
+            "{upper} at {budget}"
+        );
+    }
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 

@@ -153,14 +153,23 @@ fn by_sampling(problem: &Problem, options: &AnalyzeOptions, monitor: &Monitor) -
     }
     let (spent, aim) = (search.evaluations(), MARGIN * options.cov);
     let left = budget - spent;
-    let estimate = if is_likely {
-        let aim = aim * odds.clamp(policy.tightest_cov_factor, 1.0);
+    let estimate = if is_likely || search.is_unguided() {
+        let (aim, reason) = match is_likely {
+            true => (
+                aim * odds.clamp(policy.tightest_cov_factor, 1.0),
+                "That is frequent enough for",
+            ),
+            false => (
+                aim,
+                "The budget was too small to fit densities to them, which left",
+            ),
+        };
         let aimed = settings.with(left, Some(aim));
         let sample = PlainSample::draw(problem, aimed, Purpose::MonteCarlo, monitor)?;
         let mut estimate = sample.estimate(Some(options.cov))?;
         estimate.evaluations += spent;
         steps.push(format!(
-            "That is frequent enough for plain sampling, of {} fresh points.",
+            "{reason} plain sampling, of {} fresh points.",
             estimate.samples
         ));
         estimate

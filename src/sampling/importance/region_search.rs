@@ -2,7 +2,7 @@
 
 use super::budgeted::BudgetedEvaluator;
 use super::gaussian::Gaussian;
-use super::regions::Regions;
+use super::regions::{Region, Regions};
 use super::tuning::{
     FARTHEST, FEW_VARIABLES, MOST_BLIND_STARTS, MOST_FITTED_POINTS, MOST_GENERATIONS, MOST_REGIONS,
     NARROWINGS, UNKNOWN_PF, WIDENINGS,
@@ -283,6 +283,18 @@ impl<'a> RegionSearch<'a> {
         let spread = if u.len() > FEW_VARIABLES { 1.0 } else { 0.6 };
         let gaussian = Gaussian::round(u.clone(), spread);
         self.regions.add(gaussian, u, self.generation);
+    }
+
+    /// Whether the budget left only densities around stray failures, among many variables. Their
+    /// weights then span hundreds of orders of magnitude, and a sample of them shows neither `pf`
+    /// nor its own error.
+    pub(crate) fn is_unguided(&self) -> bool {
+        let live = &self.regions.live;
+        !self.is_complete
+            && self.budgeted.evaluator.dimension() > FEW_VARIABLES
+            && self.adopted.is_empty()
+            && !live.is_empty()
+            && !live.iter().any(Region::is_fitted)
     }
 
     /// Each region's share of the probability and its centre, the largest first.

@@ -31,6 +31,11 @@ pub(super) struct Region {
 }
 
 impl Region {
+    /// Whether its density has been fitted all the way to its failures.
+    pub(super) fn is_fitted(&self) -> bool {
+        self.final_fits > 0
+    }
+
     fn update(&mut self, assigned: Assigned, drawn: f64) {
         self.fits += 1;
         let points = Sample::join(&assigned.points, self.anchor.len());

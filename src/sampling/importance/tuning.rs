@@ -63,5 +63,5 @@ pub(super) const MOST_REPAIRS: u64 = 3;
 /// After a search that was cut short, part of the failure region is drawn rarely and weighs much.
 /// A small sample mostly misses it, and then both its mean and its variance are too low. The
 /// interval's upper end allows for this many points of typical weight: up to three missed points,
-/// by the rule of three, of four times that weight.
-pub(super) const UNSEEN_POINTS: f64 = 12.0;
+/// by the rule of three, of three times that weight.
+pub(super) const UNSEEN_POINTS: f64 = 9.0;
