@@ -102,7 +102,9 @@ pub(super) fn widen(estimate: &mut Estimate, learned: &Learned, tolerance: f64) 
     }
     if learned.voids > 0 {
         let meaning = match learned.has_void_region {
-            true => "They were taken to lie in a region, whose edge is known less well than the outputs are. If they happen at random instead, and are no failures, have them discarded as undefined",
+            true => {
+                "They were taken to lie in a region, whose edge is known less well than the outputs are. If they happen at random instead, and are no failures, have them discarded as undefined"
+            }
             false => {
                 "All lay where the structure fails or nearly does, so they add nothing to pf. If the model also gives out at random, and that means failure, pf is too low"
             }

@@ -163,9 +163,12 @@ impl Learner<'_> {
     /// surrogate is the one to trust less.
     pub(super) fn sampling_pays(&mut self, assessment: &Assessment) -> bool {
         let (lower, upper) = assessment.interval();
+        let likely = assessment
+            .spread
+            .map_or(0.0, |spread| spread.median)
+            .max(assessment.pf);
         let enough = ((upper / lower).ln() / (2.0 * Z_95)).clamp(SAMPLED_COVS.0, SAMPLED_COVS.1);
-        self.left() >= FEWEST_SAMPLED
-            && self.plan(assessment).expected_error() < enough * assessment.pf
+        self.left() >= FEWEST_SAMPLED && self.plan(assessment).expected_error() < enough * likely
     }
 
     /// Spends what is left on the true model, unless the surrogate's answer is good enough.

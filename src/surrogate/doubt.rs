@@ -37,6 +37,8 @@ pub(super) struct Doubt {
 pub(crate) struct Spread {
     /// With all outputs at their means.
     pub(super) central: f64,
+    /// Far above that if the model is noisy, since noise alone fails some points.
+    pub(super) median: f64,
     pub(super) lower: f64,
     pub(super) upper: f64,
 }
@@ -133,6 +135,7 @@ impl Doubt {
         if central == 0.0 {
             return Spread {
                 central,
+                median: totals[PATHS],
                 lower,
                 upper,
             };
@@ -144,6 +147,7 @@ impl Doubt {
         );
         Spread {
             central,
+            median: totals[PATHS],
             lower: central * (-down.max(LEAST_BALANCE * up)).exp(),
             upper: (central * up.max(LEAST_BALANCE * down.min(LARGEST_FALL)).exp()).min(1.0),
         }

@@ -200,9 +200,11 @@ impl Emulator {
                     .enumerate()
                     .for_each(|(i, value)| *value = moved(output, i));
                 process.warp().invert(row);
-                row.iter_mut()
-                    .enumerate()
-                    .for_each(|(i, value)| *value += prediction.offset(process, i));
+                if let Family::Input { .. } = process.family() {
+                    row.iter_mut()
+                        .enumerate()
+                        .for_each(|(i, value)| *value += prediction.offset(process, i));
+                }
             }
         }
         if let Some(void) = self.void {
