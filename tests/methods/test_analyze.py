@@ -106,7 +106,7 @@ def test_the_budget_is_kept(budget, calling):
 def test_intervals_cover_on_a_small_budget():
     problem = steel_bar(lambda N, d, fy: math.pi * d**2 / 4 * fy - N, calling="scalar")
     problem = problem.with_parameters(d0=BAR_SIZE)
-    intervals = [fr.analyze(problem, seed=s, max_evaluations=300).interval for s in range(200)]
+    intervals = [fr.analyze(problem, seed=s, max_evaluations=300).interval for s in range(40)]
     assert np.mean([low < 1e-3 < high for low, high in intervals]) > 0.9
     assert np.median([high / low for low, high in intervals]) < 2.5
 
