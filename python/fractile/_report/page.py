@@ -9,7 +9,7 @@ from typing import Any
 from .._support.printing import Table, figure
 from .._support.version import __version__
 from .._support.writing import refuse_overwriting, writable, write_text
-from ..results import ReliabilityResult
+from ..results import AnalysisResult, ReliabilityResult, SystemResult
 from ..results._provenance import inputs_of, only_formulas, provenance_of
 from .figures import figures
 from .inputs import FILE, command, file_text, input_tables, options_of, python_call, words
@@ -60,12 +60,13 @@ def _tag(name: str, text: str, style: str = "") -> str:
     return f"<{opening}>{html.escape(visible)}</{name}>"
 
 
-def _table(table: Table, *, headed: bool = True) -> str:
+def _table(table: Table, *, headed: bool = True, style: str = "") -> str:
     def row(cells: Any, tag: str) -> str:
         return f"<tr>{''.join(_tag(tag, cell) for cell in cells)}</tr>"
 
     head = f"<thead>{row(table[0], 'th')}</thead>" if headed else ""
-    return f"<table>{head}{''.join(row(cells, 'td') for cells in table[headed:])}</table>"
+    opening = f'table class="{style}"' if style else "table"
+    return f"<{opening}>{head}{''.join(row(cells, 'td') for cells in table[headed:])}</table>"
 
 
 def _section(title: str, parts: list[str]) -> list[str]:
@@ -81,7 +82,7 @@ def _answer(result: ReliabilityResult, target: float | None) -> Iterator[str]:
     if interval:
         numbers["95% interval of pf"] = " to ".join(figure(end, 4) for end in interval)
     if getattr(getattr(result, "analysis", result), "history", ()):
-        numbers["runs of the model"] = f"{result.evaluations:,}"
+        numbers["runs"] = f"{result.evaluations:,}"
     cells = (f"<div>{_tag('span', key)}{_tag('b', text)}</div>" for key, text in numbers.items())
     yield f'<div class="answer">{"".join(cells)}</div>'
     if target is not None:
@@ -107,6 +108,8 @@ def _details(
         # The design point has a section of its own, with all variables.
         if table[0][0] != "variable" or "design point" not in table[0]:
             yield _table(table, headed=table[0][0] in _HEADINGS)
+    if analysis is not result and isinstance(analysis, AnalysisResult):
+        yield from (_table(table) for table in analysis._tables() if table[0][0] == "mode")
     for step in getattr(analysis, "steps", ()):
         yield _tag("p", step)
 
@@ -119,7 +122,8 @@ def _design_points(result: ReliabilityResult) -> Iterator[str]:
     if points:
         columns["alpha"] = {name: f"{x + 0.0:+.4f}" for name, x in points[0].alpha.items()}
     found = [(f"point {i + 1}" if i else "design point", point) for i, point in enumerate(points)]
-    if modes := getattr(result, "modes", None):
+    if isinstance(result, SystemResult):
+        modes = result.modes
         ranked = sorted(modes, key=lambda name: -modes[name].pf)
         found = [(name, modes[name]) for name in ranked if modes[name].design_point]
     for name, point in found[:_MOST_DESIGN_POINTS]:
@@ -128,7 +132,7 @@ def _design_points(result: ReliabilityResult) -> Iterator[str]:
     if columns:
         names = next(iter(columns.values()))
         rows = [(name, *(column.get(name, "") for column in columns.values())) for name in names]
-        yield _table([("variable", *columns), *rows])
+        yield _table([("variable", *columns), *rows], style="figures")
     if len(found) > _MOST_DESIGN_POINTS:
         yield _tag("p", f"These are the first {_MOST_DESIGN_POINTS} of {len(found)}.", "quiet")
 

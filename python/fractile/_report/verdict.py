@@ -40,7 +40,7 @@ def judge(result: ReliabilityResult, beta: float) -> Verdict:
     place = {"met": "is within it", "not met": "is above it", "undecided": "straddles it"}[outcome]
     caveats = []
     if interval:
-        more = "runs" if getattr(result, "history", ()) else "samples"
+        more = "runs" if getattr(getattr(result, "analysis", result), "history", ()) else "samples"
         reason += f"The 95% interval of pf, {figure(lower)} to {figure(upper)}, {place}."
         reason += f" More {more} may decide." * (outcome == "undecided")
     else:

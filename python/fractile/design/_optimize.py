@@ -20,7 +20,7 @@ from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, DesignedMode, OptimumResult
 from ._estimates import NO_ANSWER, Sampling, index_error
 from ._optimize_models import Models, bounded, single_mode
-from ._optimize_space import CERTAIN, HOPELESS, Model, Space
+from ._optimize_space import BRIEF, CERTAIN, HOPELESS, THOROUGH, Model, Space
 from ._slow_search import Box, Move, SlowSearch, budgeted, is_slow
 from ._stand_in import StandIn
 from ._target import beta_of, pf_of, target_beta
@@ -87,15 +87,16 @@ def optimize(
         raise InputError("give a target as pf or as beta, or a failure_cost, or both")
     whole, by_mode = _targets(problem, pf, beta)
     loss = None if failure_cost is None else read_term(failure_cost, "failure_cost", names)
+    slow = is_slow(problem, max_evaluations, executor)
     space = Space(
         fixed,
         limits,
         (read_term(cost, "cost", names), loss),
         read_constraints(constraints, names),
         np.array([whole, *by_mode.values()]),
+        BRIEF if slow else THOROUGH,
     )
     labels = ["the system", *(f"mode {name!r}" for name in by_mode)]
-    slow = is_slow(problem, max_evaluations, executor)
     with budgeted(executor, max_evaluations) as scope:
         sampling = Sampling(problem, cov, seed, threads, slow=slow)
         if slow:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,19 @@ _DIFFERENCE = 1e-5
 _TOLERANCE = 1e-4
 
 
+class Effort(NamedTuple):
+    """How far a descent is taken: SLSQP's iterations and tolerance, and how often it starts."""
+
+    iterations: int
+    tolerance: float
+    descents: int
+
+
+THOROUGH = Effort(60, 1e-8, 6)
+# A surrogate's index is dear and has about seven digits, and the next round goes on from here.
+BRIEF = Effort(10, 1e-4, 1)
+
+
 class Space:
     """The parameters' bounds, the costs, the constraints and the targets (-inf for none)."""
 
@@ -34,7 +47,9 @@ class Space:
         costs: tuple[Term, Term | None],
         constraints: Sequence[Constraint],
         targets: Floats,
+        effort: Effort = THOROUGH,
     ) -> None:
+        self._effort = effort
         self._fixed, self.names = fixed, list(bounds)
         self._cost, self._failure_cost = costs
         self._constraints, self.targets = constraints, targets
@@ -135,6 +150,7 @@ class Space:
 
         lower, upper = box or (self.lower, self.upper)
         scale, units = self.scale(x), self._slack_units(x)
+        effort = self._effort if model or box else THOROUGH
         targeted = np.isfinite(self.targets) & (model is not None)
         equal = np.array([constraint.equality for constraint in self._constraints], dtype=bool)
 
@@ -174,7 +190,7 @@ class Space:
                 method="SLSQP",
                 bounds=list(zip((lower - x) / scale, (upper - x) / scale, strict=True)),
                 constraints=constraints,
-                options={"maxiter": 60, "ftol": 1e-8},
+                options={"maxiter": effort.iterations, "ftol": effort.tolerance},
             )
         end = design(np.nan_to_num(found.x))
         for bound in (lower, upper):
@@ -198,7 +214,7 @@ class Space:
     ) -> Floats:
         """Descend, rescale and descend again until nothing is gained. The end may be infeasible."""
         best = x if self.accepts(x, model) else None
-        for _ in range(6):
+        for _ in range((self._effort if model else THOROUGH).descents):
             scale, before = self.scale(x), x
             x = self._descend(lambda y: self.total(y, model), x, model, box)
             if self.accepts(x, model):

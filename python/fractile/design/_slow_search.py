@@ -188,16 +188,17 @@ class SlowSearch:
                 budget = int(self._left() * (1 if is_last else _THOROUGH_SHARE) / (place + 1))
             elif not self._scope.used:
                 budget = min(self._first_runs(), self._left() // 2)
-            results.append(
-                active_learning(
-                    part.with_parameters(**self._space.values(x)),
-                    max_evaluations=max(budget, _SHORT_LESSON) * self._price,
-                    tolerance=self._tolerance if is_thorough else _ROUGH_TOLERANCE,
-                    seed=self._sampling.fresh_seed(),
-                    threads=self._sampling.threads,
-                    progress=False,
+            # The budget is the scope's, so the call that a report repeats does not inherit it.
+            with sharing(None, max(budget, _SHORT_LESSON) * self._price):
+                results.append(
+                    active_learning(
+                        part.with_parameters(**self._space.values(x)),
+                        tolerance=self._tolerance if is_thorough else _ROUGH_TOLERANCE,
+                        seed=self._sampling.fresh_seed(),
+                        threads=self._sampling.threads,
+                        progress=False,
+                    )
                 )
-            )
             if results[-1].calling != "scalar":
                 raise InputError("max_evaluations needs a function that can be called with floats")
         return results[::-1]

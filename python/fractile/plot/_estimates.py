@@ -150,7 +150,7 @@ def _rounds(result: AnalysisResult, ax: Axes) -> Axes:
     if seen.size and seen.max() > _WIDE * seen.min():
         floor = max(seen.min(), (lower[-1] or pf[-1] or upper[-1]) / _VIEW) / 1.5
         ax.set(yscale="log", ylim=(floor, 1.5 * min(seen.max(), _VIEW * upper[-1] or 1)))
-    band = ax.fill_between(runs, np.maximum(lower, floor), upper, color=BLUE, alpha=0.2, lw=0)
+    band = ax.fill_between(runs, *np.maximum([lower, upper], floor), color=BLUE, alpha=0.2, lw=0)
     line = ax.plot(runs, np.where(pf > 0, pf, np.nan), ".-", color=BLUE)[0]
     # A single round has no band.
     ax.vlines(runs[-1], max(lower[-1], floor), upper[-1], color=BLUE)
