@@ -93,7 +93,7 @@ pub(super) fn widen(estimate: &mut Estimate, learned: &Learned, tolerance: f64) 
         ));
     } else if !estimate.converged {
         estimate.warnings.push(format!(
-            "After {} runs the interval is {}% below and {}% above pf, short of the tolerance of {}%.",
+            "After {} runs the interval is {}% below and {}% above pf, short of the tolerance of {}%. A larger max_evaluations narrows it.",
             learned.runs,
             Short(100.0 * (1.0 - lower / pf), 3),
             Short(100.0 * (upper / pf - 1.0), 3),

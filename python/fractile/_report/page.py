@@ -106,7 +106,7 @@ def _details(
         yield _tag("p", f"Method: {call['function']}, with {words(options_of(analysis, call))}.")
     for table in result._tables():
         # The design point has a section of its own, with all variables.
-        if table[0][0] != "variable" or "design point" not in table[0]:
+        if table[0][0] != "variable" or "design point" not in " ".join(table[0]):
             yield _table(table, headed=table[0][0] in _HEADINGS)
     if analysis is not result and isinstance(analysis, AnalysisResult):
         yield from (_table(table) for table in analysis._tables() if table[0][0] == "mode")

@@ -130,13 +130,18 @@ class AnalysisResult(SamplingResult, kind="analysis"):
             (share, (name, f"{share:.1%}", figure(point[name], 6) if point else ""))
             for name, share in sorted(shares.items(), key=lambda item: -item[1])
         ]
-        table = heaviest(("variable", "importance", "design point" if point else ""), rows)
+        nearest = "design point" if len(self.design_points) < 2 else "nearest design point"
+        table = heaviest(("variable", "importance", nearest if point else ""), rows)
         tables = [*super()._tables(), *([table] if any(shares.values()) else [])]
         modes = [
             (mode.involvement, (name, f"{mode.involvement:.1%}", f"{mode.fraction:.1%}"))
             for name, mode in self.modes.items()
         ]
-        return [*tables, heaviest(("mode", "fails in", "share"), modes)] if modes else tables
+        return (
+            [*tables, heaviest(("mode", "part of failures", "without earlier modes"), modes)]
+            if modes
+            else tables
+        )
 
     def _notes(self) -> list[str]:
         return [*super()._notes(), *self.steps]
