@@ -105,11 +105,10 @@ unsafe extern "C" fn fractile_add_model(
         let outputs = unsafe { names(outputs, output_count, "outputs") }?;
         let mut model = model(&inputs, required(run, "run")?, data);
         for (i, name) in outputs.into_iter().enumerate() {
-            // SAFETY: the header asks for NULL or `output_count` lengths.
-            let length = if lengths.is_null() {
-                1
-            } else {
-                unsafe { *lengths.add(i) }
+            let length = match lengths.is_null() {
+                true => 1,
+                // SAFETY: the header asks for `output_count` lengths.
+                false => unsafe { *lengths.add(i) },
             };
             model = match length {
                 1 => model.output(name),
