@@ -1,10 +1,11 @@
 """Design with models whose runs are counted."""
 
 import math
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from scipy.stats import norm
+from scipy.stats import chi2, norm
 
 import fractile as fr
 
@@ -148,6 +149,40 @@ def test_update_with_outputs_in_the_evidence():
     before, excluded = norm.sf(-MU / SIGMA), norm.sf((math.log(1.1) - MU) / SIGMA)
     assert result.pf == pytest.approx((before - excluded) / (1 - excluded), rel=0.1)
     assert_counted(result, calls, 300)
+
+
+def test_a_command_with_a_margin_as_quantity_and_as_evidence(tmp_path):
+    (tmp_path / "in.txt").write_text("{{P}}")
+    echo = fr.external.Command(
+        [sys.executable, "-S", "-c", "print(open('in.txt').read())"],
+        templates=[tmp_path / "in.txt"],
+        outputs={"y": {"pattern": r"(\S+)"}},
+        margin="y",
+    )
+    load = {"P": VARIABLES["P"]}
+    found = fr.design.fractile(fr.Problem(echo, load), above=1e-3, seed=1)
+    assert found.value == pytest.approx(math.exp(4 + 0.25 * norm.isf(1e-3)), rel=0.005)
+    problem = fr.Problem(echo.with_margin("110 - y"), load)
+    result = fr.design.update(problem, echo.with_margin("120 - y"), cov=0.03, seed=1)
+    before, excluded = (norm.sf((math.log(x) - 4) / 0.25) for x in (110, 120))
+    assert result.pf == pytest.approx((before - excluded) / (1 - excluded), rel=0.1)
+    assert found.evaluations + result.evaluations < 150
+
+
+def test_sizes_on_samples_of_the_surrogate_where_first_order_misleads():
+    normals = dict.fromkeys("xyz", fr.Normal(mean=0, std=1))
+    model = fr.Model(lambda x, y, z, c: x * x + y * y + z * z + c, ["s"])
+    problem = fr.Problem("22 - s", normals, model=model, parameters={"c": 5})
+    result = fr.design.proportion(problem, "c", pf=1e-3, max_evaluations=100, seed=1)
+    assert result.value == pytest.approx(22 - chi2.isf(1e-3, 3), rel=0.02)
+    assert result.safe_side == "below"
+
+
+def test_a_design_resumes_from_its_store(tmp_path):
+    model = fr.Model(lambda P, L, d: P * L / d**3, ["s"], store=tmp_path / "runs.sqlite")
+    problem = fr.Problem("fy - s", VARIABLES, model=model, parameters={"d": 1})
+    first, again = (fr.design.proportion(problem, "d", beta=3.5) for _ in range(2))
+    assert (again.value, again.evaluations) == (first.value, 0)
 
 
 def test_factors_and_load_cases_agree_with_formulas():

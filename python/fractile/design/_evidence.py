@@ -11,6 +11,7 @@ from typing import Any
 from .. import _core
 from .._methods.analyze import analyze
 from .._model.problem import Problem
+from .._model.programs import Program
 from .._model.variants import changed, checked, failures_needed, modes_of
 from .._parallel.runs import sharing
 from .._support.checks import positive
@@ -122,11 +123,15 @@ def _cut_sets(problem: Problem) -> list[tuple[str, ...]]:
     return list(itertools.combinations(modes, needed))
 
 
-def _opposite(margin: _Margin) -> _Margin:
+def _opposite(margin: _Margin) -> Any:
     """Return a margin that fails exactly where the given one does not."""
     if isinstance(margin, str):
         lines, value = _core.split_formula(margin)
         return f"{lines}\n{_TINY} - ({value})"
+    if isinstance(margin, Program):
+        # Only a command has a margin of its own. Wrapped in a function, it would be sampled.
+        command: Any = margin
+        return command.with_margin(_opposite(command._formula()))
     if isinstance(margin, functools.partial):
         return functools.partial(_opposite_function(margin.func), *margin.args, **margin.keywords)
     return _opposite_function(margin)

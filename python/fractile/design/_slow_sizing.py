@@ -20,6 +20,9 @@ from ._target import beta_of, pf_of
 
 # The errors of a stand-in's index, to first order and sampled. A root is not refined beyond them.
 _SMOOTH_ERROR, _SAMPLED_ERROR = 1e-3, 0.01
+_FARTHER = (
+    "start from another value, or give bounds on both sides of zero if it may change its sign"
+)
 
 
 def size_slowly(
@@ -54,7 +57,7 @@ def size_slowly(
         obstacle = ConvergenceError(
             f"no value of {name} was found with the target pf = {pf_of(target):.4g}. The nearest "
             f"is pf = {pf_of(target + gap):.4g} at {name} = {here:.7g}; "
-            + ("widen the bounds" if here in limits else "start from another value")
+            + ("widen the bounds" if here in limits else _FARTHER)
         )
         return Move(x, False, obstacle)
 
