@@ -59,7 +59,7 @@ def test_the_report_tells_of_the_model_without_a_run(learned, tmp_path):
     result, calls = learned
     result.report(tmp_path / "r.html")
     text = (tmp_path / "r.html").read_text("utf-8")
-    for words in ("Model(solve, outputs=", "as the model was learned", "fails in"):
+    for words in ("Model(solve, outputs=", "as the model was learned", "<th>mode</th>"):
         assert words in text
     assert f"runs</span><b>{len(calls)}<" in text
     problem = beam(result.to_dict()["problem_outline"]["limit_state"], d=1.02)[0]
