@@ -85,8 +85,11 @@ def is_slow(problem: Problem, max_evaluations: object, executor: object) -> bool
 
 
 def refuse_slow(problem: Problem, what: str, remedy: str) -> None:
-    """Refuse a model or a command, for a method that has no way to spare its runs."""
-    if problem._compiler.has_runs:
+    """Refuse a ``model=``, for a method that has no way to spare its runs.
+
+    A command that is itself the limit state is accepted, as it always has been.
+    """
+    if problem.model is not None:
         raise InputError(f"{what} would run the model thousands of times; {remedy}")
 
 
