@@ -80,9 +80,15 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
     let mut learner = Learner::new(problem, request, monitor)?;
     let earlier = learner.known();
     learner.start()?;
-    // Earlier runs that leave no room for a first design have been through that search.
+    // Earlier runs that leave no room for a first design have been through that search. But those
+    // without a value are not learned from, so where they lie must be found again.
+    let had_voids = (request.earlier.iter()).any(|runs| runs.finite().len() < runs.len());
     let mut course = Course {
-        screenings: if learner.runs > 0 { MOST_SCREENINGS } else { 0 },
+        screenings: if learner.runs > 0 || had_voids {
+            MOST_SCREENINGS
+        } else {
+            0
+        },
         ..Course::default()
     };
     let (assessment, correction) = loop {

@@ -195,3 +195,16 @@ def test_too_many_inputs():
     problem = fr.Problem(lambda **x: 40 - sum(x.values()), {f"x{i}": NORMAL for i in range(101)})
     with pytest.raises(fr.InputError, match="up to 100 inputs"):
         fr.active_learning(problem)
+
+
+def test_a_region_of_crashes_is_not_forgotten_by_the_store(tmp_path):
+    def margin(x, y):
+        if y > 2.5:
+            raise ArithmeticError("no convergence")
+        return 4 - x
+
+    model = fr.Model(margin, ["g"], on_error="fail", store=tmp_path / "runs.sqlite")
+    for shift in (0, 0.1):
+        problem = fr.Problem(f"g + {shift}", {"x": NORMAL, "y": NORMAL}, model=model)
+        result = fr.active_learning(problem, max_evaluations=100, seed=1)
+        assert_within(result, 1 - stats.norm.cdf(2.5) * stats.norm.cdf(4 + shift), 0.15)

@@ -93,11 +93,16 @@ class Runner:
     def earlier(self, analysis: str) -> tuple[Floats, Floats]:
         """Return the inputs and outputs, a row a run, of what was known when an analysis began."""
         task = self.task
+        runs: list[tuple[_Key, Outputs | None]]
         if task.store is None:
             runs = [(k, x) for k, x in self._ledger.items() if isinstance(x, dict)][-_MOST_EARLIER:]
         else:
             stored = task.store.before(analysis, _MOST_EARLIER)
             runs = [(tuple(point[name] for name in task.inputs), x) for point, x in stored]
+        # A store keeps no crashes. One run without outputs tells the learner to look for them anew.
+        has_crashed = task.store is not None or len(runs) < len(self._ledger)
+        if runs and has_crashed and task.on_error != "raise":
+            runs.append((runs[0][0], None))
         inputs = np.array([key for key, _ in runs], np.float64).reshape(len(runs), len(task.inputs))
         return inputs, self._table([outputs for _, outputs in runs])
 
