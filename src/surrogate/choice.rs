@@ -86,20 +86,34 @@ impl Learner<'_> {
     /// there was any such place.
     pub(super) fn exploit(&mut self, doubt: &Doubt, size: usize) -> Result<bool> {
         let chosen = doubt.best_runs(size);
-        let points: Vec<Vec<f64>> = chosen.iter().map(|&i| doubt.members[i].x.clone()).collect();
+        if chosen.is_empty() {
+            return Ok(false);
+        }
+        let mut points: Vec<Vec<f64>> =
+            chosen.iter().map(|&i| doubt.members[i].x.clone()).collect();
+        // A nearly exact surrogate leaves few points in doubt, and the workers would be idle.
+        points.extend(self.design(size - chosen.len(), 1.0)?);
         let outputs = self.run(&points)?;
         for (run, &member) in chosen.iter().enumerate() {
-            let value = |row: usize| outputs[row * chosen.len() + run];
+            let value = |row: usize| outputs[row * points.len() + run];
             self.validation
                 .push(doubt.error(&self.surrogate, member, value));
         }
-        Ok(!chosen.is_empty())
+        Ok(true)
     }
 
     /// Runs where a hidden mode would show. Returns whether any failed against expectation.
     pub(super) fn screen(&mut self, pf: f64) -> Result<bool> {
-        let dimension = self.problem.variable_names().len();
-        let screening = Screening::new(&mut self.stream(), dimension, normal::isf(pf));
+        let models = || {
+            self.subjects
+                .iter()
+                .map(|subject| &self.problem.callbacks()[subject.callback])
+        };
+        let is_input = |variable: usize| models().any(|model| model.takes.contains(&variable));
+        let is_input: Vec<bool> = (0..self.problem.variable_names().len())
+            .map(is_input)
+            .collect();
+        let screening = Screening::new(&mut self.stream(), &is_input, normal::isf(pf));
         let valid = valid_points(
             self.problem,
             self.monitor,

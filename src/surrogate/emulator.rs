@@ -110,7 +110,8 @@ impl Emulator {
         })
     }
 
-    /// Adds a process that tells the runs without a finite value from the others.
+    /// Adds a process that tells the runs without a finite value from the others. It learns the
+    /// signed distance to the nearest run of the other kind, which unlike a label has no jump.
     pub(super) fn classify(
         &mut self,
         runs: &Runs,
@@ -119,12 +120,13 @@ impl Emulator {
         effort: Effort,
     ) -> Result<()> {
         let (all, finite): (Vec<usize>, _) = ((0..runs.len()).collect(), runs.finite());
-        let labels = Matrix::from_fn(
-            all.len(),
-            1,
-            |run, _| if finite.contains(&run) { -1.0 } else { 1.0 },
-        );
         let inputs = runs.reduced(&self.features, &all);
+        let is_void: Vec<bool> = all.iter().map(|run| !finite.contains(run)).collect();
+        let labels = Matrix::from_fn(all.len(), 1, |run, _| {
+            let others = all.iter().filter(|&&other| is_void[other] != is_void[run]);
+            let gaps = others.map(|&other| inputs.row(run).metric_distance(&inputs.row(other)));
+            gaps.fold(f64::INFINITY, f64::min) * if is_void[run] { 1.0 } else { -1.0 }
+        });
         let data = Data {
             features: &self.features,
             inputs: &inputs,

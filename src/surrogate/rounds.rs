@@ -198,7 +198,9 @@ impl Course {
             0
         };
         // A model that is fitted exactly leaves no doubt to test, so runs of any kind must do.
-        let is_tested = learner.validation.len() >= FEWEST_TESTS || self.explored >= FEWEST_TESTS;
+        let is_tested = learner.validation.len() >= FEWEST_TESTS
+            || self.settled > 2 * SETTLED_ROUNDS
+            || self.explored >= FEWEST_TESTS;
         let was_known = learner.runs == 0
             && learner.has_seen_parameters()
             && assessment.is_within(tolerance / 2.0);

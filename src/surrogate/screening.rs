@@ -26,11 +26,17 @@ pub(super) struct Screening {
 }
 
 impl Screening {
-    pub(super) fn new(stream: &mut Stream, dimension: usize, beta: f64) -> Self {
+    /// `is_input` tells for each axis whether a model takes its variable. No other can hide a mode.
+    pub(super) fn new(stream: &mut Stream, is_input: &[bool], beta: f64) -> Self {
+        let dimension = is_input.len();
         let distance = beta.max(1.0) + FARTHER;
         let mut draw = || {
             let mut direction = vec![0.0; dimension];
             stream.normals(&mut direction);
+            direction
+                .iter_mut()
+                .zip(is_input)
+                .for_each(|(part, &is_input)| *part *= f64::from(is_input));
             direction
         };
         let suspect = |mut direction: Vec<f64>| {
@@ -42,7 +48,7 @@ impl Screening {
         let suspects = (0..SUSPECTS).map(|_| suspect(draw())).collect();
         let candidate = |number: usize| {
             let (signs, mut u) = (draw(), vec![0.0; dimension]);
-            let mut axes: Vec<usize> = (0..dimension).collect();
+            let mut axes: Vec<usize> = (0..dimension).filter(|&axis| is_input[axis]).collect();
             axes.sort_by(|&a, &b| signs[b].abs().total_cmp(&signs[a].abs()));
             for &axis in axes.iter().take(1 + number % MOST_COORDINATES) {
                 u[axis] = (distance + FARTHER).copysign(signs[axis]);

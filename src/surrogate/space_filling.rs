@@ -25,7 +25,9 @@ pub(super) fn latin_hypercube(
             let mut order: Vec<usize> = (0..count).collect();
             order.sort_by(|&a, &b| axis[a].total_cmp(&axis[b]));
             for (rank, point) in order.into_iter().enumerate() {
-                axis[point] = reach * ((2 * rank + 1) as f64 / count as f64 - 1.0);
+                // Its later digits place it in the middle half of its stratum, so no two designs share a point.
+                let place = rank as f64 + 0.25 + 0.5 * (axis[point] * 65_536.0).fract();
+                axis[point] = reach * (2.0 * place / count as f64 - 1.0);
             }
         }
         let gap = |(i, j): (usize, usize)| {
