@@ -6,7 +6,7 @@ import argparse
 
 from .._model.problem import Problem
 from .._support.errors import InputError
-from .._support.writing import refuse_overwriting, writable
+from .._support.writing import refuse_overwriting, require_html_name, writable
 from ..results import ReliabilityResult
 from ._console import FAILED, complain
 from ._options import number
@@ -33,6 +33,7 @@ def check_report(options: argparse.Namespace, problem: Problem) -> None:
 
     target_of(options.target_pf, options.target_beta, problem._design)
     refuse_overwriting(writable(options.report), 0 if options.file == "-" else options.file)
+    require_html_name(options.report)
 
 
 def write_report(options: argparse.Namespace, result: ReliabilityResult) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import _core
 from .._support.checks import Floats
-from .._support.errors import InputError
+from .._support.errors import CallError, InputError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -22,6 +22,21 @@ if TYPE_CHECKING:
 
 MAX_DEPTH = 8
 _UNBOUNDED = {("lower", -math.inf), ("upper", math.inf)}
+# What arguments without names most likely stand for, where that is not the mean and deviation.
+_USUAL_KEYS = {
+    "uniform": ("lower", "upper"),
+    "triangular": ("lower", "mode", "upper"),
+    "lognormal3": ("mean", "std", "skew"),
+    "gev": ("mean", "std", "skew"),
+    "studentt": ("df", "loc", "scale"),
+    "logstudentt": ("mu", "sigma", "df"),
+    "beta": ("a", "b", "lower", "upper"),
+    "rayleigh": ("scale", "loc"),
+    "truncated": ("lower", "upper"),
+    "maximum": ("n",),
+    "minimum": ("n",),
+    "intermittent": ("occurrence",),
+}
 # The families by their names in files.
 FAMILIES: dict[str, type[Distribution]] = {}
 
@@ -49,8 +64,25 @@ class Distribution:
         if family:
             cls._family, cls.__module__, FAMILIES[family] = family, "fractile", cls
 
-    def __init__(self, /, **arguments: float | str) -> None:
+    def __init__(self, /, *unnamed: NoReturn, **arguments: float | str) -> None:
+        if unnamed:
+            raise self._unnamed(unnamed, arguments)
         self._define(arguments, None)
+
+    def _unnamed(self, values: Sequence[object], named: Mapping[str, object]) -> CallError:
+        """Return the error for arguments without names, with the likeliest call."""
+        usual = _USUAL_KEYS.get(self._family, ("mean", "std"))
+        keys = [key for key in usual if key not in named]
+        meant = {**dict(zip(keys, values, strict=False)), **named}
+        parts = ["dist"] * self._wraps + [f"{key}={reprlib.repr(x)}" for key, x in meant.items()]
+        if len(usual) == 3:
+            # These families need all three.
+            parts += [f"{key}=..." for key in keys[len(values) :]]
+        name = type(self).__name__
+        return CallError(
+            f"{name} takes its arguments by name, as in {name}({', '.join(parts)}); "
+            f"help(fractile.{name}) lists the other names"
+        )
 
     def _define(self, given: Mapping[str, object], inner: Distribution | None) -> None:
         family = self._family

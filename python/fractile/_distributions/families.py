@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 from .base import FAMILIES, Distribution
 from .conversion import as_distribution
@@ -147,7 +147,9 @@ class Pareto(Distribution, family="pareto"):
 class _Wrapper(Distribution):
     _wraps = True
 
-    def __init__(self, /, dist: object, **arguments: float | str) -> None:
+    def __init__(self, /, dist: object, *unnamed: NoReturn, **arguments: float | str) -> None:
+        if unnamed:
+            raise self._unnamed(unnamed, arguments)
         self._define(arguments, as_distribution(dist))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import math
 import pickle
 import sys
@@ -13,6 +12,7 @@ import numpy as np
 from .. import _core
 from .._support.checks import Floats
 from .._support.errors import InputError
+from .._support.pickling import dumps
 from .base import Distribution
 
 _CLASSIC = {name: name for name in ("logpdf", "cdf", "sf", "logcdf", "logsf", "ppf", "isf")}
@@ -115,21 +115,7 @@ class SciPyDistribution(Distribution):
     def __reduce__(self) -> tuple[Any, ...]:
         if _is_classic(self._source):
             return SciPyDistribution, (self._source,)
-        stream = io.BytesIO()
-        _NewStylePickler(stream).dump(self._source)
-        return _unpickled, (stream.getvalue(),)
-
-
-class _NewStylePickler(pickle.Pickler):
-    """Plain pickling turns any ``scipy.stats.Normal`` into the standard one (seen in SciPy 1.17).
-
-    Its ``__new__`` picks that subclass when called without arguments, so it is not called.
-    """
-
-    def reducer_override(self, obj: Any) -> Any:
-        if type(obj) is getattr(sys.modules["scipy.stats"], "Normal", None):
-            return object.__new__, (type(obj),), vars(obj)
-        return NotImplemented
+        return _unpickled, (dumps(self._source),)
 
 
 def _unpickled(data: bytes) -> SciPyDistribution:

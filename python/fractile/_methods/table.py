@@ -8,6 +8,9 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from .._model.design_table import SIZING_METHODS
 from .._model.functions import ModesFound
+from .._model.problem import Problem
+from .._model.variants import not_a_problem
+from .._support.errors import InputError
 from ..results import ReliabilityResult
 
 _Options = ParamSpec("_Options")
@@ -64,7 +67,14 @@ def remembering(analysis: Callable[_Options, _Result]) -> Callable[_Options, _Re
             result = analysis(*arguments, **keywords)
         except ModesFound as found:
             result = _with_modes(analysis, found, arguments, dict(kept))
+        except (TypeError, InputError):
+            if arguments and not isinstance(arguments[0], Problem):
+                raise not_a_problem(arguments[0], analysis.__name__) from None
+            raise
         if kept:
+            if (cov := kept.get("cov")) is not None and cov >= 1:
+                slip = f"The target cov={cov} is {100 * cov:g}%. For {cov}% write cov={cov / 100}."
+                result._data["warnings"] = (*result.warnings, slip)
             kept.pop("progress", None)
             kept.pop("executor", None)
             if kept.get("start"):

@@ -89,7 +89,9 @@ class Compiler:
         correlation: Mapping[tuple[str, str], float],
         undefined: str | None,
         calling: str | None,
+        slips: tuple[str, ...],
     ) -> None:
+        self._slips = slips
         position = {name: index for index, name in enumerate(names.variables)}
         self._names = names.every()
         self._variables = list(zip(names.variables, specs, strict=True))
@@ -118,7 +120,12 @@ class Compiler:
         runners = self._runners(Scope(alone=True)) if self._tasks else ()
         arguments = self._arguments(forms, runners)
         self.draft = Compiled(
-            _core.Problem(*arguments), "formula", 0, self._system.warnings, arguments, runners
+            _core.Problem(*arguments),
+            "formula",
+            0,
+            slips + self._system.warnings,
+            arguments,
+            runners,
         )
         # The finished problem, if there is nothing in it but formulas.
         self.formulas = None if self._has_functions else self.draft
@@ -201,7 +208,8 @@ class Compiler:
             _core.Problem(*arguments),
             "scalar" if runners else max(callings, key=CALLINGS.index),
             self._spent + max((chosen[mode].evaluations for mode in self._functions), default=0),
-            self._system.warnings
+            self._slips
+            + self._system.warnings
             + tuple(w for choice in chosen.values() for w in choice.warnings)
             + self._doubts(),
             arguments,
@@ -217,7 +225,9 @@ class Compiler:
         formulas = [mode.formula for mode in self._modes.values() if isinstance(mode, _Response)]
         every = formulas if len(formulas) == len(self._modes) else None
         names = [name for name, _ in self._variables]
-        return tuple(doubts(list(self._tasks.values()), every, names, self.draft.native))
+        tasks = list(self._tasks.values())
+        known = (warning for task in tasks for warning in task.warnings)
+        return (*known, *doubts(tasks, every, names, self.draft.native))
 
     def _arguments(
         self, forms: Mapping[Function, _Form], runners: Sequence[Runner]

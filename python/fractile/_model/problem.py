@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 from .._distributions.base import Distribution
 from .._distributions.conversion import as_distribution
+from .._distributions.slips import slips
 from .._support.checks import choice, finite, is_number, shown
 from .._support.errors import InputError
 from .compiler import Compiled, Compiler
@@ -126,6 +127,7 @@ class Problem:
             correlation=pairs,
             undefined=undefined,
             calling=calling,
+            slips=slips(random),
         )
         definition = {
             "limit_state": limit_state,

@@ -50,6 +50,8 @@ class Task(NamedTuple):
     # For a command: the value that stands for an input, and the most that writing it changes it.
     rounded: Callable[[str, float], float] | None = None
     rounding: Callable[[str, float], float] | None = None
+    # Doubts that need no run.
+    warnings: tuple[str, ...] = ()
 
     @property
     def width(self) -> int:

@@ -10,12 +10,14 @@ import random
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 
-from .._support.errors import InputError
+from .._support.errors import DiskError, InputError
 from .scope import Outputs, Point
 
 _APPLICATION = int.from_bytes(b"FRAC", "big")
 _FORMAT = 1
 _LOCK_SECONDS = 60
+# How SQLite and the system say that a write found no room.
+_NO_ROOM = ("disk is full", "disk I/O error", "No space left", "quota exceeded")
 
 
 def digest(content: bytes) -> str:
@@ -78,6 +80,11 @@ class Store:
                 self._check(database)
                 yield database
         except (sqlite3.Error, OSError) as error:
+            if any(words in str(error) for words in _NO_ROOM):
+                raise DiskError(
+                    f"can't write to the store {self.path} ({error}); its disk may be full. The "
+                    "finished runs are kept, so free some space and run again with the same store"
+                ) from None
             raise self._refusal(f"can't be used as a store ({error})") from None
 
     def _create(self, database: sqlite3.Connection) -> None:

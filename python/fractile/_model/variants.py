@@ -6,18 +6,29 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._support.checks import shown
-from .._support.errors import InputError
+from .._support.errors import CallError
 from .problem import Problem
 
 
 def checked(problem: object) -> Problem:
     """Return a problem that is one."""
     if not isinstance(problem, Problem):
-        raise InputError(
-            f"expected a Problem, not {shown(problem)}; make one with fractile.Problem, "
-            "Problem.from_dict or fractile.load"
-        )
+        raise not_a_problem(problem)
     return problem
+
+
+def not_a_problem(given: object, analysis: str = "") -> CallError:
+    """Return the error for something else in a problem's place, with the call that was meant."""
+    is_text = isinstance(given, str)
+    if is_text and str(given).endswith((".toml", ".json")):
+        meant = f"fractile.load({shown(given)})"
+    else:
+        meant = f"fractile.Problem({shown(given) if is_text else 'limit_state'}, variables)"
+    return CallError(
+        f"expected a Problem, not {shown(given)}; make one with fractile.Problem, "
+        "Problem.from_dict or fractile.load, as in "
+        + (f"fractile.{analysis}({meant})" if analysis else meant)
+    )
 
 
 def changed(problem: Problem, **arguments: Any) -> Problem:

@@ -15,7 +15,7 @@ from .._model.problem import Problem
 from .._model.runner import Runner
 from .._support.checks import Floats
 from .._support.progress import Report
-from .executors import Dispatcher, Executor
+from .executors import Dispatcher, Executor, leaves_process
 from .runs import workers_of
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def _spread(part: Any, executor: Executor) -> Any:
 
 
 def _in_parts(function: _Margins, is_scalar: bool, executor: Executor) -> _Margins:
-    dispatcher = Dispatcher(executor, partial(_evaluate, function))
+    dispatcher = Dispatcher(executor, partial(_evaluate, function), compared=True)
 
     def evaluate(points: Floats, fixed: list[float]) -> Floats:
         parts = dispatcher.gather(
@@ -87,11 +87,27 @@ class _Portable:
         variables = [(name, law._spec()) for name, law in self._variables]
         return _core.Problem(variables, self._fixed, self._modes, *self._rest)
 
+    def probe(self) -> tuple[Floats | None, None]:
+        """Return the margins at a point off the medians, where a changed spread shows too."""
+        try:
+            point = self._native.points(np.linspace(0.3, 0.7, len(self._variables))[:, None])
+            return self._native.margins(point), None
+        except Exception:
+            # The analysis may never come to this point.
+            return None, None
+
     def tally(self, run: _Run, first: int, end: int) -> tuple[bytes, BaseException | None]:
         return _core.write_tallies(self._native, run, first, end, self._threads)
 
     def sweep(self, options: dict[str, Any], values: Floats) -> tuple[dict[str, Any], None]:
         return _core.sweep(self._native, values=values, threads=self._threads, **options), None
+
+
+def _compare_workers(problem: Problem, compiled: Compiled, executor: Executor) -> None:
+    """Refuse a problem that changes on its way to the workers. Formulas can't."""
+    if compiled.callbacks and leaves_process(executor):
+        dispatcher = Dispatcher(executor, _Portable(problem, compiled, 1).probe, compared=True)
+        list(dispatcher.gather(range(1), lambda *_: (), 1))
 
 
 def suits_batches(compiled: Compiled, samples: int | None) -> bool:
@@ -113,6 +129,7 @@ def sample_in_batches(
     report: Report | None,
 ) -> dict[str, Any]:
     """Run plain Monte Carlo, with the workers drawing and tallying its batches."""
+    _compare_workers(problem, compiled, executor)
     dispatcher = Dispatcher(executor, _Portable(problem, compiled, threads).tally)
     with ExitStack() as stack:
 
@@ -142,6 +159,7 @@ def sweep_in_chunks(
     options["seed"] = answer["seed"]
     for table, key in _columns(answer):
         table[key] = np.empty(count, table[key].dtype)
+    _compare_workers(problem, compiled, executor)
     numbers = {"": 0}
     job = partial(_Portable(problem, compiled, threads).sweep, options)
     chunks = Dispatcher(executor, job).gather(

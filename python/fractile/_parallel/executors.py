@@ -15,7 +15,9 @@ from typing import Any, Protocol
 
 from .._support.checks import shown
 from .._support.errors import FractileError, InputError
+from .._support.pickling import dumps
 from .._support.version import __version__
+from .agreement import CHEAP_SECONDS, require_agreement
 from .worker import Job, Outcome, Raised, perform, perform_pickled
 
 # Long enough to hide a task's overhead, and short enough to stop soon when asked.
@@ -23,6 +25,8 @@ _TASK_SECONDS = 0.2
 _GROWTH = 8
 # Tasks in flight for each worker. This bounds the memory.
 _LEAD = 4
+# An adaptive Dask cluster asks for a worker for each 5 s of queued work. This many tasks are 13 s.
+_DASK_LEAD = 64
 # A job that pickles to more than this is sent only to workers that lack it.
 _LARGE_BYTES = 50_000
 # The workers assumed of an executor that doesn't tell.
@@ -57,6 +61,11 @@ def count_workers(executor: Any) -> int:
     return count if isinstance(count, int) and count > 0 else _ASSUMED_WORKERS
 
 
+def leaves_process(executor: object) -> bool:
+    """Tell whether tasks may run in another process."""
+    return not _is_a(executor, "concurrent.futures.thread", "ThreadPoolExecutor")
+
+
 def _is_a(executor: object, module: str, name: str) -> bool:
     # Whoever has an instance has imported its module.
     return isinstance(executor, getattr(sys.modules.get(module), name, ()))
@@ -65,12 +74,18 @@ def _is_a(executor: object, module: str, name: str) -> bool:
 class Dispatcher:
     """One job on one executor. No result depends on how the work is cut into tasks."""
 
-    def __init__(self, executor: Executor, job: Job) -> None:
+    def __init__(self, executor: Executor, job: Job, *, compared: bool = False) -> None:
+        """With `compared`, the job gives arrays, and the first is checked against this process."""
         self._executor: Any = executor
         self._is_dask = _is_a(executor, "distributed", "Client")
         self._job = job
-        in_process = _is_a(executor, "concurrent.futures.thread", "ThreadPoolExecutor")
+        in_process = not leaves_process(executor)
         self._pickled = None if in_process else _pickled(job)
+        # An initializer is there to make the workers differ from this process.
+        self._compares = compared and not (in_process or getattr(executor, "_initializer", None))
+        cluster = getattr(executor, "cluster", None)
+        self._is_adaptive = self._is_dask and bool(getattr(cluster, "_adaptive", None))
+        self._started = time.monotonic()
         self._key = os.urandom(16).hex()
         self._submitted = 0
         self._size = 1
@@ -93,16 +108,18 @@ class Dispatcher:
             while pending or first < items.stop:
                 with _blaming_the_executor():
                     workers = self._count_workers()
-                    share = -(-len(items) // workers)
+                    share = -(-len(items) // (workers * (_LEAD if self._is_adaptive else 1)))
                     size = share if most is None else min(self._size, most, -(-share // 2))
-                    while first < items.stop and len(pending) < _LEAD * workers:
+                    while first < items.stop and len(pending) < self._lead() * workers:
                         end = min(first + size, items.stop)
                         given = arguments(first, end)
                         is_early = self._submitted < _LEAD * workers
                         pending.append((self._submit(given, is_early), given, end - first))
                         first = end
                     outcome = self._await_first(pending)
-                count = pending.popleft()[2]
+                _, given, count = pending.popleft()
+                if self._compares:
+                    self._compare(given, outcome)
                 fitting = count * _TASK_SECONDS / max(outcome.seconds, 1e-9)
                 self._size = max(1, min(int(fitting), _GROWTH * count))
                 if outcome.value is not None:
@@ -124,6 +141,7 @@ class Dispatcher:
 
         Once `goes_on` is false no task is started, and those under way are still awaited. One more
         than the workers can take is in flight, so that none waits and few are left to await.
+        An adaptive cluster gets more, or it would not grow.
         """
         pending: dict[int, Any] = {}
         finished: queue.SimpleQueue[int] = queue.SimpleQueue()
@@ -140,7 +158,8 @@ class Dispatcher:
             while pending or (first < len(tasks) and goes_on()):
                 with _blaming_the_executor():
                     workers = self._count_workers()
-                    while first < len(tasks) and len(pending) <= workers and goes_on():
+                    most = self._lead() * workers if self._is_adaptive else workers
+                    while first < len(tasks) and len(pending) <= most and goes_on():
                         submit(first, self._submitted < _LEAD * workers)
                         first += 1
                     place = _next_of(finished)
@@ -157,6 +176,21 @@ class Dispatcher:
             for future in reversed(pending.values()):
                 with suppress(Exception):
                     future.cancel()
+
+    def _lead(self) -> int:
+        """Return the tasks in flight for each worker. On Dask, a longer run queues more."""
+        if not self._is_dask:
+            return _LEAD
+        return min(_LEAD + int((time.monotonic() - self._started) / _TASK_SECONDS), _DASK_LEAD)
+
+    def _compare(self, given: tuple[Any, ...], outcome: Outcome) -> None:
+        self._compares = False
+        if outcome.value is not None and outcome.seconds < CHEAP_SECONDS:
+            require_agreement(
+                outcome.value,
+                lambda: self._job(*given)[0],
+                lambda: self._submit(given, True).result().value,
+            )
 
     def _await_first(self, pending: deque[tuple[Any, tuple[Any, ...], int]]) -> Outcome:
         while not isinstance(outcome := pending[0][0].result(), Outcome):
@@ -199,16 +233,14 @@ def _was_turned_down(future: Any) -> bool:
 
 
 def _pickled(job: Job) -> bytes:
-    import cloudpickle
-
     try:
-        pickled: bytes = cloudpickle.dumps(job)
+        return dumps(job)
     except Exception as error:
         raise InputError(
-            f"the problem can't be sent to the executor's workers ({error}); open files, locks "
-            "and connections inside the function, or use a ThreadPoolExecutor"
+            f"the problem can't be sent to the executor's workers ({error}); make what can't be "
+            "pickled (such as open files, locks and connections) inside the function, or use a "
+            "ThreadPoolExecutor"
         ) from error
-    return pickled
 
 
 @contextmanager

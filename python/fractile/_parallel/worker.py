@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .._support.errors import FractileError
+from .._support.pickling import dumps
 from .._support.version import __version__
 
 # A job takes a task's arguments. It returns what it has done, and the error that cut it short.
@@ -101,10 +102,8 @@ def _bare(kind: type[BaseException], args: tuple[Any, ...], state: dict[str, Any
 
 
 def _faithful(form: object, error: BaseException) -> bytes | None:
-    import cloudpickle
-
     try:
-        pickled: bytes = cloudpickle.dumps(form)
+        pickled = dumps(form)
         copy = pickle.loads(pickled)
         return pickled if type(copy) is type(error) and str(copy) == str(error) else None
     except Exception:

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._support.printing import Table, figure
 from .._support.version import __version__
-from .._support.writing import refuse_overwriting, writable, write_text
+from .._support.writing import refuse_overwriting, require_html_name, writable, write_text
 from ..results import AnalysisResult, ReliabilityResult, SystemResult
 from ..results._provenance import inputs_of, only_formulas, provenance_of
 from .figures import figures
@@ -27,6 +27,7 @@ def write(result: ReliabilityResult, path: object, pf: float | None, beta: float
     analysis: ReliabilityResult = getattr(result, "analysis", None) or result
     name = writable(path)
     refuse_overwriting(name, *inputs_of(analysis), result._data.get("source"))
+    require_html_name(name)
     origin = provenance_of(analysis)
     problem = origin.get("problem") or origin.get("problem_outline", {})
     own = getattr(result, "target_pf", None)

@@ -17,6 +17,14 @@ class InputError(FractileError, ValueError):
     __module__ = "fractile"
 
 
+class CallError(InputError, TypeError):
+    """The arguments have the wrong form. The message shows the call that was meant."""
+
+
+class DiskError(InputError, OSError):
+    """A disk is full, or can't be written for another reason."""
+
+
 class ConvergenceError(FractileError):
     """A method has no answer. The message says what was tried."""
 

@@ -9,6 +9,11 @@ import stat
 from .checks import shown
 from .errors import InputError
 
+_OTHER_FORMATS = (
+    "pdf ps eps doc docx odt rtf xls xlsx ods ppt pptx odp csv tsv txt md rst tex json toml yaml "
+    "yml xml ipynb png jpg jpeg gif svg tif tiff webp epub zip"
+)
+
 
 def writable(path: object) -> str:
     """Return the name of a file that can be made or replaced."""
@@ -23,6 +28,16 @@ def writable(path: object) -> str:
     ):
         raise InputError(f"can't write {shown(name)}; name a file in a folder that exists")
     return name
+
+
+def require_html_name(name: str) -> None:
+    """Refuse to write a page under the name of another format."""
+    stem, suffix = os.path.splitext(name)
+    if suffix[1:].lower() in _OTHER_FORMATS.split():
+        raise InputError(
+            f"a report is an HTML page, not a {suffix} file; name it {stem}.html. A browser can "
+            "print it to PDF"
+        )
 
 
 def refuse_overwriting(name: str, *sources: str | int | None) -> None:

@@ -19,6 +19,7 @@ from .._support.errors import InputError, suggestion
 
 # The inputs and results of one sweep together: 4 GB.
 MAX_NUMBERS = 500_000_000
+_SPARE_BYTES = 2**29
 
 _AS_LABEL = "To carry the column along, name it in labels (--label on the command line)"
 
@@ -63,6 +64,8 @@ def read_cases(problem: Problem, cases: object, labels: object, answer_width: in
             f"{count:,} cases and their results exceed the limit of {MAX_NUMBERS:,} numbers; "
             "sweep them in parts"
         )
+    # The native module copies the values.
+    _require_memory(count, 2 * len(names) + answer_width)
     values = np.empty((len(names), count))
     rows = {name: row.reshape(shape) for name, row in zip(names, values, strict=True)}
     for name, row in rows.items():
@@ -73,6 +76,19 @@ def read_cases(problem: Problem, cases: object, labels: object, answer_width: in
     }
     fits = index is not None and shape == (len(index),)
     return Cases(names, values, shape, columns, index if fits else None)
+
+
+def _require_memory(count: int, width: int) -> None:
+    """Ask for the memory here, since the native module can only abort when it gets none."""
+    size = 8 * count * width
+    try:
+        # Pages that are never touched cost nothing. The rest is for threads and their heaps.
+        np.empty(size + min(size, _SPARE_BYTES), np.uint8)
+    except MemoryError:
+        raise InputError(
+            f"{count:,} cases and their results need about {size / 1e9:.2g} GB, which is more "
+            "memory than this process can get; sweep them in parts"
+        ) from None
 
 
 def _columns(cases: Any) -> dict[str, Any]:

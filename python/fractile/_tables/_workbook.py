@@ -19,6 +19,10 @@ from ._sheet import Block, Sheet
 _MAX_UNPACKED = 256 * 2**20
 _MAX_ROWS = 2**20
 _MAX_CELLS = 10**7
+_MAX_COLUMNS = 2**14
+# A part of the largest size has fewer tags than this, unless they are empty.
+_MAX_TAGS = 2**25
+_CELL_TAG = re.compile(rb"<(?:\w+:)?c[\s/>]")
 _AGGREGATE = re.compile(
     r"\b(?:AVERAGE|MEDIAN|SUM|SUBTOTAL|STDEV|VAR|MIN|MAX|COUNT)[A-Z.]*"
     r"\((?:\d+,)?\$?([A-Z]+)\$?(\d+):\$?\1\$?(\d+)\)"
@@ -45,6 +49,7 @@ def read_workbook(content: bytes, options: Options, names: Sequence[str]) -> She
     """Return the sheet that is asked for, or the only one that can be meant."""
     try:
         _check_archive(content)
+        _check_tags(content)
         # The library warns of styles and extensions, which have no bearing on values.
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -55,6 +60,8 @@ def read_workbook(content: bytes, options: Options, names: Sequence[str]) -> She
             return sheet
     except TableError:
         raise
+    except MemoryError:
+        raise TableError("the workbook does not fit in memory; save the sheet as CSV") from None
     except Exception as error:  # A damaged archive can raise anything.
         raise TableError(
             f"the workbook is damaged ({shown(str(error))}); save it again as xlsx or CSV"
@@ -74,6 +81,23 @@ def _check_archive(content: bytes) -> None:
             f"the workbook unpacks to more than the limit of {_MAX_UNPACKED // 2**20} MiB; "
             "save the sheet as CSV"
         )
+
+
+def _check_tags(content: bytes) -> None:
+    """Refuse floods of empty tags, since the library builds a whole row before it hands it on."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    for name in (name for name in archive.namelist() if name.endswith(".xml")):
+        tags = cells = 0
+        with archive.open(name) as part:
+            while chunk := part.read(2**18):
+                tags += chunk.count(b"<") - chunk.count(b"</")
+                in_one_row = "worksheets/" in name and b"row" not in chunk
+                cells = cells + len(_CELL_TAG.findall(chunk)) if in_one_row else 0
+                if cells > _MAX_COLUMNS or tags > _MAX_TAGS:
+                    raise TableError(
+                        f"the workbook exceeds the limit of {_MAX_COLUMNS:,} cells in a row or "
+                        f"{_MAX_CELLS:,} in a sheet, counting empty ones; save the table as CSV"
+                    )
 
 
 def _load(content: bytes, saved: bool) -> Any:

@@ -7,6 +7,7 @@ import inspect
 import math
 import os
 import sys
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -115,6 +116,8 @@ class Command(Program):
     def run(self, /, **values: float) -> dict[str, Any]:
         """Return the outputs at one point. A crash raises `RunError`, whatever ``on_error`` is."""
         names = self._task(list(values)).inputs
+        for warning in self._solver.width_warnings():
+            warnings.warn(warning, stacklevel=2)
         return self._outputs_at({name: finite(values[name], repr(name)) for name in names})
 
     def __call__(self, /, **values: float) -> float:

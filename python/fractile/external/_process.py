@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 from .._support.errors import FractileError, InputError
@@ -17,6 +18,8 @@ _TAIL_LINES = 12
 
 _running: set[subprocess.Popen[bytes]] = set()
 _stopped: set[subprocess.Popen[bytes]] = set()
+# By process, since a fork may copy a lock that is held.
+_start_locks: dict[int, threading.Lock] = {}
 
 
 class RunError(FractileError):
@@ -37,19 +40,29 @@ class Crash(Exception):
     """What went wrong, in words that follow the program's name."""
 
 
+def no_starts() -> threading.Lock:
+    """Return the lock under which programs are started, and executable files written.
+
+    A child holds copies of all open files until it has started, and a file that is open for
+    writing can't be run ("Text file busy").
+    """
+    return _start_locks.setdefault(os.getpid(), threading.Lock())
+
+
 def run(arguments: list[str], folder: Path, timeout: float) -> None:
     """Run the program in the folder to a good end."""
     with open(folder / STDOUT, "wb") as stdout, open(folder / STDERR, "wb") as stderr:
         try:
-            process = subprocess.Popen(
-                arguments,
-                cwd=folder,
-                env={**os.environ, "PWD": str(folder)},
-                stdin=subprocess.DEVNULL,
-                stdout=stdout,
-                stderr=stderr,
-                start_new_session=True,
-            )
+            with no_starts():
+                process = subprocess.Popen(
+                    arguments,
+                    cwd=folder,
+                    env={**os.environ, "PWD": str(folder)},
+                    stdin=subprocess.DEVNULL,
+                    stdout=stdout,
+                    stderr=stderr,
+                    start_new_session=True,
+                )
         except OSError as error:
             raise InputError(
                 f"can't start {arguments[0]!r}: {error.strerror or error}; install it or give its "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import re
 import shutil
@@ -14,11 +15,15 @@ from typing import Any
 from .._model.runner import Task
 from .._model.scope import Outputs
 from .._model.store import Store, digest, fingerprint
-from .._support.errors import InputError
+from .._support.errors import DiskError, InputError
 from ._outputs import Pattern, Reader, read_text
 from ._paths import REASON, STDERR, STDOUT, Source, refuse_clashes
-from ._process import Crash, RunError, run, tails
+from ._process import Crash, RunError, no_starts, run, tails
 from ._template import Template, codec_of
+from ._widths import width_warnings
+
+# With less room than one block, a disk is full.
+_BLOCK_BYTES = 4096
 
 
 class Solver:
@@ -96,7 +101,13 @@ class Solver:
             memory=self._remembered,
             rounded=self._as_written,
             rounding=self._rounding,
+            warnings=self.width_warnings(),
         )
+
+    def width_warnings(self) -> tuple[str, ...]:
+        """Tell of numbers that the program may read only in part."""
+        templates = self._templates.items()
+        return tuple(text for name, (x, _) in templates for text in width_warnings(name, x))
 
     def _rounding(self, name: str, value: float) -> float:
         places = [place for place in self.placeholders if place.name == name]
@@ -125,7 +136,12 @@ class Solver:
             run(arguments, folder, self._timeout)
             self._look_for_errors(folder)
             return {name: output.read(folder) for name, output in self.outputs.items()}
+        except OSError as error:
+            raise self._disk_error(error) from None
         except Crash as crash:
+            # That says nothing about the point, so it must not count as a failure.
+            if _is_full(folder):
+                raise self._disk_error(OSError(errno.ENOSPC, "the disk is full")) from crash
             keep = True
             raise self._error(crash, point, folder) from crash.__cause__
         finally:
@@ -138,9 +154,19 @@ class Solver:
                 os.makedirs(self.folder, exist_ok=True)
             return Path(tempfile.mkdtemp(prefix="fractile-run-", dir=self.folder))
         except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise self._disk_error(error) from None
             raise InputError(
                 f"can't make a scratch folder ({error}); give another folder"
             ) from None
+
+    def _disk_error(self, cause: OSError) -> DiskError:
+        error = DiskError(
+            f"can't write a run's files in {self.folder or 'the temporary folder'} "
+            f"({cause.strerror or cause}); free some space on that disk, or give another folder"
+        )
+        error.errno = cause.errno
+        return error
 
     def _write_inputs(self, folder: Path, point: Mapping[str, float]) -> None:
         for name, source in self._sources.items():
@@ -149,7 +175,8 @@ class Solver:
                 template, codec = self._templates[name]
                 content = template.fill(point).encode(*codec)
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
+            with no_starts() if source.executable else contextlib.nullcontext():
+                path.write_bytes(content)
             if source.executable:
                 path.chmod(0o700)
 
@@ -168,3 +195,12 @@ class Solver:
         error = RunError(f"{reason}. Its files are kept in {folder}{tails(folder)}")
         error.folder, error.point = folder, point
         return error
+
+
+def _is_full(folder: Path) -> bool:
+    try:
+        usage = shutil.disk_usage(folder)
+    except OSError:
+        return False
+    # Some network drives report no size at all.
+    return usage.free < _BLOCK_BYTES < usage.total

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from .._support.errors import InputError
@@ -49,6 +49,13 @@ class Template:
             _placeholder(name, style, what)
             for name, style in zip(parts[1::3], parts[2::3], strict=True)
         ]
+
+    def surroundings(self) -> Iterator[tuple[Placeholder, str, str]]:
+        """Yield each placeholder with the rest of its line, up to where a neighbour begins."""
+        for number, place in enumerate(self.placeholders, 1):
+            neighbour = "{{" if number < len(self.placeholders) else ""
+            after = (self._between[number] + neighbour).partition("\n")[0]
+            yield place, self._between[number - 1].rpartition("\n")[2], after
 
     def fill(self, values: Mapping[str, float]) -> str:
         """Return the text with these values."""

@@ -18,6 +18,11 @@ from ._provenance import inputs_of, provenance_of, read_provenance
 
 KINDS: dict[str, type[Result]] = {}
 
+_LIKELY_FAILURE = (
+    "Note: failure is the likelier outcome, as when the margin fails at the means. Failure is "
+    "margin <= 0, as in resistance - load; if this is a surprise, check the sign and the units."
+)
+
 
 class Result(Record):
     """The base of everything that an analysis, a sweep, `design` or `data` returns.
@@ -176,6 +181,10 @@ class ReliabilityResult(Result):
         from .._report.page import write
 
         write(self, path, target_pf, target_beta)
+
+    def _notes(self) -> list[str]:
+        # No warning, since the answer is right if the design is that unsafe.
+        return [*super()._notes(), *([_LIKELY_FAILURE] if (self.pf or 0) > 0.5 else [])]
 
     def _rows(self) -> list[Row]:
         """Return the method's own lines of the printed table."""
