@@ -42,7 +42,8 @@ impl fmt::Debug for Observer {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LearningOptions {
-    /// It stops once the 95% interval lies within this share of `pf`; by default 0.05.
+    /// It stops once the 95% interval lies within this share of the smaller of `pf` and `1 - pf`;
+    /// by default 0.05.
     pub tolerance: f64,
     /// The most runs to make; by default 200, and 10 more for each variable.
     pub max_evaluations: Option<u64>,
@@ -163,6 +164,10 @@ pub(crate) fn analyze_by_learning(
             .clone()
             .map(|form| account::comparison(&Ok(form), estimate)),
     );
+    if learned.problem.is_mirrored() {
+        analysis.mirror();
+    }
+    let estimate = &analysis.estimate;
     analysis.history = learned.history;
     analysis.history.push(Round {
         runs: estimate.evaluations,

@@ -1,16 +1,21 @@
 //! One call that chooses the methods, checks them against each other, and says what it did.
 
 mod account;
+mod importance;
 mod learning;
 mod surrogate_error;
 
 use crate::error::{Result, refuse};
 use crate::index::Index;
+use crate::math::normal;
 use crate::model::Problem;
 use crate::monitor::{Monitor, Progress};
-use crate::random::Purpose;
-use crate::sampling::{Estimate, PlainSample, RegionSearch, SamplingOptions, conclude};
+use crate::sampling::{
+    Estimate, PlainSample, RegionSearch, SamplingOptions, Settings, conclude, mirror_if_likely,
+    mirror_words,
+};
 use crate::surrogate::{MOST_VARIABLES, ModeShare, Round};
+use importance::Evidence;
 #[cfg(feature = "python")]
 pub(crate) use learning::analyze_by_learning;
 pub use learning::{LearningOptions, Observer, active_learning};
@@ -27,7 +32,7 @@ const FEWEST_FOR_SAMPLING: u64 = 3000;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct AnalyzeOptions {
-    /// The largest coefficient of variation wanted for `pf`; by default 0.01.
+    /// The largest coefficient of variation wanted for the smaller of `pf` and `1 - pf`; by default 0.01.
     pub cov: f64,
     /// By default a fresh one, which the result records.
     pub seed: Option<u64>,
@@ -122,10 +127,7 @@ pub(crate) fn suits_learning(problem: &Problem, budget: Option<u64>) -> bool {
 }
 
 fn by_sampling(problem: &Problem, options: &AnalyzeOptions, monitor: &Monitor) -> Result<Analysis> {
-    let policy = problem.policy();
-    let budget = options
-        .max_evaluations
-        .unwrap_or(policy.analysis_budget.of(problem));
+    let budget = (options.max_evaluations).unwrap_or(problem.policy().analysis_budget.of(problem));
     if budget < FEWEST_EVALUATIONS {
         refuse!(
             "max_evaluations must leave at least {FEWEST_EVALUATIONS} evaluations for the analysis"
@@ -138,6 +140,50 @@ fn by_sampling(problem: &Problem, options: &AnalyzeOptions, monitor: &Monitor) -
         ..SamplingOptions::default()
     };
     let settings = sampling.settings(problem)?;
+    let (mirrored, spent) = mirror_if_likely(problem, settings.seed, monitor, budget / 10)?;
+    let rarer = mirrored.as_ref().unwrap_or(problem);
+    let mut analysis = sample(
+        rarer,
+        settings.with(budget - spent, None),
+        options.cov,
+        monitor,
+    )?;
+    if mirrored.is_some() {
+        analysis.mirror();
+    }
+    analysis.estimate.evaluations += spent;
+    Ok(analysis)
+}
+
+impl Analysis {
+    /// Turns the analysis of a mirrored problem into that of the problem.
+    fn mirror(&mut self) {
+        self.estimate.mirror();
+        let turn = |value: &mut f64| *value = -*value + 0.0;
+        if let Some(form) = &mut self.form {
+            turn(&mut form.beta);
+            form.pf = normal::sf(form.beta);
+            for point in &mut form.design_points {
+                turn(&mut point.beta);
+                point.alpha.iter_mut().for_each(turn);
+            }
+            (form
+                .searches
+                .iter_mut()
+                .filter_map(|(_, beta)| beta.as_mut()))
+            .for_each(turn);
+            form.warnings.iter_mut().for_each(mirror_words);
+        }
+        self.steps.iter_mut().for_each(mirror_words);
+        let reason =
+            "Failure is the likelier outcome, so the probability of survival was estimated.";
+        self.steps.insert(0, reason.into());
+    }
+}
+
+/// Finds and samples the failure regions, with `settings.samples` as the budget.
+fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) -> Result<Analysis> {
+    let (policy, budget) = (problem.policy(), settings.samples);
     let mut search = RegionSearch::new(problem, monitor, settings.seed, budget);
 
     let (failed, drawn) = search.pilot()?;
@@ -151,30 +197,24 @@ fn by_sampling(problem: &Problem, options: &AnalyzeOptions, monitor: &Monitor) -
         search.find_regions(settings.threads)?;
         steps.push(account::regions(&search));
     }
-    let (spent, aim) = (search.evaluations(), MARGIN * options.cov);
+    let (spent, aim) = (search.evaluations(), MARGIN * cov);
     let left = budget - spent;
-    let estimate = if is_likely || search.is_unguided() {
-        let (aim, reason) = match is_likely {
-            true => (
-                aim * odds.clamp(policy.tightest_cov_factor, 1.0),
-                "That is frequent enough for",
-            ),
-            false => (
-                aim,
-                "The budget was too small to fit densities to them, which left",
-            ),
+    let (estimate, failures) = if is_likely || search.is_unguided() {
+        let reason = match is_likely {
+            true => "That is frequent enough for",
+            false => "The budget was too small to fit densities to them, which left",
         };
-        let aimed = settings.with(left, Some(aim));
-        let sample = PlainSample::draw(problem, aimed, Purpose::MonteCarlo, monitor)?;
-        let mut estimate = sample.estimate(Some(options.cov))?;
+        let (sample, failures) =
+            PlainSample::with_failures(problem, settings.with(left, Some(aim)), monitor)?;
+        let mut estimate = sample.estimate(Some(cov))?;
         estimate.evaluations += spent;
         steps.push(format!(
             "{reason} plain sampling, of {} fresh points.",
             estimate.samples
         ));
-        estimate
+        (estimate, failures)
     } else {
-        let finding = search.estimate(settings.with(left, Some(aim)))?;
+        let (finding, failures) = search.estimate(settings.with(left, Some(aim)))?;
         if finding.samples > 0 {
             steps.push(format!(
                 "pf comes from {} fresh points of a defensive mixture over those regions, whose weights were checked.",
@@ -182,11 +222,24 @@ fn by_sampling(problem: &Problem, options: &AnalyzeOptions, monitor: &Monitor) -
             ));
         }
         let spare = budget - finding.evaluations;
-        conclude(problem, settings, monitor, finding, spare)?
+        let settings = settings.with(budget, Some(cov));
+        (
+            conclude(problem, settings, monitor, finding, spare)?,
+            failures,
+        )
     };
-    let form = search.first_order()?;
+    let evidence = Evidence::new(problem, &failures);
+    let form = search
+        .first_order()?
+        .and_then(|form| match evidence.disproves(&form) {
+            true => {
+                Err("the sample shows that the design point it found is not the nearest".into())
+            }
+            false => Ok(form),
+        });
     steps.push(account::comparison(&form, &estimate));
-    let importance = account::importance(problem, &search, form.as_ref().ok());
+    let (importance, remark) = evidence.importance(form.as_ref().ok());
+    steps.extend(remark);
     Ok(Analysis {
         estimate,
         form: form.ok(),

@@ -68,6 +68,10 @@ impl Graph {
         self.binary(Max, a, b)
     }
 
+    pub(crate) fn subtract(&mut self, a: Node, b: Node) -> Node {
+        self.binary(Operator::Subtract, a, b)
+    }
+
     pub(crate) fn negate(&mut self, a: Node) -> Node {
         self.negated(a).unwrap_or_else(|| self.unary(Negate, a))
     }

@@ -109,7 +109,7 @@ pub fn sensitivities(
         options,
         monitor: &monitor,
         sign,
-        is_coarse: multistart.surface.evaluator.coarse,
+        is_noisy: multistart.surface.evaluator.noise.matters(),
         evaluations: multistart.surface.evaluator.evaluations,
     };
     let parameters = study.by_parameters(sides.as_deref())?;
@@ -241,7 +241,7 @@ struct Study<'a> {
     options: &'a IndexOptions,
     monitor: &'a Monitor,
     sign: f64,
-    is_coarse: bool,
+    is_noisy: bool,
     evaluations: u64,
 }
 
@@ -259,11 +259,7 @@ impl Study<'_> {
                 functions.push((side, factor, self.margin(side, self.linear.space)?));
             }
         }
-        let relative = if self.is_coarse || sides.is_none() {
-            COARSE_STEP
-        } else {
-            FINE_STEP
-        };
+        let is_coarse = self.is_noisy || sides.is_none();
         let mut derivatives = Vec::new();
         for (number, &value) in values.iter().enumerate() {
             let mut over = |step: f64| {
@@ -271,17 +267,27 @@ impl Study<'_> {
                     self.change(number, value + step, sides.map(|_| &functions[..]))
                 })
             };
-            let step = relative * if value == 0.0 { 1.0 } else { value.abs() };
-            let slope = match over(step)? {
-                // A value says nothing of its scale if it is nearly zero, or far larger.
-                Some(slope) if (slope * step).abs() < 1e-11 && step < 1e-3 * relative => {
-                    over(1e-2 * relative)?.or(Some(slope))
-                }
-                Some(slope) if (slope * step).abs() > 100.0 * relative => {
-                    over(10.0 * relative / slope.abs())?
-                }
-                slope => slope,
+            let mut slope_by = |relative: f64| -> Result<Option<f64>> {
+                let step = relative * if value == 0.0 { 1.0 } else { value.abs() };
+                Ok(match over(step)? {
+                    // A value says nothing of its scale if it is nearly zero, or far larger.
+                    Some(slope) if (slope * step).abs() < 1e-11 && step < 1e-3 * relative => {
+                        over(1e-2 * relative)?.or(Some(slope))
+                    }
+                    Some(slope) if (slope * step).abs() > 100.0 * relative => {
+                        over(10.0 * relative / slope.abs())?
+                    }
+                    slope => slope,
+                })
             };
+            let mut slope = slope_by(if is_coarse { COARSE_STEP } else { FINE_STEP })?;
+            if !is_coarse && !functions.is_empty() {
+                // A function may round a parameter alone. Then two short steps disagree, or do nothing.
+                let pair = slope.zip(slope_by(std::f64::consts::E * FINE_STEP)?);
+                if pair.is_some_and(|(a, b)| (a - b).abs() >= 1e-4 * a.abs()) {
+                    slope = slope_by(COARSE_STEP)?.or(slope);
+                }
+            }
             derivatives.push(
                 slope
                     .map(|slope| slope + exact[number])

@@ -191,6 +191,7 @@ impl ProblemBuilder {
             concurrent: callbacks.iter().all(|c| c.function.is_concurrent()),
             system: self.system,
             undefined: self.undefined,
+            is_mirrored: false,
             pieces: [OnceLock::new(), OnceLock::new()],
             names,
             parameter_names,

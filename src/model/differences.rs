@@ -1,20 +1,11 @@
 //! Derivatives of callbacks by finite differences.
 //!
-//! Steps are taken in standard space, so the variables' units do not matter.
+//! Steps are taken in standard space, so the variables' units do not matter. Their lengths
+//! follow from the margin's noise.
 
 use super::Evaluator;
 use crate::error::Result;
 use crate::math::linear::{add_scaled, scale, step};
-
-/// Each step balances truncation against a margin that is good to about 12 digits: it is near
-/// the square, cube or fourth root of that error.
-const FORWARD_STEP: f64 = 2e-6;
-const CENTRAL_STEP: f64 = 1e-4;
-const SECOND_STEP: f64 = 2e-3;
-/// Steps for a margin that is rounded or noisy in about its sixth digit.
-const COARSE_FORWARD_STEP: f64 = 0.01;
-const COARSE_STEP: f64 = 0.02;
-const COARSE_SECOND_STEP: f64 = 0.2;
 
 /// A move from a point along up to two axes.
 type Offset = [(usize, f64); 2];
@@ -57,13 +48,9 @@ impl Evaluator<'_> {
             gradient.fill(f64::NAN);
             return Ok(value);
         }
-        let is_noisy = self.problem.is_noisy();
-        if is_noisy || !(self.problem.policy().central_differences || self.coarse) {
-            let h = if is_noisy {
-                COARSE_FORWARD_STEP
-            } else {
-                FORWARD_STEP
-            };
+        self.know_noise()?;
+        if !(self.problem.policy().central_differences || self.noise.needs_central_differences()) {
+            let h = self.noise.forward_step();
             for (slope, ahead) in gradient.iter_mut().zip(self.along_axes(u, &[h])?) {
                 *slope = (ahead - value) / h;
             }
@@ -71,11 +58,7 @@ impl Evaluator<'_> {
                 return Ok(value);
             }
         }
-        let h = if self.coarse {
-            COARSE_STEP
-        } else {
-            CENTRAL_STEP
-        };
+        let h = self.noise.central_step();
         let values = self.along_axes(u, &[h, -h])?;
         for (axis, slope) in gradient.iter_mut().enumerate() {
             // Next to where the margin is undefined, one side has to do.
@@ -88,21 +71,14 @@ impl Evaluator<'_> {
         Ok(value)
     }
 
-    fn second_step(&self) -> f64 {
-        if self.coarse {
-            COARSE_SECOND_STEP
-        } else {
-            SECOND_STEP
-        }
-    }
-
     pub(super) fn hessian_vector_by_differences(
         &mut self,
         u: &[f64],
         v: &[f64],
         out: &mut [f64],
     ) -> Result<()> {
-        let h = self.second_step();
+        self.know_noise()?;
+        let h = self.noise.second_step();
         let (mut point, mut behind) = (u.to_vec(), u.to_vec());
         step(&mut point, u, h, v);
         self.gradient(&point, out)?;
@@ -114,7 +90,8 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn hessian_by_differences(&mut self, u: &[f64], out: &mut [f64]) -> Result<()> {
-        let (n, h) = (u.len(), self.second_step());
+        self.know_noise()?;
+        let (n, h) = (u.len(), self.noise.second_step());
         let value = self.value(u)?;
         let axial = self.along_axes(u, &[h, -h])?;
         out.fill(0.0);

@@ -2,6 +2,7 @@
 //!
 //! A block of `n` points is stored axis by axis: coordinate `k` of point `i` is `u[k * n + i]`.
 
+use super::noise::Noise;
 use super::{Margin, Points, Problem, Space};
 use crate::dependence::Local;
 use crate::error::{Error, Result};
@@ -42,9 +43,9 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) reported_total: Option<u64>,
     /// Whether blocks use the exact quantile functions, rather than tables of them.
     pub(crate) exact: bool,
-    /// Whether finite differences take long steps, to see past noise in a callback.
-    pub(crate) coarse: bool,
-    margin: &'a Margin,
+    /// What sets the steps of finite differences.
+    pub(crate) noise: Noise,
+    pub(super) margin: &'a Margin,
     pub(crate) monitor: &'a Monitor,
     pub(crate) scratch: Scratch,
 }
@@ -108,7 +109,7 @@ impl<'a> Evaluator<'a> {
             is_spent: false,
             reported_total: None,
             exact: false,
-            coarse: problem.is_noisy(),
+            noise: Noise::new(problem.is_noisy()),
             margin: problem.margin(),
             monitor,
             scratch: Scratch::default(),

@@ -138,6 +138,7 @@ impl<'a> Modes<'a> {
             },
             concurrent: whole.concurrent,
             undefined: whole.undefined,
+            is_mirrored: false,
             active,
             root,
             margin,

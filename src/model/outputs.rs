@@ -93,11 +93,15 @@ impl Problem {
             .callbacks_of(margin)
             .into_iter()
             .map(|number| &self.callbacks()[number]);
+        let crashed = match self.is_mirrored() && std::ptr::eq(margin, self.margin()) {
+            true => f64::INFINITY,
+            false => f64::NEG_INFINITY,
+        };
         for model in models.filter(|callback| !callback.is_margin) {
             for (i, g) in out.iter_mut().enumerate() {
                 if (model.outputs.clone()).all(|row| outputs[row * count + i] == f64::NEG_INFINITY)
                 {
-                    *g = f64::NEG_INFINITY;
+                    *g = crashed;
                 }
             }
         }

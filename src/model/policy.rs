@@ -1,7 +1,7 @@
 //! The cost policy: what each method may spend on a cheap limit state, and on a costly one.
 //!
 //! A noisy limit state spends as a costly one does. Its noise only lengthens the steps of
-//! differences, from the start rather than after a search has failed.
+//! differences; see `noise.rs`.
 
 use super::Problem;
 
@@ -120,6 +120,4 @@ decisions! {
     /// `analyze` samples plainly if this many points give a cov of 1%. Importance sampling and its
     /// preparation would take as long.
     plain_samples: f64 = 250_000.0, 40_000.0;
-    /// How far `analyze` tightens its cov where failure is likely, so that 1 − pf is known too.
-    tightest_cov_factor: f64 = 0.1, 1.0;
 }

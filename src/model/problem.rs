@@ -71,6 +71,8 @@ pub(super) struct Definition {
     pub(super) cost: Cost,
     pub(super) concurrent: bool,
     pub(super) undefined: Undefined,
+    /// Whether failure and survival have been exchanged.
+    pub(super) is_mirrored: bool,
 }
 
 /// Random variables and a margin `g` of them. Failure is `g <= 0`.

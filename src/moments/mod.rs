@@ -120,6 +120,7 @@ fn expand(
             "the margin has no value at the means ({means}); try 'simulation'"
         )));
     }
+    warnings.extend(evaluator.noise.note());
     if problem.has_valid() {
         warnings.push(
             "A series at the means ignores the valid domain; 'simulation' allows for it.".into(),

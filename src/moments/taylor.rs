@@ -26,7 +26,7 @@ pub(super) fn moments(evaluator: &mut Evaluator, value: f64, gradient: &[f64]) -
     let h = if evaluator.has_exact_derivatives() {
         0.02
     } else {
-        0.2
+        evaluator.noise.fourth_step()
     };
     let mut series = Series { evaluator, h };
     let [mut mean, mut variance, mut third] = [value, 0.0, 0.0];

@@ -3,10 +3,12 @@
 mod conclusion;
 pub(crate) mod driver;
 mod estimate;
+mod failures;
 mod importance;
 mod lines;
 mod margin;
 mod monte_carlo;
+mod rarer;
 mod replicates;
 mod stratified;
 mod subset;
@@ -14,13 +16,16 @@ mod subset;
 use crate::error::{Error, Result, choose};
 use crate::model::Problem;
 pub(crate) use conclusion::{Z_95, conclude};
+pub(crate) use estimate::Settings;
 pub use estimate::{Estimate, SamplingOptions};
+pub(crate) use failures::Failures;
 pub use importance::Proposal;
 pub(crate) use importance::{FailureDensity, RegionSearch};
 pub use margin::{Histogram, MarginSample};
 pub(crate) use monte_carlo::PlainSample;
 #[cfg(feature = "python")]
 pub(crate) use monte_carlo::distributed;
+pub(crate) use rarer::{mirror_if_likely, mirror_words};
 
 /// A row exports a function, and gives it a variant of [`Sampler`] that goes by its name.
 macro_rules! samplers {

@@ -128,7 +128,17 @@ impl<'a> Learner<'a> {
             .min(self.left())
     }
 
+    /// Goes on with the mirror image of the present problem. The runs serve both.
+    pub(super) fn turn_to(&mut self, mirrored: &'a Problem) {
+        (self.problem, self.surrogate.problem) = (mirrored, mirrored.clone());
+        (self.failures, self.density) = (self.runs - self.failures, None);
+    }
+
     pub(super) fn record(&mut self, pf: f64, interval: (f64, f64)) {
+        let (pf, interval) = match self.problem.is_mirrored() {
+            true => (1.0 - pf, (1.0 - interval.1, 1.0 - interval.0)),
+            false => (pf, interval),
+        };
         let round = Round {
             runs: self.runs as u64,
             pf,
@@ -230,8 +240,8 @@ impl<'a> Learner<'a> {
                 .iter()
                 .zip(&subject.voids)
                 .find(|(member, (_, void))| {
-                    let is_near_failure =
-                        member.verdict.fails || member.verdict.certainty < EXPLAINED;
+                    let is_near_failure = member.verdict.fails != self.problem.is_mirrored()
+                        || member.verdict.certainty < EXPLAINED;
                     !(*void == f64::NEG_INFINITY && is_near_failure)
                 });
             if let Some((_, &(_, void))) = surprise {

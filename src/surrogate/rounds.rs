@@ -35,7 +35,11 @@ pub struct Round {
     pub interval: (f64, f64),
 }
 
-/// The outcome of learning.
+/// Above this probability the other outcome is learned. It is over a half, so that learning does not
+/// swing between the two.
+const LIKELY: f64 = 0.55;
+
+/// The outcome of learning. If its problem is mirrored, so is all but the history and the modes.
 pub(crate) struct Learned {
     /// The problem with the surrogate's means in place of the models.
     pub(crate) problem: Problem,
@@ -77,6 +81,7 @@ struct Course {
 /// Learns the callbacks of a problem's margin.
 pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> Result<Learned> {
     monitor.count_runs(0, request.budget as u64);
+    let mirrored = problem.mirrored();
     let mut learner = Learner::new(problem, request, monitor)?;
     let earlier = learner.known();
     learner.start()?;
@@ -91,8 +96,19 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
         },
         ..Course::default()
     };
+    let mut turned_at = None;
     let (assessment, correction) = loop {
         let assessment = course.look(&mut learner)?;
+        if assessment.pf > LIKELY && turned_at != Some(learner.runs) {
+            turned_at = Some(learner.runs);
+            learner.turn_to(if learner.problem.is_mirrored() {
+                problem
+            } else {
+                &mirrored
+            });
+            (course.settled, course.poor) = (0, 0);
+            continue;
+        }
         if course.screen(&mut learner, &assessment)? {
             continue;
         }

@@ -21,7 +21,7 @@ pub(super) fn mode_shares(surrogate: &Surrogate, population: &[Member]) -> Vec<M
     let problem = &surrogate.problem;
     let failing: Vec<&Member> = population
         .iter()
-        .filter(|member| member.verdict.fails)
+        .filter(|member| member.verdict.fails != problem.is_mirrored())
         .collect();
     let (total, modes) = (
         failing.iter().map(|member| member.weight).sum::<f64>(),

@@ -27,10 +27,11 @@ _SLOW_COV = 0.025
 def index_error(result: Any) -> float:
     """Return the standard error of a result's beta, or 0 if it states none."""
     cov = getattr(result, "cov", None)
-    if cov is None or not (math.isfinite(cov) and 0 < result.pf < 1):
+    if not cov or not (math.isfinite(cov) and math.isfinite(result.beta)):
         return 0.0
     # d beta = d pf / φ(beta), in logarithms since both underflow.
-    return float(cov * math.sqrt(math.tau) * math.exp(math.log(result.pf) + result.beta**2 / 2))
+    error = math.log(cov) + math.log(result.pf) + result.beta**2 / 2
+    return math.sqrt(math.tau) * math.exp(error)
 
 
 class Sampling:

@@ -30,20 +30,6 @@ impl MultiStart<'_> {
         }
         Ok(self.radius() != known)
     }
-
-    /// Long differences round a kink off as they do noise. A kink found there is the better answer.
-    pub(super) fn prefer_a_kink_to_noise(&mut self) -> Result<()> {
-        let rough = std::mem::take(&mut self.found);
-        self.surface.evaluator.coarse = false;
-        let outcome = self.follow_kink(&rough[0].tangent.u);
-        let confirms = |found: &Found| {
-            found.tangent.slope == 0.0 && (found.radius - rough[0].radius).abs() < 0.02
-        };
-        if !self.found.first().is_some_and(confirms) || self.nearer_point().is_some() {
-            (self.found, self.surface.evaluator.coarse) = (rough, true);
-        }
-        outcome.map(drop)
-    }
 }
 
 fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {

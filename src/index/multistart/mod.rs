@@ -102,13 +102,13 @@ impl<'a> MultiStart<'a> {
         let origin = vec![0.0; self.surface.evaluator.dimension()];
         self.cross_check(start.unwrap_or(&origin))?;
         let problem = self.surface.evaluator.problem;
-        if self.found.is_empty() && !problem.margin().is_formula() && !problem.is_noisy() {
-            self.surface.evaluator.coarse = true;
-            self.cross_check(start.unwrap_or(&origin))?;
-            self.surface.evaluator.coarse = !self.found.is_empty();
-        }
-        if self.surface.evaluator.coarse && !problem.is_noisy() {
-            self.prefer_a_kink_to_noise()?;
+        if self.found.is_empty() && !problem.margin().is_formula() {
+            // A solver may be noisy only near failure, where it has to iterate.
+            let near = self.nearer_point().unwrap_or(&origin).to_vec();
+            self.select_whole();
+            if self.surface.evaluator.measure_noise(&near)? {
+                self.cross_check(start.unwrap_or(&origin))?;
+            }
         }
         self.surface.attractors = self
             .found

@@ -41,13 +41,7 @@ impl MultiStart<'_> {
                 self.describe(u)
             ));
         }
-        if self.surface.evaluator.coarse && !self.surface.evaluator.problem.is_noisy() {
-            warnings.push(
-                "The margin seems noisy or rounded, so derivatives were taken over long steps and \
-                 the index is good to about three digits."
-                    .into(),
-            );
-        }
+        warnings.extend(self.surface.evaluator.noise.note());
         Ok(warnings)
     }
 

@@ -151,14 +151,13 @@ impl<'a> Surface<'a> {
         match self.evaluator.has_exact_derivatives() {
             true if self.is_rough => 1e-5,
             true => 1e-8,
-            false if self.evaluator.coarse => 1e-3,
-            false => self.policy().search_tolerance,
+            false => (self.policy().search_tolerance).max(self.evaluator.noise.tolerance()),
         }
     }
 
     /// A distance over which the margin's change is well above its noise.
     pub(crate) fn resolution(&self) -> f64 {
-        if self.evaluator.coarse { 0.02 } else { 2e-4 }
+        self.evaluator.noise.resolution()
     }
 
     pub(crate) fn policy(&self) -> &'static Policy {

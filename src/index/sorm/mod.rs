@@ -234,11 +234,7 @@ impl<'a> MultiStart<'a> {
         let Some(axes) = self.principal_axes(&sides[0])? else {
             return Ok(Some(KINK.into()));
         };
-        let length = if self.surface.evaluator.coarse {
-            0.4
-        } else {
-            0.05
-        };
+        let length = (3.0 * self.surface.evaluator.noise.second_step()).clamp(0.05, 0.8);
         let (lever, mut departs) = (found.radius.max(1.0), false);
         for (curvature, direction) in &axes {
             // A kink looks flat to exact derivatives, and like a tight bend to differences.

@@ -14,6 +14,7 @@ mod uncovered;
 mod weighted;
 
 use super::conclusion::conclude;
+use super::rarer::on_rarer_outcome;
 use super::{Estimate, SamplingOptions};
 use crate::error::Result;
 use crate::model::Problem;
@@ -44,6 +45,12 @@ pub fn importance_sampling(
     proposal: Proposal,
     options: &SamplingOptions,
 ) -> Result<Estimate> {
+    on_rarer_outcome(problem, options, |problem, options| {
+        estimate(problem, proposal, options)
+    })
+}
+
+fn estimate(problem: &Problem, proposal: Proposal, options: &SamplingOptions) -> Result<Estimate> {
     let budget = problem.policy().analysis_budget.of(problem);
     let cov = options
         .cov
@@ -60,7 +67,7 @@ pub fn importance_sampling(
         search.pilot()?;
         search.find_regions(settings.threads)?;
     }
-    let mut finding = search.estimate(settings)?;
+    let (mut finding, _) = search.estimate(settings)?;
     if wants_points && !has_points {
         finding.warnings.push(
             "No design point faces a failure region, so the adaptive method was used.".into(),

@@ -297,19 +297,11 @@ impl<'a> RegionSearch<'a> {
             && !live.iter().any(Region::is_fitted)
     }
 
-    /// Each region's share of the probability and its centre, the largest first.
-    pub(crate) fn shares(&self) -> Vec<(f64, &[f64])> {
-        let total = self.regions.probability();
-        let live = self
-            .regions
-            .live
-            .iter()
-            .filter(|region| region.probability > 0.0);
-        let mut shares: Vec<_> = live
-            .map(|region| (region.probability / total, &region.gaussian.mean[..]))
-            .collect();
-        shares.sort_by(|a, b| b.0.total_cmp(&a.0));
-        shares
+    /// How many regions hold at least this share of the probability.
+    pub(crate) fn count_regions(&self, share: f64) -> usize {
+        let least = share * self.regions.probability();
+        let matters = |region: &&Region| region.probability > 0.0 && region.probability >= least;
+        self.regions.live.iter().filter(matters).count()
     }
 }
 

@@ -13,8 +13,8 @@ use crate::monitor::stop_if;
 use crate::random::sample::{Sample, inner};
 use crate::random::{Purpose, Stream};
 use crate::sampling::conclusion::{Finding, Z_95};
-use crate::sampling::driver;
 use crate::sampling::estimate::Settings;
+use crate::sampling::{Failures, driver};
 use crate::text::Short;
 
 /// Sums over a sample, with the weights in some convenient unit.
@@ -28,6 +28,7 @@ struct Sums {
     heaviest: Option<(f64, Vec<f64>)>,
     /// The weight of the undefined points, and the first of them.
     undefined: Option<(f64, Vec<f64>)>,
+    kept: Failures,
 }
 
 impl Sums {
@@ -59,6 +60,7 @@ impl Sums {
             squares: inner(&weights, &weights),
             heaviest: heaviest.map(|i| (weights[i], hits.point(i))),
             undefined: example.map(|u| (undefined.map(|i| weights[i]).sum(), u)),
+            kept: Failures::new(hits, weights),
         })
     }
 
@@ -71,6 +73,7 @@ impl Sums {
         if other.largest() > self.largest() {
             self.heaviest = other.heaviest;
         }
+        self.kept.add(other.kept);
         if let Some((weight, u)) = other.undefined {
             self.undefined.get_or_insert((0.0, u)).0 += weight;
         }
@@ -102,12 +105,13 @@ impl Sums {
 impl RegionSearch<'_> {
     /// Samples the regions, with at most `settings.samples` points in all.
     /// A point that reveals a gap in the mixture starts a new region, and a new sample.
-    pub(crate) fn estimate(&mut self, settings: Settings) -> Result<Finding> {
+    pub(crate) fn estimate(&mut self, settings: Settings) -> Result<(Finding, Failures)> {
         if self.regions.live.is_empty() {
-            return Ok(Finding {
+            let finding = Finding {
                 evaluations: self.evaluations(),
                 ..Finding::default()
-            });
+            };
+            return Ok((finding, Failures::default()));
         }
         let (mut left, mut spent, mut attempt) = (settings.samples, 0, 0);
         let (sums, unit) = loop {
@@ -151,7 +155,7 @@ impl RegionSearch<'_> {
             );
         }
         let is_starved = !self.is_complete && settings.cov.is_some_and(|cov| sums.cov() > cov);
-        Ok(Finding {
+        let finding = Finding {
             pf: mean(sums.sum),
             cov: sums.cov(),
             // Like Student's quantile, for a variance known from so many effective points.
@@ -166,7 +170,8 @@ impl RegionSearch<'_> {
             failures: sums.failures,
             evaluations: self.evaluations() + spent,
             warnings,
-        })
+        };
+        Ok((finding, sums.kept))
     }
 
     fn sample(&self, settings: Settings, attempt: u64, unit: f64, repairs: bool) -> Result<Sums> {

@@ -7,6 +7,7 @@ use crate::math::gamma;
 use crate::math::linear::normalize;
 use crate::model::Problem;
 use crate::monitor::Monitor;
+use crate::sampling::rarer::on_rarer_outcome;
 use crate::sampling::replicates::targeted;
 use crate::sampling::{Estimate, SamplingOptions};
 
@@ -19,6 +20,10 @@ use crate::sampling::{Estimate, SamplingOptions};
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
 pub fn directional_sampling(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
+    on_rarer_outcome(problem, options, estimate)
+}
+
+fn estimate(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
     let settings = targeted(problem, options, problem.policy().most_lines)?;
     let monitor = Monitor::new(options.progress.as_ref());
     let pilot = Pilot::run(problem, settings, &monitor)?;

@@ -12,6 +12,7 @@ use crate::math::linear::{add_scaled, dot, norm, normalize, project_out, scaled}
 use crate::math::normal;
 use crate::model::Problem;
 use crate::monitor::Monitor;
+use crate::sampling::rarer::on_rarer_outcome;
 use crate::sampling::replicates::targeted;
 use crate::sampling::{Estimate, SamplingOptions};
 
@@ -24,6 +25,10 @@ use crate::sampling::{Estimate, SamplingOptions};
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
 pub fn line_sampling(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
+    on_rarer_outcome(problem, options, estimate)
+}
+
+fn estimate(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
     let settings = targeted(problem, options, problem.policy().most_lines)?;
     let monitor = Monitor::new(options.progress.as_ref());
     let mut pilot = Pilot::run(problem, settings, &monitor)?;

@@ -35,6 +35,7 @@ impl Part {
             tally: Tally::from_words(tally),
             evaluations,
             first_undefined: (batch != NONE).then_some((batch, place as usize)),
+            failed: Vec::new(),
         }
     }
 }
@@ -46,6 +47,7 @@ impl<'a> Batches<'a> {
             settings: options.settings(problem)?,
             purpose: Purpose::MonteCarlo,
             monitor,
+            room: 0,
         })
     }
 }

@@ -11,12 +11,12 @@ use super::conclusion::{
 use super::driver::{self, Schedule};
 use super::estimate::Settings;
 use super::margin::{Scale, Tally};
-use super::{Estimate, SamplingOptions};
+use super::{Estimate, Failures, SamplingOptions};
 use crate::error::Result;
 use crate::math::{beta, normal};
 use crate::model::{Evaluator, Problem, Undefined, is_undefined};
 use crate::monitor::{Monitor, stop_if};
-use crate::random::{Purpose, Stream};
+use crate::random::{Purpose, Sample, Stream};
 use crate::text::Short;
 
 /// A cov estimated from fewer failures is no ground to stop on.
@@ -41,6 +41,8 @@ struct Part {
     evaluations: u64,
     /// The batch and place of the first undefined point.
     first_undefined: Option<(u64, usize)>,
+    /// The batch and place of the first failures, if they are wanted.
+    failed: Vec<(u64, usize)>,
 }
 
 impl Part {
@@ -51,6 +53,7 @@ impl Part {
             tally,
             evaluations,
             first_undefined: place.flatten().map(|place| (batch, place)),
+            failed: Vec::new(),
         }
     }
 
@@ -93,6 +96,8 @@ struct Batches<'a> {
     settings: Settings,
     purpose: Purpose,
     monitor: &'a Monitor,
+    /// How many failures to remember.
+    room: usize,
 }
 
 impl<'a> Batches<'a> {
@@ -111,6 +116,25 @@ impl<'a> Batches<'a> {
         Ok(std::mem::take(&mut evaluator.evaluations))
     }
 
+    fn part(self, batch: u64, margins: &[f64], evaluations: u64, scale: Scale) -> Part {
+        let policy = self.problem.undefined();
+        let places = (0..margins.len()).filter(|&place| policy.fails(margins[place]));
+        Part {
+            failed: places.take(self.room).map(|place| (batch, place)).collect(),
+            ..Part::new(batch, margins, evaluations, scale)
+        }
+    }
+
+    /// Draws the whole sample.
+    fn draw(self) -> Result<PlainSample<'a>> {
+        let mut sample = self.begin()?;
+        if !sample.meets(self.settings.cov) {
+            let others = 1..Schedule(self.settings.samples).batches();
+            self.tally(sample.scale, others, |part| sample.absorb(&part))?;
+        }
+        Ok(sample)
+    }
+
     /// Draws the first batch, which sets the histogram's bins for all the others.
     fn begin(self) -> Result<PlainSample<'a>> {
         self.monitor.advance(0, self.settings.samples);
@@ -120,7 +144,7 @@ impl<'a> Batches<'a> {
         Ok(PlainSample {
             batches: self,
             scale,
-            total: Part::new(0, &margins, evaluations, scale),
+            total: self.part(0, &margins, evaluations, scale),
         })
     }
 
@@ -135,7 +159,7 @@ impl<'a> Batches<'a> {
             let (mut evaluator, mut margins) = (self.evaluator(), Vec::new());
             move |batch| {
                 let evaluations = self.fill(&mut evaluator, batch, &mut margins)?;
-                Ok(Part::new(batch, &margins, evaluations, scale))
+                Ok(self.part(batch, &margins, evaluations, scale))
             }
         };
         let threads = self.settings.threads;
@@ -187,18 +211,44 @@ impl<'a> PlainSample<'a> {
             settings,
             purpose,
             monitor,
+            room: 0,
         };
-        let mut sample = batches.begin()?;
-        if !sample.meets(settings.cov) {
-            let others = 1..Schedule(settings.samples).batches();
-            batches.tally(sample.scale, others, |part| sample.absorb(&part))?;
+        batches.draw()
+    }
+
+    /// The sample of [`monte_carlo`], and its first failing points.
+    pub(crate) fn with_failures(
+        problem: &'a Problem,
+        settings: Settings,
+        monitor: &'a Monitor,
+    ) -> Result<(Self, Failures)> {
+        let dimension = problem.active().len();
+        let batches = Batches {
+            problem,
+            settings,
+            purpose: Purpose::MonteCarlo,
+            monitor,
+            room: Failures::room(dimension),
+        };
+        let (sample, mut failures) = (batches.draw()?, Failures::default());
+        for failed in sample.total.failed.chunk_by(|a, b| a.0 == b.0) {
+            let (batch, last) = failed[failed.len() - 1];
+            let (mut row, mut u) = (vec![0.0; last + 1], Vec::new());
+            for mut stream in batches.streams(batch) {
+                stream.normals(&mut row);
+                u.extend(failed.iter().map(|&(_, place)| row[place]));
+            }
+            let count = failed.len();
+            failures.add(Failures::new(Sample { u, count }, vec![1.0; count]));
         }
-        Ok(sample)
+        Ok((sample, failures))
     }
 
     /// Adds the next batch, and breaks if that meets the target.
     fn absorb(&mut self, part: &Part) -> ControlFlow<()> {
         self.total.add(part);
+        let room = self.batches.room - self.total.failed.len();
+        self.total.failed.extend(part.failed.iter().take(room));
         let (settings, (failures, count)) = (self.batches.settings, self.counts());
         let excess = |cov: f64| (binomial_cov(failures, count) / cov).powi(2);
         let drawn = self.samples();
@@ -305,6 +355,11 @@ impl<'a> PlainSample<'a> {
             warnings.push(format!(
                 "None of the {count} points failed. That shows only that pf is below about {}.",
                 Short(interval.1, 2)
+            ));
+        } else if failures == count {
+            warnings.push(format!(
+                "All of the {count} points failed. That shows only that 1 - pf is below about {}.",
+                Short(1.0 - interval.0, 2)
             ));
         } else if let Some(target) = target.filter(|_| !converged) {
             warnings.push(missed_target(cov, target));

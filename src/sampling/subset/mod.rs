@@ -11,6 +11,7 @@ use super::{Estimate, SamplingOptions};
 use crate::error::Result;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
+use crate::sampling::rarer::on_rarer_outcome;
 use thresholds::{Thresholds, chain_count};
 use tuning::{FEWEST_CHAINS, FEWEST_RUNS};
 
@@ -24,6 +25,10 @@ use tuning::{FEWEST_CHAINS, FEWEST_RUNS};
 /// # Errors
 /// As [`monte_carlo`](crate::monte_carlo).
 pub fn subset_simulation(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
+    on_rarer_outcome(problem, options, estimate)
+}
+
+fn estimate(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
     let settings = targeted(problem, options, problem.policy().subset_samples)?;
     let monitor = Monitor::new(options.progress.as_ref());
     let thresholds = Thresholds::build(problem, settings.seed, &monitor)?;

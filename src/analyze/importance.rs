@@ -1,0 +1,156 @@
+//! Each variable's share in driving failure, from where the failure probability lies.
+//!
+//! Among the failing points, a variable that matters no longer follows its own distribution. With
+//! `m` the mean of its standard normal value there and `e` the excess of its variance, its score is
+//! `max(m² + max(e, 0), -e)`: it is shifted, or spread over several regions, or confined to a band.
+//! Beyond a plane, the scores are in proportion to α².
+
+use crate::index::Index;
+use crate::math::linear::{add_scaled, dot, normalize, scale, scaled};
+use crate::math::normal;
+use crate::model::Problem;
+use crate::random::Sample;
+use crate::sampling::Failures;
+
+/// A shift or an excess within so many standard errors is taken for chance.
+const CHANCE: f64 = 4.0;
+/// The design points' exact shares stand if the sample moves no more than this part of the whole,
+/// beyond its own error. Mild curvature moves about as much.
+const AGREEMENT: f64 = 0.06;
+/// If it moves more than this, the design points mislead.
+const CONTRADICTION: f64 = 0.25;
+/// A design point is not the nearest if this share of `pf` lies nearer, by more than any search errs.
+const NEARER_SHARE: f64 = 1e-3;
+const NEARER_BY: f64 = 0.05;
+
+/// The failing points of the final sample, with weights that sum to 1.
+pub(super) struct Evidence<'a> {
+    problem: &'a Problem,
+    points: Sample,
+    weights: Vec<f64>,
+}
+
+impl<'a> Evidence<'a> {
+    pub(super) fn new(problem: &'a Problem, failures: &Failures) -> Self {
+        Self {
+            problem,
+            points: failures.points(problem.active().len()),
+            weights: shares(failures.weights.clone()),
+        }
+    }
+
+    /// Whether failures lie nearer than the nearest design point.
+    pub(super) fn disproves(&self, form: &Index) -> bool {
+        let nearer = (self.points.squares().into_iter().zip(&self.weights))
+            .filter(|(square, _)| square.sqrt() < form.beta - NEARER_BY);
+        nearer.map(|(_, weight)| weight).sum::<f64>() > NEARER_SHARE
+    }
+
+    /// The shares by variable, and a remark if they contradict the design points.
+    pub(super) fn importance(&self, form: Option<&Index>) -> (Vec<f64>, Option<String>) {
+        let exact = form.map(|form| at_design_points(self.problem, form));
+        let (by_axis, moved) = match (self.sampled(), exact) {
+            (Some(sampled), Some(exact)) => {
+                let gaps = sampled.iter().zip(&exact).map(|(a, b)| (a - b).abs());
+                let error = (sampled.len() as f64 * dot(&self.weights, &self.weights)).sqrt();
+                let moved = 0.5 * gaps.sum::<f64>() - (0.5 * error).min(CONTRADICTION);
+                (if moved <= AGREEMENT { exact } else { sampled }, moved)
+            }
+            (sampled, exact) => (sampled.or(exact).unwrap_or_default(), 0.0),
+        };
+        let mut importance = vec![0.0; self.problem.variable_names().len()];
+        for (&variable, share) in self.problem.active().iter().zip(by_axis) {
+            importance[variable] = share;
+        }
+        let remark = (moved > CONTRADICTION).then(|| {
+            "The sample contradicts the design point: much of the probability lies elsewhere. The \
+             importance is the sample's, and the design point is no guide to it."
+                .into()
+        });
+        (importance, remark)
+    }
+
+    /// The shares by axis, if anything failed.
+    fn sampled(&self) -> Option<Vec<f64>> {
+        if self.weights.is_empty() {
+            return None;
+        }
+        let own = (!self.problem.space().is_independent()).then(|| self.own_parts());
+        let scores = |chance: f64| -> Vec<f64> {
+            let (points, variances) = own
+                .as_ref()
+                .map_or((&self.points, None), |(points, variances)| {
+                    (points, Some(variances))
+                });
+            (points.axes().enumerate())
+                .map(|(k, axis)| self.score(axis, variances.map_or(1.0, |all| all[k]), chance))
+                .collect()
+        };
+        // Where nothing stands out, the best guess is still better than none.
+        [CHANCE, 0.0]
+            .into_iter()
+            .map(scores)
+            .find(|scores| scores.iter().sum::<f64>() > 0.0)
+            .map(shares)
+    }
+
+    /// The part of each correlated variable that the others don't explain, scaled as Der
+    /// Kiureghian's γ is, and its variance before failure is given.
+    fn own_parts(&self) -> (Sample, Vec<f64>) {
+        let (space, active) = (self.problem.space(), self.problem.active());
+        let own = |u: Vec<f64>| space.marginal_gradient(active, &u, &u);
+        let points: Vec<_> = (0..self.points.count)
+            .map(|i| own(self.points.point(i)))
+            .collect();
+        let mut variances = vec![0.0; active.len()];
+        for axis in 0..active.len() {
+            let unit = (0..active.len()).map(|k| f64::from(k == axis)).collect();
+            for (variance, part) in variances.iter_mut().zip(own(unit)) {
+                *variance += part * part;
+            }
+        }
+        (Sample::of_points(&points), variances)
+    }
+
+    fn score(&self, values: &[f64], variance: f64, chance: f64) -> f64 {
+        // The weighted mean of a function of the value, or 0 if that may be chance.
+        let beyond_chance = |f: &dyn Fn(f64) -> f64, least_variance: f64| {
+            let pairs = || values.iter().zip(&self.weights);
+            let mean: f64 = pairs().map(|(&value, weight)| weight * f(value)).sum();
+            let squared_error: f64 = pairs()
+                .map(|(&value, weight)| (weight * (f(value) - mean)).powi(2))
+                .sum();
+            let least = least_variance * dot(&self.weights, &self.weights);
+            let stands_out = mean.abs() > chance * squared_error.max(least).sqrt();
+            if stands_out { mean } else { 0.0 }
+        };
+        let shift = beyond_chance(&|value| value, variance);
+        let excess = beyond_chance(
+            &|value| (value - shift).powi(2) - variance,
+            2.0 * variance * variance,
+        );
+        (shift * shift + excess.max(0.0)).max(-excess)
+    }
+}
+
+/// The shares at each design point, weighted by its first-order probability.
+fn at_design_points(problem: &Problem, form: &Index) -> Vec<f64> {
+    let active = problem.active();
+    let mut by_axis = vec![0.0; active.len()];
+    for point in &form.design_points {
+        let weight = (normal::log_sf(point.beta.abs()) - normal::log_sf(form.beta.abs())).exp();
+        let alpha: Vec<f64> = active.iter().map(|&i| point.alpha[i]).collect();
+        let u = scaled(&alpha, -point.beta);
+        let mut gradient = problem.space().marginal_gradient(active, &u, &alpha);
+        normalize(&mut gradient);
+        gradient.iter_mut().for_each(|part| *part *= *part);
+        add_scaled(&mut by_axis, weight, &gradient);
+    }
+    shares(by_axis)
+}
+
+fn shares(mut parts: Vec<f64>) -> Vec<f64> {
+    let total: f64 = parts.iter().sum();
+    scale(&mut parts, if total > 0.0 { 1.0 / total } else { 0.0 });
+    parts
+}
