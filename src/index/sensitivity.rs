@@ -103,13 +103,14 @@ pub fn sensitivities(
     let (mean, std): (Vec<_>, Vec<_>) = (0..problem.variable_names().len())
         .map(|variable| monitor.check().map(|()| linear.by_moments(variable)))
         .collect::<Result<_>>()?;
+    let noise = &multistart.surface.evaluator.noise;
     let mut study = Study {
         linear,
         basis,
         options,
         monitor: &monitor,
         sign,
-        is_noisy: multistart.surface.evaluator.noise.matters(),
+        least_change: noise.matters().then(|| noise.resolution()),
         evaluations: multistart.surface.evaluator.evaluations,
     };
     let parameters = study.by_parameters(sides.as_deref())?;
@@ -241,7 +242,8 @@ struct Study<'a> {
     options: &'a IndexOptions,
     monitor: &'a Monitor,
     sign: f64,
-    is_noisy: bool,
+    /// If the margin is noisy, a change of the index that stands out from that.
+    least_change: Option<f64>,
     evaluations: u64,
 }
 
@@ -259,7 +261,8 @@ impl Study<'_> {
                 functions.push((side, factor, self.margin(side, self.linear.space)?));
             }
         }
-        let is_coarse = self.is_noisy || sides.is_none();
+        let least_change = self.least_change;
+        let is_coarse = least_change.is_some() || sides.is_none();
         let mut derivatives = Vec::new();
         for (number, &value) in values.iter().enumerate() {
             let mut over = |step: f64| {
@@ -281,7 +284,13 @@ impl Study<'_> {
                 })
             };
             let mut slope = slope_by(if is_coarse { COARSE_STEP } else { FINE_STEP })?;
-            if !is_coarse && !functions.is_empty() {
+            if let Some((least, found)) = least_change.zip(slope) {
+                // Beyond a tenth of the value, a step is no longer local.
+                let relative = (least / (found * value).abs()).min(0.1);
+                if relative > 2.0 * COARSE_STEP {
+                    slope = slope_by(relative)?.or(slope);
+                }
+            } else if !is_coarse && !functions.is_empty() {
                 // A function may round a parameter alone. Then two short steps disagree, or do nothing.
                 let pair = slope.zip(slope_by(std::f64::consts::E * FINE_STEP)?);
                 if pair.is_some_and(|(a, b)| (a - b).abs() >= 1e-4 * a.abs()) {

@@ -48,14 +48,22 @@ impl Evaluator<'_> {
             gradient.fill(f64::NAN);
             return Ok(value);
         }
-        self.know_noise()?;
+        let is_first = self.know_noise()?;
+        self.slopes(u, value, gradient)?;
+        if is_first && self.check_flat_axes(u, value, gradient)? {
+            self.slopes(u, value, gradient)?;
+        }
+        Ok(value)
+    }
+
+    fn slopes(&mut self, u: &[f64], value: f64, gradient: &mut [f64]) -> Result<()> {
         if !(self.problem.policy().central_differences || self.noise.needs_central_differences()) {
             let h = self.noise.forward_step();
             for (slope, ahead) in gradient.iter_mut().zip(self.along_axes(u, &[h])?) {
                 *slope = (ahead - value) / h;
             }
             if gradient.iter().all(|slope| slope.is_finite()) {
-                return Ok(value);
+                return Ok(());
             }
         }
         let h = self.noise.central_step();
@@ -68,7 +76,7 @@ impl Evaluator<'_> {
                 (ahead, behind) => (ahead - behind) / (2.0 * h),
             };
         }
-        Ok(value)
+        Ok(())
     }
 
     pub(super) fn hessian_vector_by_differences(

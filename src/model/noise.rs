@@ -13,6 +13,11 @@ use crate::random::Sample;
 const NODES: [f64; 8] = [-3.5, -2.637, -1.459, -0.586, 0.618, 1.414, 2.718, 3.491];
 /// Along each axis: long enough to pass several roundings of an input with four digits.
 const SPACING: f64 = 0.015;
+/// For a rounding that is wider than that whole line.
+const WIDE_SPACING: f64 = 0.2;
+/// Irrational numbers whose multiples spread evenly: the inverse golden and plastic ratios.
+const GOLDEN: f64 = 0.618_033_989;
+const PLASTIC: f64 = 0.754_877_666;
 /// Over two orders, the coefficients of a smooth function fall below this share.
 const SMOOTH_DECAY: f64 = 0.02;
 /// A rounding to so many digits is ten times as coarse where a value has one more before the point.
@@ -73,7 +78,8 @@ impl Noise {
     }
 
     pub(super) fn central_step(&self) -> f64 {
-        self.level().cbrt()
+        // The rule takes the third derivative to be as large as the first. It is mostly far less.
+        self.level().cbrt() * if self.measured > 0.0 { 2.0 } else { 1.0 }
     }
 
     pub(crate) fn second_step(&self) -> f64 {
@@ -96,7 +102,7 @@ impl Noise {
 
     /// A distance over which the margin's change is well above its noise.
     pub(crate) fn resolution(&self) -> f64 {
-        (0.7 * self.central_step()).max(2e-4)
+        (0.7 * self.level().cbrt()).max(2e-4)
     }
 
     /// What the user should know of it.
@@ -114,34 +120,66 @@ impl Noise {
 }
 
 impl Evaluator<'_> {
-    /// Measures the selected margin's noise, unless that has been done.
-    pub(super) fn know_noise(&mut self) -> Result<()> {
+    /// Measures the selected margin's noise, unless that has been done. Returns whether it has not.
+    pub(super) fn know_noise(&mut self) -> Result<bool> {
         let (address, known) = (std::ptr::from_ref(self.margin).addr(), &self.noise.margins);
         // The whole has no noise that its pieces lack.
         let is_whole = std::ptr::eq(self.margin, self.problem.margin());
-        if !(known.contains(&address) || (is_whole && !known.is_empty())) {
+        let is_new = !(known.contains(&address) || (is_whole && !known.is_empty()));
+        if is_new {
             self.noise.margins.push(address);
             self.measure_noise(&vec![0.0; self.dimension()])?;
         }
-        Ok(())
+        Ok(is_new)
+    }
+
+    /// A variable without a slope may be rounded more coarsely than the first line could show. Then
+    /// the margin is flat to either side too, at other heights. Returns whether the steps have grown.
+    pub(super) fn check_flat_axes(
+        &mut self,
+        u: &[f64],
+        value: f64,
+        gradient: &[f64],
+    ) -> Result<bool> {
+        if !gradient.contains(&0.0) || !self.can_spare_lines() {
+            return Ok(false);
+        }
+        let mut moved = |length: f64| -> Result<f64> {
+            let along = |(k, (u, slope)): (usize, (&f64, &f64))| {
+                u + f64::from(*slope == 0.0) * length * uneven(k, GOLDEN)
+            };
+            let point: Vec<f64> = u.iter().zip(gradient).enumerate().map(along).collect();
+            let mut g = [0.0];
+            self.values(&point, &mut g).map(|()| g[0])
+        };
+        for length in [1.0, -1.0] {
+            let height = moved(length)?;
+            if height == value || height != moved(length + CLEAN.sqrt())? {
+                return Ok(false);
+            }
+        }
+        self.measure_on_lines(u, WIDE_SPACING)
+    }
+
+    /// Two lines must leave as much again for the derivatives.
+    fn can_spare_lines(&self) -> bool {
+        self.limit - self.evaluations >= 4 * NODES.len() as u64
     }
 
     /// Measures the noise near `u`, and returns whether the steps have grown.
     pub(crate) fn measure_noise(&mut self, u: &[f64]) -> Result<bool> {
-        if self.has_exact_derivatives() {
-            return Ok(false);
-        }
+        Ok(!self.has_exact_derivatives() && self.measure_on_lines(u, SPACING)?)
+    }
+
+    fn measure_on_lines(&mut self, u: &[f64], mut spacing: f64) -> Result<bool> {
         let before = self.noise.level();
-        // Two lines must leave as much again for the derivatives.
-        if self.limit - self.evaluations < 4 * NODES.len() as u64 {
+        if !self.can_spare_lines() {
             self.noise.is_presumed = true;
             return Ok(self.noise.level() > before);
         }
-        let mut spacing = SPACING;
         let mut level = self.level_on_line(u, 0, spacing)?;
-        if level.is_none() {
-            // A rounding may be wider than the line.
-            spacing *= 10.0;
+        if level.is_none() && spacing < WIDE_SPACING {
+            spacing = WIDE_SPACING;
             level = self.level_on_line(u, 0, spacing)?;
         }
         let mut level = level.unwrap_or(0.0);
@@ -158,16 +196,13 @@ impl Evaluator<'_> {
 
     /// The level on one of two lines near `u`, or `None` if the margin is constant there.
     fn level_on_line(&mut self, u: &[f64], line: usize, spacing: f64) -> Result<Option<f64>> {
-        // Off the medians, where kinks gather and a value of zero has no rounding. Multiples of an
-        // irrational number give each axis another rate, so that no two cancel.
-        let uneven = |k: usize, ratio: f64| {
-            let share = ((k + 1 + line * u.len()) as f64 * ratio).fract() - 0.5;
-            share + 0.5f64.copysign(share)
-        };
-        let offset = (2.0 / u.len() as f64).sqrt().min(1.0);
+        // Off the medians, where kinks gather and a value of zero has no rounding.
+        let dimension = u.len();
+        let offset = (2.0 / dimension as f64).sqrt().min(1.0);
         let point = |node: &f64| {
             let coordinate = |(k, u): (usize, &f64)| {
-                u + offset * uneven(k, 0.754_877_666) + node * spacing * uneven(k, 0.618_033_989)
+                let k = k + line * dimension;
+                u + offset * uneven(k, PLASTIC) + node * spacing * uneven(k, GOLDEN)
             };
             u.iter().enumerate().map(coordinate).collect()
         };
@@ -180,6 +215,12 @@ impl Evaluator<'_> {
         let is_constant = values.iter().all(|&value| value == values[0]);
         Ok((!is_constant).then(|| level(&values, spacing)))
     }
+}
+
+/// A size from 0.5 to 1 with a sign, another for each `k`, so that no two axes cancel.
+fn uneven(k: usize, ratio: f64) -> f64 {
+    let share = ((k + 1) as f64 * ratio).fract() - 0.5;
+    share + 0.5f64.copysign(share)
 }
 
 /// The level of the noise in values at the nodes.

@@ -50,7 +50,7 @@ def analyze(
 
     Args:
         problem: The problem.
-        cov: The largest standard error wanted, as a share of ``pf``.
+        cov: The largest standard error wanted, as a share of ``pf``, or of ``1 - pf`` if less.
         seed: Repeats a run, on any number of threads. The result records the one used.
         max_evaluations: A limit that is never exceeded. If it binds, the interval is wider and a
             warning says so.

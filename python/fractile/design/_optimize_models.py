@@ -66,6 +66,7 @@ class Models:
         """Analyse a design to first order."""
         result = system(self.problem(x))
         self.evaluations += result.evaluations
+        self._space.is_noisy |= any("noisy or rounded" in text for text in result.warnings)
         return result
 
     def _first_order(self, x: Floats) -> list[float]:

@@ -20,7 +20,8 @@ Model = Callable[[Floats], Floats]
 # Stand-ins for the infinite indices of certain failure (or no answer) and of none.
 HOPELESS, CERTAIN = -40.0, 40.0
 _OPEN_REACH = 1e6
-_DIFFERENCE = 1e-5
+# Steps of differences, over a parameter's scale: for smooth indices, and for those good to 1e-4.
+_DIFFERENCE, _NOISY_DIFFERENCE = 1e-5, 1e-2
 _TOLERANCE = 1e-4
 
 
@@ -39,6 +40,9 @@ BRIEF = Effort(10, 1e-4, 1)
 
 class Space:
     """The parameters' bounds, the costs, the constraints and the targets (-inf for none)."""
+
+    # Whether the first-order indices come from a function that rounds.
+    is_noisy = False
 
     def __init__(
         self,
@@ -132,7 +136,7 @@ class Space:
         jacobian = np.zeros((len(here), len(x)))
         for index in np.flatnonzero(self.upper > self.lower):
             near = x.copy()
-            step = _DIFFERENCE * scale[index]
+            step = (_NOISY_DIFFERENCE if self.is_noisy else _DIFFERENCE) * scale[index]
             near[index] += step if x[index] + step <= self.upper[index] else -step
             with np.errstate(all="ignore"):
                 jacobian[:, index] = (function(near) - here) * scale[index] / (near - x)[index]

@@ -110,7 +110,7 @@ class AnalysisResult(SamplingResult, kind="analysis"):
     alpha = of_nearest("Its direction cosines, positive for a resistance.", "alpha")
     design_points = Field[tuple[DesignPoint, ...]]("All that were found, nearest first.")
     importance = Field[dict[str, float]](
-        "Each variable's share in driving failure; all 0 if that is unknown."
+        "Each variable's share in driving failure; all 0 if no failure was found."
     )
     steps = Field[tuple[str, ...]]("What was done, in words.")
     history = Field[tuple[Round, ...]]("After active learning, how pf settled.", default=())

@@ -3,7 +3,7 @@
 //! This is a cutting-plane method with a trust region. The tangent planes of recent points nearby
 //! stand for the margin's smooth sides, and the region shrinks around their common nearest point.
 
-use super::{Found, MultiStart};
+use super::MultiStart;
 use crate::error::Result;
 use crate::index::Search;
 use crate::index::searches::corner::{nearest_beyond, stationary};
