@@ -30,6 +30,8 @@ const HARMLESS: f64 = 1e-10;
 const WORTH_A_NOTE: f64 = 1e-8;
 /// The level taken for an outside program at the least, and where no evaluations can be spared.
 const PRESUMED: f64 = 2.5e-5;
+/// An outside program that prints seven digits stays below this level, which is no news.
+const EXPECTED: f64 = 1e-4;
 /// Up to this level an outside program is spared central differences.
 const MOST_FOR_FORWARD: f64 = 2.5e-4;
 /// Beyond this level, steps would span more than any derivative can stand for.
@@ -88,7 +90,7 @@ impl Noise {
 
     /// For differences of second differences, each of fourth order.
     pub(crate) fn fourth_step(&self) -> f64 {
-        (2.5 * self.level().powf(0.125)).max(0.2)
+        (3.5 * self.level().powf(0.125)).clamp(0.2, 1.5)
     }
 
     /// The least tolerance of a search. Near its minimum a distance changes with the square of a move.
@@ -110,6 +112,7 @@ impl Noise {
         let extent = match self.measured {
             level if level > HIGHEST => "Even so the result may be far off; check it by sampling",
             level if level > 1e-3 => "The result is good to about two digits",
+            level if self.is_presumed && level < EXPECTED => return None,
             level if level > WORTH_A_NOTE => "The result is good to about three digits",
             _ => return None,
         };

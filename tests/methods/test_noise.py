@@ -102,4 +102,4 @@ def test_optimizing_a_function_that_rounds():
         lambda R, S, k: cut(R + k, 6) - S, VARIABLES, parameters={"k": 50.0}, calling="scalar"
     )
     found = fr.design.optimize(problem, "k", {"k": (1, 100)}, beta=4, seed=1)
-    assert found.parameters["k"] == pytest.approx(4 * STD - 100, abs=1)
+    assert found.values["k"] == pytest.approx(4 * STD - 100, abs=1)
