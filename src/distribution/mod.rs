@@ -13,6 +13,7 @@ mod table;
 mod wrappers;
 
 use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use crate::math::probability::Probability;
@@ -59,11 +60,18 @@ struct Shared<L: ?Sized> {
     law: L,
 }
 
+/// How often a distribution from outside was cut short, as by Ctrl-C, and answered NaN.
+static INTERRUPTIONS: AtomicU64 = AtomicU64::new(0);
+
 /// Like `get_or_init`, but never waits: `compute` may need a lock that a waiting thread holds,
-/// such as Python's.
+/// such as Python's. A value is not kept if an interruption may have spoilt it.
 fn cached<T: Clone>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> T {
     cell.get().cloned().unwrap_or_else(|| {
+        let before = INTERRUPTIONS.load(Ordering::Relaxed);
         let value = compute();
+        if INTERRUPTIONS.load(Ordering::Relaxed) != before {
+            return value;
+        }
         cell.get_or_init(|| value).clone()
     })
 }

@@ -8,6 +8,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 
 use super::InputError;
 use super::call::detached;
+use super::interpreter::call;
 use super::problem::PyProblem;
 use super::results::{self, Record, record};
 use crate::analyze::analyze_by_learning;
@@ -72,9 +73,7 @@ pub(super) fn active_learning<'py>(
     let observer = observe.map(|observe| {
         Observer::new(move |round| {
             let outcome = Python::attach(|py| {
-                observe
-                    .call1(py, (round.runs, round.pf, round.interval))
-                    .map(drop)
+                call(observe.bind(py), (round.runs, round.pf, round.interval)).map(drop)
             });
             outcome
                 .err()

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use pyo3::prelude::*;
 
 use super::FractileError;
+use super::interpreter::{call, raise_held, released};
 use super::problem::PyProblem;
 use crate::{IndexOptions, Problem, Progress, Result, SamplingOptions};
 
@@ -26,9 +27,10 @@ pub(super) fn detached<T: Send>(
     let progress = Progress::new(move |done, total| {
         let outcome = Python::attach(|py| {
             py.check_signals()?;
-            report
-                .as_ref()
-                .map_or(Ok(()), |report| report.call1(py, (done, total)).map(drop))
+            raise_held()?;
+            report.as_ref().map_or(Ok(()), |report| {
+                call(report.bind(py), (done, total)).map(drop)
+            })
         });
         match outcome {
             Ok(()) => ControlFlow::Continue(()),
@@ -38,7 +40,7 @@ pub(super) fn detached<T: Send>(
             }
         }
     });
-    let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| analysis(progress))));
+    let outcome = released(py, || catch_unwind(AssertUnwindSafe(|| analysis(progress))))?;
     if let Some(error) = raised.get() {
         return Err(error.clone_ref(py));
     }

@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use super::call::{detached, sampling};
+use super::interpreter::call;
 use super::problem::PyProblem;
 use super::results;
 use crate::Error;
@@ -43,11 +44,13 @@ pub(super) fn merge_tallies<'py>(
     let options = (samples, cov, seed, None);
     let estimate = sampling(problem, options, progress, |problem, options| {
         distributed::merge_tallies(problem, &options, |run, batches| {
-            let tallies = Python::attach(|py| order.call1(py, (run, batches.start, batches.end)))
-                .map_err(raised)?;
+            let tallies = Python::attach(|py| {
+                call(order.bind(py), (run, batches.start, batches.end)).map(Bound::unbind)
+            })
+            .map_err(raised)?;
             Ok(move || {
                 Python::attach(|py| -> PyResult<Vec<u8>> {
-                    let bytes = tallies.bind(py).call_method0("__next__")?;
+                    let bytes = call(&tallies.bind(py).getattr("__next__")?, ())?;
                     Ok(bytes.cast::<PyBytes>()?.as_bytes().to_vec())
                 })
                 .map_err(raised)

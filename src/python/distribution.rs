@@ -2,12 +2,13 @@
 
 use numpy::ndarray::Axis;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
 
+use super::interpreter::{call, hold, is_holding, released};
 use crate::dependence::normal_correlation;
 use crate::distribution::Distribution;
-use crate::distribution::custom::{Function, Moments, Source};
+use crate::distribution::custom::{Function, Moments, Source, note_interruption};
 
 #[pyclass(frozen, name = "Distribution", module = "fractile._core")]
 pub(super) struct PyDistribution(pub(super) Distribution);
@@ -31,7 +32,7 @@ impl PyDistribution {
     ) -> PyResult<Self> {
         let arguments = borrowed(&arguments);
         Ok(Self(match inner {
-            Some(inner) => py.detach(|| inner.0.wrapped(family, &arguments))?,
+            Some(inner) => released(py, || inner.0.wrapped(family, &arguments))??,
             None => Distribution::named(family, &arguments)?,
         }))
     }
@@ -86,13 +87,15 @@ impl PyDistribution {
         in_blocks(py, &u, |u, x| self.0.from_standard_many(u, x))
     }
 
-    fn standard_derivatives(&self, py: Python<'_>, u: f64) -> [f64; 3] {
-        py.detach(|| self.0.standard_derivatives(u))
+    fn standard_derivatives(&self, py: Python<'_>, u: f64) -> PyResult<[f64; 3]> {
+        released(py, || self.0.standard_derivatives(u))
     }
 
     /// The mean, deviation, skew and excess.
-    fn moments(&self, py: Python<'_>) -> [f64; 4] {
-        py.detach(|| [self.0.mean(), self.0.std(), self.0.skew(), self.0.excess()])
+    fn moments(&self, py: Python<'_>) -> PyResult<[f64; 4]> {
+        released(py, || {
+            [self.0.mean(), self.0.std(), self.0.skew(), self.0.excess()]
+        })
     }
 
     fn support(&self) -> (f64, f64) {
@@ -100,7 +103,9 @@ impl PyDistribution {
     }
 
     fn normal_correlation(&self, py: Python<'_>, other: &Self, pearson: f64) -> PyResult<f64> {
-        Ok(py.detach(|| normal_correlation(&self.0, &other.0, pearson))?)
+        Ok(released(py, || {
+            normal_correlation(&self.0, &other.0, pearson)
+        })??)
     }
 }
 
@@ -119,7 +124,7 @@ fn in_blocks<'py>(
     for (given, block) in values.axis_chunks_iter(Axis(0), BLOCK).zip(blocks) {
         // A copy, since another thread may write to the caller's array once the GIL is free.
         let given = given.to_vec();
-        py.detach(|| map(&given, block));
+        released(py, || map(&given, block))?;
         py.check_signals()?;
     }
     Ok(results)
@@ -127,16 +132,23 @@ fn in_blocks<'py>(
 
 struct PythonSource(Py<PyAny>);
 
-/// A distribution has no way to fail, so it answers NaN and the exception goes its own way:
-/// Ctrl-C is raised anew in the main thread, and any other is printed.
-fn report(py: Python<'_>, error: PyErr) {
-    let passed_on = error.is_instance_of::<PyKeyboardInterrupt>(py)
-        && py
-            .import("_thread")
-            .and_then(|thread| thread.call_method0("interrupt_main"))
-            .is_ok();
-    if !passed_on {
-        error.write_unraisable(py, None);
+impl PythonSource {
+    /// A distribution has no way to fail, so it answers NaN and the exception goes its own way:
+    /// Ctrl-C and `sys.exit` are held for the caller, and any other is printed.
+    fn ask(&self, question: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<()>) {
+        if is_holding() {
+            return note_interruption();
+        }
+        Python::attach(|py| match question(self.0.bind(py)) {
+            Ok(()) => {}
+            Err(error) if error.is_instance_of::<PyException>(py) => {
+                error.write_unraisable(py, None);
+            }
+            Err(error) => {
+                note_interruption();
+                hold(error);
+            }
+        });
     }
 }
 
@@ -151,36 +163,26 @@ impl Source for PythonSource {
             Function::Ppf => "ppf",
             Function::Isf => "isf",
         };
-        Python::attach(|py| {
-            let given = PyArray1::from_slice(py, values);
-            values.fill(f64::NAN);
-            let outcome = self
-                .0
-                .bind(py)
-                .call_method1("apply", (name, given))
-                .and_then(|results| {
-                    let results: PyReadonlyArray1<'_, f64> = results.extract()?;
-                    for (value, &result) in values.iter_mut().zip(results.as_array()) {
-                        *value = result;
-                    }
-                    Ok(())
-                });
-            outcome.unwrap_or_else(|error| report(py, error));
+        let given = values.to_vec();
+        values.fill(f64::NAN);
+        self.ask(|source| {
+            let given = PyArray1::from_slice(source.py(), &given);
+            let results = call(&source.getattr("apply")?, (name, given))?;
+            let results: PyReadonlyArray1<'_, f64> = results.extract()?;
+            for (value, &result) in values.iter_mut().zip(results.as_array()) {
+                *value = result;
+            }
+            Ok(())
         });
     }
 
     fn moments(&self) -> Moments {
-        let [mean, std, skew, excess] = Python::attach(|py| {
-            let outcome = self
-                .0
-                .bind(py)
-                .call_method0("moments")
-                .and_then(|all| all.extract());
-            outcome.unwrap_or_else(|error| {
-                report(py, error);
-                [f64::NAN; 4]
-            })
+        let mut all = [f64::NAN; 4];
+        self.ask(|source| {
+            all = call(&source.getattr("moments")?, ())?.extract()?;
+            Ok(())
         });
+        let [mean, std, skew, excess] = all;
         Moments {
             mean,
             std,

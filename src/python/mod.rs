@@ -5,6 +5,7 @@ mod analyze;
 mod call;
 mod distributed;
 mod distribution;
+mod interpreter;
 mod pivots;
 mod problem;
 mod results;

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use super::InputError;
 use super::call::detached;
 use super::distribution::PyDistribution;
+use super::interpreter::{call, released};
 use crate::formula::Outline;
 use crate::model::{Argument, Evaluator, Recipe, Response, Source, Space};
 use crate::monitor::Monitor;
@@ -29,7 +30,7 @@ impl LimitState for Callback {
         let outcome = Python::attach(|py| -> PyResult<()> {
             let x = PyArray1::from_slice(py, points.values)
                 .reshape([points.variables().len(), points.count])?;
-            let result = self.function.bind(py).call1((x, points.parameters))?;
+            let result = call(self.function.bind(py), (x, points.parameters))?;
             let result: PyReadonlyArray1<f64> = result.extract()?;
             let result = result.as_array();
             if result.len() != margins.len() {
@@ -192,16 +193,18 @@ impl PyProblem {
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let (u, count) = self.rows(&u)?;
         let mut x = vec![0.0; u.len()];
-        for (variable, (u, x)) in u
-            .chunks(count.max(1))
-            .zip(x.chunks_mut(count.max(1)))
-            .enumerate()
-        {
-            self.0
-                .space()
-                .distribution(variable)
-                .from_standard_many(u, x);
-        }
+        released(py, || {
+            for (variable, (u, x)) in u
+                .chunks(count.max(1))
+                .zip(x.chunks_mut(count.max(1)))
+                .enumerate()
+            {
+                self.0
+                    .space()
+                    .distribution(variable)
+                    .from_standard_many(u, x);
+            }
+        })?;
         PyArray1::from_vec(py, x).reshape([self.0.variable_names().len(), count])
     }
 
@@ -214,11 +217,11 @@ impl PyProblem {
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let ((u, count), space) = (self.rows(&u)?, self.complete_space(py)?);
         let mut x = vec![0.0; u.len()];
-        py.detach(|| {
+        released(py, || {
             for (variable, x) in x.chunks_mut(count.max(1)).enumerate() {
                 space.fill(variable, &u, count, x, true);
             }
-        });
+        })?;
         PyArray1::from_vec(py, x).reshape([self.0.variable_names().len(), count])
     }
 
@@ -230,7 +233,7 @@ impl PyProblem {
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let ((mut values, count), space) = (self.rows(&x)?, self.complete_space(py)?);
         let all: Vec<usize> = (0..self.0.variable_names().len()).collect();
-        py.detach(|| {
+        released(py, || {
             for point in 0..count {
                 let x: Vec<f64> = all.iter().map(|i| values[i * count + point]).collect();
                 let u = space.dependence.inverse(&space.marginals, &all, &x);
@@ -238,7 +241,7 @@ impl PyProblem {
                     values[i * count + point] = u;
                 }
             }
-        });
+        })?;
         PyArray1::from_vec(py, values).reshape([all.len(), count])
     }
 
@@ -279,7 +282,7 @@ impl PyProblem {
             return Ok(space);
         }
         // Made outside the lock, since a SciPy distribution calls back into Python.
-        let space = py.detach(|| self.0.complete_space())?;
+        let space = released(py, || self.0.complete_space())??;
         Ok(self.1.get_or_init(|| space))
     }
 

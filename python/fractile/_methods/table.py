@@ -68,13 +68,11 @@ def remembering(analysis: Callable[_Options, _Result]) -> Callable[_Options, _Re
         except ModesFound as found:
             result = _with_modes(analysis, found, arguments, dict(kept))
         except (TypeError, InputError):
-            if arguments and not isinstance(arguments[0], Problem):
-                raise not_a_problem(arguments[0], analysis.__name__) from None
+            first = arguments[0] if arguments else kept.get("problem", kept.get("limit_state"))
+            if not isinstance(first, Problem):
+                raise not_a_problem(first, analysis.__name__) from None
             raise
         if kept:
-            if (cov := kept.get("cov")) is not None and cov >= 1:
-                slip = f"The target cov={cov} is {100 * cov:g}%. For {cov}% write cov={cov / 100}."
-                result._data["warnings"] = (*result.warnings, slip)
             kept.pop("progress", None)
             kept.pop("executor", None)
             if kept.get("start"):

@@ -88,7 +88,8 @@ def predictive(
         warn(text, stacklevel=2)
     centre, scale = model.mean, model.std * math.sqrt(1 + 1 / model.size)
     if model.known:
-        return (LogNormal if model.logarithmic else Normal)(mu=centre, sigma=scale)
+        family: type[Distribution] = LogNormal if model.logarithmic else Normal
+        return family(mu=centre, sigma=scale)
     if model.logarithmic:
         return LogStudentT(mu=centre, sigma=scale, df=model.size - 1)
     return StudentT(df=model.size - 1, loc=centre, scale=scale)

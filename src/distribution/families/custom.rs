@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
 
 use super::law::Law;
 pub(crate) use crate::distribution::moments::Moments;
-use crate::distribution::{Distribution, cached};
+use crate::distribution::{Distribution, INTERRUPTIONS, cached};
 use crate::math::{normal, probability::Probability};
 
 /// A function of a distribution.
@@ -26,6 +27,11 @@ pub(crate) trait Source: Send + Sync + 'static {
     fn apply(&self, function: Function, values: &mut [f64]);
 
     fn moments(&self) -> Moments;
+}
+
+/// For a [`Source`] to call when it was cut short, so that nothing keeps its answer.
+pub(crate) fn note_interruption() {
+    INTERRUPTIONS.fetch_add(1, Ordering::Relaxed);
 }
 
 struct Custom {
