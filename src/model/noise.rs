@@ -10,7 +10,7 @@ use crate::math::linear::{add_scaled, dot, norm, normalize, project_out};
 use crate::random::Sample;
 
 /// The points of a line, in spacings from its middle.
-const NODES: [f64; 8] = [-3.5, -2.637, -1.459, -0.586, 0.618, 1.414, 2.718, 3.491];
+const NODES: [f64; 8] = [-3.5, -2.637, -1.459, -0.586, 0.618, 1.387, 2.743, 3.491];
 /// Along each axis: long enough to pass several roundings of an input with four digits.
 const SPACING: f64 = 0.015;
 /// For a rounding that is wider than that whole line.
