@@ -97,7 +97,8 @@ class Runner:
         task = self.task
         runs: list[tuple[_Key, Outputs | None]]
         if task.store is None:
-            runs = [(k, x) for k, x in self._ledger.items() if isinstance(x, dict)][-_MOST_EARLIER:]
+            runs = [(k, x) for k, x in self._ledger.items() if isinstance(x, dict)]
+            del runs[:-_MOST_EARLIER]
         else:
             stored = task.store.before(analysis, _MOST_EARLIER)
             runs = [(tuple(point[name] for name in task.inputs), x) for point, x in stored]
