@@ -3,7 +3,7 @@
 use super::doubt::{Doubt, Spread};
 use super::learner::Learner;
 use super::population::{Member, judged, valid_points};
-use super::tuning::{NEGLIGIBLE_PF, POOR_DOUBT};
+use super::tuning::{NEGLIGIBLE_PF, POOR_DOUBT, sparse_widening};
 use crate::error::Result;
 use crate::sampling::Z_95;
 
@@ -75,7 +75,11 @@ impl Learner<'_> {
             .sum();
         self.monitor.check()?;
         Ok(Assessment {
-            spread: doubt.as_ref().map(|doubt| doubt.spread(pf, &mut stream)),
+            spread: doubt.as_ref().map(|doubt| {
+                doubt
+                    .spread(pf, &mut stream)
+                    .widened(sparse_widening(self.inputs(), self.known()))
+            }),
             cov: (failing().map(|weight| (weight / pf).powi(2)).sum::<f64>() - 1.0 / size as f64)
                 .max(0.0)
                 .sqrt(),

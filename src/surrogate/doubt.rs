@@ -44,6 +44,19 @@ pub(crate) struct Spread {
 }
 
 impl Spread {
+    /// With both sides so many times as wide in the logarithm.
+    pub(super) fn widened(self, factor: f64) -> Self {
+        if self.central == 0.0 {
+            return self;
+        }
+        let moved = |end: f64| (self.central * (end / self.central).powf(factor)).min(1.0);
+        Self {
+            lower: moved(self.lower),
+            upper: moved(self.upper),
+            ..self
+        }
+    }
+
     /// The ends of the interval, about a more exact figure for [`Self::central`].
     pub(crate) fn around(&self, pf: f64) -> (f64, f64) {
         let factor = if pf > 0.0 && self.central > 0.0 {

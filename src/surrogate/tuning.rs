@@ -61,6 +61,12 @@ pub(super) fn screening_runs(inputs: usize, budget: usize) -> usize {
     (6 + inputs).min(budget / 9)
 }
 
+/// With only a few runs for each input, a mode or a bend may lie between them that no test has met.
+/// The interval is widened by this factor in the logarithm: about 1.6 at seven runs an input.
+pub(super) fn sparse_widening(inputs: usize, runs: usize) -> f64 {
+    1.0 + (4.5 * (inputs + 2) as f64 / runs as f64).powi(2).min(1.0)
+}
+
 /// Enough for a trend and a first idea of the curvature in so many inputs.
 pub(super) fn initial_runs(inputs: usize) -> usize {
     inputs + inputs / 2 + 8
