@@ -6,11 +6,13 @@ use super::population::{Member, systematic};
 use crate::math::normal;
 use crate::sampling::Z_95;
 
-/// The shares of the runs that go where the surrogate is in doubt, where it is sure of failure, and
-/// anywhere in the population. The last two keep the estimate sound however wrong the surrogate is.
-const SHARES: [f64; 3] = [0.75, 0.15, 0.1];
-/// The doubt that guides the picks is that of a surrogate this many times less certain.
-const DISTRUST: f64 = 1.5;
+/// The shares of the runs that go where the surrogate is in doubt, by each of two measures; where it
+/// is sure of failure; and anywhere in the population. The last two keep the estimate sound however
+/// wrong the surrogate is.
+const SHARES: [f64; 4] = [0.3, 0.45, 0.15, 0.1];
+/// Those measures take its errors to be this many times as large as it says. The first alone would
+/// send most runs for a noisy model to the safe bulk, and the second alone would trust it too far.
+const DISTRUST: [f64; 2] = [1.5, 0.7];
 
 /// The estimate so far.
 #[derive(Clone, Copy, Debug)]
@@ -33,14 +35,15 @@ impl Plan {
     /// `uniforms` has a number for each run, and one more.
     pub(super) fn new(population: &[Member], uniforms: &[f64]) -> Self {
         let parts = |member: &Member| {
-            let doubt = normal::sf(member.verdict.certainty / DISTRUST);
+            let doubt = |distrust: f64| normal::sf(member.verdict.certainty / distrust);
             [
-                member.weight * doubt.sqrt(),
+                member.weight * doubt(DISTRUST[0]).sqrt(),
+                member.weight * doubt(DISTRUST[1]).sqrt(),
                 member.weight * f64::from(member.verdict.fails),
                 1.0,
             ]
         };
-        let totals = [0, 1, 2].map(|k| {
+        let totals = [0, 1, 2, 3].map(|k| {
             population
                 .iter()
                 .map(|member| parts(member)[k])
@@ -48,7 +51,7 @@ impl Plan {
         });
         let chance = |member: &Member| {
             let parts = parts(member);
-            (0..3)
+            (0..SHARES.len())
                 .filter(|&k| totals[k] > 0.0)
                 .map(|k| SHARES[k] * parts[k] / totals[k])
                 .sum()

@@ -76,6 +76,8 @@ struct Course {
     explored: usize,
     /// The searches for hidden modes that may still be made.
     screenings: usize,
+    /// Whether another is due before stopping early.
+    may_screen_again: bool,
 }
 
 /// Learns the callbacks of a problem's margin.
@@ -94,6 +96,7 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
         } else {
             0
         },
+        may_screen_again: learner.runs > 0 && learner.inputs() >= MANY_INPUTS,
         ..Course::default()
     };
     let mut turned_at = None;
@@ -228,6 +231,11 @@ impl Course {
             && 2 * learner.runs >= budget.min(MOST_RUNS)
             && learner.sampling_pays(assessment);
         if !(must_end || is_settled || is_stuck) {
+            return Ok(None);
+        }
+        if is_settled && !must_end && std::mem::take(&mut self.may_screen_again) {
+            // Stopping early saves runs, and some of them are well spent on one more search.
+            self.screenings = 1;
             return Ok(None);
         }
         let last = learner.assess(FINAL_POPULATION, FINAL_DOUBTFUL)?;

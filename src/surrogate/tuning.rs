@@ -54,6 +54,9 @@ pub(super) const SAMPLED_COVS: (f64, f64) = (0.12, 0.3);
 /// which leaves runs to learn what is found. After a find they are sought again, so many times.
 pub(super) const SCREENING_RATIO: f64 = 2.0;
 pub(super) const MOST_SCREENINGS: usize = 2;
+/// From this many inputs on, one search leaves so many directions open that a second one comes
+/// before an early stop.
+pub(super) const MANY_INPUTS: usize = 5;
 
 /// The runs of one such search: enough to try each input far out on both sides, but a small part of
 /// a small budget.
@@ -62,9 +65,10 @@ pub(super) fn screening_runs(inputs: usize, budget: usize) -> usize {
 }
 
 /// With only a few runs for each input, a mode or a bend may lie between them that no test has met.
-/// The interval is widened by this factor in the logarithm: about 1.6 at seven runs an input.
+/// The interval is widened by this factor in the logarithm: about 1.6 at seven runs an input, and
+/// next to nothing at fourteen, by when the search for hidden modes has had its runs.
 pub(super) fn sparse_widening(inputs: usize, runs: usize) -> f64 {
-    1.0 + (4.5 * (inputs + 2) as f64 / runs as f64).powi(2).min(1.0)
+    1.0 + (4.9 * (inputs + 2) as f64 / runs as f64).powi(4).min(1.0)
 }
 
 /// Enough for a trend and a first idea of the curvature in so many inputs.
