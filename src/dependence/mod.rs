@@ -61,7 +61,6 @@ pub(crate) trait Dependence: Debug + Send + Sync {
     }
 
     /// The inverse of [`Self::point`]. A value at or beyond its bound gets the farthest `z`.
-    #[cfg(any(test, feature = "python"))]
     fn inverse(&self, marginals: &[Marginal], active: &[usize], x: &[f64]) -> Vec<f64> {
         /// Φ(−37) is 6e-300, close to the least normal number.
         const FARTHEST: f64 = 37.0;

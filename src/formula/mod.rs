@@ -23,6 +23,7 @@ mod parser;
 mod pending;
 mod point;
 mod schedule;
+mod switches;
 mod tape;
 #[cfg(test)]
 mod tests;

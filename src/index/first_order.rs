@@ -2,7 +2,7 @@
 
 use super::multistart::plan::Plan;
 use super::multistart::{Found, MultiStart};
-use super::{Search, third_moment};
+use super::{SampleCheck, Search, third_moment};
 use crate::error::{Result, refuse};
 use crate::math::linear::scale;
 use crate::math::normal;
@@ -27,7 +27,7 @@ pub struct IndexOptions {
 
 impl IndexOptions {
     /// An evaluator that keeps to the budget and reports progress, counting on from `spent`.
-    pub(super) fn evaluator<'a>(
+    pub(crate) fn evaluator<'a>(
         &self,
         problem: &'a Problem,
         space: &'a Space,
@@ -90,7 +90,7 @@ pub struct Index {
 pub fn form(problem: &Problem, options: &IndexOptions) -> Result<Index> {
     let monitor = Monitor::new(options.progress.as_ref());
     let mut multistart = find_points(problem, problem.space(), options, &monitor)?;
-    summarize_with_curvature(&mut multistart)
+    summarize_checked(&mut multistart, &monitor, options)
 }
 
 /// The index from the variables' means, deviations and correlations alone, with the probability
@@ -102,7 +102,7 @@ pub fn hasofer_lind(problem: &Problem, options: &IndexOptions) -> Result<Index> 
     let monitor = Monitor::new(options.progress.as_ref());
     let space = problem.second_moment_space()?;
     let mut multistart = find_points(problem, &space, options, &monitor)?;
-    let mut index = summarize_with_curvature(&mut multistart)?;
+    let mut index = summarize_checked(&mut multistart, &monitor, options)?;
     add_third_moment(problem, &space, &mut index)?;
     Ok(index)
 }
@@ -197,10 +197,31 @@ pub(crate) fn summarize(multistart: &mut MultiStart) -> Result<Index> {
     Ok(report(multistart, warnings))
 }
 
-pub(super) fn summarize_with_curvature(multistart: &mut MultiStart) -> Result<Index> {
+/// With every check that the first-order probability is near the true one.
+pub(crate) fn summarize_checked(
+    multistart: &mut MultiStart,
+    monitor: &Monitor,
+    options: &IndexOptions,
+) -> Result<Index> {
+    let Evaluator { problem, space, .. } = multistart.surface.evaluator;
+    let has_true_tails = std::ptr::eq(space, problem.space());
+    if has_true_tails && !multistart.is_certified {
+        multistart.check_by_sampling()?;
+    }
     let mut warnings = multistart.verdict()?;
     warnings.extend(multistart.curvature_warning()?);
-    Ok(report(multistart, warnings))
+    let mut index = report(multistart, warnings);
+    index.warnings.extend(match has_true_tails {
+        true => multistart.sampled_doubt(index.beta),
+        false => SampleCheck::second_opinion(
+            problem,
+            index.beta,
+            options,
+            monitor,
+            &mut index.evaluations,
+        )?,
+    });
+    Ok(index)
 }
 
 /// The first-order result of a search that has passed its verdict.

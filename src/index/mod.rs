@@ -2,6 +2,7 @@
 
 mod first_order;
 mod multistart;
+mod sample_check;
 mod searches;
 mod sensitivity;
 mod sorm;
@@ -9,8 +10,11 @@ pub(crate) mod third_moment;
 mod tuning;
 
 pub use first_order::{DesignPoint, Index, IndexOptions, form, hasofer_lind};
-pub(crate) use first_order::{add_third_moment, find_points, find_points_within, summarize};
+pub(crate) use first_order::{
+    add_third_moment, find_points, find_points_within, summarize, summarize_checked,
+};
 pub(crate) use multistart::{MultiStart, plan::Plan};
+pub(crate) use sample_check::SampleCheck;
 pub use searches::Search;
 pub use sensitivity::{Basis, Sensitivities, sensitivities};
 pub(crate) use sorm::second_order;

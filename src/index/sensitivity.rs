@@ -10,9 +10,7 @@
 
 use std::borrow::Cow;
 
-use super::first_order::{
-    Index, IndexOptions, find_points_within, summarize, summarize_with_curvature,
-};
+use super::first_order::{Index, IndexOptions, find_points_within, summarize, summarize_checked};
 use super::multistart::sides::Side;
 use super::tuning::{BUDGET_SHARES, COARSE_STEP, FINE_STEP};
 use crate::dependence::normal_correlation;
@@ -73,7 +71,8 @@ pub fn sensitivities(
     let space = basis.space(problem)?;
     let mut multistart =
         find_points_within(problem, &space, options, &monitor, &mut 0, BUDGET_SHARES)?;
-    let mut index = summarize_with_curvature(&mut multistart)?;
+    let mut index = summarize_checked(&mut multistart, &monitor, options)?;
+    multistart.surface.evaluator.evaluations = index.evaluations;
     let (found, sign) = (multistart.found[0].clone(), multistart.index_sign());
     if multistart
         .found

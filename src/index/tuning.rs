@@ -53,3 +53,12 @@ pub(super) const COARSE_STEP: f64 = 5e-3;
 /// SORM and sensitivities need evaluations after the search, so its checks get only one of this
 /// many shares of the budget that is left.
 pub(super) const BUDGET_SHARES: u64 = 2;
+
+/// The sample that checks an approximate pf. Where the search is right, it has a cov of about 8%.
+pub(super) const CHECK_SAMPLES: usize = 1024;
+/// The share of it that is drawn widely, for regions that the search has not found.
+pub(super) const WIDE_SHARE: f64 = 0.3;
+/// Its time grows as the square of the design points, so with more of them it is left out.
+pub(super) const MOST_CENTRES: usize = 400;
+/// How often a point that it finds outside all known regions may start a search.
+pub(super) const MOST_STRAYS: usize = 2;

@@ -1,7 +1,7 @@
 //! Putting a problem together, and checking it.
 
 use std::collections::HashSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::compiler::Compiler;
 use super::problem::{Definition, number};
@@ -192,7 +192,7 @@ impl ProblemBuilder {
             system: self.system,
             undefined: self.undefined,
             is_mirrored: false,
-            pieces: [OnceLock::new(), OnceLock::new()],
+            pieces: Default::default(),
             names,
             parameter_names,
             recipes,

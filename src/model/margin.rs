@@ -7,6 +7,8 @@ use crate::formula::{Graph, Node, PointScratch, Tape};
 
 /// The most smooth pieces that a margin with min, max or abs is split into.
 pub(super) const MOST_PIECES: usize = 4000;
+/// The most outcomes of comparisons that are told apart. Each copies the formula, and takes a search.
+const MOST_CASES: usize = 64;
 
 /// Where a mode's margin, or the valid domain, comes from.
 #[derive(Clone)]
@@ -94,20 +96,40 @@ impl Margin {
     }
 }
 
-/// The event `node <= 0` as a union of intersections of events `piece <= 0`.
-/// `None` if it is one piece already, or has too many.
-pub(super) fn split(
-    graph: &mut Graph,
-    node: Node,
-    valid: Option<Node>,
-    variables: usize,
-) -> Option<Vec<Vec<Margin>>> {
-    let parts = graph.branches(node, MOST_PIECES)?;
-    let compile = |&piece: &Node| Margin::compile(graph, piece, valid, variables);
-    (parts.iter().flatten().count() > 1).then(|| {
-        parts
-            .iter()
-            .map(|part| part.iter().map(compile).collect())
-            .collect()
-    })
+/// The event `node <= 0` as unions of intersections of events `piece <= 0`.
+#[derive(Clone, Default)]
+pub(super) struct Pieces {
+    /// Split at its `min`, `max` and `abs`. `None` if it is one piece already, or has too many.
+    pub(super) smooth: Option<Vec<Vec<Margin>>>,
+    /// Split at its comparisons too, with the conditions first. Empty if it has none.
+    pub(super) cases: Vec<Vec<Margin>>,
+}
+
+impl Pieces {
+    pub(super) fn new(
+        graph: &mut Graph,
+        node: Node,
+        valid: Option<Node>,
+        variables: usize,
+    ) -> Self {
+        let smooth = graph.branches(node, MOST_PIECES);
+        let cases = graph.cases(node, MOST_CASES).into_iter();
+        let cases: Vec<_> = cases
+            .flat_map(|case| graph.branches(case, MOST_CASES).unwrap_or(vec![vec![case]]))
+            .take(4 * MOST_CASES)
+            .collect();
+        let compile = |parts: Vec<Vec<Node>>| {
+            let piece = |&piece: &Node| Margin::compile(graph, piece, valid, variables);
+            parts
+                .iter()
+                .map(|part| part.iter().map(piece).collect())
+                .collect()
+        };
+        Self {
+            smooth: smooth
+                .filter(|parts| parts.iter().flatten().count() > 1)
+                .map(compile),
+            cases: compile(cases),
+        }
+    }
 }

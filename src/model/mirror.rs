@@ -15,8 +15,8 @@ impl Problem {
         definition.root = graph.subtract(least, definition.root);
         let valid = definition.valid.as_ref().map(|&(node, _)| node);
         definition.margin = Margin::compile(graph, definition.root, valid, definition.names.len());
-        definition.pieces =
-            [true, false].map(|safe| OnceLock::from(self.pieces(safe).map(<[_]>::to_vec)));
+        definition.pieces = [true, false]
+            .map(|safe| OnceLock::from(self.taken_apart(safe).cloned().unwrap_or_default()));
         definition.undefined = match definition.undefined {
             Undefined::Fail => Undefined::Safe,
             Undefined::Safe => Undefined::Fail,

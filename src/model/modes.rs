@@ -1,7 +1,7 @@
 //! A problem taken apart into its failure modes, each of which can be solved alone.
 
 use std::collections::HashMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::margin::MOST_PIECES;
 use super::problem::Definition;
@@ -129,7 +129,7 @@ impl<'a> Modes<'a> {
             modes: Vec::new(),
             system: System::Series,
             valid: whole.valid.clone(),
-            pieces: [OnceLock::new(), OnceLock::new()],
+            pieces: Default::default(),
             callbacks: whole.callbacks.clone(),
             cost: if margin.is_formula() {
                 Cost::Cheap

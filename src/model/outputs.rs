@@ -1,7 +1,7 @@
 //! The callbacks of a problem: calling them, combining their outputs, and standing in for them.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::problem::Definition;
 use super::{Cost, LimitState, Margin, Points, Problem};
@@ -154,7 +154,7 @@ impl Problem {
         definition.margin = Margin::compile(&definition.graph, definition.root, valid, variables);
         definition.modes = vec![("g".into(), definition.root)];
         definition.system = super::System::Series;
-        definition.pieces = [OnceLock::new(), OnceLock::new()];
+        definition.pieces = Default::default();
         self.with_cheap(definition)
     }
 

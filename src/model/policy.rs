@@ -72,6 +72,8 @@ decisions! {
     hit_halvings: usize = 12, 4;
     /// Searches that start with an absent load present, since no gradient leads there.
     most_load_starts: usize = 200, 12;
+    /// The branches of a formula that get a search of their own.
+    most_cases: usize = usize::MAX, 8;
     /// The most variables for SORM, whose curvatures take n² values and n³ time.
     sorm_limit: usize = 1000, 100;
 

@@ -4,9 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
-use super::{
-    Callback, Cost, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined, margin,
-};
+use super::margin::Pieces;
+use super::{Callback, Cost, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined};
 use crate::error::{Error, Result, choose, refuse, suggestion};
 use crate::formula::{Graph, Node, Tape};
 use crate::text::Short;
@@ -65,8 +64,8 @@ pub(super) struct Definition {
     pub(super) root: Node,
     pub(super) margin: Margin,
     pub(super) valid: Option<(Node, Margin)>,
-    /// The failure and the safe domain in smooth pieces, made when first needed.
-    pub(super) pieces: [OnceLock<Option<Vec<Vec<Margin>>>>; 2],
+    /// The failure and the safe domain taken apart, when first needed.
+    pub(super) pieces: [OnceLock<Pieces>; 2],
     pub(super) callbacks: Vec<Callback>,
     pub(super) cost: Cost,
     pub(super) concurrent: bool,
@@ -179,11 +178,17 @@ impl Problem {
 
     /// The failure domain, or the safe one, as a union of intersections of `piece <= 0`.
     pub(crate) fn pieces(&self, safe: bool) -> Option<&[Vec<Margin>]> {
+        self.taken_apart(safe)?.smooth.as_deref()
+    }
+
+    /// Likewise by the outcomes of its comparisons, if it has any.
+    pub(crate) fn cases(&self, safe: bool) -> &[Vec<Margin>] {
+        self.taken_apart(safe).map_or(&[], |pieces| &pieces.cases)
+    }
+
+    pub(super) fn taken_apart(&self, safe: bool) -> Option<&Pieces> {
         let definition = &*self.definition;
-        if !definition.margin.has_kinks() {
-            return None;
-        }
-        let pieces = definition.pieces[usize::from(safe)].get_or_init(|| {
+        let split = || {
             let mut graph = definition.graph.clone();
             let node = if safe {
                 graph.negate(definition.root)
@@ -191,9 +196,10 @@ impl Problem {
                 definition.root
             };
             let valid = definition.valid.as_ref().map(|&(node, _)| node);
-            margin::split(&mut graph, node, valid, definition.names.len())
-        });
-        pieces.as_deref()
+            Pieces::new(&mut graph, node, valid, definition.names.len())
+        };
+        (definition.margin.has_kinks())
+            .then(|| definition.pieces[usize::from(safe)].get_or_init(split))
     }
 
     /// Each mode's name, and its margin alone.

@@ -3,7 +3,7 @@
 mod taylor;
 
 use crate::error::{Error, Result};
-use crate::index::third_moment;
+use crate::index::{IndexOptions, SampleCheck, third_moment};
 use crate::math::linear::normalize;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
@@ -64,7 +64,7 @@ pub(crate) fn moments_with(
 ) -> Result<Moments> {
     let mut warnings = Vec::new();
     let (mut seed, mut samples) = (None, None);
-    let ([mean, std, skew], evaluations) = if let MomentMethod::Simulation(options) = method {
+    let ([mean, std, skew], mut evaluations) = if let MomentMethod::Simulation(options) = method {
         let settings = options.settings(problem)?;
         let monitor = Monitor::new(options.progress.as_ref());
         let sample = PlainSample::draw(problem, settings, Purpose::MonteCarlo, &monitor)?;
@@ -90,6 +90,17 @@ pub(crate) fn moments_with(
     }
     let cornell = mean / std;
     let (pf, beta) = third_moment::probability(cornell, skew, &mut warnings)?;
+    let options = IndexOptions::default();
+    warnings.extend(SampleCheck::second_opinion(
+        problem,
+        beta,
+        &options,
+        monitor,
+        &mut evaluations,
+    )?);
+    if !problem.policy().cross_checks {
+        warnings.push("Three moments say little about a tail, and to save evaluations this pf was not checked against the distributions. Use form or analyze for it.".into());
+    }
     Ok(Moments {
         mean,
         std,

@@ -13,6 +13,7 @@ pub(crate) enum Purpose {
     MonteCarlo = 1,
     SideSample = 2,
     ValidShare = 3,
+    SampleCheck = 4,
     RarerOutcome = 9,
     LatinHypercube = 10,
     Sobol = 11,

@@ -3,7 +3,10 @@
 use super::{SweepMethod, SweepOptions};
 use crate::analyze::{AnalyzeOptions, analyze};
 use crate::error::{Error, Result};
-use crate::index::{DesignPoint, MultiStart, Plan, add_third_moment, second_order, summarize};
+use crate::index::{
+    DesignPoint, IndexOptions, MultiStart, Plan, add_third_moment, second_order, summarize,
+    summarize_checked,
+};
 use crate::math::normal;
 use crate::model::{Evaluator, Problem, Scratch};
 use crate::monitor::Monitor;
@@ -51,6 +54,21 @@ impl Row {
     }
 }
 
+/// A certificate shows that a design point is the nearest, but not that its plane gives a fair pf.
+/// About this many cases of a sweep get all the checks of a single call all the same, which adds a
+/// few milliseconds.
+const SPOT_CHECKS: usize = 64;
+
+/// Whether a case is one of those. That depends on its values alone, and not on the cases' order.
+fn is_spot_check(values: &[f64], cases: usize) -> bool {
+    let mix = |hash: u64, value: &f64| {
+        let product = (hash ^ value.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        product ^ (product >> 32)
+    };
+    let hash = [0.0].iter().fold(values.iter().fold(1, mix), mix);
+    hash.is_multiple_of(cases.div_ceil(SPOT_CHECKS).max(1) as u64)
+}
+
 /// One thread's copy of the problem, and its working memory.
 pub(super) struct Solver<'a> {
     problem: Problem,
@@ -82,7 +100,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    pub(super) fn solve(&mut self, values: &[f64]) -> Result<Row> {
+    pub(super) fn solve(&mut self, values: &[f64], cases: usize) -> Result<Row> {
         self.problem
             .set_parameters(self.varied, values, &mut self.scratch)?;
         match self.options.method {
@@ -100,11 +118,11 @@ impl<'a> Solver<'a> {
                     ..Row::sampled(&analysis.estimate)
                 })
             }
-            _ => self.index(),
+            _ => self.index(is_spot_check(values, cases)),
         }
     }
 
-    fn index(&mut self) -> Result<Row> {
+    fn index(&mut self, is_spot_check: bool) -> Result<Row> {
         let (problem, options, monitor) = (&self.problem, self.options, self.monitor);
         let second_moment = (options.method == SweepMethod::HasoferLind)
             .then(|| problem.second_moment_space())
@@ -122,6 +140,7 @@ impl<'a> Solver<'a> {
         if !is_certified {
             multistart.run(None)?;
         }
+        let is_checked = is_spot_check || !is_certified;
         let mut row = match options.method {
             SweepMethod::Sorm(formula) => {
                 let found = second_order(&mut multistart, formula, monitor)?;
@@ -132,7 +151,11 @@ impl<'a> Solver<'a> {
                 }
             }
             SweepMethod::HasoferLind => {
-                let mut index = summarize(&mut multistart)?;
+                let mut index = match is_checked {
+                    true => summarize_checked(&mut multistart, monitor, &IndexOptions::default())?,
+                    false => summarize(&mut multistart)?,
+                };
+                multistart.surface.evaluator.evaluations = index.evaluations;
                 add_third_moment(problem, space, &mut index)?;
                 let extra = [index.skew, index.pf_third_moment, None]
                     .map(|value| value.unwrap_or(f64::NAN));
@@ -140,6 +163,10 @@ impl<'a> Solver<'a> {
                     extra,
                     ..Row::new(index.beta, index.pf, 0, &index.warnings)
                 }
+            }
+            _ if is_checked => {
+                let index = summarize_checked(&mut multistart, monitor, &IndexOptions::default())?;
+                Row::new(index.beta, index.pf, 0, &index.warnings)
             }
             _ => {
                 let warnings = multistart.verdict()?;

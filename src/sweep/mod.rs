@@ -197,7 +197,7 @@ pub(crate) fn sweep_unless(
             for case in first..count.min(first + size) {
                 values.clear();
                 values.extend(cases.iter().map(|(_, column)| column[case]));
-                rows.push(match solver.solve(&values) {
+                rows.push(match solver.solve(&values, whole.unwrap_or(count)) {
                     Ok(row) => row,
                     Err(error) if matches!(error, Error::Interrupted) || is_fatal(&error) => {
                         return Err(error);

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::tuning::{HORIZON, SAME_SIDE};
+use super::SystemIndex;
+use super::tuning::{CHECKED_SHARE, HORIZON, SAME_SIDE};
 use crate::error::{Error, Result, refuse};
 use crate::formula::Node;
-use crate::index::{DesignPoint, IndexOptions, find_points_within};
+use crate::index::{DesignPoint, IndexOptions, SampleCheck, find_points_within};
 use crate::math::linear::{dot, norm, scaled};
 use crate::math::polyhedron::nearest_point;
 use crate::model::{Modes, Problem};
@@ -92,6 +93,51 @@ impl<'a> Linearizer<'a> {
 
     pub(super) fn point(&self, u: &[f64]) -> Vec<f64> {
         self.common.space().point(u)
+    }
+
+    /// A warning if a sample around the cut sets' points does not bear the system's index out.
+    pub(super) fn sampled_doubt(
+        &mut self,
+        problem: &Problem,
+        index: &SystemIndex,
+    ) -> Result<Option<String>> {
+        let (space, options, monitor) = (problem.space(), self.options, self.monitor);
+        if index.beta <= 0.0 {
+            return SampleCheck::second_opinion(
+                problem,
+                index.beta,
+                options,
+                monitor,
+                &mut self.evaluations,
+            );
+        }
+        let sets = index
+            .cut_sets
+            .iter()
+            .filter(|set| set.pf > CHECKED_SHARE * index.pf);
+        let points = sets.flat_map(|set| match set.modes[..] {
+            [mode] => (index.modes[mode].design_points.iter())
+                .map(|found| &found.point)
+                .collect(),
+            _ => Vec::from_iter(&set.design_point),
+        });
+        let centres: Vec<Vec<f64>> = points
+            .map(|x| {
+                space
+                    .dependence
+                    .inverse(&space.marginals, problem.active(), x)
+            })
+            .collect();
+        let centres: Vec<&[f64]> = centres.iter().map(Vec::as_slice).collect();
+        // A rule with too many cut sets to list has no points, and a warning of its own.
+        let Some(radius) = centres.iter().map(|u| norm(u)).reduce(f64::min) else {
+            return Ok(None);
+        };
+        let mut evaluator = options.evaluator(problem, space, monitor, self.evaluations);
+        evaluator.exact = true;
+        let check = SampleCheck::draw(&mut evaluator, &centres, radius, false)?;
+        self.evaluations = evaluator.evaluations;
+        Ok(check.and_then(|check| check.doubt(index.beta)))
     }
 
     pub(super) fn warnings(&self) -> Vec<String> {

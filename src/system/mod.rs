@@ -53,6 +53,8 @@ pub fn system(problem: &Problem, options: &IndexOptions) -> Result<SystemIndex> 
                 .into(),
         ));
     }
+    let doubt = linearizer.sampled_doubt(problem, &index)?;
+    index.warnings.extend(doubt);
     index.evaluations = linearizer.evaluations;
     index.warnings.splice(..0, linearizer.warnings());
     if index.integration_error > ROUGH * index.pf {

@@ -12,3 +12,6 @@ pub(super) const SAME_SIDE: f64 = 0.7;
 
 /// Pairs of anything but single planes take milliseconds each, and this limits their number.
 pub(super) const MOST_HARD_PAIRS: usize = 300;
+
+/// The sample that checks pf is drawn around the cut sets with more than this share of it.
+pub(super) const CHECKED_SHARE: f64 = 1e-4;

@@ -37,7 +37,7 @@ def test_form_makes_few_runs_and_no_trial_calls(tmp_path):
     assert result.calling == "scalar"
     assert not any("noisy" in text or "format" in text for text in result.warnings)
     assert float(logged(log)[0]) == 2
-    assert len(set(logged(log))) == len(logged(log)) < result.evaluations < 30
+    assert len(set(logged(log))) == len(logged(log)) < result.evaluations <= 30
     assert not list((tmp_path / "runs").iterdir())
 
 

@@ -8,11 +8,12 @@ pub(super) mod plan;
 mod probe;
 pub(super) mod sides;
 mod starts;
+mod switches;
 mod verdict;
 
-use super::Search;
 use super::searches::surface::{Failure, Surface, Tangent};
-use super::tuning::{MOST_SADDLES, RUGGED_STARTS};
+use super::tuning::{MOST_SADDLES, MOST_STRAYS, RUGGED_STARTS};
+use super::{SampleCheck, Search};
 use crate::error::{Error, Result};
 use crate::math::linear::{dot, norm, scaled};
 use crate::model::{Evaluator, Margin, is_invalid};
@@ -39,7 +40,9 @@ pub(crate) struct MultiStart<'a> {
     /// The nearest stationary point that lay outside the valid domain.
     invalid: Option<Vec<f64>>,
     /// Whether the one point found is known to be the nearest.
-    is_certified: bool,
+    pub(super) is_certified: bool,
+    /// What a sample says of the answer, if one was drawn.
+    pub(super) check: Option<SampleCheck>,
     /// The checks get one of so many shares of the budget that the first search leaves.
     shares: u64,
     /// The limit state in smooth pieces, or `None` if it is taken whole.
@@ -74,6 +77,7 @@ impl<'a> MultiStart<'a> {
             first_results: Vec::new(),
             invalid: None,
             is_certified: false,
+            check: None,
             shares: 1,
             pieces: problem.pieces(g < 0.0),
         })
@@ -110,6 +114,7 @@ impl<'a> MultiStart<'a> {
                 self.cross_check(start.unwrap_or(&origin))?;
             }
         }
+        self.search_cases()?;
         self.surface.attractors = self
             .found
             .iter()
@@ -151,6 +156,42 @@ impl<'a> MultiStart<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Samples around the design points, and searches from any weighty point that they don't explain.
+    pub(crate) fn check_by_sampling(&mut self) -> Result<()> {
+        for round in 0..=MOST_STRAYS {
+            let Some(radius) = self.radius().filter(|_| !self.is_cut_short()) else {
+                break;
+            };
+            self.select_whole();
+            let matters = |found: &&Found| found.radius < radius + 2.0;
+            let centres: Vec<&[f64]> = (self.found.iter().filter(matters))
+                .map(|found| &found.tangent.u[..])
+                .collect();
+            let surface = &mut self.surface;
+            self.check = SampleCheck::draw(
+                &mut surface.evaluator,
+                &centres,
+                radius,
+                surface.origin_fails,
+            )?;
+            let stray = self.check.as_mut().and_then(|check| check.stray.take());
+            match stray
+                .filter(|_| round < MOST_STRAYS)
+                .map(|stray| self.follow(&stray))
+            {
+                Some(Ok(true)) => {}
+                Some(Err(error)) if !self.is_cut_short() => return Err(error),
+                _ => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// A warning if that sample does not bear out an index.
+    pub(crate) fn sampled_doubt(&self, beta: f64) -> Option<String> {
+        self.check.as_ref()?.doubt(beta)
     }
 
     /// Whether the index is negative, so that the points found face the safe region.

@@ -3,7 +3,7 @@
 use super::{Found, MultiStart, probe};
 use crate::error::{Error, Result};
 use crate::index::tuning::{CURVATURE_MATTERS, NEGLIGIBLE_BEYOND, OTHER_POINTS_MATTER};
-use crate::math::linear::norm;
+use crate::math::linear::{add_scaled, norm};
 use crate::math::normal;
 use crate::model::Undefined;
 use crate::text::Short;
@@ -48,8 +48,11 @@ impl MultiStart<'_> {
     /// A warning if the surface is so far from plane that the first-order probability misleads.
     pub(crate) fn curvature_warning(&mut self) -> Result<Option<String>> {
         let local = self.local_curvature_warning();
-        if local.is_some() || self.plan.scattered_probes == 0 || self.is_cut_short() {
+        if local.is_some() || self.is_cut_short() {
             return Ok(local);
+        }
+        if self.plan.scattered_probes == 0 {
+            return self.far_side();
         }
         self.select_whole();
         match probe::leaves_plane(&mut self.surface, &self.found[0].tangent) {
@@ -60,6 +63,28 @@ impl MultiStart<'_> {
                     .into()
             })),
         }
+    }
+
+    /// A warning if the region ends again so soon that a quarter of its probability is missing.
+    /// It takes one evaluation, and is for margins that are too costly to sample.
+    pub(crate) fn far_side(&mut self) -> Result<Option<String>> {
+        let evaluator = &self.surface.evaluator;
+        if self.plan.scattered_probes > 0 || evaluator.evaluations >= evaluator.limit {
+            return Ok(None);
+        }
+        let Found {
+            tangent, radius, ..
+        } = &self.found[0];
+        let mut behind = tangent.u.clone();
+        add_scaled(
+            &mut behind,
+            radius - normal::isf(0.25 * normal::sf(radius.min(30.0))).max(radius + 0.01),
+            &tangent.normal,
+        );
+        self.select_whole();
+        Ok((self.surface.value(&behind)? > 0.0).then(|| {
+            "The region ends again just behind the design point, so it is no half-space and pf may be far off. Check it by sampling.".into()
+        }))
     }
 
     fn local_curvature_warning(&self) -> Option<String> {
@@ -73,8 +98,8 @@ impl MultiStart<'_> {
         }
         if nearest.tangent.slope == 0.0 {
             return Some(
-                "The design point belongs to several margins that must fail together. The \
-                 first-order pf ignores the corner they form, and may be far off."
+                "The design point lies on a step, or where several margins must fail together. The \
+                 first-order pf ignores any corner there, and so may be far off."
                     .into(),
             );
         }
@@ -188,10 +213,14 @@ impl MultiStart<'_> {
 
     fn disagreement(&self, radius: f64) -> Option<String> {
         let limit = radius + 10.0 * self.surface.resolution();
+        // A search that gave up casts no doubt on an answer that a sample has confirmed.
+        let is_confirmed =
+            self.check.is_some() && self.sampled_doubt(self.index_sign() * radius).is_none();
         let remarks: Vec<String> = (self.first_results.iter())
             .filter_map(|(search, result)| match *result {
                 Ok(own) if own <= limit => None,
                 Ok(own) => Some(format!("{search} ended at a distance of {}", Short(own, 5))),
+                Err(_) if is_confirmed => None,
                 Err(failure) => Some(format!("{search} {}", failure.describe())),
             })
             .collect();

@@ -88,6 +88,8 @@ pub(crate) fn second_order(
     asked: Option<SormFormula>,
     monitor: &Monitor,
 ) -> Result<SecondOrder> {
+    // A paraboloid has no far side, and even a convex region may.
+    multistart.check_by_sampling()?;
     let mut warnings = multistart.verdict_on_all()?;
     let regions = multistart.regions()?;
     let mut beyond = Vec::new();
@@ -127,6 +129,8 @@ pub(crate) fn second_order(
                 .into(),
         );
     }
+    warnings.extend(multistart.sampled_doubt(-failure.to_standard()));
+    warnings.extend(multistart.far_side()?);
     let mut curvatures = regions[0].curvatures.clone();
     curvatures
         .iter_mut()
