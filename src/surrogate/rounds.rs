@@ -76,7 +76,7 @@ struct Course {
     explored: usize,
     /// The searches for hidden modes that may still be made.
     screenings: usize,
-    /// Whether another is due before stopping early.
+    /// Whether another is due before stopping early: a margin hides more than its smooth parts.
     may_screen_again: bool,
 }
 
@@ -96,7 +96,9 @@ pub(crate) fn learn(problem: &Problem, request: &Request, monitor: &Monitor) -> 
         } else {
             0
         },
-        may_screen_again: learner.runs > 0 && learner.inputs() >= MANY_INPUTS,
+        may_screen_again: learner.runs > 0
+            && learner.inputs() >= MANY_INPUTS
+            && problem.callbacks().iter().any(|model| model.is_margin),
         ..Course::default()
     };
     let mut turned_at = None;
