@@ -4,6 +4,7 @@
 //! A new kind of dependence implements [`Dependence`], or just [`Linear`] if `z = L u`, and gets
 //! a branch in [`choose`].
 
+pub(crate) mod copula;
 mod independent;
 mod linear;
 mod nataf;

@@ -6,6 +6,7 @@ mod compiler;
 mod differences;
 mod evaluator;
 mod hessian_bounds;
+pub(crate) mod inside;
 mod margin;
 mod mirror;
 mod modes;

@@ -3,6 +3,7 @@
 mod analyses;
 mod analyze;
 mod call;
+mod copula;
 mod distributed;
 mod distribution;
 mod interpreter;
@@ -55,6 +56,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(systems::sensitivities, module)?)?;
     module.add_function(wrap_pyfunction!(systems::system, module)?)?;
     module.add_function(wrap_pyfunction!(sweep::sweep, module)?)?;
+    copula::register(module)?;
     module.add("instruction_set", crate::math::vector::instruction_set())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

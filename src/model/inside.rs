@@ -1,0 +1,1 @@
+//! The values inside a problem: its variables, named lines, outputs and margins.

@@ -1,0 +1,7 @@
+//! Copulas, for fitting them and for their parameters.
+
+use pyo3::prelude::*;
+
+pub(super) fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    Ok(())
+}
