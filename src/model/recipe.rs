@@ -27,7 +27,7 @@ pub(crate) enum Recipe<Arguments = Vec<Argument>> {
 
 impl Recipe {
     /// Compiles the arguments of each level into a tape with one output for each.
-    pub(super) fn compile(self, graph: &mut Graph, parameters: &Names) -> Result<Recipe<Tape>> {
+    pub(super) fn compile(self, graph: &mut Graph, names: &Names) -> Result<Recipe<Tape>> {
         let (family, keys, arguments, inner) = match self {
             Self::Fixed(distribution) => return Ok(Recipe::Fixed(distribution)),
             Self::Parametric {
@@ -42,18 +42,16 @@ impl Recipe {
             nodes.push(match argument {
                 #[cfg(feature = "python")]
                 Argument::Number(value) => graph.constant(value),
-                Argument::Formula(text) => graph.parse(&text, parameters).map_err(|error| {
+                Argument::Formula(text) => graph.parse(&text, names).map_err(|error| {
                     error.within(format_args!(
-                        "{key} (a number, or a formula of the parameters)"
+                        "{key} (a number, or a formula of the parameters and other variables)"
                     ))
                 })?,
             });
         }
         // A tape needs an output even where a wrapper has no arguments.
         nodes.push(graph.constant(0.0));
-        let inner = inner
-            .map(|inner| inner.compile(graph, parameters))
-            .transpose()?;
+        let inner = inner.map(|inner| inner.compile(graph, names)).transpose()?;
         Ok(Recipe::Parametric {
             family,
             keys,
@@ -81,8 +79,27 @@ impl Recipe<Tape> {
                 .is_some_and(|inner| inner.uses_any(parameters))
     }
 
-    pub(super) fn make(
+    /// The other variables that its arguments use, in rising order.
+    pub(crate) fn parents(&self) -> Vec<usize> {
+        let Self::Parametric {
+            arguments, inner, ..
+        } = self
+        else {
+            return Vec::new();
+        };
+        let mut parents = inner
+            .as_ref()
+            .map_or_else(Vec::new, |inner| inner.parents());
+        parents.extend(arguments.inputs());
+        parents.sort_unstable();
+        parents.dedup();
+        parents
+    }
+
+    /// `x` holds the values of the variables, of which only the parents are read.
+    pub(crate) fn make(
         &self,
+        x: &[f64],
         parameters: &[f64],
         scratch: &mut PointScratch,
     ) -> Result<Distribution> {
@@ -94,12 +111,12 @@ impl Recipe<Tape> {
                 arguments,
                 inner,
             } => {
-                arguments.evaluate(&[], parameters, scratch);
+                arguments.evaluate(x, parameters, scratch);
                 let values: Vec<(&str, f64)> = (keys.iter().enumerate())
                     .map(|(k, key)| (key.as_str(), arguments.output(k, scratch)))
                     .collect();
                 match inner {
-                    Some(inner) => inner.make(parameters, scratch)?.wrapped(family, &values),
+                    Some(inner) => inner.make(x, parameters, scratch)?.wrapped(family, &values),
                     None => Distribution::named(family, &values),
                 }
             }

@@ -160,7 +160,7 @@ fn make(
     parameters: &[f64],
     scratch: &mut PointScratch,
 ) -> Result<Distribution> {
-    let made = definition.recipes[variable].make(parameters, scratch);
+    let made = definition.recipes[variable].make(&[], parameters, scratch);
     made.map_err(|error| error.within(format_args!("variable '{}'", definition.names[variable])))
 }
 

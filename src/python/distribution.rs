@@ -9,6 +9,7 @@ use super::interpreter::{call, hold, is_holding, released};
 use crate::dependence::normal_correlation;
 use crate::distribution::Distribution;
 use crate::distribution::custom::{Function, Moments, Source, note_interruption};
+use crate::model::{Argument, Recipe};
 
 #[pyclass(frozen, name = "Distribution", module = "fractile._core")]
 pub(super) struct PyDistribution(pub(super) Distribution);
@@ -190,4 +191,26 @@ impl Source for PythonSource {
             excess,
         }
     }
+}
+
+pub(super) fn recipe(spec: &Bound<'_, PyAny>) -> PyResult<Recipe> {
+    if let Ok(distribution) = spec.cast::<PyDistribution>() {
+        return Ok(Recipe::Fixed(distribution.get().0.clone()));
+    }
+    type Parts<'py> = (
+        String,
+        Vec<(String, Bound<'py, PyAny>)>,
+        Option<Bound<'py, PyAny>>,
+    );
+    let (family, pairs, inner): Parts = spec.extract()?;
+    let (keys, values): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
+    let argument = |value: &Bound<'_, PyAny>| {
+        (value.extract().map(Argument::Number)).or_else(|_| value.extract().map(Argument::Formula))
+    };
+    Ok(Recipe::Parametric {
+        family,
+        keys,
+        arguments: values.iter().map(argument).collect::<PyResult<_>>()?,
+        inner: inner.as_ref().map(recipe).transpose()?.map(Box::new),
+    })
 }

@@ -8,10 +8,10 @@ use pyo3::prelude::*;
 
 use super::InputError;
 use super::call::detached;
-use super::distribution::PyDistribution;
+use super::distribution::{PyDistribution, recipe};
 use super::interpreter::{call, released};
 use crate::formula::Outline;
-use crate::model::{Argument, Evaluator, Recipe, Response, Source, Space};
+use crate::model::{Evaluator, Response, Source, Space};
 use crate::monitor::Monitor;
 use crate::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
 
@@ -103,28 +103,6 @@ fn response((function, is_slow, takes, outputs): PyModel) -> PyResult<Response> 
         takes,
         outputs,
         is_shared: false,
-    })
-}
-
-fn recipe(spec: &Bound<'_, PyAny>) -> PyResult<Recipe> {
-    if let Ok(distribution) = spec.cast::<PyDistribution>() {
-        return Ok(Recipe::Fixed(distribution.get().0.clone()));
-    }
-    type Parts<'py> = (
-        String,
-        Vec<(String, Bound<'py, PyAny>)>,
-        Option<Bound<'py, PyAny>>,
-    );
-    let (family, pairs, inner): Parts = spec.extract()?;
-    let (keys, values): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
-    let argument = |value: &Bound<'_, PyAny>| {
-        (value.extract().map(Argument::Number)).or_else(|_| value.extract().map(Argument::Formula))
-    };
-    Ok(Recipe::Parametric {
-        family,
-        keys,
-        arguments: values.iter().map(argument).collect::<PyResult<_>>()?,
-        inner: inner.as_ref().map(recipe).transpose()?.map(Box::new),
     })
 }
 
