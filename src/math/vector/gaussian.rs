@@ -1,10 +1,11 @@
 //! The standard normal distribution function and its inverse.
 
-use super::exponential::exp_extended;
+use super::exponential::{Exp, Expm1, exp_extended};
 use super::lanes::Lanes;
-use super::logarithm::Log;
+use super::logarithm::{Log, LogRatio};
 use super::map::Function;
 use crate::math::normal::{self, CENTRE, Rational, SHOULDER};
+use crate::math::probability::Probability;
 
 /// `t = (u - PIVOT) / (u + PIVOT)` maps the half line to `[-1, 1)`, after Shepherd and Laframboise.
 const PIVOT: f64 = 5.0;
@@ -94,5 +95,48 @@ impl Function<1> for NormalPpf {
 
     fn scalar(self, [p]: [f64; 1]) -> f64 {
         normal::ppf(p)
+    }
+}
+
+/// `ln Φ(sign * u)`.
+#[derive(Clone, Copy)]
+pub(super) struct NormalLogCdf {
+    pub(super) sign: f64,
+}
+
+impl Function<1> for NormalLogCdf {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [u]: [V; 1]) -> (V, V) {
+        let (tail, holds) = NormalCdf { sign: -1.0 }.vector([u.abs()]);
+        let (is_upper, one) = (V::splat(0.0).less(u * V::splat(self.sign)), V::splat(1.0));
+        let p = is_upper.select(one - tail, tail);
+        let excess = is_upper.select(tail ^ V::splat(-0.0), tail - one);
+        (LogRatio.vector([p, excess]).0, holds)
+    }
+
+    fn scalar(self, [u]: [f64; 1]) -> f64 {
+        normal::log_cdf(self.sign * u)
+    }
+}
+
+/// `Φ⁻¹(exp(x))`.
+#[derive(Clone, Copy)]
+pub(super) struct NormalPpfOfLog;
+
+impl Function<1> for NormalPpfOfLog {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [log]: [V; 1]) -> (V, V) {
+        let (below, in_range) = Exp.vector([log]);
+        let above = Expm1.vector([log]).0 ^ V::splat(-0.0);
+        let is_upper = above.less(below);
+        let (z, holds) = NormalPpf.vector([is_upper.select(above, below)]);
+        (z ^ (is_upper & V::splat(-0.0)), holds & in_range)
+    }
+
+    fn scalar(self, [log]: [f64; 1]) -> f64 {
+        if log > 0.0 {
+            return f64::NAN;
+        }
+        Probability::from_log_below(log).to_standard()
     }
 }

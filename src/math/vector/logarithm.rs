@@ -102,3 +102,18 @@ pub(super) fn log_extended<V: Lanes>(x: V) -> ExtendedLog<V> {
         holds,
     }
 }
+
+/// `ln(1 + x)`.
+#[derive(Clone, Copy)]
+pub(super) struct Log1p;
+
+impl Function<1> for Log1p {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [x]: [V; 1]) -> (V, V) {
+        LogRatio.vector([V::splat(1.0) + x, x])
+    }
+
+    fn scalar(self, [x]: [f64; 1]) -> f64 {
+        x.ln_1p()
+    }
+}

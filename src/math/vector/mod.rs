@@ -24,8 +24,8 @@ pub(crate) use dispatch::{InstructionSet, Kernel, vectorized};
 pub(crate) use lanes::{Lanes, Pair, ROUNDER};
 
 use exponential::{Affine, Exp, Expm1};
-use gaussian::{NormalCdf, NormalPpf};
-use logarithm::{Log, LogRatio};
+use gaussian::{NormalCdf, NormalLogCdf, NormalPpf, NormalPpfOfLog};
+use logarithm::{Log, Log1p, LogRatio};
 use map::map;
 use power::{FixedPower, Power};
 use trigonometric::{Cos, Sin};
@@ -108,4 +108,19 @@ pub(crate) fn normal_cdf(u: &[f64], sign: f64, out: &mut [f64]) {
 /// The standard normal quantile. NaN outside `[0, 1]`.
 pub(crate) fn normal_ppf(p: &[f64], out: &mut [f64]) {
     map(InstructionSet::active(), NormalPpf, [p], out);
+}
+
+/// `ln(1 + x)`, accurate near zero.
+pub(crate) fn log1p(x: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), Log1p, [x], out);
+}
+
+/// The logarithm of [`normal_cdf`], accurate in both tails.
+pub(crate) fn normal_log_cdf(u: &[f64], sign: f64, out: &mut [f64]) {
+    map(InstructionSet::active(), NormalLogCdf { sign }, [u], out);
+}
+
+/// The standard normal quantile of `exp(log)`, accurate in both tails.
+pub(crate) fn normal_ppf_of_log(log: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), NormalPpfOfLog, [log], out);
 }
