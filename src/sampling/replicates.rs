@@ -144,7 +144,7 @@ impl Replicates {
 }
 
 /// The 97.5% point of Student's distribution.
-fn student_quantile(freedom: u64) -> f64 {
+pub(crate) fn student_quantile(freedom: u64) -> f64 {
     let freedom = freedom.clamp(1, 10_000) as f64;
     (freedom * (1.0 / beta::ppf(0.5 * freedom, 0.5, 0.05) - 1.0)).sqrt()
 }

@@ -10,6 +10,7 @@
 //! | `rounds`, `learner`, `validation` | when to go on and when to stop |
 //! | `choice`, `space_filling`, `screening` | the runs of a round |
 //! | `correction` | an unbiased estimate where the surrogate stays poor |
+//! | `global` | the same emulators over the whole input range, for Sobol indices |
 
 mod assessment;
 mod choice;
@@ -17,6 +18,8 @@ mod correction;
 mod doubt;
 mod emulator;
 mod features;
+#[cfg(feature = "python")]
+mod global;
 mod kernel;
 mod learner;
 mod likelihood;
@@ -34,6 +37,8 @@ mod tuning;
 mod validation;
 mod warp;
 
+#[cfg(feature = "python")]
+pub(crate) use global::GlobalSurrogate;
 pub use rounds::Round;
 pub(crate) use rounds::{Learned, Request, learn};
 pub use runs::Runs;

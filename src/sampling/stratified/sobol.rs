@@ -20,7 +20,8 @@ pub fn sobol(problem: &Problem, options: &SamplingOptions) -> Result<Estimate> {
     super::sample(problem, options, fill)
 }
 
-fn fill(seed: u64, replicate: u64, axis: usize, values: &mut [f64]) {
+/// One axis of a replicate's points, as standard normal values.
+pub(crate) fn fill(seed: u64, replicate: u64, axis: usize, values: &mut [f64]) {
     let (group, dimension) = (axis as u32 / NUM_DIMENSIONS, axis as u32 % NUM_DIMENSIONS);
     // Indices and coordinates are kept with their bits reversed, as the scramble needs them.
     let directions: [u32; MOST_POINTS.ilog2() as usize] =
