@@ -13,6 +13,9 @@ use crate::math::root;
 /// A correlation this close to the least or greatest possible counts as that one.
 const SLACK: f64 = 1e-9;
 
+/// The series takes a second for each thousand steps or so.
+const MOST_STEPS: usize = 5000;
+
 /// The correlation in standard normal space that gives `a` and `b` the correlation `pearson`.
 pub(crate) fn normal_correlation(a: &Distribution, b: &Distribution, pearson: f64) -> Result<f64> {
     if !(-1.0..=1.0).contains(&pearson) {
@@ -27,6 +30,14 @@ pub(crate) fn normal_correlation(a: &Distribution, b: &Distribution, pearson: f6
                 "a Pearson correlation needs finite, positive deviations, but one is {std:?}; truncate a heavy tail, or choose a lighter one"
             );
         }
+    }
+    if [a, b]
+        .iter()
+        .any(|one| one.has_atoms() && one.kinks().len() > MOST_STEPS)
+    {
+        refuse!(
+            "a Pearson correlation takes a discrete variable of at most {MOST_STEPS} values; a continuous one can stand for so many"
+        );
     }
     match (a.closed_map().map(rate), b.closed_map().map(rate)) {
         (Some(s), Some(t)) => between_lognormals(s, t, pearson),

@@ -45,6 +45,9 @@ const POSITIVE: Keys = STD | COV | MEDIAN | SIGMA | DF | A | B | ALPHA | BETA | 
 /// One way to define a distribution: the keys it needs, and those it also allows.
 pub(super) type Form = (Keys, Keys);
 
+/// The lists of a family that takes lists, in the order of its own keys.
+pub(super) type Lists = [Vec<f64>; 2];
+
 /// The arguments that a family or wrapper takes.
 pub(super) struct Signature {
     pub(super) name: &'static str,
@@ -106,6 +109,24 @@ impl Signature {
             .any(|&(needed, allowed)| plain & !allowed == needed);
         // Unknown and repeated names, and both of std and cov, all leave fewer keys than names.
         (fits && plain.count_ones() as usize == count && plain & ORIGIN != ORIGIN).then_some(plain)
+    }
+
+    /// Gathers lists, whose names come once for each entry.
+    pub(super) fn lists(&self, given: &[(&str, f64)]) -> Result<Lists> {
+        let mut lists = Lists::default();
+        for &(name, value) in given {
+            match self.own.iter().position(|&own| own == name) {
+                None => self.mismatch([name].into_iter())?,
+                Some(_) if !value.is_finite() => {
+                    refuse!(
+                        "{}: {name} must be finite numbers, not {value:?}",
+                        self.name
+                    )
+                }
+                Some(place) => lists[place].push(value),
+            }
+        }
+        Ok(lists)
     }
 
     /// Says why the names make up none of the forms.

@@ -1,19 +1,22 @@
 //! Families and wrappers by name.
 
-use super::Distribution;
-use super::arguments::{Arguments, Form, LOWER, MEAN, SKEW, STD, Signature, UPPER};
+use super::arguments::{Arguments, Form, LOWER, Lists, MEAN, SKEW, STD, Signature, UPPER};
 use super::families::FAMILIES;
 use super::wrappers::WRAPPERS;
+use super::{Distribution, characteristic};
 use crate::error::{Result, refuse, suggestion};
 
 /// How many wrappers may lie around one distribution. The cost of a value can multiply with each.
-const MAX_DEPTH: usize = 8;
+pub(super) const MAX_DEPTH: usize = 8;
 
 type Build = fn(&Arguments) -> Result<Distribution>;
+type Gather = fn(&Lists) -> Result<Distribution>;
 type Wrap = fn(&Distribution, &Arguments) -> Result<Distribution>;
 
 enum Builder {
     Family(Build),
+    Listed(Gather),
+    Mixture,
     Wrapper(Wrap),
 }
 
@@ -26,6 +29,15 @@ pub(super) struct Entry {
 
 pub(super) const fn family(name: &'static str, forms: &'static [Form], build: Build) -> Entry {
     Entry::new(name, forms, Builder::Family(build))
+}
+
+/// A family whose arguments are lists.
+pub(super) const fn listed(name: &'static str, forms: &'static [Form], build: Gather) -> Entry {
+    Entry::new(name, forms, Builder::Listed(build))
+}
+
+pub(super) const fn of_components(name: &'static str, forms: &'static [Form]) -> Entry {
+    Entry::new(name, forms, Builder::Mixture)
 }
 
 pub(super) const fn wrapper(name: &'static str, forms: &'static [Form], wrap: Wrap) -> Entry {
@@ -88,7 +100,8 @@ impl Distribution {
     /// A family by its name, in which case, `-` and `_` are ignored.
     ///
     /// The arguments are `mean` with `std` or `cov` (and `skew` for a third parameter), or the
-    /// family's own parameters; `docs/distributions.md` lists them.
+    /// family's own parameters; `docs/distributions.md` lists them. `characteristic` and `p` may
+    /// stand for the mean. A list, such as the `values` of `discrete`, repeats its name for each entry.
     ///
     /// ```
     /// let wind = fractile::Distribution::named("gumbel", &[("loc", 10.0), ("scale", 2.0)])?;
@@ -98,9 +111,18 @@ impl Distribution {
     pub fn named(family: &str, arguments: &[(&str, f64)]) -> Result<Self> {
         let (entry, row) = find(family)?;
         let name = entry.signature.name;
-        let Builder::Family(build) = entry.builder else {
-            refuse!("{name} needs a distribution to wrap");
+        let build = match entry.builder {
+            Builder::Family(build) => build,
+            Builder::Listed(build) => {
+                let lists = entry.signature.lists(arguments)?;
+                return build(&lists).map_err(|error| error.within(name));
+            }
+            Builder::Mixture => refuse!("{name} needs distributions as its components"),
+            Builder::Wrapper(_) => refuse!("{name} needs a distribution to wrap"),
         };
+        if characteristic::is_meant(&entry.signature, arguments.iter().map(|pair| pair.0)) {
+            return characteristic::build(&entry.signature, entry.is_anchored, arguments);
+        }
         let mut given = Arguments::default();
         given.read(&entry.signature, arguments, 0)?;
         let mut built = build(&given).map_err(|error| error.within(name))?;
@@ -126,12 +148,14 @@ impl Distribution {
             let (others, last) = (names[..names.len() - 1].join(", "), names[names.len() - 1]);
             refuse!("{name} wraps no other distribution; the wrappers are {others} and {last}");
         };
-        if std::iter::successors(Some(self.law()), |law| law.inner()).count() > MAX_DEPTH {
+        if self.law().depth() >= MAX_DEPTH {
             refuse!("wrappers nest at most {MAX_DEPTH} deep");
         }
         let mut given = Arguments::default();
         given.read(&entry.signature, arguments, LOWER | UPPER)?;
-        build(self, &given).map_err(|error| error.within(name))
+        let mut built = build(self, &given).map_err(|error| error.within(name))?;
+        built.characteristic = self.characteristic;
+        Ok(built)
     }
 
     /// Checks the names of the arguments before their values are known, and returns the name of
@@ -139,9 +163,13 @@ impl Distribution {
     #[cfg(feature = "python")]
     pub(crate) fn check_keys(name: &str, keys: &[String]) -> Result<&'static str> {
         let signature = &find(name)?.0.signature;
+        let names = Vec::from_iter(keys.iter().map(String::as_str));
+        if characteristic::is_meant(signature, names.iter().copied()) {
+            return characteristic::check_keys(signature, &names).map(|()| signature.name);
+        }
         let all = keys.iter().fold(0, |all, name| all | signature.key(name));
         if signature.matched(all, keys.len()).is_none() {
-            signature.mismatch(keys.iter().map(String::as_str))?;
+            signature.mismatch(names.into_iter())?;
         }
         Ok(signature.name)
     }

@@ -3,9 +3,9 @@
 use std::any::Any;
 use std::fmt::Debug;
 
-use super::ClosedMap;
 use super::arrays::NormalBased;
 use super::moments::Moments;
+use super::{ClosedMap, Distribution, atoms};
 use crate::math::probability::Probability;
 
 /// The mathematics of one distribution. [`super::Distribution`] deals with NaN and with the ends of
@@ -35,6 +35,50 @@ pub(super) trait Law: Comparable + Debug + Send + Sync {
     /// The points at which the density has a corner or the CDF a jump.
     fn kinks(&self) -> Vec<f64> {
         self.inner().map_or_else(Vec::new, Law::kinks)
+    }
+
+    /// Whether every value has a probability of its own. [`Self::kinks`] then lists them all.
+    fn is_discrete(&self) -> bool {
+        self.inner().is_some_and(Law::is_discrete)
+    }
+
+    /// Whether some value may have a probability of its own.
+    fn has_atoms(&self) -> bool {
+        self.is_discrete() || self.inner().is_some_and(Law::has_atoms)
+    }
+
+    /// P(X = x) at any finite `x`, for a law that has atoms.
+    fn mass(&self, x: f64) -> f64 {
+        let (lower, upper) = self.support();
+        if self.inner().is_some_and(|inner| inner.mass(x) == 0.0) {
+            return 0.0;
+        }
+        let share = |x: f64| match x {
+            _ if x < lower => Probability::ZERO,
+            _ if x >= upper => Probability::ONE,
+            _ => self.probability(x),
+        };
+        match self.has_atoms() {
+            true => atoms::between(share(x.next_down()), share(x)),
+            false => 0.0,
+        }
+    }
+
+    /// A mixture's weights and distributions.
+    fn components(&self) -> &[(f64, Distribution)] {
+        &[]
+    }
+
+    /// How many wrappers and mixtures lie around the innermost law.
+    fn depth(&self) -> usize {
+        let components = self.components().iter().map(|(_, part)| part.law());
+        let depths = components.chain(self.inner()).map(|law| law.depth() + 1);
+        depths.max().unwrap_or(0)
+    }
+
+    /// If `x` lies beyond the data that the law follows, the last datum on that side.
+    fn last_datum_before(&self, x: f64) -> Option<f64> {
+        self.inner()?.last_datum_before(x)
     }
 
     /// The law inside a wrapper.

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::atoms::StepTable;
 use super::{ClosedMap, Distribution, QuantileTable};
 use crate::math::vector::{self, vectorized};
 
@@ -20,6 +21,8 @@ enum Map {
     Closed(ClosedMap),
     /// Made when first needed, and shared between equal distributions.
     Table(Arc<OnceLock<QuantileTable>>),
+    /// Likewise, for a discrete variable.
+    Steps(Arc<OnceLock<StepTable>>),
 }
 
 impl Marginal {
@@ -33,7 +36,11 @@ impl Marginal {
                     .rev()
                     .take(TWIN_REACH)
                     .find(|other| other.distribution == distribution);
-                twin.map_or_else(|| Map::Table(Arc::default()), |twin| twin.map.clone())
+                match twin {
+                    Some(twin) => twin.map.clone(),
+                    None if distribution.is_discrete() => Map::Steps(Arc::default()),
+                    None => Map::Table(Arc::default()),
+                }
             });
         Self { distribution, map }
     }
@@ -51,7 +58,11 @@ impl Marginal {
             }) => {
                 vector::expm1_affine(z, offset, scale, rate, shift, x);
             }
-            Map::Table(_) if exact => self.distribution.from_standard_many(z, x),
+            Map::Table(_) | Map::Steps(_) if exact => self.distribution.from_standard_many(z, x),
+            Map::Steps(ref table) => {
+                let table = table.get_or_init(|| StepTable::new(&self.distribution));
+                table.apply(&self.distribution, z, x);
+            }
             Map::Table(ref table) => {
                 let table = table.get_or_init(|| QuantileTable::new(&self.distribution));
                 table.apply(&self.distribution, z, x);

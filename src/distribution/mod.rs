@@ -2,7 +2,9 @@
 
 mod arguments;
 mod arrays;
+mod atoms;
 mod catalogue;
+mod characteristic;
 mod families;
 mod grid;
 pub(crate) mod hermite;
@@ -41,6 +43,8 @@ pub struct Distribution {
     stated: Option<[f64; 2]>,
     /// The row of the family, if its bounds stay in place when the mean or deviation changes.
     anchored: Option<u8>,
+    /// The characteristic value and the probability below it, if they were arguments.
+    characteristic: Option<(f64, f64)>,
 }
 
 /// The families that sweeps build by the million need no allocation.
@@ -98,6 +102,7 @@ impl Distribution {
             kind,
             stated: None,
             anchored: None,
+            characteristic: None,
         }
     }
 
@@ -146,7 +151,10 @@ impl Distribution {
 
     /// The fractile with probability `p` below it. NaN unless `p` is in [0, 1].
     pub fn ppf(&self, p: f64) -> f64 {
-        if (0.0..=1.0).contains(&p) {
+        if p > 0.5 && p < 1.0 && self.is_discrete() {
+            // The rounding of `p` must not push `cdf(x)` off the step of `x`.
+            self.quantile(Probability::from_above(1.0 - p + 0.25 * f64::EPSILON))
+        } else if (0.0..=1.0).contains(&p) {
             self.quantile(Probability::from_below(p))
         } else {
             f64::NAN
@@ -189,6 +197,25 @@ impl Distribution {
     /// The coefficient of skewness.
     pub fn skew(&self) -> f64 {
         self.moments().skew
+    }
+
+    /// The characteristic value and the probability below it, if the distribution was stated by
+    /// them. Those of a wrapper belong to the distribution inside, such as one year's maximum.
+    ///
+    /// ```
+    /// let given = [("characteristic", 355.0), ("p", 0.05), ("cov", 0.07)];
+    /// let steel = fractile::Distribution::named("lognormal", &given)?;
+    /// assert_eq!(steel.characteristic(), Some((355.0, 0.05)));
+    /// assert!((steel.mean() - 399.23926).abs() < 1e-5);
+    /// # Ok::<(), fractile::Error>(())
+    /// ```
+    pub fn characteristic(&self) -> Option<(f64, f64)> {
+        self.characteristic
+    }
+
+    /// If `x` lies beyond the data of an empirical variable, the last datum on that side.
+    pub(crate) fn last_datum_before(&self, x: f64) -> Option<f64> {
+        (self.law().last_datum_before(x)).filter(|_| self.pmf(x) == 0.0)
     }
 
     /// The least and the greatest value, which may be infinite.
@@ -257,9 +284,9 @@ impl Distribution {
         }
     }
 
-    /// P(X < x). Only zero can have a probability of its own.
+    /// P(X < x).
     fn probability_before(&self, x: f64) -> Probability {
-        self.probability(if x == 0.0 { x.next_down() } else { x })
+        self.probability(if self.pmf(x) > 0.0 { x.next_down() } else { x })
     }
 
     fn quantile(&self, p: Probability) -> f64 {

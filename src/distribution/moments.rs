@@ -15,6 +15,41 @@ pub(crate) struct Moments {
 }
 
 impl Moments {
+    pub(super) fn of_constant(value: f64) -> Self {
+        Self {
+            mean: value,
+            std: 0.0,
+            skew: f64::NAN,
+            excess: f64::NAN,
+        }
+    }
+
+    /// The moments of a variable that has each of these with the probability beside them.
+    pub(super) fn of_mixture(parts: impl Iterator<Item = (f64, Self)> + Clone) -> Self {
+        let mean: f64 = parts.clone().map(|(weight, part)| weight * part.mean).sum();
+        let std = (parts.clone()).fold(0.0_f64, |total, (weight, part)| {
+            total.hypot(weight.sqrt() * part.std.hypot(part.mean - mean))
+        });
+        let (mut skew, mut excess) = (0.0, -3.0);
+        for (weight, part) in parts {
+            // In units of the total deviation: the part's own, and its offset from the mean.
+            let (s, offset) = (part.std / std, (part.mean - mean) / std);
+            let (third, fourth) = match s == 0.0 {
+                true => (0.0, 0.0),
+                false => (part.skew * s.powi(3), (part.excess + 3.0) * s.powi(4)),
+            };
+            skew += weight * (third + 3.0 * s * s * offset + offset.powi(3));
+            excess += weight
+                * (fourth + 4.0 * third * offset + 6.0 * (s * offset).powi(2) + offset.powi(4));
+        }
+        Self {
+            mean,
+            std,
+            skew,
+            excess,
+        }
+    }
+
     /// The moments of loc + scale·X.
     pub(super) fn scaled(self, loc: f64, scale: f64) -> Self {
         Self {

@@ -57,6 +57,14 @@ impl QuantileTable {
                 *piece = terms;
             }
         }
+        // A step may be too small or too short for the checks to notice.
+        for x in Vec::from_iter(distribution.has_atoms().then(|| distribution.kinks())).concat() {
+            for u in [x.next_down(), x].map(|x| distribution.to_standard(x)) {
+                if u.abs() < REACH {
+                    pieces[((u + REACH) * PIECES_PER_UNIT) as usize + 1] = [f64::NAN; TERMS];
+                }
+            }
+        }
         Self {
             pieces,
             support: distribution.support(),

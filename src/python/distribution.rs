@@ -38,6 +38,27 @@ impl PyDistribution {
         }))
     }
 
+    #[staticmethod]
+    fn mixture(
+        py: Python<'_>,
+        components: Vec<PyRef<'_, Self>>,
+        weights: Vec<f64>,
+    ) -> PyResult<Self> {
+        let components = Vec::from_iter(components.iter().map(|component| component.0.clone()));
+        Ok(Self(released(py, || {
+            Distribution::mixture(&components, &weights)
+        })??))
+    }
+
+    /// The characteristic value of each of a problem's variables that was stated by one.
+    #[staticmethod]
+    fn characteristic_values(problem: &super::problem::PyProblem) -> Vec<Option<f64>> {
+        let marginals = problem.0.space().marginals.iter();
+        marginals
+            .map(|marginal| Some(marginal.distribution.characteristic()?.0))
+            .collect()
+    }
+
     /// `source` has the methods `apply(name, array)` and `moments()`.
     #[staticmethod]
     fn custom(source: Py<PyAny>, support: (f64, f64), median: f64) -> Self {
@@ -65,6 +86,7 @@ impl PyDistribution {
                 });
             }
             "pdf" => Distribution::pdf,
+            "pmf" => Distribution::pmf,
             "logpdf" => Distribution::logpdf,
             "logcdf" => Distribution::logcdf,
             "logsf" => Distribution::logsf,
@@ -207,10 +229,27 @@ pub(super) fn recipe(spec: &Bound<'_, PyAny>) -> PyResult<Recipe> {
     let argument = |value: &Bound<'_, PyAny>| {
         (value.extract().map(Argument::Number)).or_else(|_| value.extract().map(Argument::Formula))
     };
+    let arguments: Vec<_> = values.iter().map(argument).collect::<PyResult<_>>()?;
+    if let Some(list) = inner
+        .as_ref()
+        .and_then(|inner| inner.cast::<pyo3::types::PyList>().ok())
+    {
+        let components: Vec<_> = list
+            .iter()
+            .map(|spec| recipe(&spec))
+            .collect::<PyResult<_>>()?;
+        if components.len() != arguments.len() {
+            return Err(PyValueError::new_err("each component needs one weight"));
+        }
+        return Ok(Recipe::Mixture {
+            weights: arguments,
+            components,
+        });
+    }
     Ok(Recipe::Parametric {
         family,
         keys,
-        arguments: values.iter().map(argument).collect::<PyResult<_>>()?,
+        arguments,
         inner: inner.as_ref().map(recipe).transpose()?.map(Box::new),
     })
 }

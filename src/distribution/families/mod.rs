@@ -1,8 +1,11 @@
 //! The families. A new one is a file here, with its `mod` line and its row below.
 
 mod beta;
+mod counts;
 #[cfg(feature = "python")]
 pub(crate) mod custom;
+mod discrete;
+mod empirical;
 mod extreme;
 mod gamma;
 mod gev;
@@ -10,6 +13,7 @@ pub(super) mod gumbel;
 mod log_student;
 pub(super) mod lognormal;
 pub(super) mod lognormal3;
+mod mixture;
 pub(super) mod normal;
 mod pareto;
 mod student;
@@ -17,7 +21,7 @@ mod triangular;
 mod uniform;
 mod weibull;
 
-use super::catalogue::{Entry, family};
+use super::catalogue::{Entry, family, listed, of_components};
 use super::{ClosedMap, Distribution, Kind, Law, Moments, arguments, arrays, law};
 
 pub(super) const FAMILIES: &[Entry] = &[
@@ -42,4 +46,9 @@ pub(super) const FAMILIES: &[Entry] = &[
     family("logstudentt", log_student::FORMS, log_student::build),
     family("triangular", triangular::FORMS, triangular::build),
     family("pareto", pareto::FORMS, pareto::build).anchored(),
+    listed("discrete", discrete::FORMS, discrete::build).with_keys(discrete::KEYS),
+    family("poisson", counts::POISSON_FORMS, counts::poisson),
+    family("binomial", counts::BINOMIAL_FORMS, counts::binomial).with_keys(counts::BINOMIAL_KEYS),
+    listed("empirical", empirical::FORMS, empirical::build).with_keys(empirical::KEYS),
+    of_components("mixture", mixture::FORMS).with_keys(mixture::KEYS),
 ];

@@ -92,25 +92,16 @@ impl Law for Intermittent {
     }
 
     fn moments(&self) -> Moments {
-        let (q, absent) = (self.occurrence, 1.0 - self.occurrence);
-        let Moments {
-            mean,
-            std,
-            skew,
-            excess,
-        } = self.inner.moments();
-        let total = q.sqrt() * std.hypot(absent.sqrt() * mean);
-        // In units of the total deviation: the load's own, and the two parts' offsets from the mean.
-        let (s, on, off) = (std / total, absent * mean / total, -q * mean / total);
-        let third = skew * s.powi(3);
-        let fourth =
-            (excess + 3.0) * s.powi(4) + 4.0 * third * on + 6.0 * (s * on).powi(2) + on.powi(4);
-        Moments {
-            mean: q * mean,
-            std: total,
-            skew: q * (third + 3.0 * s * s * on + on.powi(3)) + absent * off.powi(3),
-            excess: q * fourth + absent * off.powi(4) - 3.0,
-        }
+        let absent = (1.0 - self.occurrence, Moments::of_constant(0.0));
+        Moments::of_mixture([(self.occurrence, self.inner.moments()), absent].into_iter())
+    }
+
+    fn has_atoms(&self) -> bool {
+        true
+    }
+
+    fn mass(&self, x: f64) -> f64 {
+        self.occurrence * self.inner.pmf(x) + (1.0 - self.occurrence) * f64::from(x == 0.0)
     }
 
     fn kinks(&self) -> Vec<f64> {

@@ -34,7 +34,7 @@ struct Point {
 pub(super) fn build(inner: &Distribution, given: &Arguments) -> Result<Distribution> {
     let (lower, upper) = given.bounds(f64::NEG_INFINITY, f64::INFINITY)?;
     let (least, greatest) = inner.support();
-    let bounds = [
+    let mut bounds = [
         Point {
             x: lower.max(least),
             p: if lower <= least {
@@ -49,16 +49,34 @@ pub(super) fn build(inner: &Distribution, given: &Arguments) -> Result<Distribut
         },
     ];
     let log_mass = log_between(inner, bounds[0], bounds[1]);
-    if bounds[0].x >= bounds[1].x || !log_mass.is_finite() {
+    let is_empty = match inner.has_atoms() {
+        true => bounds[0].x > bounds[1].x,
+        false => bounds[0].x >= bounds[1].x,
+    };
+    if is_empty || !log_mass.is_finite() {
         refuse!(
             "no probability lies between {lower:?} and {upper:?}; the distribution ranges from {least:?} to {greatest:?}"
         );
     }
     // Differences of logarithms this large have fewer than seven digits left.
-    if log_mass < -1e8 {
+    // A discrete variable lists its values only as far out as their probabilities can be held.
+    if log_mass < if inner.is_discrete() { -600.0 } else { -1e8 } {
         refuse!(
             "the range from {lower:?} to {upper:?} is too far out in the tail to compute with; check the units"
         );
+    }
+    if inner.is_discrete() {
+        // The bounds must be values, since quantiles are kept within them.
+        let mut values = inner.kinks();
+        values.retain(|&x| (lower..=upper).contains(&x) && inner.pmf(x) > 0.0);
+        for (bound, value) in bounds.iter_mut().zip([values.first(), values.last()]) {
+            if bound.x.is_finite() && inner.pmf(bound.x) == 0.0 {
+                bound.x = value.copied().unwrap_or(bound.x);
+            }
+        }
+    }
+    if bounds[0].x == bounds[1].x {
+        return Ok(Distribution::at(bounds[0].x));
     }
     Ok(Distribution::shared(Truncated {
         inner: inner.clone(),
@@ -134,7 +152,7 @@ impl Truncated {
         let inside = |x: f64| x.clamp(self.bounds[0].x, self.bounds[1].x);
         let log_step = p.log_tail() + self.log_mass;
         let log_share = log_step - bound.p.log_tail();
-        if log_share > CLOSE {
+        if log_share > CLOSE || self.inner.pmf(inside(rough)) > 0.0 {
             return inside(rough);
         }
         let by_density = bound.x + inward * (log_step - self.inner.logpdf(bound.x)).exp();
