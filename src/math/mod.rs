@@ -10,4 +10,5 @@ pub(crate) mod quadrature;
 pub(crate) mod quasi_newton;
 pub(crate) mod root;
 pub(crate) mod special;
+pub(crate) mod table;
 pub(crate) mod vector;

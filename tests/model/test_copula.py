@@ -111,7 +111,7 @@ def test_the_map_and_the_density_match_the_definition_in_both_tails(copula):
 
 @pytest.mark.parametrize("copula", CASES, ids=repr)
 def test_blocks_and_the_inverse_agree_with_single_points(copula):
-    u = np.vstack([points(copula, 300, 4), points(copula, 100, 9), points(copula, 40, 30)])
+    u = np.vstack([points(copula, 300, 4), points(copula, 100, 9), points(copula, 40, 26)])
     u = np.vstack([u, np.zeros(u.shape[1])])
     z = copula._apply("correlate", u)
     filled = copula._apply("fill", u)

@@ -51,9 +51,7 @@ class Copula:
     _variables: tuple[str, ...]
 
     def __init__(self, /, family: str, variables: Iterable[str], **arguments: Any) -> None:
-        if isinstance(family, str):
-            family = _OTHER_NAMES.get(family.lower(), family.lower())
-        family = choice(family, "copula", FAMILIES)
+        family = family_called(family)
         names = _names(variables)
         given = {
             key: _argument(value, f"the {family} copula's {key}", names)
@@ -173,6 +171,13 @@ class Copula:
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Copula can't be changed; make a new one")
+
+
+def family_called(name: object) -> str:
+    """Return a family's name in its usual spelling."""
+    if isinstance(name, str):
+        name = _OTHER_NAMES.get(name.lower(), name.lower())
+    return choice(name, "copula", FAMILIES)
 
 
 def _names(variables: object) -> tuple[str, ...]:

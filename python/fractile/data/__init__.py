@@ -2,6 +2,7 @@
 
 from ._characteristic import characteristic_value, predictive
 from ._compare import compare
+from ._copula import fit_copula
 from ._describe import describe
 from ._fit import fit
 from ._intervals import mean_interval, variance_interval
@@ -14,6 +15,7 @@ __all__ = [
     "compare",
     "describe",
     "fit",
+    "fit_copula",
     "maxima",
     "mean_interval",
     "predictive",

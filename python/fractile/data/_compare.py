@@ -15,7 +15,7 @@ from ._families import FAMILIES, family_of
 from ._fit import METHODS, checked_sample, fitted
 
 # Within this distance in AICc a candidate keeps about a seventh of the best one's weight.
-_CLOSE = 4.0
+CLOSE = 4.0
 # Fractiles differ materially beyond this share of their distance from the median.
 _MATERIAL = 0.2
 
@@ -59,7 +59,7 @@ def compare(
     best = fits[0]
     fractiles = {one.family: (one.distribution.ppf(p), one.distribution.isf(p)) for one in fits}
     plausible = tuple(
-        one.family for one in fits if math.isfinite(one.aicc) and one.aicc <= best.aicc + _CLOSE
+        one.family for one in fits if math.isfinite(one.aicc) and one.aicc <= best.aicc + CLOSE
     )
     warnings = [f"best fit: {text}" for text in best.warnings]
     median = best.distribution.ppf(0.5)

@@ -19,19 +19,26 @@ from .._support.errors import InputError
 _MAX_GENERATED = 20_000_000
 
 
-def as_values(values: object, what: str = "values", least: int = 1) -> NDArray[np.float64]:
-    """Return at least ``least`` finite numbers as a new one-dimensional array."""
+def as_values(
+    values: object, what: str = "values", least: int = 1, *, gaps: bool = False
+) -> NDArray[np.float64]:
+    """Return at least ``least`` finite numbers as a new one-dimensional array.
+
+    With ``gaps``, missing entries are allowed and become NaN.
+    """
+    if gaps and isinstance(values, np.ma.MaskedArray):
+        values = np.where(np.ma.getmaskarray(values), np.array(None), values.data)
     array = _array(values, what)
     if array.ndim != 1:
         raise InputError(f"{what} must be one column of numbers, not of shape {array.shape}")
     if array.dtype.kind in "fiu":
         numbers = np.array(array, np.float64)
-        for position in np.flatnonzero(~np.isfinite(numbers))[:1]:
+        for position in np.flatnonzero(np.isinf(numbers) if gaps else ~np.isfinite(numbers))[:1]:
             _entry(numbers[position].item(), what, position)
     elif array.dtype.kind in "mM":
         raise InputError(f"{what} must be numbers, not dates or durations")
     else:
-        entries = (_entry(value, what, position) for position, value in enumerate(array))
+        entries = (np.nan if gaps and is_missing(value) else _entry(value, what, position) for position, value in enumerate(array))
         numbers = np.fromiter(entries, np.float64, len(array))
     if len(numbers) < least:
         noun = "number" if least == 1 else "numbers"

@@ -2,6 +2,7 @@
 
 from ._calibrate import calibrate
 from ._combinations import combination_factor, combinations
+from ._contour import contour
 from ._convert import convert
 from ._evidence import update
 from ._extremes import extreme_functions, extreme_values, importance_factor
@@ -29,6 +30,7 @@ __all__ = [
     "combination_factor",
     "combinations",
     "compose_factor",
+    "contour",
     "convert",
     "extreme_functions",
     "extreme_values",

@@ -7,11 +7,12 @@ except ImportError as error:
         "plots need Matplotlib: pip install matplotlib, or fractile's extra 'plot'"
     ) from error
 
-from ._curves import fractile_curve, lifetime, probability_paper, sweep
+from ._curves import contour, fractile_curve, lifetime, probability_paper, sweep
 from ._estimates import convergence, histogram, importance
 from ._limit_state import limit_state
 
 __all__ = [
+    "contour",
     "convergence",
     "fractile_curve",
     "histogram",

@@ -1,4 +1,4 @@
-"""Plots of sweeps, lifetimes, samples on probability paper and fractile curves."""
+"""Plots of sweeps, lifetimes, samples on probability paper, fractile curves and contours."""
 
 from __future__ import annotations
 
@@ -11,12 +11,15 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from .._distributions.families import STANDARD
 from .._support.checks import choice
 from .._support.errors import InputError
+from ..data._values import as_values
 from ..design._target import pf_of, target_beta
-from ..results import FractileCurve, LifetimeResult, ProbabilityPaper, SweepResult
+from ..results import Contour, FractileCurve, LifetimeResult, ProbabilityPaper, SweepResult
 from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, require
 
 _MOST_CURVES = 10
 _MOST_MARKERS = 60
+# More dots than this are drawn as pixels, which keeps an SVG or PDF file small.
+_MOST_DOTS = 2000
 _TAILS = (1e-5, 1e-4, 1e-3, 0.01, 0.1)
 _PAPER_TICKS = np.array([*_TAILS, 0.5, *(1 - tail for tail in reversed(_TAILS))])
 
@@ -139,6 +142,53 @@ def fractile_curve(curve: FractileCurve, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel=label(curve.names[0]), ylabel=label(curve.names[1]))
     legend(ax, [(outline, f"{curve.probability:g} beyond each side")])
     return ax
+
+
+def contour(
+    result: Contour,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    data: Any = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw an environmental contour, by default with its first variable on the horizontal axis.
+
+    ``data`` holds observations by name, as a mapping or a data frame. A contour of three
+    variables is drawn as its points, projected onto two. Further contours on the same axes get
+    other colours, and join the legend.
+    """
+    require(result, Contour, "the result of design.contour")
+    given = [choice(name, "variable", result.names) for name in (x, y) if name is not None]
+    rest = (name for name in result.names if name not in given)
+    names = [next(rest) if name is None else name for name in (x, y)]
+    if names[0] == names[1]:
+        raise InputError("x and y must be two different variables")
+    observed = None if data is None else _columns(data, names)
+    ax = axes(ax)
+    if observed is not None:
+        many = len(observed[0]) > _MOST_DOTS
+        style: dict[str, Any] = {"ms": 1.5 if many else 3, "alpha": 0.5, "mew": 0, "zorder": 1}
+        ax.plot(*observed, "o", color=GREY, label="observed", rasterized=many, **style)
+    across, up = (result.values[name] for name in names)
+    years = result.return_period
+    words = f"pf = {result.pf:.3g}" if years is None else f"{years:g}-year contour"
+    if len(result.names) == 2:
+        ax.plot(np.append(across, across[0]), np.append(up, up[0]), label=words)
+    else:
+        ax.plot(across, up, ".", ms=2, label=words)
+    ax.set(xlabel=label(names[0]), ylabel=label(names[1]))
+    ax.legend(fontsize="small", **{**ABOVE, "ncols": 3})
+    return ax
+
+
+def _columns(data: Any, names: list[str]) -> list[Any]:
+    if not hasattr(data, "keys") or any(name not in data for name in names):
+        raise InputError(f"data must be a mapping or a data frame with the columns {names}")
+    columns = [as_values(data[name], f"data[{name!r}]", gaps=True) for name in names]
+    if len(columns[0]) != len(columns[1]):
+        raise InputError(f"the columns {names} of data must be equally long")
+    return columns
 
 
 def _target(pf: float | None, beta: float | None) -> float | None:

@@ -6,6 +6,7 @@ from ._factors import Calibration, LoadCasesResult, PartialFactors, SplitFactor,
 from ._fits import Comparison, Fit, Maxima, ReturnValue
 from ._fractiles import ExtremeFunctions, ExtremeValues, Fractile, FractileCurve
 from ._index import DesignPoint, HasoferLindResult, IndexResult, SensitivityResult, SormResult
+from ._joint import Contour, CopulaCandidate, CopulaFit
 from ._samples import CharacteristicValue, Interval, ProbabilityPaper
 from ._sampling import AnalysisResult, Histogram, ModeShare, MomentsResult, Round, SamplingResult
 from ._sizing import DesignedMode, OptimumResult, ProportionResult
@@ -18,6 +19,9 @@ __all__ = [
     "Calibration",
     "CharacteristicValue",
     "Comparison",
+    "Contour",
+    "CopulaCandidate",
+    "CopulaFit",
     "CutSet",
     "Description",
     "DesignPoint",

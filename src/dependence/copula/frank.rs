@@ -5,6 +5,7 @@
 //! divides `r` by `exp(d) = 1 + q (1 + r)`, and its conditional probability is the ratio by which
 //! the derivative falls. `θ` is positive here: a negative one mirrors the second member.
 
+use super::growth::Growth;
 use super::logarithms::{
     Conditional, Polynomial, log_expm1, log_exponent, log_ln1p, log_sum, softplus, standard,
 };
@@ -101,17 +102,32 @@ impl Family for Frank {
 
     fn fill(&self, u: &[&[f64]], signs: &[f64], z: &mut [f64]) {
         let theta = self.theta;
-        let ([first, second], ..PLAIN_THETA) = (u, theta) else {
+        if theta > PLAIN_THETA {
             return z.fill(f64::NAN);
-        };
+        }
         let (floor, share, whole) = ((-theta).exp(), -(-theta).exp_m1(), theta.exp_m1());
-        in_blocks(z, |points, z, [q, a, sides]| {
-            vector::normal_cdf(&first[points.clone()], signs[0], a);
-            vector::exp_affine(a, -theta, 0.0, q);
-            vector::normal_cdf(&second[points.clone()], signs[1], a);
-            vector::normal_cdf(&second[points], -signs[1], z);
+        in_blocks(z, |points, z, [r, a, d, sides, zeros]| {
+            vector::normal_cdf(&u[0][points.clone()], signs[0], a);
+            vector::expm1_affine(a, 0.0, 1.0, theta, 0.0, r);
+            vector::normal_log_cdf(&u[1][points.clone()], signs[1], d);
+            d.iter_mut().for_each(|log| *log = -*log);
+            for k in 2..u.len() {
+                vector::exp(d, a);
+                combine(r, a, |r, factor| r / factor);
+                vector::normal_log_cdf(&u[k][points.clone()], signs[k], a);
+                let mut polynomial = self.derivatives[k - 1].relative_to(0);
+                polynomial.reverse();
+                Growth {
+                    x: zeros,
+                    rate: 1.0,
+                    polynomial: &polynomial,
+                    s: r,
+                }
+                .solve(a, d);
+            }
+            vector::expm1(d, z);
             for i in 0..z.len() {
-                let q = q[i] * z[i] / a[i];
+                let q = z[i] / (1.0 + r[i]);
                 let (below, above) = (share / (q + floor), whole * (q / (1.0 + q)));
                 (a[i], sides[i]) = if below < above {
                     (below, 1.0)
@@ -119,9 +135,9 @@ impl Family for Frank {
                     (above, -1.0)
                 };
             }
-            vector::log1p(a, q);
-            q.iter_mut().for_each(|tail| *tail /= theta);
-            vector::normal_ppf(q, z);
+            vector::log1p(a, d);
+            d.iter_mut().for_each(|tail| *tail /= theta);
+            vector::normal_ppf(d, z);
             combine(z, sides, |z, side| z * side);
         });
     }

@@ -3,17 +3,13 @@
 //! The `k`th derivative of `C` by `x^θ` is `±exp(−x) x^(−kθ) Pₖ(x)`. A further member multiplies
 //! `x` by some `exp(d)`, and its conditional probability is the ratio by which that derivative falls.
 
+use super::growth::Growth;
 use super::logarithms::{
     Conditional, Polynomial, log_expm1, log_exponent, log_ln1p, log_sum, standard,
 };
 use super::real::Real;
 use super::{Family, combine, in_blocks};
 use crate::math::vector;
-
-/// Enough of Halley's steps for all but a few points in a million, which take the scalar path.
-const STEPS: usize = 4;
-/// A last step below this share of `d` leaves an error of its cube.
-const SETTLED: f64 = 1e-5;
 
 #[derive(Debug)]
 pub(super) struct Gumbel {
@@ -72,40 +68,31 @@ impl Family for Gumbel {
     }
 
     fn fill(&self, u: &[&[f64]], signs: &[f64], z: &mut [f64]) {
-        let [first, second] = u else {
-            return z.fill(f64::NAN);
-        };
-        let excess = self.theta - 1.0;
-        in_blocks(z, |points, z, [log_v, log_w, d, a]| {
-            vector::normal_log_cdf(&first[points.clone()], signs[0], log_v);
-            vector::normal_log_cdf(&second[points], signs[1], log_w);
-            // Solves x (eᵈ − 1) + (θ − 1) d = −ln w, from the lesser of two upper bounds.
-            a.copy_from_slice(log_w);
-            combine(a, log_v, |log_w, log_v| log_w / log_v);
-            vector::log1p(a, d);
-            for i in 0..z.len() {
-                d[i] = d[i].min(log_w[i] / (log_v[i] - excess));
-            }
-            for _ in 0..STEPS {
-                vector::expm1(d, a);
-                for i in 0..z.len() {
-                    let miss = excess * d[i] - log_v[i] * a[i] + log_w[i];
-                    let curvature = -log_v[i] * (a[i] + 1.0);
-                    let slope = curvature + excess;
-                    z[i] = miss * slope / (slope * slope - 0.5 * miss * curvature);
-                    d[i] -= z[i];
+        let last = u.len() - 1;
+        in_blocks(z, |points, z, [x, s, a, d]| {
+            vector::normal_log_cdf(&u[0][points.clone()], signs[0], x);
+            x.iter_mut().for_each(|log| *log = -*log);
+            for k in 1..=last {
+                if k > 1 {
+                    vector::exp(d, a);
+                    combine(x, a, |x, factor| x * factor);
+                    combine(s, x, |_, x| x.recip());
                 }
-            }
-            combine(d, z, |d, step| {
-                if step.abs() < SETTLED * d.min(1.0) {
-                    d
-                } else {
-                    f64::NAN
+                vector::normal_log_cdf(&u[k][points.clone()], signs[k], a);
+                // Over its highest term, Pₖ is a polynomial in 1/x.
+                let polynomial = &self.derivatives[k - 1].relative_to(k - 1);
+                let rate = k as f64 * (self.theta - 1.0);
+                Growth {
+                    x,
+                    rate,
+                    polynomial,
+                    s,
                 }
-            });
+                .solve(a, d);
+            }
             vector::expm1_affine(d, 0.0, 1.0, self.theta, 0.0, a);
             vector::pow_scalar(a, self.theta.recip(), d);
-            combine(d, log_v, |ratio, log_v| ratio * log_v);
+            combine(d, x, |ratio, x| -ratio * x);
             vector::normal_ppf_of_log(d, z);
         });
     }

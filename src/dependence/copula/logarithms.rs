@@ -101,6 +101,11 @@ impl Polynomial {
             .collect()
     }
 
+    /// The coefficients of `x`, `x²`, ..., over the one at this place.
+    pub(super) fn relative_to(&self, place: usize) -> Vec<f64> {
+        self.0.iter().map(|c| (c - self.0[place]).exp()).collect()
+    }
+
     /// Each power with the logarithm of its term.
     fn terms<T: Real>(&self, log_x: T) -> impl Iterator<Item = (f64, T)> {
         let powers = (1..).map(f64::from);

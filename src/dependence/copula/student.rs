@@ -5,12 +5,15 @@
 //! `asinh(t / √ν)`, since its square overflows in the tails.
 
 use std::f64::consts::{LN_2, PI};
+use std::sync::OnceLock;
 
-use super::Family;
 use super::normal::Normal;
 use super::real::Real;
+use super::{Family, combine, in_blocks};
 use crate::math::beta::{Beta, Split};
-use crate::math::{normal, probability::Probability, special::log_gamma_ratio};
+use crate::math::{
+    normal, probability::Probability, special::log_gamma_ratio, table::Table, vector,
+};
 
 /// The greatest angle whose hyperbolic sine leaves room for sums.
 const WIDEST: f64 = 690.0;
@@ -22,6 +25,8 @@ struct Angle {
     /// The law of `1/cosh²`, whose CDF is the probability of both tails together.
     tails: Beta,
     log_peak: f64,
+    /// For [`Self::sines`] and [`Self::refine`].
+    tables: [OnceLock<Table>; 2],
 }
 
 fn log_cosh<T: Real>(angle: T) -> T {
@@ -44,14 +49,21 @@ fn tanh<T: Real>(angle: T) -> T {
 
 /// `asinh(x exp(log_scale))`.
 fn scaled_asinh<T: Real>(x: T, log_scale: T) -> T {
-    /// From here on the result is `ln 2x + log_scale` for any `x` that is more than rounding.
-    const LARGE: f64 = 100.0;
+    /// Above this logarithm, `asinh y` is `ln 2y` to rounding.
+    const LARGE: f64 = 20.0;
+    /// Keeps the square of a reciprocal or of the scale, which second derivatives hold, in range.
+    const RANGE: f64 = 200.0;
     let size = x.value();
-    if log_scale.value() > LARGE && size != 0.0 {
-        let log = x.chain((2.0 * size.abs()).ln(), || [size.recip(), -size.powi(-2)]);
+    let log = (2.0 * size.abs()).ln();
+    if log > -RANGE && log + log_scale.value() > LARGE {
+        let log = x.chain(log, || [size.recip(), -size.powi(-2)]);
         return (log + log_scale) * size.signum();
     }
-    let y = x * log_scale.exp();
+    let y = x * if log_scale.value() > RANGE {
+        T::from(RANGE.exp())
+    } else {
+        log_scale.exp()
+    };
     y.chain(y.value().asinh(), || {
         let slope = y.value().hypot(1.0).recip();
         [slope, -y.value() * slope.powi(3)]
@@ -64,6 +76,7 @@ impl Angle {
             df,
             tails: Beta::new(0.5 * df, 0.5),
             log_peak: log_gamma_ratio(0.5 * df, 0.5) - 0.5 * PI.ln(),
+            tables: Default::default(),
         }
     }
 
@@ -91,6 +104,20 @@ impl Angle {
         z.invert(angle, || self.slopes(angle, z.value()))
     }
 
+    /// The hyperbolic sines of the angles at many standard normal values.
+    fn sines(&self, z: &[f64], out: &mut [f64]) {
+        look_up(&self.tables[0], |z| self.at(z).sinh(), z, out);
+    }
+
+    /// The standard normal values from `±√(2ν ln cosh)`, which is close to them and so suits a table.
+    fn refine(&self, rough: &[f64], z: &mut [f64]) {
+        let exact = |rough: f64| {
+            let sine = (rough * rough / self.df).exp_m1().sqrt().copysign(rough);
+            self.standard(sine.asinh())
+        };
+        look_up(&self.tables[1], exact, rough, z);
+    }
+
     fn standard<T: Real>(&self, angle: T) -> T {
         let a = angle.value();
         let log_sinh = log_cosh(a) + a.abs().tanh().ln();
@@ -100,6 +127,12 @@ impl Angle {
             .to_standard();
         angle.chain(z, || self.slopes(a, z))
     }
+}
+
+fn look_up(table: &OnceLock<Table>, function: impl Fn(f64) -> f64, at: &[f64], out: &mut [f64]) {
+    let exact = |at: &[f64], out: &mut [f64]| combine(out, at, |_, x| function(x));
+    let table = table.get_or_init(|| Table::new(exact, (f64::NEG_INFINITY, f64::INFINITY)));
+    table.apply(exact, at, out);
 }
 
 #[derive(Debug)]
@@ -158,7 +191,25 @@ impl Family for Student {
         log_density
     }
 
-    fn fill(&self, _: &[&[f64]], _: &[f64], z: &mut [f64]) {
-        z.fill(f64::NAN);
+    fn fill(&self, u: &[&[f64]], signs: &[f64], z: &mut [f64]) {
+        let (row, marginal) = (self.linear.row(u.len() - 1), &self.angles[0]);
+        in_blocks(z, |points, z, [sum, radius, a]| {
+            sum.fill(0.0);
+            radius.fill(1.0);
+            for (k, column) in u.iter().enumerate() {
+                self.angles[k].sines(&column[points.clone()], a);
+                let weight = signs[k] * row[k];
+                for i in 0..z.len() {
+                    sum[i] += weight * a[i] * radius[i];
+                    radius[i] *= (1.0 + a[i] * a[i]).sqrt();
+                }
+            }
+            combine(radius, sum, |_, sine| sine * sine);
+            vector::log1p(radius, a);
+            combine(a, sum, |log, sine| {
+                (marginal.df * log).sqrt().copysign(sine)
+            });
+            marginal.refine(a, z);
+        });
     }
 }

@@ -1,0 +1,115 @@
+"""Environmental contours by inverse FORM."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._model.problem import Problem
+from .._model.variants import changed, random_names
+from .._support.checks import Floats, positive, whole
+from .._support.errors import InputError
+from ..results import Contour
+from ._target import beta_of, pf_of, target_beta
+
+_HOURS_A_YEAR = 365.25 * 24
+# A degree apart on the circle, and five on the sphere.
+_POINTS = {2: 360, 3: 1650}
+_MOST_POINTS = 100_000
+
+
+def contour(
+    variables: Mapping[str, object] | Problem,
+    pf: float | None = None,
+    *,
+    beta: float | None = None,
+    return_period: float | None = None,
+    state_hours: float | None = None,
+    correlation: object = None,
+    dependence: object = None,
+    parameters: Mapping[str, float] | None = None,
+    points: int | None = None,
+) -> Contour:
+    """Return the environmental contour of two or three variables, by inverse FORM.
+
+    It is the circle or sphere of radius ``beta`` in standard space, in the variables' own units.
+    The greatest response on it is FORM's estimate of the response exceeded with probability ``pf``.
+
+    Args:
+        variables: Distributions by name, which may be conditional. Or a `Problem`, of which only
+            the variables and their dependence are used.
+        pf: The probability of exceedance in one state of the environment.
+        beta: The radius, instead of ``pf``.
+        return_period: In years, instead of ``pf``. It needs ``state_hours``.
+        state_hours: The duration of one state, such as 3 for sea states, or 8766 for yearly maxima.
+        correlation: As in `Problem`.
+        dependence: As in `Problem`.
+        parameters: As in `Problem`.
+        points: How many; by default 360 for two variables and 1,650 for three.
+    """
+    if return_period is not None or state_hours is not None:
+        if pf is not None or beta is not None or return_period is None or state_hours is None:
+            raise InputError(
+                "give pf, or beta, or both return_period (in years) and state_hours (the duration "
+                "of one state, such as 3 for sea states)"
+            )
+        return_period = positive(return_period, "return_period")
+        state_hours = positive(state_hours, "state_hours")
+        pf = state_hours / (return_period * _HOURS_A_YEAR)
+        if beta_of(pf) <= 0:
+            raise InputError("return_period, in years, must be longer than two states")
+    radius = target_beta(pf, beta)
+    if radius <= 0:
+        raise InputError("a contour needs pf, the probability of exceedance, below 0.5 (beta above 0)")
+    options = {"correlation": correlation, "dependence": dependence, "parameters": parameters}
+    problem = _environment(variables, {key: x for key, x in options.items() if x is not None})
+    names = random_names(problem)
+    if len(names) not in _POINTS:
+        raise InputError(
+            f"a contour is for two or three random variables, not {len(names)}; give just those "
+            "of the environment"
+        )
+    count = _POINTS[len(names)] if points is None else whole(points, "points", 4, _MOST_POINTS)
+    values = problem._compile().native.from_standard(radius * _directions(len(names), count))
+    for name, row in zip(names, values, strict=True):
+        if not np.isfinite(row).all():
+            raise InputError(
+                f"{name!r} has no finite value on part of the contour; check that its "
+                "distribution's arguments stay in range there"
+            )
+    warnings = []
+    if isinstance(variables, Problem) and variables.valid is not None:
+        warnings.append("the contour ignores the problem's condition 'valid'")
+    return Contour(
+        {
+            "values": dict(zip(names, values, strict=True)),
+            "pf": pf_of(radius) if pf is None else float(pf),
+            "beta": radius,
+            "return_period": return_period,
+            "state_hours": state_hours,
+            "warnings": warnings,
+        }
+    )
+
+
+def _environment(given: Mapping[str, object] | Problem, options: dict[str, Any]) -> Problem:
+    """Return a problem with these variables, and a limit state that costs nothing."""
+    if not isinstance(given, Problem):
+        return Problem("1", given, **options)
+    if options:
+        raise InputError(f"a Problem brings its own {next(iter(options))}; give it there")
+    return changed(given, limit_state="1", model=None, system=None, valid=None, calling=None)
+
+
+def _directions(dimension: int, count: int) -> Floats:
+    """Return evenly spread unit vectors as columns. The first is the first axis."""
+    if dimension == 2:
+        angles = np.linspace(0, 2 * math.pi, count, endpoint=False)
+        return np.array([np.cos(angles), np.sin(angles)])
+    # A spiral from pole to pole that turns by the golden angle.
+    heights, angles = np.linspace(1, -1, count), math.pi * (3 - math.sqrt(5)) * np.arange(count)
+    radii = np.sqrt(1 - heights**2)
+    return np.array([heights, radii * np.cos(angles), radii * np.sin(angles)])
