@@ -55,7 +55,9 @@ class Copula:
         names = _names(variables)
         given = {
             key: _argument(value, f"the {family} copula's {key}", names)
-            for key, value in sorted(arguments.items(), key=lambda i: (i[0] not in _STRENGTHS, i[0]))
+            for key, value in sorted(
+                arguments.items(), key=lambda i: (i[0] not in _STRENGTHS, i[0])
+            )
             if value is not None
         }
         if given.get("rotation") == 0:

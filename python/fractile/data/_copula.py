@@ -92,7 +92,9 @@ def _forms(
     if family is None:
         if rotation is not None:
             raise InputError("rotation needs a family; without one, all rotations compete")
-        return [(name, turn) for name in FAMILIES for turn in (turns if _is_one_sided(name) else [0])]
+        return [
+            (name, turn) for name in FAMILIES for turn in (turns if _is_one_sided(name) else [0])
+        ]
     # A copula of no strength checks the arguments, and gives them their usual spelling.
     needs_df = df is None and family_called(family) == "student"
     given = Copula(family, sample.names, kendall=0, rotation=rotation, df=4 if needs_df else df)

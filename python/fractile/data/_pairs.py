@@ -35,7 +35,7 @@ class Pairs:
         if not _LEAST <= n <= _MOST:
             raise InputError(f"a copula needs {_LEAST} to {_MOST:,} complete pairs, not {n:,}")
         self.warnings = []
-        if gaps := len(complete) - n:
+        if gaps := columns.shape[1] - n:
             self.warnings.append(f"{gaps:,} of {n + gaps:,} pairs lack a value, and were left out")
         ranks = rankdata(columns[:, complete], axis=1)
         for name, row in zip(self.names, ranks, strict=True):

@@ -38,7 +38,10 @@ def as_values(
     elif array.dtype.kind in "mM":
         raise InputError(f"{what} must be numbers, not dates or durations")
     else:
-        entries = (np.nan if gaps and is_missing(value) else _entry(value, what, position) for position, value in enumerate(array))
+        entries = (
+            np.nan if gaps and is_missing(value) else _entry(value, what, position)
+            for position, value in enumerate(array)
+        )
         numbers = np.fromiter(entries, np.float64, len(array))
     if len(numbers) < least:
         noun = "number" if least == 1 else "numbers"

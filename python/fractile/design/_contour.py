@@ -63,7 +63,9 @@ def contour(
             raise InputError("return_period, in years, must be longer than two states")
     radius = target_beta(pf, beta)
     if radius <= 0:
-        raise InputError("a contour needs pf, the probability of exceedance, below 0.5 (beta above 0)")
+        raise InputError(
+            "a contour needs pf, the probability of exceedance, below 0.5 (beta above 0)"
+        )
     options = {"correlation": correlation, "dependence": dependence, "parameters": parameters}
     problem = _environment(variables, {key: x for key, x in options.items() if x is not None})
     names = random_names(problem)
@@ -98,10 +100,17 @@ def contour(
 def _environment(given: Mapping[str, object] | Problem, options: dict[str, Any]) -> Problem:
     """Return a problem with these variables, and a limit state that costs nothing."""
     if not isinstance(given, Problem):
-        return Problem("1", given, **options)
+        return Problem(_unused, given, calling="vector", **options)
     if options:
         raise InputError(f"a Problem brings its own {next(iter(options))}; give it there")
-    return changed(given, limit_state="1", model=None, system=None, valid=None, calling=None)
+    return changed(
+        given, limit_state=_unused, model=None, system=None, valid=None, calling="vector"
+    )
+
+
+def _unused(**values: Floats) -> Floats:
+    """Stand in for a limit state, which a contour never evaluates."""
+    return next(iter(values.values()))
 
 
 def _directions(dimension: int, count: int) -> Floats:
@@ -110,6 +119,6 @@ def _directions(dimension: int, count: int) -> Floats:
         angles = np.linspace(0, 2 * math.pi, count, endpoint=False)
         return np.array([np.cos(angles), np.sin(angles)])
     # A spiral from pole to pole that turns by the golden angle.
-    heights, angles = np.linspace(1, -1, count), math.pi * (3 - math.sqrt(5)) * np.arange(count)
+    heights, turns = np.linspace(1, -1, count), math.pi * (3 - math.sqrt(5)) * np.arange(count)
     radii = np.sqrt(1 - heights**2)
-    return np.array([heights, radii * np.cos(angles), radii * np.sin(angles)])
+    return np.array([heights, radii * np.cos(turns), radii * np.sin(turns)])

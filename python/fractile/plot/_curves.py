@@ -178,7 +178,7 @@ def contour(
     else:
         ax.plot(across, up, ".", ms=2, label=words)
     ax.set(xlabel=label(names[0]), ylabel=label(names[1]))
-    ax.legend(fontsize="small", **{**ABOVE, "ncols": 3})
+    legend(ax, list(zip(*ax.get_legend_handles_labels(), strict=True)), **ABOVE)
     return ax
 
 

@@ -49,7 +49,7 @@ class CopulaFit(Result, kind="copula_fit", title="Fitted copula"):
             ("their Kendall's tau", figure(self.kendall, 3)),
             ("tails", f"each variable beyond its {self.p:g} fractile"),
         ]
-        rows = [("family", "kendall", "AIC", *self.corners, "plausible")]
+        rows: list[tuple[str, ...]] = [("family", "kendall", "AIC", *self.corners, "plausible")]
         for one in self.candidates:
             tails = (figure(tail, 3) for tail in one.tails)
             mark = "yes" if one.plausible else "no"
