@@ -60,6 +60,13 @@ impl Table {
         Self { pieces, support }
     }
 
+    /// Leaves the piece that holds `u` to the exact function.
+    pub(crate) fn leave_out(&mut self, u: f64) {
+        if u.abs() < REACH {
+            self.pieces[((u + REACH) * PIECES_PER_UNIT) as usize + 1] = [f64::NAN; TERMS];
+        }
+    }
+
     pub(crate) fn apply(&self, exact: impl FnOnce(&[f64], &mut [f64]), u: &[f64], x: &mut [f64]) {
         let mut complete = true;
         let mut look_up = |u: &[Group], x: &mut [Group]| {

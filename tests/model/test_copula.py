@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import fractile as fr
-from fractile._model.copula import Copula
+from fractile import Copula
 
 PAIR, TRIPLE = ["a", "b"], ["a", "b", "c"]
 MATRIX = [[1, 0.6, -0.3], [0.6, 1, 0.1], [-0.3, 0.1, 1]]
@@ -121,6 +121,14 @@ def test_blocks_and_the_inverse_agree_with_single_points(copula):
     back = copula._apply("decorrelate", z)
     assert copula._apply("correlate", back) == pytest.approx(z, abs=1e-9)
     assert back[:300] == pytest.approx(u[:300], abs=1e-9)
+
+
+@pytest.mark.parametrize("family", ["gumbel", "frank"])
+@pytest.mark.parametrize("tau", [0.001, 0.95, 0.999])
+def test_blocks_hold_for_the_largest_group(family, tau):
+    copula = Copula(family, [f"x{k}" for k in range(20)], kendall=tau)
+    u = points(copula, 30, 7)
+    assert copula._apply("fill", u) == pytest.approx(copula._apply("correlate", u), abs=1e-9)
 
 
 @pytest.mark.parametrize("copula", CASES, ids=repr)

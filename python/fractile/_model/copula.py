@@ -28,7 +28,7 @@ class Copula:
     Args:
         family: ``"normal"``, ``"student"`` (extremes of both tails come together), ``"clayton"``
             (low values do), ``"gumbel"`` (high values do) or ``"frank"``.
-        variables: The names of 2 to 100 random variables.
+        variables: The names of 2 to 100 random variables; at most 20 for ``gumbel`` and ``frank``.
         kendall: Kendall's τ, after any rotation.
         spearman: Spearman's rank correlation, after any rotation.
         rho: The own parameter of ``normal`` and ``student``.

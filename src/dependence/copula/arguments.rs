@@ -4,8 +4,6 @@ use super::ranks::{Pairs, odd_map};
 use super::{Clayton, Copula, Frank, Gumbel, Kind, Normal, Student};
 use crate::error::{Result, choose, refuse, suggestion};
 
-/// A Jacobian takes up to the cube of the size.
-const MOST_MEMBERS: usize = 100;
 /// Kendall's τ is above 0.999 there, and the maps have lost four digits.
 pub(super) const MOST_THETA: f64 = 1e4;
 /// A `θ` below this is independence, to rounding, at every probability that a float can hold.
@@ -38,6 +36,15 @@ impl Name {
     /// Whether only a rotation makes the dependence negative.
     fn is_one_sided(self) -> bool {
         matches!(self, Self::Clayton | Self::Gumbel)
+    }
+
+    /// A sample's time grows with the square of the size, and for Gumbel and Frank with its cube.
+    fn most_members(self) -> usize {
+        if matches!(self, Self::Gumbel | Self::Frank) {
+            20
+        } else {
+            100
+        }
     }
 
     /// The greatest parameter.
@@ -101,8 +108,9 @@ fn read(
     arguments: &[(&str, f64)],
     matrix: Option<(&str, &[f64])>,
 ) -> Result<Copula> {
-    if !(2..=MOST_MEMBERS).contains(&size) {
-        refuse!("it joins from 2 to {MOST_MEMBERS} variables, not {size}");
+    let most = name.most_members();
+    if !(2..=most).contains(&size) {
+        refuse!("it joins from 2 to {most} variables, not {size}");
     }
     let given = arguments.iter().map(|pair| pair.0);
     let key = strength_key(name, given.chain(matrix.map(|pair| pair.0)).collect())?;

@@ -45,9 +45,11 @@ impl Growth<'_> {
                 let steep = x[i] * (grown[i] + 1.0);
                 let slope = steep + self.rate + mean[i];
                 let square = slope * slope;
+                let divisor = square - 0.5 * miss * (steep - variance[i]);
                 // Far from the root the curvature misleads, so it may at most double a step.
-                let divisor = (square - 0.5 * miss * (steep - variance[i])).max(0.5 * square);
-                steps[i] = miss * slope / divisor;
+                let step = miss * slope / divisor.max(0.5 * square);
+                // After an overflow a small step proves nothing.
+                steps[i] = if divisor.is_finite() { step } else { f64::NAN };
                 d[i] -= steps[i];
             }
         }
