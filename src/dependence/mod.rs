@@ -15,8 +15,12 @@ use std::sync::Arc;
 
 use crate::distribution::Marginal;
 use crate::error::Result;
+use crate::formula::{BlockScratch, PointScratch};
 use linear::Linear;
 pub(crate) use pearson::normal_correlation;
+
+/// Φ(−37) is 6e-300, close to the least normal number.
+pub(crate) const FARTHEST: f64 = 37.0;
 
 /// The map for these variables, with one axis for each of the `active` ones.
 pub(crate) fn choose(
@@ -41,6 +45,34 @@ pub(crate) struct Local {
     pub(crate) slopes: Vec<[f64; 2]>,
     /// The derivative of `z` along the direction last pushed forward.
     pub(crate) rates: Vec<f64>,
+    /// One for each conditional variable. Its `slopes` above are those of its standard variate.
+    pub(crate) links: Vec<Link>,
+    /// With conditional variables, about how far `x` moves over a unit step in `u`.
+    pub(crate) spreads: Vec<f64>,
+}
+
+/// A conditional variable about one point, as a function of its parents and its standard variate.
+#[derive(Default)]
+pub(crate) struct Link {
+    pub(crate) variate: f64,
+    /// The derivatives by the parents, and then by the variate.
+    pub(crate) slopes: Vec<f64>,
+    /// The derivatives of those along the direction last pushed forward.
+    pub(crate) bends: Vec<f64>,
+    pub(crate) scratch: PointScratch,
+}
+
+/// Room for `count` values of every variable, one variable after the other.
+pub(crate) struct Rows<'a> {
+    pub(crate) x: &'a mut [f64],
+    pub(crate) count: usize,
+    pub(crate) scratch: &'a mut BlockScratch,
+}
+
+impl Rows<'_> {
+    pub(crate) fn row(&mut self, variable: usize) -> &mut [f64] {
+        &mut self.x[variable * self.count..][..self.count]
+    }
 }
 
 /// All that solvers may know of the map. `J` is the Jacobian `∂x/∂u`.
@@ -63,8 +95,6 @@ pub(crate) trait Dependence: Debug + Send + Sync {
 
     /// The inverse of [`Self::point`]. A value at or beyond its bound gets the farthest `z`.
     fn inverse(&self, marginals: &[Marginal], active: &[usize], x: &[f64]) -> Vec<f64> {
-        /// Φ(−37) is 6e-300, close to the least normal number.
-        const FARTHEST: f64 = 37.0;
         let own = |i: usize| marginals[i].distribution.to_standard(x[i]);
         let z: Vec<f64> = active
             .iter()
@@ -85,6 +115,26 @@ pub(crate) trait Dependence: Debug + Send + Sync {
         exact: bool,
     );
 
+    /// [`Self::fill`] for each of the `variables`, which are active. It may fill other rows too.
+    fn fill_rows(
+        &self,
+        marginals: &[Marginal],
+        variables: &[usize],
+        u: &[f64],
+        stride: usize,
+        rows: &mut Rows,
+        exact: bool,
+    ) {
+        for &variable in variables {
+            self.fill(marginals, variable, u, stride, rows.row(variable), exact);
+        }
+    }
+
+    /// Whether [`Self::fill_rows`] is quicker than one variable at a time.
+    fn shares_work(&self) -> bool {
+        false
+    }
+
     /// Writes the values and slopes of some variables at `u`.
     fn expand(&self, marginals: &[Marginal], variables: &[usize], u: &[f64], at: &mut Local);
 
@@ -104,6 +154,21 @@ pub(crate) trait Dependence: Debug + Send + Sync {
         change: &[f64],
         out: &mut [f64],
     );
+
+    /// The logarithm of the copula density of the `active` variables' `z` at `u`, up to a constant:
+    /// `φ(u) / (Π φ(zᵢ) det ∂z/∂u)`.
+    #[cfg(feature = "python")]
+    fn log_coupling(&self, active: &[usize], u: &[f64]) -> f64 {
+        let excess =
+            |(&variable, own): (&usize, &f64)| self.correlate(variable, u).powi(2) - own * own;
+        0.5 * active.iter().zip(u).map(excess).sum::<f64>() - self.log_volume(u)
+    }
+
+    /// `ln det ∂z/∂u`, up to a constant.
+    #[cfg(feature = "python")]
+    fn log_volume(&self, _u: &[f64]) -> f64 {
+        0.0
+    }
 
     /// The axis that is the variable's `z`, if its value depends on nothing else.
     fn own_axis(&self, _variable: usize) -> Option<usize> {

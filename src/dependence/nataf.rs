@@ -4,12 +4,15 @@ use super::independent::Independent;
 use super::{Dependence, Linear, normal_correlation};
 use crate::distribution::Marginal;
 use crate::error::{Result, refuse};
-use crate::math::linear::cholesky;
+use crate::math::linear::{cholesky, scaled};
 
 /// The dense factor takes n² memory and n³ time.
 const MOST_CORRELATED: usize = 2_000;
 /// A squared pivot below this is rounding error, and the matrix counts as singular.
 const LEAST_PIVOT: f64 = 1e-14;
+/// A singular matrix is tried again with these shares of independent variance. They outweigh the
+/// rounding of a thousand entries, as computed or written to ten digits, and no true contradiction.
+const NUGGETS: [f64; 2] = [1e-10, 1e-8];
 
 /// The rows of the Cholesky factor, without its zeros.
 ///
@@ -62,7 +65,7 @@ impl Nataf {
             sums[places[j]] += value.abs();
             matrix[places[i].max(places[j]) * n + places[i].min(places[j])] = value;
         }
-        if let Err(place) = cholesky(&mut matrix, n, LEAST_PIVOT) {
+        let matrix = factor(&matrix, n).or_else(|place| {
             let origin = if pairs == pearson {
                 ""
             } else {
@@ -73,8 +76,8 @@ impl Nataf {
                  definite. Check those of '{}' with the variables before it; pairs that are not \
                  given count as 0",
                 names[members[place]]
-            );
-        }
+            )
+        })?;
         for (place, &variable) in members.iter().enumerate() {
             rows[variable] = (members.iter().zip(&matrix[place * n..][..=place]))
                 .filter(|&(_, &weight)| weight != 0.0)
@@ -87,6 +90,18 @@ impl Nataf {
             rows,
         })
     }
+}
+
+/// The Cholesky factor, or the row at which the matrix proves not to be positive semidefinite.
+fn factor(matrix: &[f64], n: usize) -> std::result::Result<Vec<f64>, usize> {
+    let attempt = |nugget: f64| {
+        let mut factor = scaled(matrix, 1.0 - nugget);
+        factor.iter_mut().step_by(n + 1).for_each(|one| *one = 1.0);
+        cholesky(&mut factor, n, LEAST_PIVOT).map(|()| factor)
+    };
+    (NUGGETS.iter()).fold(attempt(0.0), |found, &nugget| {
+        found.or_else(|_| attempt(nugget))
+    })
 }
 
 impl Linear for Nataf {

@@ -59,6 +59,7 @@ pub struct Sensitivities {
 ///
 /// Pearson correlations stay fixed. A log-normal, Weibull, Fréchet, gamma, Pareto or beta variable
 /// keeps its bounds, unless it was given by its skew. Any other is shifted and stretched.
+/// Copulas stay fixed too. A conditional variable's moments are those given its parents.
 ///
 /// # Errors
 /// As [`form`](crate::form) or [`hasofer_lind`](crate::hasofer_lind).
@@ -98,7 +99,7 @@ pub fn sensitivities(
     } else if found.radius > 0.01 {
         alpha = scaled(&found.tangent.u, -1.0 / index.beta);
     }
-    let linear = Linear::new(problem, &space, &found.tangent.u, &alpha, index.beta);
+    let linear = Linear::new(problem, &space, &found.tangent.u, &alpha, index.beta)?;
     let (mean, std): (Vec<_>, Vec<_>) = (0..problem.variable_names().len())
         .map(|variable| monitor.check().map(|()| linear.by_moments(variable)))
         .collect::<Result<_>>()?;
@@ -147,6 +148,15 @@ fn derivative(
     })
 }
 
+/// Each variable's distribution, given its parents' values in `x` if it is in use.
+fn given(problem: &Problem, space: &Space, x: &[f64]) -> Result<Vec<Distribution>> {
+    let one = |variable: usize| match problem.active().binary_search(&variable) {
+        Ok(_) => problem.distribution_at(space, variable, x),
+        Err(_) => Ok(space.distribution(variable).clone()),
+    };
+    (0..x.len()).map(one).collect()
+}
+
 /// The index to first order in changes of the distributions. Each list is by variable.
 struct Linear<'a> {
     problem: &'a Problem,
@@ -156,10 +166,18 @@ struct Linear<'a> {
     z: Vec<f64>,
     x: Vec<f64>,
     slopes: Vec<f64>,
+    /// Each given its parents' values in `x`.
+    distributions: Vec<Distribution>,
 }
 
 impl<'a> Linear<'a> {
-    fn new(problem: &'a Problem, space: &'a Space, u: &[f64], alpha: &[f64], beta: f64) -> Self {
+    fn new(
+        problem: &'a Problem,
+        space: &'a Space,
+        u: &[f64],
+        alpha: &[f64],
+        beta: f64,
+    ) -> Result<Self> {
         let (count, active) = (problem.variable_names().len(), problem.active());
         let mut gamma = vec![0.0; count];
         for (&variable, by_z) in active.iter().zip(space.marginal_gradient(active, u, alpha)) {
@@ -168,29 +186,29 @@ impl<'a> Linear<'a> {
         let z: Vec<f64> = (0..count)
             .map(|variable| space.correlate(variable, u))
             .collect();
-        let slopes = (0..count)
-            .map(|variable| {
-                space
-                    .distribution(variable)
-                    .standard_derivatives(z[variable])[1]
-            })
+        let x = space.point(u);
+        let distributions = given(problem, space, &x)?;
+        let slopes = (distributions.iter().zip(&z))
+            .map(|(distribution, &z)| distribution.standard_derivatives(z)[1])
             .collect();
-        Self {
+        Ok(Self {
             problem,
             space,
             beta,
             gamma,
             z,
-            x: space.point(u),
+            x,
             slopes,
-        }
+            distributions,
+        })
     }
 
     /// The change of the index when each variable gets the distribution that `new` gives, if any.
     fn change<'b>(&'b self, new: impl Fn(usize) -> Option<&'b Distribution>) -> Option<f64> {
         let mut change = 0.0;
         for &i in self.problem.active() {
-            let moved = new(i).map_or(0.0, |new| new.from_standard(self.z[i]) - self.x[i]);
+            let at = |distribution: &Distribution| distribution.from_standard(self.z[i]);
+            let moved = new(i).map_or(0.0, |new| at(new) - at(&self.distributions[i]));
             if moved != 0.0 {
                 change += self.gamma[i] * moved / self.slopes[i];
             }
@@ -211,7 +229,7 @@ impl<'a> Linear<'a> {
         if self.problem.active().binary_search(&variable).is_err() {
             return (Some(0.0), Some(0.0));
         }
-        let distribution = self.space.distribution(variable);
+        let distribution = &self.distributions[variable];
         let (mean, std) = (distribution.mean(), distribution.std());
         if !distribution.is_anchored() {
             let shift = self.gamma[variable] / self.slopes[variable];
@@ -325,7 +343,7 @@ impl Study<'_> {
         functions: Option<&[(&Side, f64, f64)]>,
     ) -> Result<Option<f64>> {
         self.monitor.check()?;
-        let (problem, old) = (self.linear.problem, self.linear.space);
+        let problem = self.linear.problem;
         let Ok(problem) = problem.with_parameters(&[(&problem.parameter_names()[number], value)])
         else {
             return Ok(None);
@@ -355,7 +373,10 @@ impl Study<'_> {
         for &(side, factor, before) in functions {
             change += factor * (self.margin(side, &space)? - before);
         }
-        let new = |i: usize| Some(space.distribution(i)).filter(|&new| new != old.distribution(i));
+        let Ok(after) = given(&problem, &space, &self.linear.x) else {
+            return Ok(None);
+        };
+        let new = |i: usize| Some(&after[i]).filter(|&new| *new != self.linear.distributions[i]);
         Ok(self.linear.change(new).map(|own| own + change))
     }
 }

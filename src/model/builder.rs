@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::compiler::Compiler;
+use super::conditional::{self, Conditional, with_ancestors};
 use super::problem::{Definition, number};
 use super::{
     Cost, LimitState, Margin, Model, Problem, Recipe, Response, Source, System, Undefined,
@@ -39,8 +40,8 @@ impl ProblemBuilder {
         self
     }
 
-    /// Adds a random variable whose arguments are formulas of the parameters, such as
-    /// `("mean", "d0")`. The family and keys are those of [`Distribution::named`].
+    /// Adds a random variable whose arguments are formulas of the parameters and of other
+    /// variables, such as `("mean", "d0")`. The family and keys are those of [`Distribution::named`].
     pub fn parametric_variable(
         mut self,
         name: &str,
@@ -120,16 +121,20 @@ impl ProblemBuilder {
     pub fn build(self) -> Result<Problem> {
         self.check_sizes()?;
         let pearson = self.pairs()?;
-        let (names, recipes): (Vec<_>, Vec<_>) = self.variables.into_iter().unzip();
+        let (names, stated): (Vec<_>, Vec<_>) = self.variables.into_iter().unzip();
         let (parameter_names, values): (Vec<_>, Vec<_>) = self.parameters.into_iter().unzip();
 
         let mut compiler = Compiler::new(&names, &parameter_names)?;
-        let recipes = (names.iter().zip(recipes))
+        let recipes: Vec<_> = (names.iter().zip(stated.clone()))
             .map(|(name, recipe)| {
-                let compiled = recipe.compile(&mut compiler.graph, &compiler.parameters);
+                let compiled = recipe.compile(&mut compiler.graph, &compiler.inputs);
                 compiled.map_err(|error| error.within(format_args!("variable '{name}'")))
             })
             .collect::<Result<_>>()?;
+        let (graph, inputs) = (&mut compiler.graph, &compiler.inputs);
+        let conditionals = conditional::in_order(&names, &stated, &recipes, graph, inputs)?;
+        let paired = pearson.iter().flat_map(|&(i, j, _)| [i, j]);
+        refuse_conditional(&names, &conditionals, paired, "a correlation")?;
         for response in &self.responses {
             compiler.add_model(response)?;
         }
@@ -171,7 +176,7 @@ impl ProblemBuilder {
         }
         let root = self.system.margin(&mut graph, &nodes);
         let margin = Margin::compile(&graph, root, valid, names.len());
-        let active = margin.active(names.len());
+        let active = with_ancestors(&conditionals, margin.active(names.len()));
         if active.is_empty() {
             refuse!("the limit state uses none of the random variables");
         }
@@ -196,6 +201,7 @@ impl ProblemBuilder {
             names,
             parameter_names,
             recipes,
+            conditionals: conditionals.into(),
             pearson,
             graph,
             root,
@@ -262,5 +268,24 @@ impl ProblemBuilder {
         }
         let nonzero = pairs.into_iter().filter(|&(_, value)| value != 0.0);
         Ok(nonzero.map(|((i, j), value)| (i, j, value)).collect())
+    }
+}
+
+/// A conditional variable has no stated marginal distribution, which `what` would need.
+fn refuse_conditional(
+    names: &[String],
+    conditionals: &[Conditional],
+    variables: impl Iterator<Item = usize>,
+    what: &str,
+) -> Result<()> {
+    let variables: HashSet<usize> = variables.collect();
+    match (conditionals.iter()).find(|each| variables.contains(&each.variable)) {
+        Some(found) => refuse!(
+            "'{}' is conditional on '{}', so it can't also have {what}; state all that it depends \
+             on in its arguments",
+            names[found.variable],
+            names[found.parents[0]]
+        ),
+        None => Ok(()),
     }
 }

@@ -11,10 +11,9 @@ const MOST_OUTPUTS: usize = 10_000;
 
 pub(super) struct Compiler {
     pub(super) graph: Graph,
-    pub(super) parameters: Names,
     pub(super) callbacks: Vec<Callback>,
     /// The variables and parameters; those and the shared models' outputs; those and each model's.
-    inputs: Names,
+    pub(super) inputs: Names,
     everything: Names,
     by_model: Vec<Names>,
     variables: usize,
@@ -23,14 +22,12 @@ pub(super) struct Compiler {
 
 impl Compiler {
     pub(super) fn new(variable_names: &[String], parameter_names: &[String]) -> Result<Self> {
-        let (mut graph, mut everything, mut parameters) =
-            (Graph::new(), Names::new(), Names::new());
+        let (mut graph, mut everything) = (Graph::new(), Names::new());
         for (i, name) in variable_names.iter().enumerate() {
             everything.insert(name, graph.input(i))?;
         }
         for (i, name) in parameter_names.iter().enumerate() {
             everything.insert(name, graph.parameter(i))?;
-            parameters.insert(name, graph.parameter(i))?;
         }
         let variables = variable_names.len();
         Ok(Self {
@@ -39,7 +36,6 @@ impl Compiler {
             everything,
             by_model: Vec::new(),
             input_count: variables + parameter_names.len(),
-            parameters,
             variables,
             callbacks: Vec::new(),
         })

@@ -4,7 +4,7 @@
 
 use super::noise::Noise;
 use super::{Margin, Points, Problem, Space};
-use crate::dependence::Local;
+use crate::dependence::{Local, Rows};
 use crate::error::{Error, Result};
 use crate::formula::{BLOCK, BlockScratch, Bound, PointScratch, Range};
 use crate::monitor::Monitor;
@@ -173,19 +173,29 @@ impl<'a> Evaluator<'a> {
         let (stride, width, space, exact) = (g.len(), self.width(), self.space, self.exact);
         for (block, g) in g.chunks_mut(width).enumerate() {
             let u = &u[block * width..];
-            if self.margin.is_formula() {
+            if self.margin.is_formula() && !space.dependence.shares_work() {
                 self.run(g, &mut |variable, x| {
                     space.fill(variable, u, stride, x, exact)
                 })?;
-            } else {
-                let mut x = std::mem::take(&mut self.scratch.inputs);
-                x.resize(self.dimension() * g.len(), 0.0);
-                for (variable, x) in x.chunks_exact_mut(g.len()).enumerate() {
-                    space.fill(variable, u, stride, x, exact);
-                }
-                self.call_where_valid(&mut x, g)?;
-                self.scratch.inputs = x;
+                continue;
             }
+            let (mut x, count) = (std::mem::take(&mut self.scratch.inputs), g.len());
+            x.resize(space.marginals.len() * count, 0.0);
+            let rows = &mut Rows {
+                x: &mut x,
+                count,
+                scratch: &mut self.scratch.block,
+            };
+            let active = self.problem.active();
+            (space.dependence).fill_rows(&space.marginals, active, u, stride, rows, exact);
+            if self.margin.is_formula() {
+                self.run(g, &mut |variable, row| {
+                    row.copy_from_slice(&x[variable * count..][..count]);
+                })?;
+            } else {
+                self.call_where_valid(&mut x, g)?;
+            }
+            self.scratch.inputs = x;
         }
         Ok(())
     }
@@ -241,13 +251,25 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Callbacks never see an invalid point: that may be the very reason for the condition.
+    /// Nor do they see one where a conditional variable has no value, which they might pass over.
     fn call_where_valid(&mut self, x: &mut [f64], g: &mut [f64]) -> Result<()> {
         let count = g.len();
-        let Some((_, condition)) = &self.problem.definition.valid else {
+        let definition = &*self.problem.definition;
+        if let Some((_, condition)) = &definition.valid {
+            self.at_variables(condition, x, g)?;
+        } else if definition.conditionals.is_empty() {
             self.spend(count)?;
             return self.at_variables(self.margin, x, g);
-        };
-        self.at_variables(condition, x, g)?;
+        } else {
+            g.fill(1.0);
+        }
+        for conditional in definition.conditionals.iter() {
+            for (g, x) in g.iter_mut().zip(&x[conditional.variable * count..]) {
+                if x.is_nan() && *g != 0.0 {
+                    *g = f64::NAN;
+                }
+            }
+        }
         let kept: Vec<usize> = (0..count).filter(|&i| screen(g[i]).is_none()).collect();
         for variable in 0..self.dimension() {
             for (place, &i) in kept.iter().enumerate() {

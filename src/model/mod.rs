@@ -3,6 +3,7 @@
 mod builder;
 mod callback;
 mod compiler;
+mod conditional;
 mod differences;
 mod evaluator;
 mod hessian_bounds;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::conditional::with_ancestors;
 use super::margin::MOST_PIECES;
 use super::problem::Definition;
 use super::{Cost, Margin, Problem, System};
@@ -21,6 +22,9 @@ pub(crate) struct Modes<'a> {
     pub(crate) names: Vec<String>,
     pub(crate) nodes: Vec<Node>,
     pub(crate) rule: System,
+    /// The axes of every part, unless the map is linear. A plane can't be carried from one
+    /// nonlinear map's space to another's.
+    shared: Vec<usize>,
 }
 
 impl<'a> Modes<'a> {
@@ -33,7 +37,11 @@ impl<'a> Modes<'a> {
             names,
             nodes,
             rule: definition.system.clone(),
+            shared: Vec::new(),
         };
+        if problem.space().dependence.linear().is_none() {
+            modes.shared = modes.part(&modes.nodes.clone())?.active().to_vec();
+        }
         if let [(name, node)] = &definition.modes[..]
             && matches!(modes.graph.shape(*node), Shape::Min(_) | Shape::Max(_))
         {
@@ -104,21 +112,24 @@ impl<'a> Modes<'a> {
             .collect()
     }
 
-    /// The problem that fails when all of `nodes` do, in the space of the variables they use.
+    /// The problem that fails when all of `nodes` do. Under a linear map its space is that of the
+    /// variables they use.
     pub(crate) fn part(&mut self, nodes: &[Node]) -> Result<Problem> {
         let whole = &*self.problem.definition;
         let (root, count) = (self.together(nodes), whole.names.len());
         let valid = whole.valid.as_ref().map(|&(node, _)| node);
         let margin = Margin::compile(&self.graph, root, valid, count);
-        let mut active = margin.active(count);
+        let mut active = distinct([margin.active(count), self.shared.clone()].concat());
         if active.is_empty() {
             // Even a constant needs a space to be evaluated in.
             active.push(whole.active[0]);
         }
+        let active = with_ancestors(&whole.conditionals, active);
         let definition = Definition {
             names: whole.names.clone(),
             parameter_names: whole.parameter_names.clone(),
             recipes: whole.recipes.clone(),
+            conditionals: Arc::clone(&whole.conditionals),
             pearson: whole.pearson.clone(),
             // Only a margin with kinks is split again.
             graph: if margin.has_kinks() {

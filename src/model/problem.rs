@@ -4,10 +4,12 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
+use super::conditional::Conditional;
 use super::margin::Pieces;
 use super::{Callback, Cost, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined};
+use crate::distribution::Distribution;
 use crate::error::{Error, Result, choose, refuse, suggestion};
-use crate::formula::{Graph, Node, Tape};
+use crate::formula::{Graph, Node, PointScratch, Tape};
 use crate::text::Short;
 
 /// What a point counts as where the margin is NaN.
@@ -55,6 +57,8 @@ pub(super) struct Definition {
     pub(super) names: Vec<String>,
     pub(super) parameter_names: Vec<String>,
     pub(super) recipes: Vec<Recipe<Tape>>,
+    /// Each after its parents.
+    pub(super) conditionals: Arc<[Conditional]>,
     pub(super) pearson: Vec<(usize, usize, f64)>,
     /// The variables the limit state may depend on, one for each axis of standard space.
     pub(super) active: Vec<usize>,
@@ -161,6 +165,50 @@ impl Problem {
         self.space.complete(&self.definition)
     }
 
+    /// Likewise without correlations and copulas, so that each axis is a variable's own `z`.
+    #[cfg(feature = "python")]
+    pub(crate) fn uncoupled_space(&self) -> Result<Space> {
+        self.space.uncoupled(&self.definition)
+    }
+
+    /// The variables that a variable's arguments use.
+    pub(crate) fn parents(&self, variable: usize) -> Vec<usize> {
+        self.definition.recipes[variable].parents()
+    }
+
+    pub(crate) fn has_conditionals(&self) -> bool {
+        !self.definition.conditionals.is_empty()
+    }
+
+    /// A variable's distribution in `space`, given that its parents have their values in `x`.
+    pub(crate) fn distribution_at(
+        &self,
+        space: &Space,
+        variable: usize,
+        x: &[f64],
+    ) -> Result<Distribution> {
+        if !self.has_conditionals() || self.parents(variable).is_empty() {
+            return Ok(space.distribution(variable).clone());
+        }
+        let scratch = &mut PointScratch::default();
+        let made = self.definition.recipes[variable].make(x, space.parameters(), scratch);
+        let name = &self.variable_names()[variable];
+        made.map_err(|error| error.within(format_args!("variable '{name}'")))
+    }
+
+    /// All the variables in `space`, where those not `given` are at their medians, given their parents.
+    pub(crate) fn completed(&self, space: &Space, given: &[(usize, f64)]) -> Vec<f64> {
+        let mut x = space.point(&vec![0.0; self.active().len()]);
+        given.iter().for_each(|&(i, value)| x[i] = value);
+        for &Conditional { variable, .. } in self.definition.conditionals.iter() {
+            if given.iter().all(|&(i, _)| i != variable) {
+                let law = self.distribution_at(space, variable, &x);
+                x[variable] = law.map_or(f64::NAN, |law| law.from_standard(0.0));
+            }
+        }
+        x
+    }
+
     /// For each axis of standard space, the number of its variable.
     pub(crate) fn active(&self) -> &[usize] {
         &self.definition.active
@@ -255,7 +303,11 @@ impl Problem {
         if active.len() > SHOWN {
             parts.push(format!("and {} more", active.len() - SHOWN));
         }
-        parts.join(", ")
+        let impossible = (self.definition.conditionals.iter())
+            .filter(|each| x[each.variable].is_nan() && active.contains(&each.variable))
+            .find_map(|each| self.distribution_at(&self.space, each.variable, x).err());
+        let cause = impossible.map_or_else(String::new, |error| format!(" ({error})"));
+        parts.join(", ") + &cause
     }
 
     /// The error for undefined points that matter; `extent` says where or how many they are.

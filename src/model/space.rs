@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
+use super::conditional::ConditionalMap;
 use super::problem::Definition;
-use crate::dependence::{self, Dependence};
+use crate::dependence::{self, Dependence, Rows};
 use crate::distribution::{Distribution, Marginal};
 use crate::error::{Result, refuse};
-use crate::formula::PointScratch;
+use crate::formula::{BlockScratch, PointScratch};
 
 /// Standard space has one axis for each variable that the limit state may depend on.
 #[derive(Clone, Debug)]
 pub(crate) struct Space {
+    /// For a conditional variable, only its distribution given its parents' medians.
     pub(crate) marginals: Vec<Marginal>,
     pub(crate) dependence: Arc<dyn Dependence>,
     parameters: Vec<f64>,
@@ -22,11 +24,25 @@ impl Space {
             .try_for_each(|number| check_finite(definition, &parameters, number))?;
         let mut scratch = PointScratch::default();
         let mut marginals = Vec::with_capacity(definition.names.len());
-        for variable in 0..definition.names.len() {
-            let distribution = make(definition, variable, &parameters, &mut scratch)?;
+        for (variable, recipe) in definition.recipes.iter().enumerate() {
+            let distribution = if recipe.parents().is_empty() {
+                make(definition, variable, &[], &parameters, &mut scratch)?
+            } else {
+                // Replaced below, once its parents are known.
+                Distribution::normal(0.0, 1.0)?
+            };
             marginals.push(Marginal::new(distribution, &marginals));
         }
-        let dependence = choose(definition, &marginals)?;
+        let mut medians = vec![0.0; marginals.len()];
+        for conditional in definition.conditionals.iter() {
+            for &parent in &conditional.parents {
+                medians[parent] = marginals[parent].distribution.from_standard(0.0);
+            }
+            let variable = conditional.variable;
+            let distribution = make(definition, variable, &medians, &parameters, &mut scratch)?;
+            marginals[variable] = Marginal::new(distribution, &[]);
+        }
+        let dependence = choose(definition, &marginals, &definition.active, &parameters)?;
         Ok(Self {
             marginals,
             dependence,
@@ -47,9 +63,13 @@ impl Space {
             self.parameters[number] = value;
             check_finite(definition, &self.parameters, number)?;
         }
+        if !definition.conditionals.is_empty() {
+            *self = Self::new(definition, self.parameters.clone())?;
+            return Ok(());
+        }
         let changes = |variable: usize| definition.recipes[variable].uses_any(numbers);
         for variable in (0..self.marginals.len()).filter(|&variable| changes(variable)) {
-            let distribution = make(definition, variable, &self.parameters, scratch)?;
+            let distribution = make(definition, variable, &[], &self.parameters, scratch)?;
             self.marginals[variable] = Marginal::new(distribution, &self.marginals[..variable]);
         }
         if definition
@@ -57,19 +77,33 @@ impl Space {
             .iter()
             .any(|&(i, j, _)| changes(i) || changes(j))
         {
-            self.dependence = choose(definition, &self.marginals)?;
+            self.dependence = choose(
+                definition,
+                &self.marginals,
+                &definition.active,
+                &self.parameters,
+            )?;
         }
         Ok(())
     }
 
     /// Normal variables with the same means, deviations and correlations.
     pub(super) fn second_moment(&self, definition: &Definition) -> Result<Self> {
+        let is_used = |variable: &usize| definition.active.binary_search(variable).is_ok();
+        if let Some(found) = (definition.conditionals.iter()).find(|each| is_used(&each.variable)) {
+            refuse!(
+                "'{}' is conditional on '{}', so its mean, deviation and correlations are not \
+                 stated, and this method needs them; use form or a sampling method",
+                definition.names[found.variable],
+                definition.names[found.parents[0]]
+            );
+        }
         let mut marginals = Vec::with_capacity(self.marginals.len());
         for (variable, marginal) in self.marginals.iter().enumerate() {
             let (mean, std) = (marginal.distribution.mean(), marginal.distribution.std());
             marginals.push(match Distribution::normal(mean, std) {
                 Ok(normal) => Marginal::new(normal, &[]),
-                Err(_) if !definition.active.contains(&variable) => marginal.clone(),
+                Err(_) if !is_used(&variable) => marginal.clone(),
                 Err(_) => refuse!(
                     "variable '{}' has no finite mean and deviation, which this method needs; \
                      use form or a sampling method",
@@ -77,7 +111,7 @@ impl Space {
                 ),
             });
         }
-        let dependence = choose(definition, &marginals)?;
+        let dependence = choose(definition, &marginals, &definition.active, &self.parameters)?;
         Ok(Self {
             marginals,
             dependence,
@@ -90,12 +124,18 @@ impl Space {
     pub(super) fn complete(&self, definition: &Definition) -> Result<Self> {
         let all: Vec<usize> = (0..self.marginals.len()).collect();
         Ok(Self {
-            dependence: dependence::choose(
-                &definition.names,
-                &self.marginals,
-                &all,
-                &definition.pearson,
-            )?,
+            dependence: choose(definition, &self.marginals, &all, &self.parameters)?,
+            ..self.clone()
+        })
+    }
+
+    /// Likewise without correlations and copulas.
+    #[cfg(feature = "python")]
+    pub(super) fn uncoupled(&self, definition: &Definition) -> Result<Self> {
+        let all: Vec<usize> = (0..self.marginals.len()).collect();
+        let inner = dependence::choose(&definition.names, &self.marginals, &all, &[])?;
+        Ok(Self {
+            dependence: conditioned(inner, definition, &self.marginals, &all, &self.parameters)?,
             ..self.clone()
         })
     }
@@ -104,6 +144,7 @@ impl Space {
         &self.parameters
     }
 
+    /// See [`Problem::distribution_at`](super::Problem::distribution_at) for a conditional variable.
     pub(crate) fn distribution(&self, variable: usize) -> &Distribution {
         &self.marginals[variable].distribution
     }
@@ -144,6 +185,19 @@ impl Space {
     ) {
         (self.dependence).fill(&self.marginals, variable, u, stride, x, exact);
     }
+
+    /// All the variables, one after the other, in a space with an axis for each.
+    pub(crate) fn fill_all(&self, u: &[f64], stride: usize, x: &mut [f64], exact: bool) {
+        let all: Vec<usize> = (0..self.marginals.len()).collect();
+        let rows = &mut Rows {
+            count: x.len() / all.len(),
+            x,
+            scratch: &mut BlockScratch::default(),
+        };
+        if rows.count > 0 {
+            (self.dependence).fill_rows(&self.marginals, &all, u, stride, rows, exact);
+        }
+    }
 }
 
 fn check_finite(definition: &Definition, parameters: &[f64], number: usize) -> Result<()> {
@@ -157,18 +211,40 @@ fn check_finite(definition: &Definition, parameters: &[f64], number: usize) -> R
 fn make(
     definition: &Definition,
     variable: usize,
+    medians: &[f64],
     parameters: &[f64],
     scratch: &mut PointScratch,
 ) -> Result<Distribution> {
-    let made = definition.recipes[variable].make(&[], parameters, scratch);
-    made.map_err(|error| error.within(format_args!("variable '{}'", definition.names[variable])))
+    let made = definition.recipes[variable].make(medians, parameters, scratch);
+    let place = match medians {
+        [] => "",
+        _ => ", with the variables that it uses at their medians",
+    };
+    let name = &definition.names[variable];
+    made.map_err(|error| error.within(format_args!("variable '{name}'{place}")))
 }
 
-fn choose(definition: &Definition, marginals: &[Marginal]) -> Result<Arc<dyn Dependence>> {
-    dependence::choose(
-        &definition.names,
-        marginals,
-        &definition.active,
-        &definition.pearson,
-    )
+fn choose(
+    definition: &Definition,
+    marginals: &[Marginal],
+    active: &[usize],
+    parameters: &[f64],
+) -> Result<Arc<dyn Dependence>> {
+    let inner = dependence::choose(&definition.names, marginals, active, &definition.pearson)?;
+    conditioned(inner, definition, marginals, active, parameters)
+}
+
+fn conditioned(
+    inner: Arc<dyn Dependence>,
+    definition: &Definition,
+    marginals: &[Marginal],
+    active: &[usize],
+    parameters: &[f64],
+) -> Result<Arc<dyn Dependence>> {
+    let conditionals = &definition.conditionals;
+    if conditionals.is_empty() {
+        return Ok(inner);
+    }
+    let map = ConditionalMap::new(inner, marginals, conditionals, active, parameters)?;
+    Ok(Arc::new(map))
 }

@@ -163,7 +163,8 @@ impl PyProblem {
             .map(|problem| Self(problem, OnceLock::new()))
     }
 
-    /// The variables at given standard normal values of each, without their dependence.
+    /// The variables at given standard normal values of each, without correlations and copulas.
+    /// That of a conditional variable is taken given its parents.
     fn points<'py>(
         &self,
         py: Python<'py>,
@@ -171,7 +172,11 @@ impl PyProblem {
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let (u, count) = self.rows(&u)?;
         let mut x = vec![0.0; u.len()];
-        released(py, || {
+        released(py, || -> crate::Result<()> {
+            if self.0.has_conditionals() {
+                self.0.uncoupled_space()?.fill_all(&u, count, &mut x, true);
+                return Ok(());
+            }
             for (variable, (u, x)) in u
                 .chunks(count.max(1))
                 .zip(x.chunks_mut(count.max(1)))
@@ -182,7 +187,8 @@ impl PyProblem {
                     .distribution(variable)
                     .from_standard_many(u, x);
             }
-        })?;
+            Ok(())
+        })??;
         PyArray1::from_vec(py, x).reshape([self.0.variable_names().len(), count])
     }
 
@@ -195,11 +201,7 @@ impl PyProblem {
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let ((u, count), space) = (self.rows(&u)?, self.complete_space(py)?);
         let mut x = vec![0.0; u.len()];
-        released(py, || {
-            for (variable, x) in x.chunks_mut(count.max(1)).enumerate() {
-                space.fill(variable, &u, count, x, true);
-            }
-        })?;
+        released(py, || space.fill_all(&u, count, &mut x, true))?;
         PyArray1::from_vec(py, x).reshape([self.0.variable_names().len(), count])
     }
 
@@ -228,7 +230,48 @@ impl PyProblem {
         if index >= self.0.variable_names().len() {
             return Err(InputError::new_err(format!("there is no variable {index}")));
         }
+        if let Some(&parent) = self.0.parents(index).first() {
+            let names = self.0.variable_names();
+            return Err(InputError::new_err(format!(
+                "'{}' is conditional on '{}', so it has no distribution by itself",
+                names[index], names[parent]
+            )));
+        }
         Ok(PyDistribution(self.0.space().distribution(index).clone()))
+    }
+
+    /// For each variable, those that its arguments use.
+    fn parents(&self) -> Vec<Vec<usize>> {
+        let variables = 0..self.0.variable_names().len();
+        variables.map(|variable| self.0.parents(variable)).collect()
+    }
+
+    /// The logarithm of the joint density. A variable that is the same at all points, and whose
+    /// parents are, is left out: it adds a constant, which at an atom is not finite.
+    fn log_density<'py>(
+        &self,
+        py: Python<'py>,
+        x: PyReadonlyArray2<f64>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let ((x, count), space) = (self.rows(&x)?, self.complete_space(py)?);
+        let all: Vec<usize> = (0..self.0.variable_names().len()).collect();
+        let moves = |&i: &usize| x[i * count..][..count].windows(2).any(|w| w[0] != w[1]);
+        let counted: Vec<usize> = (all.iter().copied())
+            .filter(|i| moves(i) || self.0.parents(*i).iter().any(moves))
+            .collect();
+        let at = |point: usize| {
+            let x: Vec<f64> = all.iter().map(|i| x[i * count + point]).collect();
+            let own = counted.iter().map(|&i| {
+                let law = self.0.distribution_at(space, i, &x);
+                law.map_or(f64::NAN, |law| law.logpdf(x[i]))
+            });
+            let u = space.dependence.inverse(&space.marginals, &all, &x);
+            own.sum::<f64>() + space.dependence.log_coupling(&all, &u)
+        };
+        Ok(PyArray1::from_vec(
+            py,
+            released(py, || (0..count).map(at).collect())?,
+        ))
     }
 
     /// Each mode's margin at given values of the variables, and then the valid condition.

@@ -5,7 +5,9 @@
 
 use super::matrix::Matrix;
 use crate::distribution::Distribution;
-use crate::math::vector;
+use crate::math::linear::scaled;
+use crate::math::{normal, vector};
+use crate::model::Space;
 
 /// A variable that is positive this many deviations down is taken as a positive quantity.
 const DEEP: f64 = 6.5;
@@ -16,6 +18,8 @@ const FARTHEST: f64 = 30.0;
 const PARAMETER_COV: f64 = 0.1;
 /// How strongly an input that has no logarithm is bent by a power of 0 or 2.
 const MILD_BEND: f64 = 0.1;
+/// This many points tell a conditional variable's centre and spread to about a tenth of the spread.
+const PROBES: usize = 256;
 
 /// The map of one input to `t = (ln(x − origin) − centre)/unit`, or without an origin
 /// `(x − centre)/unit`.
@@ -49,6 +53,44 @@ impl Feature {
             origin,
             centre: at(0.0),
             unit: unit.unwrap_or(1.0),
+        }
+    }
+
+    /// A conditional variable has no stated marginal distribution, so fixed points stand in for it.
+    pub(super) fn of_conditional(row: usize, space: &Space, variable: usize) -> Self {
+        // A Kronecker sequence, with irrational steps that differ from axis to axis.
+        let coordinate = |place: usize| {
+            let step = ((place / PROBES) as f64 + 2.3).sqrt();
+            normal::ppf(
+                (((place % PROBES) as f64 + 0.5) * step)
+                    .fract()
+                    .clamp(1e-3, 0.999),
+            )
+        };
+        let u: Vec<f64> = (0..space.marginals.len() * PROBES)
+            .map(coordinate)
+            .collect();
+        let sorted = |widening: f64| {
+            let mut x = vec![0.0; PROBES];
+            space.fill(variable, &scaled(&u, widening), PROBES, &mut x, true);
+            x.retain(|x| x.is_finite());
+            x.sort_by(f64::total_cmp);
+            x
+        };
+        // The farthest points lie 2.5 to 3 deviations out.
+        let (x, wide) = (sorted(1.0), sorted(DEEP / 2.5));
+        let origin = (x.iter().chain(&wide).all(|&x| x > 0.0)).then_some(0.0);
+        let at = |x: &[f64], z: f64| {
+            let value = x.get((normal::cdf(z) * x.len() as f64) as usize);
+            value.map_or(0.0, |&x| origin.map_or(x, |_| x.ln()))
+        };
+        let spreads = [(&x, 2.0), (&wide, 2.0 * DEEP / 2.5)]
+            .map(|(x, length)| (at(x, 1.0) - at(x, -1.0)) / length);
+        Self {
+            row,
+            origin,
+            centre: at(&x, 0.0),
+            unit: (spreads.into_iter().find(|spread| spread.is_normal())).unwrap_or(1.0),
         }
     }
 

@@ -46,12 +46,14 @@ pub(super) fn valid_points(
     let count = u.len() / variables;
     let u: Vec<f64> = u.iter().map(|u| u.clamp(-FARTHEST, FARTHEST)).collect();
     let (mut x, mut holds) = (vec![0.0; u.len()], vec![1.0; count]);
-    for (variable, x) in x.chunks_exact_mut(count.max(1)).enumerate() {
-        problem.space().fill(variable, &u, count, x, false);
-    }
+    problem.space().fill_all(&u, count, &mut x, false);
     if let Some(condition) = problem.condition() {
         Evaluator::new(problem, problem.space(), monitor)
             .at_variables(condition, &x, &mut holds)?;
+    }
+    // No model is run where a conditional variable has no value.
+    for (place, _) in x.iter().enumerate().filter(|(_, x)| x.is_nan()) {
+        holds[place % count] = 0.0;
     }
     let point = |i: usize| {
         (

@@ -46,7 +46,10 @@ impl Runs {
     pub(super) fn features(&self, problem: &Problem, callback: &Callback) -> Vec<Feature> {
         let (space, variables) = (problem.space(), problem.variable_names().len());
         let feature = |(row, &input): (usize, &usize)| match input.checked_sub(variables) {
-            None => Some(Feature::of_variable(row, space.distribution(input))),
+            None if problem.parents(input).is_empty() => {
+                Some(Feature::of_variable(row, space.distribution(input)))
+            }
+            None => Some(Feature::of_conditional(row, space, input)),
             Some(parameter) => {
                 let values: Vec<f64> = self.inputs.iter().map(|run| run[row]).collect();
                 Feature::of_parameter(row, space.parameters()[parameter], &values)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::SystemIndex;
 use super::tuning::{CHECKED_SHARE, HORIZON, SAME_SIDE};
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
 use crate::formula::Node;
 use crate::index::{DesignPoint, IndexOptions, SampleCheck, find_points_within};
 use crate::math::linear::{dot, norm, scaled};
@@ -277,11 +277,12 @@ impl<'a> Linearizer<'a> {
             multistart.verdict_on_all()?
         };
         let dimension = self.common.active().len();
-        let Some(factor) = common.dependence.linear() else {
-            refuse!("system needs independent variables or the Nataf model; use a sampling method");
-        };
         let origin = vec![0.0; active.len()];
         let carry = |Plane { alpha: own, beta }| {
+            // Under any other map, all parts have the common space.
+            let Some(factor) = common.dependence.linear() else {
+                return Plane { alpha: own, beta };
+            };
             let mut alpha = vec![0.0; dimension];
             let by_z = space.marginal_gradient(active, &origin, &own);
             for (&variable, by_z) in active.iter().zip(by_z) {
