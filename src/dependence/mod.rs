@@ -5,17 +5,19 @@
 //! a branch in [`choose`].
 
 pub(crate) mod copula;
+mod groups;
 mod independent;
 mod linear;
 mod nataf;
 mod pearson;
 
 use std::fmt::Debug;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::distribution::Marginal;
 use crate::error::Result;
 use crate::formula::{BlockScratch, PointScratch};
+pub(crate) use groups::Group;
 use linear::Linear;
 pub(crate) use pearson::normal_correlation;
 
@@ -28,17 +30,31 @@ pub(crate) fn choose(
     marginals: &[Marginal],
     active: &[usize],
     pearson: &[(usize, usize, f64)],
+    copulas: &[Group],
 ) -> Result<Arc<dyn Dependence>> {
-    Ok(if pearson.is_empty() {
+    // Normal copulas join the linear map, which keeps the convexity certificate.
+    let normal: Vec<_> = copulas.iter().flat_map(Group::normal_pairs).collect();
+    let inner: Arc<dyn Dependence> = if pearson.is_empty() && normal.is_empty() {
         Arc::new(independent::Independent::new(names.len(), active))
     } else {
-        Arc::new(nataf::Nataf::new(names, marginals, active, pearson)?)
+        Arc::new(nataf::Nataf::new(
+            names, marginals, active, pearson, &normal,
+        )?)
+    };
+    let others = copulas.iter().filter(|group| !group.is_normal());
+    let others: Vec<Group> =
+        (others.filter_map(|group| group.among(active).transpose())).collect::<Result<_>>()?;
+    Ok(if others.is_empty() {
+        inner
+    } else {
+        Arc::new(groups::Groups::new(inner, names.len(), active, others))
     })
 }
 
 /// The map about one point. Its lists are by variable, and hold only for the variables expanded.
 #[derive(Default)]
 pub(crate) struct Local {
+    /// Set by the caller, after [`Dependence::expand`].
     pub(crate) u: Vec<f64>,
     pub(crate) x: Vec<f64>,
     /// The first and second derivative of `x` by `z`.
@@ -49,6 +65,9 @@ pub(crate) struct Local {
     pub(crate) links: Vec<Link>,
     /// With conditional variables, about how far `x` moves over a unit step in `u`.
     pub(crate) spreads: Vec<f64>,
+    /// Each copula's `∂z/∂u` by rows, and its derivative along the direction last pushed forward.
+    jacobians: OnceLock<Vec<Vec<f64>>>,
+    jacobian_rates: Vec<Vec<f64>>,
 }
 
 /// A conditional variable about one point, as a function of its parents and its standard variate.
@@ -155,19 +174,12 @@ pub(crate) trait Dependence: Debug + Send + Sync {
         out: &mut [f64],
     );
 
-    /// The logarithm of the copula density of the `active` variables' `z` at `u`, up to a constant:
-    /// `φ(u) / (Π φ(zᵢ) det ∂z/∂u)`.
+    /// The logarithm of the copula density of the `active` variables at `u`, up to a constant.
     #[cfg(feature = "python")]
     fn log_coupling(&self, active: &[usize], u: &[f64]) -> f64 {
-        let excess =
-            |(&variable, own): (&usize, &f64)| self.correlate(variable, u).powi(2) - own * own;
-        0.5 * active.iter().zip(u).map(excess).sum::<f64>() - self.log_volume(u)
-    }
-
-    /// `ln det ∂z/∂u`, up to a constant.
-    #[cfg(feature = "python")]
-    fn log_volume(&self, _u: &[f64]) -> f64 {
-        0.0
+        // For a linear map it is φ(u) / Π φ(zᵢ).
+        let excess = |(&i, own): (&usize, &f64)| self.correlate(i, u).powi(2) - own * own;
+        0.5 * active.iter().zip(u).map(excess).sum::<f64>()
     }
 
     /// The axis that is the variable's `z`, if its value depends on nothing else.
@@ -203,6 +215,7 @@ mod tests {
             &marginals,
             &[0, 1],
             &[(0, 1, 0.6)],
+            &[],
         )?;
         let (u, x) = ([1.0, 2.0], [3.0, 0.6 + 0.8 * 2.0]);
         let close = |a: Vec<f64>, b: [f64; 2]| crate::math::linear::distance(&a, &b) < 1e-14;

@@ -27,11 +27,13 @@ pub(super) struct Nataf {
 }
 
 impl Nataf {
+    /// The pairs in `normal` are correlations of the `z` themselves.
     pub(super) fn new(
         names: &[String],
         marginals: &[Marginal],
         active: &[usize],
         pearson: &[(usize, usize, f64)],
+        normal: &[(usize, usize, f64)],
     ) -> Result<Self> {
         let mut pairs = pearson.to_vec();
         for (i, j, value) in &mut pairs {
@@ -43,6 +45,7 @@ impl Nataf {
             )
             .map_err(|error| error.within(format_args!("correlation of '{a}' and '{b}'")))?;
         }
+        pairs.extend(normal);
         let axes = Independent::new(names.len(), active);
         let mut rows: Vec<_> = (0..names.len()).map(|i| axes.row(i).to_vec()).collect();
 

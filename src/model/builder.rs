@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::compiler::Compiler;
 use super::conditional::{self, Conditional, with_ancestors};
+use super::copulas;
 use super::problem::{Definition, number};
 use super::{
     Cost, LimitState, Margin, Model, Problem, Recipe, Response, Source, System, Undefined,
@@ -29,6 +30,7 @@ pub struct ProblemBuilder {
     pub(crate) system: System,
     pub(crate) valid: Option<Source>,
     pub(crate) correlation: Vec<(String, String, f64)>,
+    pub(crate) copulas: Vec<copulas::Stated>,
     pub(crate) undefined: Undefined,
 }
 
@@ -68,6 +70,30 @@ impl ProblemBuilder {
     /// Sets the Pearson correlation of two variables (Nataf model).
     pub fn correlation(mut self, first: &str, second: &str, value: f64) -> Self {
         self.correlation.push((first.into(), second.into(), value));
+        self
+    }
+
+    /// Joins a group of variables by a copula: `normal`, `student`, `clayton`, `gumbel` or `frank`.
+    ///
+    /// The arguments are one of `kendall`, `spearman` and the family's own `rho` or `theta`, which
+    /// holds for every pair; `df` for `student`; and optionally `rotation`.
+    ///
+    /// ```
+    /// use fractile::{Distribution, Problem};
+    ///
+    /// let problem = Problem::builder()
+    ///     .variable("a", Distribution::uniform(0.0, 1.0)?)
+    ///     .variable("b", Distribution::uniform(0.0, 1.0)?)
+    ///     .copula("clayton", &["a", "b"], &[("kendall", 0.5)])
+    ///     .limit_state("max(a, b) - 0.01")
+    ///     .build()?;
+    /// # Ok::<(), fractile::Error>(())
+    /// ```
+    pub fn copula(mut self, family: &str, variables: &[&str], arguments: &[(&str, f64)]) -> Self {
+        let variables = variables.iter().map(|&name| name.into()).collect();
+        let arguments = arguments.iter().map(|&(key, x)| (key.into(), x)).collect();
+        self.copulas
+            .push((family.into(), variables, arguments, None));
         self
     }
 
@@ -135,6 +161,9 @@ impl ProblemBuilder {
         let conditionals = conditional::in_order(&names, &stated, &recipes, graph, inputs)?;
         let paired = pearson.iter().flat_map(|&(i, j, _)| [i, j]);
         refuse_conditional(&names, &conditionals, paired, "a correlation")?;
+        let copulas = copulas::groups(&self.copulas, &names, &pearson)?;
+        let joined = copulas.iter().flat_map(|group| group.members.clone());
+        refuse_conditional(&names, &conditionals, joined, "a copula")?;
         for response in &self.responses {
             compiler.add_model(response)?;
         }
@@ -203,6 +232,7 @@ impl ProblemBuilder {
             recipes,
             conditionals: conditionals.into(),
             pearson,
+            copulas,
             graph,
             root,
             margin,

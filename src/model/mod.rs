@@ -4,6 +4,7 @@ mod builder;
 mod callback;
 mod compiler;
 mod conditional;
+mod copulas;
 mod differences;
 mod evaluator;
 mod hessian_bounds;

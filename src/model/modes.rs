@@ -7,6 +7,7 @@ use super::conditional::with_ancestors;
 use super::margin::MOST_PIECES;
 use super::problem::Definition;
 use super::{Cost, Margin, Problem, System};
+use crate::dependence::Group;
 use crate::error::{Result, refuse};
 use crate::formula::{Graph, Node, Shape};
 
@@ -39,7 +40,9 @@ impl<'a> Modes<'a> {
             rule: definition.system.clone(),
             shared: Vec::new(),
         };
-        if problem.space().dependence.linear().is_none() {
+        // A copula that the whole does not need may still join the variables of a mode.
+        let is_linear = definition.copulas.iter().all(Group::is_normal);
+        if problem.has_conditionals() || !is_linear {
             modes.shared = modes.part(&modes.nodes.clone())?.active().to_vec();
         }
         if let [(name, node)] = &definition.modes[..]
@@ -131,6 +134,7 @@ impl<'a> Modes<'a> {
             recipes: whole.recipes.clone(),
             conditionals: Arc::clone(&whole.conditionals),
             pearson: whole.pearson.clone(),
+            copulas: whole.copulas.clone(),
             // Only a margin with kinks is split again.
             graph: if margin.has_kinks() {
                 self.graph.clone()

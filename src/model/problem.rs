@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::conditional::Conditional;
 use super::margin::Pieces;
 use super::{Callback, Cost, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined};
+use crate::dependence::Group;
 use crate::distribution::Distribution;
 use crate::error::{Error, Result, choose, refuse, suggestion};
 use crate::formula::{Graph, Node, PointScratch, Tape};
@@ -60,6 +61,7 @@ pub(super) struct Definition {
     /// Each after its parents.
     pub(super) conditionals: Arc<[Conditional]>,
     pub(super) pearson: Vec<(usize, usize, f64)>,
+    pub(super) copulas: Vec<Group>,
     /// The variables the limit state may depend on, one for each axis of standard space.
     pub(super) active: Vec<usize>,
     pub(super) graph: Graph,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::conditional::ConditionalMap;
 use super::problem::Definition;
 use crate::dependence::{self, Dependence, Rows};
-use crate::distribution::{Distribution, Marginal};
+use crate::distribution::{ClosedMap, Distribution, Marginal};
 use crate::error::{Result, refuse};
 use crate::formula::{BlockScratch, PointScratch};
 
@@ -98,6 +98,25 @@ impl Space {
                 definition.names[found.parents[0]]
             );
         }
+        let is_normal = |&i: &usize| {
+            matches!(
+                self.distribution(i).closed_map(),
+                Some(ClosedMap::Affine { .. })
+            )
+        };
+        for group in &definition.copulas {
+            if let Some(used) = group.among(&definition.active)?
+                && !(used.is_normal() && used.members.iter().all(is_normal))
+            {
+                refuse!(
+                    "'{}' and '{}' are joined by a {} copula, and this method knows only Pearson \
+                     correlations; give those as correlation, or use form or a sampling method",
+                    definition.names[used.members[0]],
+                    definition.names[used.members[1]],
+                    used.family
+                );
+            }
+        }
         let mut marginals = Vec::with_capacity(self.marginals.len());
         for (variable, marginal) in self.marginals.iter().enumerate() {
             let (mean, std) = (marginal.distribution.mean(), marginal.distribution.std());
@@ -133,7 +152,7 @@ impl Space {
     #[cfg(feature = "python")]
     pub(super) fn uncoupled(&self, definition: &Definition) -> Result<Self> {
         let all: Vec<usize> = (0..self.marginals.len()).collect();
-        let inner = dependence::choose(&definition.names, &self.marginals, &all, &[])?;
+        let inner = dependence::choose(&definition.names, &self.marginals, &all, &[], &[])?;
         Ok(Self {
             dependence: conditioned(inner, definition, &self.marginals, &all, &self.parameters)?,
             ..self.clone()
@@ -230,7 +249,8 @@ fn choose(
     active: &[usize],
     parameters: &[f64],
 ) -> Result<Arc<dyn Dependence>> {
-    let inner = dependence::choose(&definition.names, marginals, active, &definition.pearson)?;
+    let (pearson, copulas) = (&definition.pearson, &definition.copulas);
+    let inner = dependence::choose(&definition.names, marginals, active, pearson, copulas)?;
     conditioned(inner, definition, marginals, active, parameters)
 }
 

@@ -107,6 +107,12 @@ fn response((function, is_slow, takes, outputs): PyModel) -> PyResult<Response> 
 }
 
 #[derive(FromPyObject)]
+enum Joint {
+    Pearson(usize, usize, f64),
+    Copula(super::copula::Spec),
+}
+
+#[derive(FromPyObject)]
 enum Rule {
     AtLeast(usize),
     CutSets(Vec<Vec<usize>>),
@@ -118,7 +124,7 @@ pub(super) struct PyProblem(pub(super) Problem, OnceLock<Space>);
 #[pymethods]
 impl PyProblem {
     #[new]
-    #[pyo3(signature = (variables, parameters, modes, system, valid, correlation, undefined, models = Vec::new()))]
+    #[pyo3(signature = (variables, parameters, modes, system, valid, dependence, undefined, models = Vec::new()))]
     #[expect(clippy::too_many_arguments)]
     fn new(
         variables: Vec<(String, Bound<'_, PyAny>)>,
@@ -126,7 +132,7 @@ impl PyProblem {
         modes: Vec<(String, Expression)>,
         system: Bound<'_, PyAny>,
         valid: Option<Expression>,
-        correlation: Vec<(usize, usize, f64)>,
+        dependence: Vec<Joint>,
         undefined: Option<&str>,
         models: Vec<PyModel>,
     ) -> PyResult<Self> {
@@ -136,11 +142,16 @@ impl PyProblem {
                 .map(|(name, _)| name.clone())
                 .unwrap_or_default()
         };
+        let (mut correlation, mut copulas) = (Vec::new(), Vec::new());
+        for joint in dependence {
+            match joint {
+                Joint::Pearson(i, j, value) => correlation.push((name(i), name(j), value)),
+                Joint::Copula(spec) => copulas.push(spec),
+            }
+        }
         let builder = ProblemBuilder {
-            correlation: correlation
-                .into_iter()
-                .map(|(i, j, value)| (name(i), name(j), value))
-                .collect(),
+            correlation,
+            copulas,
             variables: (variables
                 .into_iter()
                 .map(|(name, spec)| Ok((name, recipe(&spec)?))))
@@ -238,6 +249,11 @@ impl PyProblem {
             )));
         }
         Ok(PyDistribution(self.0.space().distribution(index).clone()))
+    }
+
+    /// The variables that the limit state may depend on.
+    fn active(&self) -> Vec<usize> {
+        self.0.active().to_vec()
     }
 
     /// For each variable, those that its arguments use.

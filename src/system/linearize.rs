@@ -279,7 +279,7 @@ impl<'a> Linearizer<'a> {
         let dimension = self.common.active().len();
         let origin = vec![0.0; active.len()];
         let carry = |Plane { alpha: own, beta }| {
-            // Under any other map, all parts have the common space.
+            // Under a nonlinear map, all parts have the common space.
             let Some(factor) = common.dependence.linear() else {
                 return Plane { alpha: own, beta };
             };

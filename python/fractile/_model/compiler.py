@@ -11,6 +11,7 @@ import numpy as np
 from .. import _core
 from .._support.checks import Floats
 from .._support.errors import InputError
+from .copula import Copula
 from .functions import Function, ModesFound, Names
 from .programs import Program, doubts
 from .runner import ModelRunner, Runner, Task
@@ -87,6 +88,7 @@ class Compiler:
         rule: str | CutSets,
         valid: str | Function | None,
         correlation: Mapping[tuple[str, str], float],
+        dependence: Sequence[Copula],
         undefined: str | None,
         calling: str | None,
         slips: tuple[str, ...],
@@ -96,7 +98,10 @@ class Compiler:
         self._names = names.every()
         self._variables = list(zip(names.variables, specs, strict=True))
         self._fixed = list(names.fixed().items())
-        self._correlation = [(position[a], position[b], r) for (a, b), r in correlation.items()]
+        self._dependence = [
+            *((position[a], position[b], r) for (a, b), r in correlation.items()),
+            *(copula._spec() for copula in dependence),
+        ]
         self._has_model = model is not None
         self._tasks: dict[Hashable, Task] = {}
         if model is not None:
@@ -258,7 +263,7 @@ class Compiler:
             modes,
             self._system.native,
             None if self._valid is None else expressions(self._valid)[0],
-            self._correlation,
+            self._dependence,
             self._undefined,
             models,
         )
@@ -276,7 +281,11 @@ class Compiler:
         row = np.arange(1, len(self._variables) + 1)[:, None]
         spread = 2 * (np.sqrt(row + 0.37) * (column // 2 + 1) * 97 % 1) - 1
         size = np.tile(RADII, sets) * (1 - 2 * (column % 2))
-        return self.draft.native.points(size * (np.copysign(0.6, spread) + 0.4 * spread))
+        points = self.draft.native.points(size * (np.copysign(0.6, spread) + 0.4 * spread))
+        # A conditional variable's arguments may be impossible at a point, but not at the medians.
+        if (gaps := np.isnan(points).any(axis=0)).any():
+            points[:, gaps] = self.draft.native.points(np.zeros((len(points), 1)))
+        return points
 
     def _valid_points(self, points: Floats, valid: str | tuple[_Function, bool]) -> Floats:
         """Replace the check points that `valid` excludes, since the function may not bear them."""

@@ -1,14 +1,15 @@
-"""Reads the ways of giving correlations into one form."""
+"""Reads the ways of giving correlations and copulas into one form."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._support.checks import finite, shown, unknown
 from .._support.errors import InputError
+from .copula import Copula
 
 _Entry = tuple[Any, Any, Any]
 
@@ -39,6 +40,50 @@ def read_correlation(
         if pairs.setdefault(pair, number) != number:
             raise InputError(f"{what} is given twice, as {pairs[pair]} and {number}; keep one")
     return pairs
+
+
+def read_dependence(
+    given: object, names: Sequence[str], random: Sequence[str]
+) -> tuple[Copula, ...]:
+    """Return the copulas. ``names`` holds ``random`` and the constants."""
+    if given is None:
+        return ()
+    entries = given if isinstance(given, (list, tuple)) else [given]
+    if not all(isinstance(entry, (Copula, Mapping)) for entry in entries):
+        raise InputError(
+            "dependence must be a list of copulas, as in [Copula('clayton', ['a', 'b'], "
+            f"kendall=0.5)], not {shown(given)}; Pearson correlations go in correlation"
+        )
+    copulas = tuple(x if isinstance(x, Copula) else Copula.from_dict(x) for x in entries)
+    known = set(random)
+    for copula in copulas:
+        for name in (name for name in copula.variables if name not in known):
+            if name in names:
+                raise InputError(f"dependence: {name!r} is a constant, so it is in no copula")
+            raise InputError(f"dependence: {unknown('variable', name, random)}")
+    return copulas
+
+
+def rearranged(
+    copulas: Iterable[Copula], kept: Container[str], last: Container[str] = ()
+) -> tuple[Copula, ...]:
+    """Return the copulas of the ``kept`` variables, with those in ``last`` after the others."""
+    result = []
+    for copula in copulas:
+        names = copula.variables
+        order = [k for k, name in enumerate(names) if name in kept]
+        order.sort(key=lambda k: names[k] in last)
+        if len(order) < 2:
+            continue
+        stated = {
+            key: [[x[i][j] for j in order] for i in order] if isinstance(x, list) else x
+            for key, x in copula.to_dict().items()
+            if key != "variables"
+        }
+        if order[0] == 1 and copula.rotation in (90, 270):
+            stated["rotation"] = 360 - copula.rotation
+        result.append(Copula.from_dict({**stated, "variables": [names[k] for k in order]}))
+    return tuple(result)
 
 
 def _entries(given: Any, names: Sequence[str], random: Sequence[str]) -> Iterable[_Entry]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any, NoReturn
@@ -14,7 +14,8 @@ from .._distributions.slips import slips
 from .._support.checks import choice, finite, is_number, shown
 from .._support.errors import InputError
 from .compiler import Compiled, Compiler
-from .dependence import read_correlation
+from .copula import Copula
+from .dependence import read_correlation, read_dependence
 from .design_table import read_design
 from .functions import Function, Names
 from .programs import Program, read_commands, read_model
@@ -38,11 +39,13 @@ class Problem:
         limit_state: A formula, a function whose arguments are named after variables and
             parameters, an `external.Command`, or a mapping from the names of modes to these.
             A function may also return a mapping from the names of modes to their margins.
-        variables: Distributions by name. A plain number is a constant.
+        variables: Distributions by name. A plain number is a constant. The arguments of a
+            distribution may be formulas of the parameters and of other variables.
         model: A `Model` or an `external.Command`, whose outputs the modes' formulas may use.
         parameters: Numbers by name, for use in the limit state and in distributions' arguments.
         correlation: Pearson correlations of the variables themselves (Nataf model), as
             ``{("a", "b"): 0.3}``, ``[["a", "b", 0.3]]`` or a matrix.
+        dependence: A `Copula` for each group of variables that depend on each other in that way.
         system: ``"series"`` (the default), ``"parallel"``, ``{"fail": k}`` for a system that fails
             when at least k modes fail (also ``k`` or ``"k-out-of-n"``), or a list of cut sets.
         valid: A condition, as a formula or function. Results are conditional on it.
@@ -72,6 +75,7 @@ class Problem:
         model: Program | None = None,
         parameters: Mapping[str, float] | None = None,
         correlation: object = None,
+        dependence: Sequence[Copula] | Copula | None = None,
         system: object = None,
         valid: _Expression | None = None,
         undefined: str | None = None,
@@ -110,6 +114,7 @@ class Problem:
                 f"external.Command, not {shown(model)}"
             )
         pairs = read_correlation(correlation, list(quantities), names.variables)
+        copulas = read_dependence(dependence, list(quantities), names.variables)
         if undefined is not None:
             choice(undefined, "value of undefined", ("fail", "safe", "discard"))
         if calling is not None:
@@ -125,6 +130,7 @@ class Problem:
             rule=rule,
             valid=None if valid is None else _expression(valid, "valid", names, condition=True),
             correlation=pairs,
+            dependence=copulas,
             undefined=undefined,
             calling=calling,
             slips=slips(random),
@@ -135,6 +141,7 @@ class Problem:
             "model": model,
             "parameters": values,
             "correlation": pairs,
+            "dependence": copulas,
             "system": rule,
             "valid": valid,
             "undefined": undefined,
@@ -180,6 +187,12 @@ class Problem:
     def correlation(self) -> Mapping[tuple[str, str], float]:
         """The correlations by pair, each pair in the order of the variables."""
         return MappingProxyType(self._definition["correlation"])
+
+    @property
+    def dependence(self) -> tuple[Copula, ...]:
+        """The copulas."""
+        copulas: tuple[Copula, ...] = self._definition["dependence"]
+        return copulas
 
     @property
     def system(self) -> str | CutSets:
@@ -260,7 +273,7 @@ class Problem:
                 f"format {FORMAT}; upgrade fractile"
             )
         for key in given:
-            choice(key, "key", (*_REQUIRED, *_OPTIONAL, "model", "design"))
+            choice(key, "key", (*_REQUIRED, *_OPTIONAL, "dependence", "model", "design"))
         _refuse_misplaced_keys(given)
         for key in _REQUIRED:
             if key not in given:
@@ -294,6 +307,7 @@ class Problem:
             },
             "parameters": dict(self.parameters),
             "correlation": [[*pair, value] for pair, value in self.correlation.items()],
+            "dependence": [copula.to_dict() for copula in self.dependence],
             "system": None if system == "series" else system,
             "design": copy.deepcopy(self._design),
         }
@@ -393,7 +407,9 @@ def _refuse_misplaced_keys(given: Mapping[str, Any]) -> None:
         entries = given.get(table)
         if not isinstance(entries, Mapping):
             continue
-        for key in ("limit_state", *_OPTIONAL):
+        # Only a list, since a mode may well be named so.
+        listed = ["dependence"] * isinstance(entries.get("dependence"), list)
+        for key in ("limit_state", *_OPTIONAL, *listed):
             # Among modes, `valid = "..."` would pass for one more mode, and change the answer.
             if key not in given and isinstance(entries.get(key), (str, list)):
                 raise InputError(

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from .. import _core
 from .._support.checks import shown
 from .._support.errors import CallError
+from .dependence import rearranged
 from .problem import Problem
 
 
@@ -50,3 +52,28 @@ def failures_needed(rule: str, count: int) -> int:
 def random_names(problem: Problem) -> list[str]:
     """Return the names of the random variables, in the order of a point's rows."""
     return [name for name, value in problem.variables.items() if not isinstance(value, float)]
+
+
+def parents_of(problem: Problem) -> dict[str, list[str]]:
+    """Return the conditional variables, each with the variables that its arguments use."""
+    names, parents = random_names(problem), problem._compiler.draft.native.parents()
+    return {names[i]: [names[j] for j in used] for i, used in enumerate(parents) if used}
+
+
+def is_coupled(problem: Problem) -> bool:
+    """Tell whether there are correlations or copulas."""
+    return bool(problem.correlation or problem.dependence)
+
+
+def without_idle_members(problem: Problem, native: _core.Problem) -> Problem:
+    """Return the problem with only those variables in its copulas that `native` uses.
+
+    Then `from_standard` maps them as the analyses do.
+    """
+    if not problem.dependence:
+        return problem
+    names = random_names(problem)
+    used = {names[i] for i in native.active()}
+    # Without its idle members a normal copula might contradict the correlations.
+    used.update(name for pair in problem.correlation for name in pair)
+    return changed(problem, dependence=rearranged(problem.dependence, used))

@@ -12,7 +12,7 @@ import numpy as np
 from .._distributions.conversion import distribution
 from .._distributions.families import STANDARD
 from .._model.problem import Problem
-from .._model.variants import random_names
+from .._model.variants import is_coupled, parents_of, random_names
 from .._support.checks import Floats, choice, probability, require_positive, shown
 from .._support.errors import InputError
 from ..results import ExtremeFunctions, ExtremeValues
@@ -154,11 +154,17 @@ def _refuse_shared(resistance: object, load: object) -> None:
         return
     first, second = Quantity(resistance, "resistance"), Quantity(load, "load")
     for name in set(first.names) & set(second.names):
-        if any(_trends(first, name)) and any(_trends(second, name)):
+        if _acts(first, name) and _acts(second, name):
             raise InputError(
                 f"{name!r} acts on both sides, and the method needs them independent; use analyze, "
                 "or rename it if these are two variables"
             )
+
+
+def _acts(quantity: Quantity, name: str) -> bool:
+    """Tell whether a variable moves the quantity, or the distribution of another variable."""
+    is_parent = any(name in parents for parents in parents_of(quantity.problem).values())
+    return is_parent or any(_trends(quantity, name))
 
 
 def _trends(quantity: Quantity, name: str) -> tuple[bool, bool]:
@@ -182,9 +188,11 @@ class _Side:
 
     def __init__(self, given: object, what: str, sign: int) -> None:
         self._quantity, self._what, self._sign = Quantity(given, what), what, sign
-        if self._quantity.problem.correlation:
+        problem = self._quantity.problem
+        if is_coupled(problem) or parents_of(problem):
+            kind = "correlated" if is_coupled(problem) else "conditional"
             raise InputError(
-                f"the {what} has correlated variables, and the method needs independent ones; "
+                f"the {what} has {kind} variables, and the method needs independent ones; "
                 "use extreme_functions"
             )
         trends = {name: _trends(self._quantity, name) for name in self._quantity.names}

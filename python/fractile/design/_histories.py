@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._model.problem import Problem
-from .._model.variants import failures_needed
+from .._model.variants import is_coupled, failures_needed
 from .._support.checks import Floats
 from ..results import DesignPoint
 
@@ -36,10 +36,11 @@ class Year:
         self.reach = math.inf
         self.evaluations = self.compiled.evaluations
         self._modes = self.compiled.modes
+        self._has_conditionals = any(self.compiled.native.parents())
 
     def centre(self, point: DesignPoint) -> Floats:
         """Return a design point in the coordinates that `states` takes."""
-        if self.problem.correlation:
+        if is_coupled(self.problem):
             x = np.array(list(point.design_point.values()))
             return self.compiled.native.to_standard(x[:, None])[:, 0]
         return np.array(list(point.u.values()))
@@ -48,11 +49,21 @@ class Year:
         """Return where the structure fails, and where that is undefined and has no rule."""
         native = self.compiled.native
         self.evaluations += u.shape[1]
-        points = native.from_standard(u)
-        if self.reach < math.inf:
-            ends = native.points(np.tile([-self.reach, self.reach], (len(u), 1)))
-            points = np.clip(points, ends[:, :1], ends[:, 1:])
-        margins = native.margins(points)[: len(self._modes)]
+        if self._has_conditionals:
+            # Their ends move with their parents, so the axes are held instead.
+            points = native.from_standard(np.clip(u, -self.reach, self.reach))
+        else:
+            points = native.from_standard(u)
+            if self.reach < math.inf:
+                ends = native.points(np.tile([-self.reach, self.reach], (len(u), 1)))
+                points = np.clip(points, ends[:, :1], ends[:, 1:])
+        if self._has_conditionals and self.compiled.callbacks:
+            # A function might pass over a variable that has no value.
+            known = ~np.isnan(points).any(axis=0)
+            margins = np.full((len(self._modes), len(known)), np.nan)
+            margins[:, known] = native.margins(points[:, known])[: len(self._modes)]
+        else:
+            margins = native.margins(points)[: len(self._modes)]
         surely = self._system(margins <= 0)
         unknown = ~surely & self._system(~(margins > 0))
         rule = self.problem.undefined

@@ -9,8 +9,9 @@ import numpy as np
 
 from .._methods.analyze import analyze
 from .._methods.index import form
+from .._model.dependence import rearranged
 from .._model.problem import Problem
-from .._model.variants import changed, checked, random_names
+from .._model.variants import parents_of, without_idle_members, changed, checked, random_names
 from .._support.checks import Floats, choice, listed, positive, whole
 from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, DesignPoint, LifetimeResult
@@ -151,7 +152,16 @@ def _fixed_first(problem: Problem, renewed: Sequence[str]) -> tuple[Problem, int
     given = [renewed] if isinstance(renewed, str) else listed(renewed, "renewed")
     last = {choice(name, "random variable", names) for name in given}
     variables = dict(sorted(problem.variables.items(), key=lambda item: item[0] in last))
-    return changed(problem, variables=variables), len(names) - len(last)
+    for name, parents in parents_of(problem).items():
+        if name not in last and (drawn := [parent for parent in parents if parent in last]):
+            raise InputError(
+                f"{name!r} is conditional on {drawn[0]!r}, which is renewed, so it can't keep its "
+                "value; add it to renewed"
+            )
+    # The draft, since a function may use other variables in other years.
+    copulas = without_idle_members(problem, problem._compiler.draft.native).dependence
+    copulas = rearranged(copulas, names, last)
+    return changed(problem, variables=variables, dependence=copulas), len(names) - len(last)
 
 
 def _years(problem: Problem, count: int, time: str | None) -> list[Year]:

@@ -186,8 +186,8 @@ impl Dependence for ConditionalMap {
     }
 
     #[cfg(feature = "python")]
-    fn log_volume(&self, u: &[f64]) -> f64 {
-        self.inner.log_volume(u)
+    fn log_coupling(&self, active: &[usize], u: &[f64]) -> f64 {
+        self.inner.log_coupling(active, u)
     }
 
     fn shares_work(&self) -> bool {
