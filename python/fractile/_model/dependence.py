@@ -48,7 +48,7 @@ def read_dependence(
     """Return the copulas. ``names`` holds ``random`` and the constants."""
     if given is None:
         return ()
-    entries = given if isinstance(given, (list, tuple)) else [given]
+    entries: Sequence[Any] = given if isinstance(given, (list, tuple)) else [given]
     if not all(isinstance(entry, (Copula, Mapping)) for entry in entries):
         raise InputError(
             "dependence must be a list of copulas, as in [Copula('clayton', ['a', 'b'], "

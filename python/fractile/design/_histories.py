@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._model.problem import Problem
-from .._model.variants import is_coupled, failures_needed
+from .._model.variants import failures_needed, is_coupled
 from .._support.checks import Floats
 from ..results import DesignPoint
 
@@ -60,7 +60,7 @@ class Year:
         if self._has_conditionals and self.compiled.callbacks:
             # A function might pass over a variable that has no value.
             known = ~np.isnan(points).any(axis=0)
-            margins = np.full((len(self._modes), len(known)), np.nan)
+            margins = np.full((len(self._modes), u.shape[1]), np.nan)
             margins[:, known] = native.margins(points[:, known])[: len(self._modes)]
         else:
             margins = native.margins(points)[: len(self._modes)]

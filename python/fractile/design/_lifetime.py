@@ -11,7 +11,7 @@ from .._methods.analyze import analyze
 from .._methods.index import form
 from .._model.dependence import rearranged
 from .._model.problem import Problem
-from .._model.variants import parents_of, without_idle_members, changed, checked, random_names
+from .._model.variants import changed, checked, parents_of, random_names, without_idle_members
 from .._support.checks import Floats, choice, listed, positive, whole
 from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, DesignPoint, LifetimeResult

@@ -51,7 +51,7 @@ class Quantity:
         return rows
 
     def at_standard(self, u: Floats) -> Floats:
-        """Return `at` for the variables' own normal values. Correlations and copulas are left out."""
+        """Return `at` for the variables' own normal values, without correlations and copulas."""
         return self.at(self.compiled.native.points(np.ascontiguousarray(u)))
 
     def not_above(self, weights: Sequence[float], level: float) -> Problem:
