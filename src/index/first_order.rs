@@ -176,13 +176,17 @@ pub(crate) fn find_points_within<'a>(
 
 fn standard_start(problem: &Problem, space: &Space, start: &[(String, f64)]) -> Result<Vec<f64>> {
     let mut z = vec![0.0; problem.active().len()];
-    for (name, x) in start {
-        let variable = problem
-            .variable_number(name)
-            .map_err(|error| error.within("start"))?;
-        let standard = space.distribution(variable).to_standard(*x);
+    let given = (start.iter())
+        .map(|(name, x)| Ok((problem.variable_number(name)?, *x)))
+        .collect::<Result<Vec<_>>>()
+        .map_err(|error| error.within("start"))?;
+    let point = problem.completed(space, &given);
+    for ((name, _), (variable, x)) in start.iter().zip(given) {
+        let distribution = problem.distribution_at(space, variable, &point);
+        let distribution = distribution.map_err(|error| error.within("start"))?;
+        let standard = distribution.to_standard(x);
         if !standard.is_finite() {
-            let (lower, upper) = space.distribution(variable).support();
+            let (lower, upper) = distribution.support();
             refuse!("start: '{name}' must lie between {lower} and {upper}, not at {x}");
         }
         if let Ok(axis) = problem.active().binary_search(&variable) {

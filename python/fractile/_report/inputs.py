@@ -46,6 +46,14 @@ def input_tables(problem: dict[str, Any]) -> Iterator[Table]:
     ):
         if entries:
             yield [head, *((name, words(value)) for name, value in entries.items())]
+    if copulas := problem.get("dependence"):
+        yield [("variables", "copula"), *map(_copula, copulas)]
+
+
+def _copula(stated: dict[str, Any]) -> tuple[str, str]:
+    rest = dict(stated)
+    members, family = rest.pop("variables"), rest.pop("copula")
+    return ", ".join(members), f"{family}({words(rest)})"
 
 
 def _mode(mode: Any) -> str:

@@ -8,8 +8,9 @@ from typing import Any
 from .._distributions.conversion import as_distribution
 from .._distributions.families import Maximum
 from .._methods import METHODS
+from .._model.dependence import rearranged
 from .._model.problem import Problem
-from .._model.variants import changed, checked, random_names
+from .._model.variants import changed, checked, parents_of, random_names
 from .._parallel.runs import sharing
 from .._support.checks import choice, is_number, positive, shown
 from .._support.errors import ConvergenceError, InputError
@@ -48,6 +49,7 @@ def _without(problem: Problem, absent: set[str]) -> Problem:
         variables={key: 0 if key in absent else x for key, x in problem.variables.items()},
         parameters={key: 0 if key in absent else x for key, x in problem.parameters.items()},
         correlation={pair: r for pair, r in problem.correlation.items() if absent.isdisjoint(pair)},
+        dependence=rearranged(problem.dependence, problem.variables.keys() - absent),
     )
 
 
@@ -73,7 +75,13 @@ def turkstra(
     cases = {}
     for name, maximum in maxima.items():
         choice(name, "random variable", names)
-        if any(name in pair and r for pair, r in problem.correlation.items()):
+        if parents := parents_of(problem).get(name):
+            raise InputError(
+                f"{name!r} is conditional on {parents[0]!r}, and that says nothing of how its "
+                "maximum is; use lifetime"
+            )
+        groups = [pair for pair, r in problem.correlation.items() if r]
+        if any(name in group for group in (*groups, *(c.variables for c in problem.dependence))):
             raise InputError(
                 f"{name!r} is correlated, and that says nothing of its maximum's correlation; "
                 "write what is shared as a variable of its own, or use lifetime"

@@ -11,11 +11,12 @@ from .._distributions.families import STANDARD
 from .._methods.index import form
 from .._methods.options import prepared
 from .._model.problem import Problem, _by_name
-from .._model.variants import random_names
+from .._model.variants import parents_of, random_names
 from .._parallel.runs import sharing
 from .._support.checks import Floats, choice, finite, probability, require_positive
 from .._support.errors import InputError
 from ..results import IndexResult, PartialFactors
+from ._joint_point import is_joint, moved
 from ._target import target_beta
 
 # A slope below this, out of about 1, is rounding or the error of a difference.
@@ -41,7 +42,8 @@ def partial_factors(
         pf: A target. The design point is moved along its direction to that distance.
         beta: The target as an index. Without either, the design point stays where it is.
     """
-    native = prepared(problem).native
+    compiled = prepared(problem)
+    native = compiled.native
     characteristic = _characteristic(problem, native, values, fractiles)
     target = None if pf is None and beta is None else target_beta(pf, beta)
     result = form(problem)
@@ -49,7 +51,9 @@ def partial_factors(
     names, warnings = random_names(problem), list(result.warnings)
     alpha = np.array([result.alpha[name] for name in names])
     normals, slopes = -index * alpha, alpha
-    if problem.correlation:
+    if is_joint(problem):
+        normals, slopes = moved(problem, compiled, result, index)
+    elif problem.correlation:
         normals, slopes = _correlated(problem, native, result, index)
     design = result.design_point
     if target is not None:
@@ -96,6 +100,11 @@ def _characteristic(
     for name, p in below.items():
         if choice(name, "random variable", names) in found:
             raise InputError(f"{name!r} is in both values and fractiles; keep one")
+        if parents := parents_of(problem).get(name):
+            raise InputError(
+                f"{name!r} is conditional on {parents[0]!r}, so it has no fractile by itself; "
+                "give its characteristic value in values"
+            )
         u[names.index(name)] = STANDARD.ppf(probability(p, f"the fractile of {name!r}"))
     point = native.points(u)[:, 0]
     found |= {name: float(point[names.index(name)]) for name in below}

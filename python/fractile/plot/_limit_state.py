@@ -61,10 +61,12 @@ def limit_state(
     x, y = _pair(names, _shares(result), x, y)
     compiled = problem._compile()
     native = compiled.native
-    laws = {name: native.distribution(index) for index, name in enumerate(names)}
     medians = native.points(np.zeros((len(names), 1)))[:, 0]
     centre = found[0] if found else dict(zip(names, medians, strict=True))
-    across, up = (_span(laws[name], [point[name] for point in found], size) for name in (x, y))
+    across, up = (
+        _span(_likely(native, names.index(name), marked), size)
+        for name, marked in ((name, [point[name] for point in found]) for name in (x, y))
+    )
     grid = np.repeat([[centre[name]] for name in names], size * size, axis=1)
     grid[names.index(x)], grid[names.index(y)] = np.tile(across, size), np.repeat(up, size)
     margin = _margin(problem, compiled, grid).reshape(size, size)
@@ -80,7 +82,7 @@ def limit_state(
     if np.isnan(margin).any():
         ax.contourf(across, up, np.isnan(margin), [0.5, 1.5], colors=GREY, alpha=0.3)
         entries.append((Patch(color=GREY, alpha=0.3), "excluded or undefined"))
-    density = _log_density(native, grid).reshape(size, size)
+    density = native.log_density(grid).reshape(size, size)
     if np.isfinite(density).any():
         density = np.ma.masked_invalid(density)
         # For normal variables these are the ellipses at 1, 2, 3, ... deviations.
@@ -132,12 +134,23 @@ def _pair(names: list[str], shares: dict[str, float], x: object, y: object) -> t
     return first, second
 
 
-def _span(law: _core.Distribution, marked: list[float], size: int) -> Floats:
-    """Return even steps over the likely values and the marked ones."""
+def _likely(native: _core.Problem, index: int, marked: list[float]) -> list[float]:
+    """Return the marked values, and others that span the likely ones."""
+    if (parents := native.parents())[index]:
+        # It has no marginal distribution to ask, so take a sample that is spread as widely.
+        u = np.random.default_rng(0).uniform(-_REACH, _REACH, (len(parents), 200))
+        beyond = np.array(marked) + 0.15 * (marked - native.points(0 * u[:, :1])[index])
+        return [*native.from_standard(u)[index], *marked, *beyond]
+    law = native.distribution(index)
     z = law.apply("to_standard", np.array(marked, dtype=np.float64))
     z = z[np.isfinite(z)]
     reach = np.array([min([-_REACH, *(z - 1)]), max([_REACH, *(z + 1)])])
-    ends = [end for end in (*law.from_standard(reach), *marked) if np.isfinite(end)]
+    return [*law.from_standard(reach), *marked]
+
+
+def _span(values: list[float], size: int) -> Floats:
+    """Return even steps over the values."""
+    ends = [end for end in values if np.isfinite(end)]
     lower, upper = min(ends), max(ends)
     return np.linspace(lower, upper if upper > lower else lower + max(abs(lower), 1), size)
 
@@ -159,13 +172,3 @@ def _margin(problem: Problem, compiled: Compiled, grid: Floats) -> Floats:
     if problem.valid is not None:
         margin[~(np.abs(rows[-1]) > 0)] = np.nan
     return np.asarray(margin)
-
-
-def _log_density(native: _core.Problem, grid: Floats) -> Floats:
-    """Return ln f, up to a constant, of the Nataf model: f = φ(u) Π fᵢ(xᵢ) / φ(zᵢ)."""
-    pairs = [(native.distribution(index), row) for index, row in enumerate(grid)]
-    with np.errstate(all="ignore"):
-        # A variable that stays put adds a constant, which at an atom is not finite.
-        marginal = sum(np.log(law.apply("pdf", row)) for law, row in pairs if np.ptp(row))
-    z = np.clip([law.apply("to_standard", row) for law, row in pairs], -37, 37)
-    return np.asarray(marginal + (z**2 - native.to_standard(grid) ** 2).sum(axis=0) / 2)

@@ -156,6 +156,7 @@ def _outline(problem: Problem) -> dict[str, Any]:
         "variables": {name: variable(value) for name, value in problem.variables.items()},
         "parameters": dict(problem.parameters),
         "correlation": [[*pair, value] for pair, value in problem.correlation.items()],
+        "dependence": [copula.to_dict() for copula in problem.dependence],
         "system": system if isinstance(system, str) else list(map(list, system)),
         "valid": part(problem.valid),
         "undefined": problem.undefined,
