@@ -29,6 +29,8 @@ mod surrogate;
 mod sweep;
 mod system;
 mod text;
+#[cfg(feature = "python")]
+mod variance;
 
 pub use analyze::{Analysis, AnalyzeOptions, LearningOptions, Observer, active_learning, analyze};
 pub use distribution::Distribution;

@@ -12,6 +12,7 @@ from ._methods.index import *  # noqa: F403
 from ._methods.learning import active_learning as active_learning
 from ._methods.moments import moments as moments
 from ._methods.samplers import *  # noqa: F403
+from ._methods.variance import sobol_indices as sobol_indices
 from ._model import programs as _programs
 from ._model.copula import Copula as Copula
 from ._model.files import load as load

@@ -50,7 +50,7 @@ impl<'a> Arrays<'a> {
         Value::Array(self.arrays.len() - 1)
     }
 
-    fn elements<'b>(&'b self, value: &'b Value) -> &'b [Node] {
+    pub(super) fn elements<'b>(&'b self, value: &'b Value) -> &'b [Node] {
         match value {
             Value::Number(node) => std::slice::from_ref(node),
             Value::Array(place) => &self.arrays[*place],
@@ -220,6 +220,20 @@ impl<'a> Arrays<'a> {
             (Function::Length, _) => Ok(Value::Number(
                 graph.constant(self.elements(&first).len() as f64),
             )),
+            (Function::Interpolate, _) if !self.knows_lengths => Ok(first),
+            (Function::Interpolate, [_, xs, ys]) if is_array(xs) && is_array(ys) => {
+                let [xs, ys] = [xs, ys].map(|column| self.elements(column).to_vec());
+                self.spend(xs.len())?;
+                if let Some(lookup) = graph.lookup(&xs, &ys)? {
+                    return self.map(&[first], |x| graph.unary(lookup, x[0]));
+                }
+                self.spend(xs.len().saturating_mul(self.elements(&first).len()))?;
+                self.map(&[first], |x| graph.interpolate(x[0], &xs, &ys))
+            }
+            (Function::Interpolate, _) => Err(
+                "'interp' takes its table as two arrays, as in interp(x, [0, 1, 2], [5, 7, 8])"
+                    .into(),
+            ),
             (Function::Any | Function::All, _) => {
                 let zero = graph.constant(0.0);
                 let conditions = self.map(arguments, |a| match graph.entry(a[0]).is_condition {

@@ -2,6 +2,7 @@
 
 use super::fuse::{Task, Term};
 use super::kernels::{self, Operand, Product};
+use super::operator::Operator::Interp;
 use super::schedule::Instruction;
 use super::tape::Tape;
 
@@ -73,6 +74,9 @@ impl Tape {
                         .as_ref()
                         .map_or(Product::Scalar(-0.0), |term| sources.product(term));
                     kernels::sum(sources.product(first), second, out);
+                }
+                &Task::Apply(Interp(table), [x, ..]) => {
+                    kernels::look_up(self.table(table), sources.operand(x), out);
                 }
                 Task::Apply(operator, slots) => {
                     kernels::apply(*operator, slots.map(|slot| sources.operand(slot)), out);

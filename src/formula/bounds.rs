@@ -7,7 +7,13 @@ use std::f64::consts::{LN_2, LN_10};
 use std::ops::{Add, Mul};
 
 use super::operator::Operator::{self, *};
-use super::tape::{Tape, apply};
+use super::polygamma::polygamma;
+use super::table::Table;
+use super::tape::Tape;
+use crate::math::normal;
+
+/// Where Γ is least among the positive numbers.
+const GAMMA_MINIMUM: f64 = 1.461_632_144_968_362_3;
 
 /// A closed interval. Callers check that its ends are finite.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -194,13 +200,41 @@ impl Bound {
 
     /// `f` gives a function and two derivatives, all of which are monotone on each side of zero.
     fn through(self, f: impl Fn(f64) -> [f64; 3]) -> Option<Self> {
+        self.turning_at([0.0], f)
+    }
+
+    /// Likewise, where they are monotone between these points.
+    fn turning_at<const N: usize>(
+        self,
+        turns: [f64; N],
+        f: impl Fn(f64) -> [f64; 3],
+    ) -> Option<Self> {
         let Range { low, high } = self.value;
-        let samples = [f(low), f(high), f(0f64.clamp(low.min(high), high))];
+        let ends = [f(low), f(high)];
+        let turns = turns.map(|turn| f(turn.clamp(low.min(high), high)));
         let range = |k: usize| {
-            Range::between(samples[0][k], samples[1][k]).join(Range::point(samples[2][k]))
+            let join = |range: Range, turn: &[f64; 3]| range.join(Range::point(turn[k]));
+            turns
+                .iter()
+                .fold(Range::between(ends[0][k], ends[1][k]), join)
         };
-        let is_finite = samples.as_flattened().iter().sum::<f64>().is_finite();
+        let is_finite = ends.iter().chain(&turns).flatten().sum::<f64>().is_finite();
         is_finite.then(|| self.composed(f(self.centre)[0], [0, 1, 2].map(range)))
+    }
+
+    fn log_gamma(self) -> Option<Self> {
+        let positive = Some(self).filter(|bound| bound.value.low > 0.0)?;
+        positive.turning_at([GAMMA_MINIMUM], |x| {
+            let [digamma, trigamma] = polygamma(x);
+            [libm::lgamma(x), digamma, trigamma]
+        })
+    }
+
+    /// A table is smooth only within one segment.
+    fn looked_up(self, table: &Table) -> Option<Self> {
+        let line = table.segment(self.value.low);
+        std::ptr::eq(line, table.segment(self.value.high)).then_some(())?;
+        self.through(|x| [line.at(x), line.slope, 0.0])
     }
 
     fn power(self, p: f64) -> Option<Self> {
@@ -250,6 +284,15 @@ impl Bound {
             Log10 => a.logarithm(LN_10),
             Sin => Some(a.wave(0.0)),
             Cos => Some(a.wave(std::f64::consts::FRAC_PI_2)),
+            NormalCdf => a.turning_at([-1.0, 0.0, 1.0], |x| {
+                [normal::cdf(x), normal::pdf(x), -x * normal::pdf(x)]
+            }),
+            NormalPpf => a.turning_at([0.5], |p| {
+                let x = normal::ppf(p);
+                [x, 1.0 / normal::pdf(x), x / normal::pdf(x).powi(2)]
+            }),
+            LogGamma => a.log_gamma(),
+            Gamma => a.log_gamma()?.through(|x| [x.exp(); 3]),
             _ => None,
         }
     }
@@ -288,19 +331,22 @@ impl Tape {
         {
             let [a, b, c] = step.slots();
             let bound = if self.varies(slots.len()) {
-                let mut bound = Bound::apply(
-                    step.operator,
-                    slots[a],
-                    slots[b],
-                    [self.varies(a), self.varies(b)],
-                )?;
+                let mut bound = match step.operator {
+                    Interp(table) => slots[a].looked_up(self.table(table))?,
+                    operator => Bound::apply(
+                        operator,
+                        slots[a],
+                        slots[b],
+                        [self.varies(a), self.varies(b)],
+                    )?,
+                };
                 // A ball is much smaller than the box that plain intervals describe.
                 bound.value = bound
                     .value
                     .meet(Range::around(bound.centre, bound.slope * radius));
                 bound
             } else {
-                Bound::constant(apply(
+                Bound::constant(self.apply(
                     step.operator,
                     slots[a].centre,
                     slots[b].centre,
@@ -351,6 +397,8 @@ mod tests {
             "exp(x - y)*sqrt(z + 4) - log(9 + x*y)",
             "sin(x + y)*cos(z/3) - (y + 3)**-1.5 + (x - z)**4",
             "log10(x + 3) - log2(y + 3)*cbrt(z + 3)",
+            "normal_cdf(x + y) - normal_ppf(0.5 + z/5)",
+            "gamma(2 + x/2) + lgamma(2.5 + y) * interp(z, [-3, 3], [1, 2])",
         ] {
             let (tape, mut scratch) = (compile(text)?, PointScratch::default());
             let range = hessian_bounds(&tape, 2.0).expect(text);
@@ -391,6 +439,9 @@ mod tests {
             "(x + 1)**-2",
             "(z + 1)**2.5",
             "log(x)",
+            "gamma(x - 2.5)",
+            "normal_ppf(0.5 + x)",
+            "interp(x, [-3, 1, 3], [0, 1, 0])",
         ] {
             assert_eq!(hessian_bounds(&compile(text)?, 2.0), None, "{text}");
         }

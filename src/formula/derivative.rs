@@ -4,6 +4,8 @@ use std::f64::consts::{FRAC_2_SQRT_PI, LOG2_E, LOG10_E};
 
 use super::operator::Operator::{self, *};
 use super::operator::floor_divide;
+use super::polygamma::polygamma;
+use crate::math::normal;
 
 /// A product in which zero wins over infinity and NaN, so that a branch not taken, or a term that
 /// does not move, adds nothing to a derivative.
@@ -75,6 +77,11 @@ impl Operator {
             Atanh => only(1.0 / ((1.0 - a) * (1.0 + a))),
             Erf => only(FRAC_2_SQRT_PI * (-a * a).exp()),
             Erfc => only(-FRAC_2_SQRT_PI * (-a * a).exp()),
+            NormalCdf => only(normal::pdf(a)),
+            NormalPpf => only(1.0 / normal::pdf(value)),
+            Gamma => only(value * polygamma(a)[0]),
+            LogGamma => only(polygamma(a)[0]),
+            Interp(_) => unreachable!("a table is looked up by whoever holds it"),
         }
     }
 
@@ -112,15 +119,22 @@ impl Operator {
             Asinh | Acosh => only(-a * slope.powi(3)),
             Atanh => only(2.0 * a * slope * slope),
             Erf | Erfc => only(-2.0 * a * slope),
+            NormalCdf => only(times(-a, slope)),
+            NormalPpf => only(value * slope * slope),
+            Gamma => {
+                let [digamma, trigamma] = polygamma(a);
+                only(slope * digamma + value * trigamma)
+            }
+            LogGamma => only(polygamma(a)[1]),
             Add | Subtract | FloorDivide | Modulo | Min | Max | Less | LessEqual | Equal
-            | NotEqual | Select | Negate | Not | Abs | Sign | Floor | Ceil => [0.0; 3],
+            | NotEqual | Select | Negate | Not | Abs | Sign | Floor | Ceil | Interp(_) => [0.0; 3],
         }
     }
 
     /// Whether a second derivative can differ from zero, given which of `a` and `b` vary.
     pub(super) fn is_curved(self, a_varies: bool, b_varies: bool) -> bool {
         match self {
-            Add | Subtract | Modulo | Min | Max | Select | Negate | Abs => false,
+            Add | Subtract | Modulo | Min | Max | Select | Negate | Abs | Interp(_) => false,
             Multiply => a_varies && b_varies,
             Divide => b_varies,
             _ => !self.is_stepwise() && (a_varies || b_varies),

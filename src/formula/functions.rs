@@ -20,6 +20,7 @@ pub(super) enum Function {
     Cumsum,
     Dot,
     Length,
+    Interpolate,
     Any,
     All,
 }
@@ -63,6 +64,11 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("degrees", Scale(180.0 / PI)),
     ("erf", Plain(Erf)),
     ("erfc", Plain(Erfc)),
+    ("normal_cdf", Plain(NormalCdf)),
+    ("normal_ppf", Plain(NormalPpf)),
+    ("gamma", Plain(Gamma)),
+    ("lgamma", Plain(LogGamma)),
+    ("interp", Interpolate),
     ("sum", Sum),
     ("mean", Mean),
     ("cumsum", Cumsum),
@@ -70,7 +76,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("len", Length),
     ("any", Any),
     ("all", All),
-    // NumPy's spellings.
+    // The spellings of NumPy, SciPy and design codes.
     ("minimum", Repeated(Min)),
     ("maximum", Repeated(Max)),
     ("power", Plain(Power)),
@@ -81,6 +87,10 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("arcsinh", Plain(Asinh)),
     ("arccosh", Plain(Acosh)),
     ("arctanh", Plain(Atanh)),
+    ("ndtr", Plain(NormalCdf)),
+    ("Phi", Plain(NormalCdf)),
+    ("ndtri", Plain(NormalPpf)),
+    ("gammaln", Plain(LogGamma)),
 ];
 
 pub(super) fn find<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
@@ -97,6 +107,7 @@ impl Function {
             Repeated(_) => true,
             Logarithm => count <= 2,
             Dot => count == 2,
+            Interpolate => count == 3,
             _ => count == 1,
         }
     }
@@ -130,6 +141,7 @@ impl Function {
             Plain(Select) => "3 arguments (condition, value if true, value if false)",
             Plain(operator) if operator.arity() == 2 => "2 arguments",
             Dot => "2 arguments",
+            Interpolate => "3 arguments (x, [x0, x1, ...], [y0, y1, ...])",
             Repeated(_) => "1 argument or more",
             Logarithm => "1 or 2 arguments",
             Plain(_) | Scale(_) => "1 argument",

@@ -1,8 +1,11 @@
 //! The expression graph. Equal terms are one node, and constants are folded as it is built.
 
 use std::collections::{BinaryHeap, HashMap};
+use std::sync::Arc;
 
+use super::lines::Line;
 use super::operator::Operator::{self, *};
+use super::table::Table;
 
 /// Whole and half powers up to this one become multiplications and a square root.
 const LARGEST_MULTIPLIED_POWER: f64 = 16.0;
@@ -39,6 +42,9 @@ pub(super) struct Entry {
 pub(crate) struct Graph {
     entries: Vec<Entry>,
     known: HashMap<Expression, Node>,
+    pub(super) tables: Vec<Arc<Table>>,
+    /// The result and the named lines of each formula that has any.
+    pub(super) lines: Vec<(Node, Arc<[Line]>)>,
 }
 
 impl Graph {
@@ -194,7 +200,10 @@ impl Graph {
         let [Some(a), Some(b), Some(c)] = operands.map(|operand| self.value(operand)) else {
             return self.intern(Expression::Apply(operator, operands));
         };
-        let value = operator.apply(a, b, c);
+        let value = match operator {
+            Interp(table) => self.tables[usize::from(table)].at(a),
+            _ => operator.apply(a, b, c),
+        };
         if operator.is_condition() && !value.is_nan() {
             self.truth(value != 0.0)
         } else {

@@ -4,6 +4,7 @@
 //! multiply-add would move exact ties such as `0.1*x - 0.5` at `x = 5`.
 
 use super::operator::Operator::{self, *};
+use super::table::Table;
 use super::tape;
 use crate::math::vector::{self, vectorized};
 
@@ -111,6 +112,8 @@ vectorized! {
             (Log, Row(row)) => vector::log(row, out),
             (Sin, Row(row)) => vector::sin(row, out),
             (Cos, Row(row)) => vector::cos(row, out),
+            (NormalCdf, Row(row)) => vector::normal_cdf(row, 1.0, out),
+            (NormalPpf, Row(row)) => vector::normal_ppf(row, out),
             _ => point_by_point(operator, operands, out),
         }
     }
@@ -125,6 +128,10 @@ fn power(base: Operand, exponent: Operand, out: &mut [f64]) {
         }
         (Scalar(base), Scalar(exponent)) => out.fill(base.powf(exponent)),
     }
+}
+
+pub(super) fn look_up(table: &Table, x: Operand, out: &mut [f64]) {
+    each_pair(x, x, out, |x, _, _| table.at(x));
 }
 
 /// Applies an operator of one or two operands just as a single point would.

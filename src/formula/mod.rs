@@ -15,6 +15,7 @@ mod fuse;
 mod graph;
 mod kernels;
 mod lexer;
+mod lines;
 mod names;
 mod operator;
 #[cfg(any(test, feature = "python"))]
@@ -22,8 +23,10 @@ mod outline;
 mod parser;
 mod pending;
 mod point;
+mod polygamma;
 mod schedule;
 mod switches;
+mod table;
 mod tape;
 #[cfg(test)]
 mod tests;
@@ -32,6 +35,8 @@ pub(crate) use block::{BLOCK, BlockScratch};
 pub(crate) use bounds::{Bound, Range};
 pub(crate) use branches::Shape;
 pub(crate) use graph::{Graph, Node};
+#[cfg(feature = "python")]
+pub(crate) use lines::Line;
 pub(crate) use names::Names;
 #[cfg(any(test, feature = "python"))]
 pub(crate) use outline::Outline;

@@ -1,5 +1,7 @@
 //! The operations a formula is made of, and their values.
 
+use crate::math::normal;
+
 /// An operation on one, two or three numbers. A condition is 1, 0 or NaN.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Operator {
@@ -49,6 +51,12 @@ pub(super) enum Operator {
     Atanh,
     Erf,
     Erfc,
+    NormalCdf,
+    NormalPpf,
+    Gamma,
+    LogGamma,
+    /// Looks up the table with this number, which the graph and its tapes hold.
+    Interp(u16),
 }
 
 use Operator::*;
@@ -136,6 +144,11 @@ impl Operator {
             Atanh => libm::atanh(a),
             Erf => libm::erf(a),
             Erfc => libm::erfc(a),
+            NormalCdf => normal::cdf(a),
+            NormalPpf => normal::ppf(a),
+            Gamma => libm::tgamma(a),
+            LogGamma => libm::lgamma(a),
+            Interp(_) => unreachable!("a table is looked up by whoever holds it"),
         }
     }
 }

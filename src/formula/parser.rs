@@ -9,6 +9,7 @@ use super::diagnostic::{CONTINUATION, quoted, unknown_function, unknown_name};
 use super::functions::{CONSTANTS, FUNCTIONS, Function, find};
 use super::graph::{Graph, Node};
 use super::lexer::{Kind, Lexer, Token};
+use super::lines::Line;
 use super::names::{Names, normalize};
 use super::operator::Operator;
 use super::pending::{Pending, Precedence};
@@ -22,7 +23,10 @@ impl Graph {
     pub(crate) fn parse(&mut self, text: &str, names: &Names) -> Result<Node> {
         let mut parser = Parser::new(self, text, names)?;
         match parser.statements()? {
-            (Value::Number(node), _) => Ok(node),
+            (Value::Number(node), _) => {
+parser.remember_lines(node);
+Ok(node)
+}
             (Value::Array(_), last) => parser.fail(
                 last.peek()?.offset,
                 "the result is an array, but it must be one number; use min(...) or max(...), or any(...) or all(...) for conditions",
@@ -35,6 +39,8 @@ pub(super) struct Parser<'a> {
     pub(super) graph: &'a mut Graph,
     names: &'a Names,
     assigned: HashMap<Cow<'a, str>, Value>,
+    /// The assigned names, in the order of their first lines.
+    order: Vec<Cow<'a, str>>,
     pub(super) arrays: Arrays<'a>,
     /// Where given, unknown names are gathered here and not refused.
     pub(super) free: Option<Vec<String>>,
@@ -56,6 +62,7 @@ impl<'a> Parser<'a> {
             graph,
             names,
             assigned: HashMap::new(),
+            order: Vec::new(),
             arrays: Arrays::new(),
             free: None,
             lexer: Lexer::new(text),
@@ -120,8 +127,28 @@ impl<'a> Parser<'a> {
             let old = self.variable(name)?;
             value = self.complete((Pending::Arithmetic(operator, old), name.offset), value)?;
         }
-        self.assigned.insert(normalize(name.text), value);
+        if self.assigned.insert(normalize(name.text), value).is_none() {
+            self.order.push(normalize(name.text));
+        }
         Ok((value, end))
+    }
+
+    fn remember_lines(&mut self, result: Node) {
+        let line = |name: &Cow<str>| {
+            let value = &self.assigned[&**name];
+            Line {
+                name: name.to_string(),
+                nodes: self.arrays.elements(value).to_vec(),
+                is_array: matches!(value, Value::Array(_)),
+            }
+        };
+        // Naming an array costs no operation, so a short text could ask for any number of copies.
+        let length = |value: &Value| self.arrays.elements(value).len();
+        let elements: usize = self.assigned.values().map(length).sum();
+        if (1..=LONGEST_TEXT).contains(&elements) {
+            let lines = self.order.iter().map(line).collect();
+            self.graph.lines.push((result, lines));
+        }
     }
 
     /// Reads to the end of a statement, and returns its value and what ended it.

@@ -144,7 +144,7 @@ impl Tape {
                 }
                 _ if adjoint == 0.0 => {}
                 operator => {
-                    let slopes = operator.slopes(values[a], values[b], values[slot]);
+                    let slopes = self.slopes(operator, values[a], values[b], values[slot]);
                     for (operand, slope) in [a, b, c].into_iter().zip(slopes).take(operator.arity())
                     {
                         adjoints[operand] += times(adjoint, slope);
@@ -165,7 +165,7 @@ impl Tape {
             let step = self.steps[slot - self.first_step];
             let operands = step.slots();
             let (a, b, value) = (values[operands[0]], values[operands[1]], values[slot]);
-            let slopes = step.operator.slopes(a, b, value);
+            let slopes = self.slopes(step.operator, a, b, value);
             let curvatures = step.operator.curvatures(a, b, value, slopes);
             let curvatures = curvatures.map(|curvature| times(adjoints[slot], curvature));
             Expansion {

@@ -8,7 +8,8 @@ use super::operator::Operator::*;
 impl Graph {
     /// For each case, a margin that is at most zero where that case holds and `node` is too.
     ///
-    /// Empty if no comparison or `sign` varies. Beyond `limit` cases, the rest keep their switches.
+    /// Empty if no comparison, `sign` or table with a corner varies.
+    /// Beyond `limit` cases, the rest keep their switches.
     pub(crate) fn cases(&mut self, node: Node, limit: usize) -> Vec<Node> {
         let (mut open, mut cases) = (VecDeque::from([(None, node)]), Vec::new());
         while let Some((within, node)) = open.pop_front() {
@@ -26,6 +27,7 @@ impl Graph {
             };
             let (gap, outcomes) = match operator {
                 Sign => (a, [self.constant(-1.0), self.constant(1.0)]),
+                Interp(table) => self.split_table(table, a),
                 _ => (
                     self.binary(Subtract, a, b),
                     [self.truth(true), self.truth(false)],
@@ -50,10 +52,13 @@ impl Graph {
         for node in self.reachable(&[root]) {
             let entry = self.entry(node);
             let is_switch = entry.varies
-                && matches!(
-                    entry.expression,
-                    Expression::Apply(Less | LessEqual | Sign, _)
-                );
+                && match entry.expression {
+                    Expression::Apply(Less | LessEqual | Sign, _) => true,
+                    Expression::Apply(Interp(table), _) => {
+                        self.tables[usize::from(table)].corner().is_some()
+                    }
+                    _ => false,
+                };
             if is_switch
                 || operands(node)
                     .iter()

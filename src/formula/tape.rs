@@ -1,10 +1,11 @@
 //! A graph cut down to what some outputs need, as a list of steps over numbered slots.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::graph::{Expression, Graph, Node};
 use super::operator::Operator::{self, *};
 use super::schedule::Program;
+use super::table::Table;
 
 /// One operation on the values in some slots. The last operand is repeated to fill the array.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,7 @@ pub(crate) struct Tape {
     parameters: Vec<usize>,
     pub(super) constants: Vec<f64>,
     pub(super) steps: Vec<Step>,
+    tables: Vec<Arc<Table>>,
     /// The slot of each output.
     pub(super) outputs: Vec<usize>,
     /// The slot of the first step.
@@ -66,6 +68,7 @@ impl Tape {
 
         let mut tape = Self {
             first_varying: nodes.len(),
+            tables: graph.tables.clone(),
             ..Self::default()
         };
         for node in order.into_iter().map(|position| nodes[position]) {
@@ -80,7 +83,7 @@ impl Tape {
                     tape.first_varying -= usize::from(a || b || c);
                     tape.is_curved |= operator.is_curved(a, b);
                     tape.has_kinks |= match operator {
-                        Select => a,
+                        Select | Interp(_) => a,
                         Min | Max | Abs | Modulo => a || b,
                         _ => operator.is_stepwise() && (a || b),
                     };
@@ -141,8 +144,30 @@ impl Tape {
                 Add => values[a] + values[b],
                 Subtract => values[a] - values[b],
                 Multiply => values[a] * values[b],
-                operator => apply(operator, values[a], values[b], values[c]),
+                operator => self.apply(operator, values[a], values[b], values[c]),
             };
+        }
+    }
+
+    pub(super) fn table(&self, number: u16) -> &Table {
+        &self.tables[usize::from(number)]
+    }
+
+    /// [`Operator::apply`], also for tables.
+    #[inline(always)]
+    pub(super) fn apply(&self, operator: Operator, a: f64, b: f64, c: f64) -> f64 {
+        match operator {
+            Interp(table) => self.table(table).at(a),
+            _ => apply(operator, a, b, c),
+        }
+    }
+
+    /// [`Operator::slopes`], also for tables.
+    #[inline(always)]
+    pub(super) fn slopes(&self, operator: Operator, a: f64, b: f64, value: f64) -> [f64; 3] {
+        match operator {
+            Interp(table) => [self.table(table).segment(a).slope, 0.0, 0.0],
+            _ => operator.slopes(a, b, value),
         }
     }
 }

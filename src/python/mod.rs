@@ -6,6 +6,7 @@ mod call;
 mod copula;
 mod distributed;
 mod distribution;
+mod inside;
 mod interpreter;
 mod pivots;
 mod problem;
@@ -40,6 +41,7 @@ impl From<Error> for PyErr {
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<distribution::PyDistribution>()?;
     module.add_class::<problem::PyProblem>()?;
+    module.add_class::<inside::PyInside>()?;
     module.add_class::<analyze::Surrogate>()?;
     module.add_function(wrap_pyfunction!(analyses::index, module)?)?;
     module.add_function(wrap_pyfunction!(analyses::moments, module)?)?;

@@ -26,6 +26,10 @@ pub(crate) enum Purpose {
     WeightedSample = 21,
     Islands = 22,
     ActiveLearning = 30,
+    #[cfg(feature = "python")]
+    Inside = 40,
+    #[cfg(feature = "python")]
+    GlobalDesign = 41,
 }
 
 impl Purpose {

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import io
 import json
 import math
-import os
 import sys
 from collections.abc import Callable, Sequence
 from typing import IO, Any
@@ -18,11 +16,10 @@ from .._methods.options import FORMULAS
 from .._model.problem import Problem
 from .._support.checks import finite, shown, whole
 from .._support.errors import InputError
-from .._support.writing import refuse_overwriting
 from .._sweep.sweep import SWEPT, sweep
 from .._tables import Options, read_cases_table
 from ..results import SweepResult
-from ._console import FAILED, NO_ANSWER, complain, deliver, tell
+from ._console import NO_ANSWER, check_output, deliver_to, tell
 from ._options import (
     Commands,
     add_command,
@@ -76,7 +73,7 @@ def _sweep(options: argparse.Namespace) -> int:
     if (options.table is None) == (not options.vary):
         raise InputError("give either a table or --vary, as in --vary d0=17:20:31")
     if options.output is not None:
-        _check_output(options)
+        check_output(options.output, 0 if options.file == "-" else options.file, options.table)
     problem = problem_of(options)
     cases = _cases(problem, options)
     if both := [name for name, _ in options.set if name in cases]:
@@ -100,7 +97,7 @@ def _sweep(options: argparse.Namespace) -> int:
             tolerance=options.tolerance,
             batch=options.batch,
         )
-    code = _write(_as_json(result) if options.json else result.to_csv, options.output)
+    code = deliver_to(options.output, _as_json(result) if options.json else result.to_csv)
     if code:
         return code
     if result.seed is not None and options.seed is None and not options.json:
@@ -152,27 +149,5 @@ def _grid(axes: Sequence[tuple[str, NDArray[np.float64]]]) -> dict[str, NDArray[
     return dict(zip(names, np.ix_(*(axis for _, axis in axes)), strict=True))
 
 
-def _check_output(options: argparse.Namespace) -> None:
-    """Refuse, before the work is done, a path that is an input or can't be a file."""
-    path = options.output
-    if not path or os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
-        raise InputError(f"can't write {shown(path)}; name a file in a folder that exists")
-    refuse_overwriting(path, 0 if options.file == "-" else options.file, options.table)
-
-
 def _as_json(result: SweepResult) -> Callable[[IO[str]], object]:
     return lambda stream: print(json.dumps(result.to_dict(), allow_nan=False), file=stream)
-
-
-def _write(write: Callable[[IO[str]], object], path: str | None) -> int:
-    if path is None:
-        # Redirected output is a file, whose labels should not turn into escapes.
-        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-        return deliver(write)
-    try:
-        with open(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-            write(file)
-    except OSError as error:
-        return complain(f"can't write {path}: {error.strerror or error}", FAILED)
-    return 0

@@ -15,7 +15,7 @@ MAX_OPERATIONS = 20_000
 
 _SAME_NAME = (
     "sign floor ceil sqrt cbrt exp expm1 log log2 log10 log1p sin cos tan sinh cosh tanh "
-    "radians degrees erf erfc"
+    "radians degrees erf erfc gamma gammaln ndtr ndtri"
 )
 # The formula for each ufunc of NumPy and scipy.special, by its name.
 _NUMERIC = {
@@ -45,7 +45,6 @@ _NUMERIC = {
     "minimum": "min({0}, {1})",
     "maximum": "max({0}, {1})",
     "heaviside": "where({0} == 0, {1}, (sign({0}) + 1) / 2)",
-    "ndtr": "erfc(-{0} / sqrt(2)) / 2",
     "where": "where({0}, {1}, {2})",
 }
 _COMPARISONS = {
@@ -130,21 +129,37 @@ class _Tape:
             return each(*map(_boxed, inputs))
         return self._record(operation, inputs)
 
-    def _record(self, operation: str, inputs: tuple[Any, ...]) -> _Value:
+    def interp(
+        self, x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None
+    ) -> Any:
+        """Record `np.interp`."""
+        if period is not None:
+            self.refuse("formulas have no interp with a period")
+        xs, ys = (", ".join(self.operand(entry)[0] for entry in column) for column in (xp, fp))
+        value = self._line(f"interp({self.operand(x)[0]}, [{xs}], [{ys}])", False)
+        for comparison, end, beyond in (("less", 0, left), ("greater", -1, right)):
+            if beyond is not None:
+                value = self.apply("where", self.apply(comparison, x, list(xp)[end]), beyond, value)
+        return value
+
+    def _line(self, formula: str, truth: bool) -> _Value:
         if not self.open or len(self.lines) >= MAX_OPERATIONS:
             self.refuse(f"it takes more than {MAX_OPERATIONS} operations")
+        name = f"{self.prefix}{len(self.lines)}"
+        self.lines.append(f"{name} = {formula}")
+        return _Value(self, name, truth)
+
+    def _record(self, operation: str, inputs: tuple[Any, ...]) -> _Value:
         texts, truths = zip(*map(self.operand, inputs), strict=True)
         if operation in _LOGIC and not all(truths):
             self.refuse(f"it applies {operation} to a number")
         if operation == "add" and all(truths):
             self.refuse("it adds truth values, which Python counts and NumPy does not")
         self.inverts |= operation == "invert"
-        name = f"{self.prefix}{len(self.lines)}"
-        self.lines.append(f"{name} = {_TEMPLATES[operation].format(*texts)}")
         truth = operation not in _NUMERIC or (
             operation in ("multiply", "minimum", "maximum", "where") and all(truths[-2:])
         )
-        return _Value(self, name, truth)
+        return self._line(_TEMPLATES[operation].format(*texts), truth)
 
 
 def _boxed(value: Any) -> Any:
@@ -230,6 +245,8 @@ class _Value:
         tape, name = self._tape, function.__name__
         if name == "where" and len(inputs) == 3:
             return tape.apply("where", *map(_listless, inputs))
+        if name == "interp":
+            return tape.interp(*inputs, **options)
         if name == "clip" and options.keys() <= {"a_min", "a_max", "min", "max"}:
             value, *bounds = inputs
             for index, side in enumerate(("min", "max")):

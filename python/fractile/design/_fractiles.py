@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
@@ -13,13 +13,15 @@ from .._distributions.conversion import distribution
 from .._distributions.families import STANDARD
 from .._methods.analyze import analyze
 from .._methods.options import sampling_options
+from .._model.inside import Inside
 from .._model.problem import Problem
 from .._model.programs import Program
-from .._model.variants import changed
-from .._support.checks import Floats, positive, probability, whole
+from .._model.variants import changed, checked
+from .._support.checks import Floats, listed, positive, probability, whole
 from .._support.errors import ConvergenceError, InputError
 from ..results import Fractile, FractileCurve, SamplingResult
 from ._estimates import Sampling
+from ._named import named
 from ._quantity import Quantity
 from ._slow_search import budgeted, refuse_slow
 from ._slow_sizing import size_slowly
@@ -28,53 +30,81 @@ _PILOT = 400
 _MOST_ANALYSES = 120
 # For one analysis at a cov of 1%. A level beyond the quantity's bound uses it all.
 _BUDGET = 4e6
+_MOST_FRACTILES = 1000
+# The most points of a sample that several fractiles are read from: about what one search takes.
+_SHARED_SAMPLE = 1_000_000
+
+# A sign, and a probability below the quantity times that sign.
+_Tail = tuple[float, float]
 
 
+@overload
 def fractile(
     quantity: object,
     *,
     below: float | None = None,
     above: float | None = None,
+    of: str | None = None,
     cov: float = 0.01,
     seed: int | None = None,
-) -> Fractile:
+) -> Fractile: ...
+@overload
+def fractile(
+    quantity: object,
+    *,
+    below: Iterable[float] | None = None,
+    above: Iterable[float] | None = None,
+    of: str | None = None,
+    cov: float = 0.01,
+    seed: int | None = None,
+) -> list[Fractile]: ...
+def fractile(
+    quantity: object,
+    *,
+    below: object = None,
+    above: object = None,
+    of: str | None = None,
+    cov: float = 0.01,
+    seed: int | None = None,
+) -> Fractile | list[Fractile]:
     """Find the value with a given probability below or above it, however small.
 
     Args:
         quantity: A `Problem` whose formula or function is the load effect or resistance, or a
             distribution, for which the answer is exact.
-        below: The probability below the value.
+        below: The probability below the value. A list gives a list of answers, which share work.
         above: Or that above it.
+        of: An output, a named line, a variable or a mode of the problem, as `Problem.sample` names
+            it, to take instead of its limit state.
         cov: The standard error of the tail's probability at the answer, as in `analyze`.
         seed: Repeats a run.
     """
     if (below is None) == (above is None):
         raise InputError("give exactly one of below and above, the probability on that side")
-    side = "below" if above is None else "above"
-    p = probability(below if above is None else above, side)
+    side, given = ("below", below) if above is None else ("above", above)
+    is_list = isinstance(given, Iterable) and not isinstance(given, (str, bytes))
+    is_list = is_list and getattr(given, "ndim", 1) > 0
+    asked = [probability(p, side) for p in (listed(given, side) if is_list else [given])]
+    if not 1 <= len(asked) <= _MOST_FRACTILES:
+        raise InputError(f"{side} must hold from 1 to {_MOST_FRACTILES} probabilities")
     cov, seed = _options(cov, seed)
-    asked = {"probability": p, "side": side}
-    if not (isinstance(quantity, (Problem, str)) or callable(quantity)):
-        law = distribution(quantity, "quantity")
-        value = law.ppf(p) if side == "below" else law.isf(p)
-        exact = {"value": value, "interval": (value, value), "evaluations": 0, "seed": None}
-        return Fractile({**asked, **exact, "warnings": ()})
-    # The search is always in a lower tail of at most one half.
-    sign = 1.0 if (side == "below") == (p <= 0.5) else -1.0
-    if isinstance(quantity, Problem) and quantity._compiler.has_runs:
-        found = _learned(quantity, sign, min(p, 1 - p), cov, seed)
+    if of is not None:
+        quantity = named(checked(quantity), of)
+    if isinstance(quantity, (Problem, str)) or callable(quantity):
+        # The search is always in a lower tail of at most one half.
+        tails = [(1.0 if (side == "below") == (p <= 0.5) else -1.0, min(p, 1 - p)) for p in asked]
+        found = _in_tails(quantity, list(dict.fromkeys(tails)), cov, seed)
+        answers = [{**found[tail].signed(tail[0]), "seed": seed} for tail in tails]
     else:
-        found = _Search(Quantity(quantity, "quantity"), [sign], min(p, 1 - p), cov, seed).run()
-    return Fractile(
-        {
-            **asked,
-            "value": sign * found.value + 0.0,
-            "interval": tuple(sorted(sign * end + 0.0 for end in found.interval)),
-            "evaluations": found.evaluations,
-            "seed": seed,
-            "warnings": found.warnings,
-        }
-    )
+        law = distribution(quantity, "quantity")
+        values = [law.ppf(p) if side == "below" else law.isf(p) for p in asked]
+        exact = {"evaluations": 0, "seed": None, "warnings": ()}
+        answers = [{"value": x, "interval": (x, x), **exact} for x in values]
+    results = [
+        Fractile({"probability": p, "side": side, **answer})
+        for p, answer in zip(asked, answers, strict=True)
+    ]
+    return results if is_list else results[0]
 
 
 def fractile_curve(
@@ -163,6 +193,47 @@ class _Found(NamedTuple):
     evaluations: int
     warnings: list[str]
 
+    def signed(self, sign: float) -> dict[str, Any]:
+        """Return the fields of the answer, for the quantity itself."""
+        interval = tuple(sorted(sign * end + 0.0 for end in self.interval))
+        return {**self._asdict(), "value": sign * self.value + 0.0, "interval": interval}
+
+
+def _in_tails(given: object, tails: list[_Tail], cov: float, seed: int) -> dict[_Tail, _Found]:
+    """Find fractiles, each of which builds on the runs, sample or analyses of the others."""
+    if isinstance(given, Problem) and given._compiler.has_runs:
+        with budgeted(None, None):
+            return {tail: _learned(given, *tail, cov, seed) for tail in tails}
+    quantity = Quantity(given, "quantity")
+    found = _sampled(quantity, tails, cov, seed) if len(tails) > 1 else {}
+    tried: dict[float, dict[float, SamplingResult]] = {1.0: {}, -1.0: {}}
+    for sign, p in tails:
+        if (sign, p) not in found:
+            found[sign, p] = _Search(quantity, [sign], p, cov, seed, tried[sign]).run()
+    return found
+
+
+def _sampled(quantity: Quantity, tails: list[_Tail], cov: float, seed: int) -> dict[_Tail, _Found]:
+    """Read the fractiles that are near enough to the centre off one sorted sample."""
+    needs = {tail: math.ceil((1 - tail[1]) / cov**2 / max(tail[1], 1e-30)) for tail in tails}
+    near = [tail for tail in tails if needs[tail] <= _SHARED_SAMPLE]
+    # A search takes far fewer calls of a function of floats.
+    if not near or quantity.compiled.calling == "scalar":
+        return {}
+    count, inside = max(needs[tail] for tail in near), Inside(quantity.problem, quantity.compiled)
+    values = np.sort(np.hstack(list(inside.pieces(count, seed, [inside.native.system])))[0])
+    # The analyses know what undefined points mean.
+    if not np.isfinite(values).all():
+        return {}
+    found = {}
+    for sign, p in near:
+        # The number of points below the fractile is binomial, and 100 or more on average.
+        reach = 2 * math.sqrt(count * p * (1 - p)) + 1
+        ranks = [math.floor(count * p - reach), int(count * p), math.ceil(count * p + reach)]
+        low, value, high = (sign * values[:: int(sign)][ranks]).tolist()
+        found[sign, p] = _Found(value, (low, high), count, list(quantity.compiled.warnings))
+    return found
+
 
 def _learned(problem: Problem, sign: float, p: float, cov: float, seed: int) -> _Found:
     """Find a lower fractile of a slow model's signed quantity, by sizing a level for ``p``."""
@@ -195,17 +266,20 @@ class _Search:
     """Closes in on a lower fractile from both sides, with `analyze` at each trial level."""
 
     def __init__(
-        self, quantity: Quantity, weights: Sequence[float], p: float, cov: float, seed: int
+        self, quantity: Quantity, weights: Sequence[float], p: float, cov: float, seed: int, tried: dict[float, SamplingResult] | None = None,
     ) -> None:
         if p < 1e-300:
             raise InputError(f"the probability must be 1e-300 or more, not {p:g}")
         self._quantity, self._weights = quantity, weights
         self._p, self._cov, self._seed = p, cov, seed
-        self._tried: dict[float, SamplingResult] = {}
+        # Searches for other fractiles in this tail may have tried some levels.
+        self._tried = {} if tried is None else tried
+        self._inherited = len(self._tried)
 
     def run(self) -> _Found:
         start, step, resolution = self._descend()
-        self._try(start)
+        if start not in self._tried:
+            self._try(start)
         low, high = self._edge(-1, step, resolution), self._edge(1, step, resolution)
         ends = self._tried[low], self._tried[high]
         value = self._between(low, high, -STANDARD.ppf(self._p), high)
@@ -214,7 +288,7 @@ class _Search:
             warnings.append(
                 "no value beyond the fractile was found, so it is taken as the quantity's bound"
             )
-        evaluations = sum(result.evaluations for result in self._tried.values())
+        evaluations = sum(x.evaluations for x in list(self._tried.values())[self._inherited :])
         return _Found(value, (low, high), evaluations, list(dict.fromkeys(warnings)))
 
     def _descend(self) -> tuple[float, float, float]:
@@ -248,10 +322,11 @@ class _Search:
                 stride = min(stride * math.exp(taken.mean() - 0.4), 1.0)
 
     def _try(self, level: float) -> None:
-        if len(self._tried) >= _MOST_ANALYSES or level in self._tried or not math.isfinite(level):
+        count = len(self._tried) - self._inherited
+        if count >= _MOST_ANALYSES or level in self._tried or not math.isfinite(level):
             raise ConvergenceError(
                 f"no level with a probability of {self._p:.4g} beyond it was found in "
-                f"{len(self._tried)} analyses; try a larger cov"
+                f"{count} analyses; try a larger cov"
             )
         self._tried[level] = analyze(
             self._quantity.not_above(self._weights, level),

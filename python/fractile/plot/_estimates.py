@@ -11,6 +11,7 @@ from .._methods import METHODS
 from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, IndexResult, SamplingResult
 from ..results._provenance import provenance_of
+from ..results._variance import SobolIndices
 from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require
 
 _BARS = 15
@@ -22,8 +23,13 @@ _WIDE = 5
 _VIEW = 100
 
 
-def importance(result: IndexResult | AnalysisResult, *, ax: Axes | None = None) -> Axes:
-    """Draw each variable's share in driving failure. Beyond 15, the least share one bar."""
+def importance(result: IndexResult | AnalysisResult | SobolIndices, *, ax: Axes | None = None) -> Axes:
+    """Draw each variable's share in driving failure. Beyond 15, the least share one bar.
+
+    Of Sobol indices it draws the 15 largest, first-order and total, with their intervals.
+    """
+    if isinstance(result, SobolIndices):
+        return _sobol(result, axes(ax))
     require(result, (IndexResult, AnalysisResult), "a result with importance, as analyze gives")
     shares, alpha = result.importance, result.alpha or {}
     if not any(share > 0 for share in shares.values()):
@@ -50,6 +56,29 @@ def importance(result: IndexResult | AnalysisResult, *, ax: Axes | None = None) 
     if signed:
         roles = [(Patch(color=BLUE), "resistance"), (Patch(color=RED), "load")]
         legend(ax, roles, **ABOVE)
+    return ax
+
+
+def _sobol(result: SobolIndices, ax: Axes) -> Axes:
+    total = result.total
+    names = sorted(total, key=lambda name: -total[name])[:_BARS]
+    kinds = (
+        (result.first, result.first_interval, -0.19, BLUE, "first-order"),
+        (total, result.total_interval, 0.19, GREY, "total"),
+    )
+    entries = []
+    for values, intervals, shift, colour, words in kinds:
+        places = np.arange(len(names)) + shift
+        ax.barh(places, [values[name] for name in names], height=0.36, color=colour)
+        ends = np.array([intervals[name] for name in names]).T
+        lines = ax.hlines(places, ends[0], ends[1], color="black", lw=1.2)
+        entries.append((Patch(color=colour), words))
+    ax.set_yticks(range(len(names)), [label(name) for name in names])
+    rest = f" ({len(total) - _BARS} smaller ones not shown)" if len(total) > _BARS else ""
+    ax.set(xlabel=f"share of the variance of {label(result.of)}{rest}")
+    ax.set(xlim=(0, None), ylim=(len(names) - 0.5, -0.5))
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    legend(ax, [*entries, (lines, "95% interval")], **ABOVE)
     return ax
 
 

@@ -41,6 +41,8 @@ fn every_operation_matches_differences() {
             "(x < y, x*z, y*y)",
             "([x*y, z*z])[-1]",
             "([x*y, z*z])",
+            "(x*y, [0, 0.5, 2], [1, 3, 2])",
+            "(x*y, [0, x/2, z], [y, 3, z*z])",
         ]
         .map(|arguments| format!("{name}{arguments}"));
         let defined: Vec<_> = calls
