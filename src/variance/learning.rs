@@ -111,7 +111,8 @@ impl Learned {
     pub(super) fn widen(&self, indices: &mut Indices, groups: &[usize]) -> Result<()> {
         let (error, tests) = (self.error() / indices.std, self.errors.len() as f64);
         // The upper 95% limit of a deviation that is known from so many values.
-        let ratio = Distribution::named("gamma", &[("shape", 0.5 * tests), ("scale", 2.0 / tests)])?;
+        let ratio =
+            Distribution::named("gamma", &[("shape", 0.5 * tests), ("scale", 2.0 / tests)])?;
         let bound = error / ratio.ppf(0.05).sqrt();
         let turn = if bound < 1.0 { bound.asin() } else { FRAC_PI_2 };
         let turned = |index: f64, by: f64| {

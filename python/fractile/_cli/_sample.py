@@ -31,7 +31,9 @@ def _sample(options: argparse.Namespace) -> int:
     count = whole(options.samples, "--samples", 1, _MOST_SAMPLES)
     problem = problem_of(options)
     if options.output is not None:
-        stores = [getattr(part, "_store", None) for part in (problem.model, *modes_of(problem).values())]
+        stores = [
+            getattr(part, "_store", None) for part in (problem.model, *modes_of(problem).values())
+        ]
         check_output(options.output, 0 if options.file == "-" else options.file, *stores)
 
     def stream_from(inside: Inside) -> int:

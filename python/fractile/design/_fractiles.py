@@ -266,7 +266,13 @@ class _Search:
     """Closes in on a lower fractile from both sides, with `analyze` at each trial level."""
 
     def __init__(
-        self, quantity: Quantity, weights: Sequence[float], p: float, cov: float, seed: int, tried: dict[float, SamplingResult] | None = None,
+        self,
+        quantity: Quantity,
+        weights: Sequence[float],
+        p: float,
+        cov: float,
+        seed: int,
+        tried: dict[float, SamplingResult] | None = None,
     ) -> None:
         if p < 1e-300:
             raise InputError(f"the probability must be 1e-300 or more, not {p:g}")

@@ -16,12 +16,16 @@ def named(problem: Problem, name: str) -> Problem:
     modes, model = modes_of(problem), problem.model
     value = entry.name + (name[name.rindex("[") :] if entry.is_array else "")
     programs = [x for x in (model, *modes.values()) if isinstance(x, Program)]
-    outputs = [{output for output, _ in x._task(problem._compiler._names).outputs} for x in programs]
+    outputs = [
+        {output for output, _ in x._task(problem._compiler._names).outputs} for x in programs
+    ]
     if entry.kind == "system":
         raise InputError("name one mode; a system's margin has no unit, and so no fractiles")
     if entry.kind == "margin":
         if entry.name not in modes:
-            raise InputError(f"give the mode {entry.name!r} a function of its own for its fractiles")
+            raise InputError(
+                f"give the mode {entry.name!r} a function of its own for its fractiles"
+            )
         part = modes[entry.name]
     elif entry.mode is None:
         part = value

@@ -23,7 +23,9 @@ _WIDE = 5
 _VIEW = 100
 
 
-def importance(result: IndexResult | AnalysisResult | SobolIndices, *, ax: Axes | None = None) -> Axes:
+def importance(
+    result: IndexResult | AnalysisResult | SobolIndices, *, ax: Axes | None = None
+) -> Axes:
     """Draw each variable's share in driving failure. Beyond 15, the least share one bar.
 
     Of Sobol indices it draws the 15 largest, first-order and total, with their intervals.
