@@ -80,9 +80,7 @@ impl Inside {
     /// The variables at points of standard space.
     pub(crate) fn transform(&self, u: &[f64], exact: bool) -> Vec<f64> {
         let (count, mut x) = (u.len() / self.variables(), vec![0.0; u.len()]);
-        for (variable, x) in x.chunks_exact_mut(count).enumerate() {
-            self.space.fill(variable, u, count, x, exact);
-        }
+        self.space.fill_all(u, count, &mut x, exact);
         x
     }
 

@@ -136,3 +136,17 @@ def test_the_result_prints_saves_and_is_drawn(tmp_path):
     ax = fr.plot.importance(again, ax=Figure().subplots())
     expected = [shares[name] for shares in (result.first, result.total) for name in "xyz"]
     assert [bar.get_width() for bar in ax.patches] == expected
+
+
+def test_conditional_variables_and_copulas_make_groups():
+    variables = {"t": fr.Normal(mean="h", std=1), **FOUR, "h": NORMAL}
+    pair = fr.Copula("normal", ["d", "b"], kendall=1 / 3)
+    problem = fr.Problem("t + a + b + c + d", variables, dependence=[pair])
+    expected = {"t, h": 2 / 7, "a": 1 / 7, "b, d": 3 / 7, "c": 1 / 7}
+    assert fr.sobol_indices(problem, samples=2e4, seed=1).first == pytest.approx(
+        expected, abs=0.015
+    )
+    drawn = problem.sample(5000, seed=1)
+    assert np.std(drawn["t"] - drawn["h"]) == pytest.approx(1, abs=0.04)
+    with pytest.raises(fr.InputError, match="give a value for 't'"):
+        problem.evaluate(h=1)
