@@ -5,7 +5,7 @@
 //! `max(m² + max(e, 0), -e)`: it is shifted, or spread over several regions, or confined to a band.
 //! Beyond a plane, the scores are in proportion to α².
 
-use crate::index::Index;
+use crate::index::{Index, beyond_data};
 use crate::math::linear::{add_scaled, dot, normalize, scale, scaled};
 use crate::math::normal;
 use crate::model::Problem;
@@ -22,6 +22,9 @@ const CONTRADICTION: f64 = 0.25;
 /// A design point is not the nearest if this share of `pf` lies nearer, by more than any search errs.
 const NEARER_SHARE: f64 = 1e-3;
 const NEARER_BY: f64 = 0.05;
+
+/// If this share of `pf` lies beyond a variable's data, the assumed tail has a say in the answer.
+const EXTRAPOLATED: f64 = 0.5;
 
 /// The failing points of the final sample, with weights that sum to 1.
 pub(super) struct Evidence<'a> {
@@ -44,6 +47,37 @@ impl<'a> Evidence<'a> {
         let nearer = (self.points.squares().into_iter().zip(&self.weights))
             .filter(|(square, _)| square.sqrt() < form.beta - NEARER_BY);
         nearer.map(|(_, weight)| weight).sum::<f64>() > NEARER_SHARE
+    }
+
+    /// Warnings for empirical variables that lie beyond their data at the design point, or else at
+    /// most of the failures.
+    pub(super) fn beyond_data(&self, form: Option<&Index>) -> Vec<String> {
+        let (problem, space) = (self.problem, self.problem.space());
+        if !(problem.active().iter()).any(|&i| space.distribution(i).has_data()) {
+            return Vec::new();
+        }
+        let at = |x: &[f64]| beyond_data(problem, space, x);
+        let warnings = form.map_or_else(Vec::new, |form| at(&form.design_points[0].point));
+        if !warnings.is_empty() {
+            return warnings;
+        }
+        let (mut share, mut likeliest) = (0.0, (f64::INFINITY, Vec::new()));
+        for (i, weight) in self.weights.iter().enumerate() {
+            let u = self.points.point(i);
+            let x = space.point(&u);
+            let is_beyond = |&k: &usize| space.distribution(k).last_datum_before(x[k]).is_some();
+            if problem.active().iter().any(is_beyond) {
+                share += weight;
+                if dot(&u, &u) < likeliest.0 {
+                    likeliest = (dot(&u, &u), x);
+                }
+            }
+        }
+        if share > EXTRAPOLATED {
+            at(&likeliest.1)
+        } else {
+            Vec::new()
+        }
     }
 
     /// The shares by variable, and a remark if they contradict the design points.

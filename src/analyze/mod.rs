@@ -5,8 +5,8 @@ mod importance;
 mod learning;
 mod surrogate_error;
 
-use crate::error::{Result, refuse};
-use crate::index::Index;
+use crate::error::{Error, Result, refuse};
+use crate::index::{Index, IndexOptions, Order, by_cases};
 use crate::math::normal;
 use crate::model::Problem;
 use crate::monitor::{Monitor, Progress};
@@ -27,6 +27,10 @@ const MARGIN: f64 = 0.85;
 const FEWEST_EVALUATIONS: u64 = 10;
 /// With fewer evaluations of a function, a surrogate beats finding the regions and sampling them.
 const FEWEST_FOR_SAMPLING: u64 = 3000;
+
+/// FORM is only for comparison, so with discrete variables it may add no more than this many
+/// evaluations, which serve a hundred cases or so.
+const MOST_FOR_CASES: u64 = 300_000;
 
 /// Settings of [`analyze`].
 #[derive(Clone, Debug)]
@@ -181,6 +185,30 @@ impl Analysis {
     }
 }
 
+/// FORM's answer or why it has none, if there are discrete variables or mixtures to condition on.
+fn conditioned_form(
+    problem: &Problem,
+    budget: u64,
+    spent: &mut u64,
+    monitor: &Monitor,
+) -> Result<Option<Result<Index, String>>> {
+    // A costly margin gets no more than a quarter on top.
+    let most = if problem.policy().cross_checks {
+        MOST_FOR_CASES
+    } else {
+        *spent / 4
+    };
+    let options = IndexOptions {
+        max_evaluations: Some(*spent + most.min(budget.saturating_sub(*spent))),
+        ..IndexOptions::default()
+    };
+    match by_cases(problem, Order::First, &options, monitor, spent) {
+        Ok(found) => Ok(found.map(|(index, _)| Ok(index))),
+        Err(Error::Convergence(reason) | Error::Input(reason)) => Ok(Some(Err(reason))),
+        Err(other) => Err(other),
+    }
+}
+
 /// Finds and samples the failure regions, with `settings.samples` as the budget.
 fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) -> Result<Analysis> {
     let (policy, budget) = (problem.policy(), settings.samples);
@@ -199,7 +227,7 @@ fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) ->
     }
     let (spent, aim) = (search.evaluations(), MARGIN * cov);
     let left = budget - spent;
-    let (estimate, failures) = if is_likely || search.is_unguided() {
+    let (mut estimate, failures) = if is_likely || search.is_unguided() {
         let reason = match is_likely {
             true => "That is frequent enough for",
             false => "The budget was too small to fit densities to them, which left",
@@ -229,16 +257,22 @@ fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) ->
         )
     };
     let evidence = Evidence::new(problem, &failures);
-    let form = search
-        .first_order()?
-        .and_then(|form| match evidence.disproves(&form) {
+    let form = match conditioned_form(problem, budget, &mut estimate.evaluations, monitor)? {
+        Some(form) => form,
+        None => (search.first_order()?).and_then(|form| match evidence.disproves(&form) {
             true => {
                 Err("the sample shows that the design point it found is not the nearest".into())
             }
             false => Ok(form),
-        });
+        }),
+    };
+    (estimate.warnings).extend(evidence.beyond_data(form.as_ref().ok()));
     steps.push(account::comparison(&form, &estimate));
-    let (importance, remark) = evidence.importance(form.as_ref().ok());
+    let (importance, remark) = evidence.importance(
+        form.as_ref()
+            .ok()
+            .filter(|form| form.conditioned.is_empty()),
+    );
     steps.extend(remark);
     Ok(Analysis {
         estimate,

@@ -76,6 +76,12 @@ pub(super) trait Law: Comparable + Debug + Send + Sync {
         depths.max().unwrap_or(0)
     }
 
+    /// Whether it, or a part of it, follows data.
+    fn has_data(&self) -> bool {
+        self.inner().is_some_and(Law::has_data)
+            || self.components().iter().any(|(_, part)| part.has_data())
+    }
+
     /// If `x` lies beyond the data that the law follows, the last datum on that side.
     fn last_datum_before(&self, x: f64) -> Option<f64> {
         self.inner()?.last_datum_before(x)

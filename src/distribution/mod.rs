@@ -213,6 +213,11 @@ impl Distribution {
         self.characteristic
     }
 
+    /// Whether it is empirical, or has such a part.
+    pub(crate) fn has_data(&self) -> bool {
+        self.law().has_data()
+    }
+
     /// If `x` lies beyond the data of an empirical variable, the last datum on that side.
     pub(crate) fn last_datum_before(&self, x: f64) -> Option<f64> {
         (self.law().last_datum_before(x)).filter(|_| self.pmf(x) == 0.0)

@@ -1,8 +1,9 @@
 //! The Hasofer-Lind index and FORM.
 
+use super::conditioning::{Order, by_cases, first_with_cases};
 use super::multistart::plan::Plan;
 use super::multistart::{Found, MultiStart};
-use super::{SampleCheck, Search, third_moment};
+use super::{SampleCheck, Search, beyond_data, third_moment};
 use crate::error::{Result, refuse};
 use crate::math::linear::scale;
 use crate::math::normal;
@@ -71,6 +72,10 @@ pub struct Index {
     pub importance: Vec<f64>,
     /// The index each search gave from the first start, if it gave one.
     pub searches: Vec<(Search, Option<f64>)>,
+    /// The discrete variables and mixtures, by number, whose values or components were taken in turn.
+    /// If there are any, `pf` is the sum over those cases, `beta` goes with it, and the design
+    /// points are in the order of their cases' parts in it.
+    pub conditioned: Vec<usize>,
     /// The margin's skew at the design point ([`hasofer_lind`] only).
     pub skew: Option<f64>,
     /// The probability that allows for that skew ([`hasofer_lind`] only).
@@ -89,6 +94,9 @@ pub struct Index {
 /// [`Error::Convergence`](crate::Error::Convergence) if no design point stands up to the checks.
 pub fn form(problem: &Problem, options: &IndexOptions) -> Result<Index> {
     let monitor = Monitor::new(options.progress.as_ref());
+    if let Some((index, _)) = by_cases(problem, Order::First, options, &monitor, &mut 0)? {
+        return Ok(index);
+    }
     let mut multistart = find_points(problem, problem.space(), options, &monitor)?;
     summarize_checked(&mut multistart, &monitor, options)
 }
@@ -121,6 +129,7 @@ pub(crate) fn add_third_moment(problem: &Problem, space: &Space, index: &mut Ind
             ));
         }
     }
+    (index.warnings).extend(beyond_data(problem, problem.space(), &nearest.point));
     let alpha: Vec<f64> = problem
         .active()
         .iter()
@@ -146,12 +155,35 @@ pub(crate) fn find_points<'a>(
     options: &IndexOptions,
     monitor: &'a Monitor,
 ) -> Result<MultiStart<'a>> {
-    find_points_within(problem, space, options, monitor, &mut 0, 1)
+    search_within(problem, space, options, monitor, &mut 0, 1)
+}
+
+/// [`search_within`] for a method that can't take a variable's values or components in turn.
+pub(crate) fn find_points_within<'a>(
+    problem: &'a Problem,
+    space: &'a Space,
+    options: &IndexOptions,
+    monitor: &'a Monitor,
+    spent: &mut u64,
+    shares: u64,
+) -> Result<MultiStart<'a>> {
+    if let Some(variable) = first_with_cases(problem, space) {
+        let kind = match space.distribution(variable).is_discrete() {
+            true => "discrete",
+            false => "a mixture",
+        };
+        refuse!(
+            "variable '{}' is {kind}, so no single design point stands for a failure mode, as this \
+             method needs; use form, sorm or analyze",
+            problem.variable_names()[variable]
+        );
+    }
+    search_within(problem, space, options, monitor, spent, shares)
 }
 
 /// For a method that needs evaluations of its own. `spent` counts all of them, also those of a
 /// search that fails. The checks get one of so many `shares` of what the first search leaves.
-pub(crate) fn find_points_within<'a>(
+pub(super) fn search_within<'a>(
     problem: &'a Problem,
     space: &'a Space,
     options: &IndexOptions,
@@ -208,24 +240,30 @@ pub(crate) fn summarize_checked(
     options: &IndexOptions,
 ) -> Result<Index> {
     let Evaluator { problem, space, .. } = multistart.surface.evaluator;
-    let has_true_tails = std::ptr::eq(space, problem.space());
-    if has_true_tails && !multistart.is_certified {
+    if std::ptr::eq(space, problem.space()) {
+        return summarize_sampled(multistart);
+    }
+    let mut index = summarize_curved(multistart)?;
+    let spent = &mut index.evaluations;
+    let doubt = SampleCheck::second_opinion(problem, index.beta, options, monitor, spent)?;
+    index.warnings.extend(doubt);
+    Ok(index)
+}
+
+/// Likewise, for a search in a space with the variables' true tails.
+pub(super) fn summarize_sampled(multistart: &mut MultiStart) -> Result<Index> {
+    if !multistart.is_certified {
         multistart.check_by_sampling()?;
     }
+    let mut index = summarize_curved(multistart)?;
+    index.warnings.extend(multistart.sampled_doubt(index.beta));
+    Ok(index)
+}
+
+fn summarize_curved(multistart: &mut MultiStart) -> Result<Index> {
     let mut warnings = multistart.verdict()?;
     warnings.extend(multistart.curvature_warning()?);
-    let mut index = report(multistart, warnings);
-    index.warnings.extend(match has_true_tails {
-        true => multistart.sampled_doubt(index.beta),
-        false => SampleCheck::second_opinion(
-            problem,
-            index.beta,
-            options,
-            monitor,
-            &mut index.evaluations,
-        )?,
-    });
-    Ok(index)
+    Ok(report(multistart, warnings))
 }
 
 /// The first-order result of a search that has passed its verdict.
@@ -247,6 +285,7 @@ pub(super) fn report(multistart: &MultiStart, warnings: Vec<String>) -> Index {
             .iter()
             .map(|&(search, end)| (search, end.ok().and_then(signed)))
             .collect(),
+        conditioned: Vec::new(),
         skew: None,
         pf_third_moment: None,
         evaluations: multistart.surface.evaluator.evaluations,

@@ -4,7 +4,7 @@
 //! leaves its plane or paraboloid. It has no seed, so a call always gives the same warnings.
 
 use super::IndexOptions;
-use super::first_order::find_points_within;
+use super::first_order::search_within;
 use super::tuning::{CHECK_SAMPLES, MOST_CENTRES, WIDE_SHARE};
 use crate::error::{Error, Result};
 use crate::math::linear::{dot, norm};
@@ -31,7 +31,7 @@ const FARTHEST: f64 = 30.0;
 pub(crate) struct SampleCheck {
     /// Whether that is the probability of survival.
     is_mirrored: bool,
-    probability: f64,
+    pub(super) probability: f64,
     cov: f64,
     /// The weightiest point beyond the surface that lies behind no centre, if it matters.
     pub(super) stray: Option<Vec<f64>>,
@@ -214,7 +214,7 @@ impl SampleCheck {
             ..options.clone()
         };
         let (mut evaluator, centres, is_mirrored) =
-            match find_points_within(problem, problem.space(), &options, monitor, spent, 2) {
+            match search_within(problem, problem.space(), &options, monitor, spent, 2) {
                 Ok(mut search) => {
                     search.check_by_sampling()?;
                     *spent = search.surface.evaluator.evaluations;

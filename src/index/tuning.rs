@@ -62,3 +62,16 @@ pub(super) const WIDE_SHARE: f64 = 0.3;
 pub(super) const MOST_CENTRES: usize = 400;
 /// How often a point that it finds outside all known regions may start a search.
 pub(super) const MOST_STRAYS: usize = 2;
+
+/// Searches for so many cases of discrete variables and mixtures take a second or so for a formula,
+/// and sampling is quicker beyond that.
+pub(super) const MOST_CASES: usize = 2000;
+/// A case with a smaller share of pf adds neither design points nor warnings to the result.
+pub(super) const MINOR_CASE: f64 = 0.01;
+/// So many are listed and sorted in a tenth of a second.
+pub(super) const MOST_LISTED_CASES: usize = 200_000;
+/// Less likely cases are left out, which leaves indices up to 9.5 their digits.
+pub(super) const LEAST_CASE: f64 = 1e-25;
+/// Cases that together can add only this share to pf get no search: for a cheap margin, and for a
+/// costly one. The second is also the share for which a search may fail.
+pub(super) const UNSOLVED: (f64, f64) = (1e-7, 1e-3);

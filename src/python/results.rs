@@ -64,6 +64,7 @@ pub(super) fn index<'py>(
         },
         search = search.name(),
         converged = true,
+        conditioned = Vec::from_iter(index.conditioned.iter().map(|&variable| &names[variable])),
         design_points = design_points(py, &names, &index.design_points)?,
         searches = index
             .searches

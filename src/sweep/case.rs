@@ -4,8 +4,8 @@ use super::{SweepMethod, SweepOptions};
 use crate::analyze::{AnalyzeOptions, analyze};
 use crate::error::{Error, Result};
 use crate::index::{
-    DesignPoint, IndexOptions, MultiStart, Plan, add_third_moment, second_order, summarize,
-    summarize_checked,
+    DesignPoint, IndexOptions, MultiStart, Order, Plan, add_third_moment, by_cases, second_order,
+    summarize, summarize_checked,
 };
 use crate::math::normal;
 use crate::model::{Evaluator, Problem, Scratch};
@@ -122,7 +122,33 @@ impl<'a> Solver<'a> {
         }
     }
 
+    /// FORM or SORM, if there are discrete variables or mixtures to condition on.
+    fn conditioned(&self) -> Result<Option<Row>> {
+        let order = match self.options.method {
+            SweepMethod::Form => Order::First,
+            SweepMethod::Sorm(formula) => Order::Second(formula),
+            _ => return Ok(None),
+        };
+        let options = IndexOptions {
+            search: self.options.search,
+            ..IndexOptions::default()
+        };
+        let found = by_cases(&self.problem, order, &options, self.monitor, &mut 0)?;
+        Ok(found.map(|(index, second)| {
+            let mut row = Row::new(index.beta, index.pf, index.evaluations, &index.warnings);
+            if let Some(second) = second {
+                (row.beta, row.pf, row.extra) = (second.beta, second.pf, [index.beta; 3]);
+            }
+            row.nearest =
+                (index.design_points.into_iter().next()).filter(|_| self.options.design_points);
+            row
+        }))
+    }
+
     fn index(&mut self, is_spot_check: bool) -> Result<Row> {
+        if let Some(row) = self.conditioned()? {
+            return Ok(row);
+        }
         let (problem, options, monitor) = (&self.problem, self.options, self.monitor);
         let second_moment = (options.method == SweepMethod::HasoferLind)
             .then(|| problem.second_moment_space())

@@ -198,7 +198,7 @@ def test_scipy_distributions_on_several_threads():
 @pytest.mark.parametrize(
     ("unusable", "message"),
     [
-        (stats.poisson(3), "discrete"),
+        (stats.zipf(1.5), "million values"),
         (stats.gamma, "lacks its shapes"),
         (stats.norm(0, -1), "does not accept"),
         (stats.norm([0, 1]), "arrays"),

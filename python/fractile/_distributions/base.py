@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
     Many: TypeAlias = NDArray[Any] | Sequence[Any]
-    Spec: TypeAlias = _core.Distribution | tuple[str, list[tuple[str, float | str]], "Spec | None"]
+    Spec: TypeAlias = (
+        _core.Distribution | tuple[str, list[tuple[str, float | str]], "Spec | list[Spec] | None"]
+    )
 
 MAX_DEPTH = 8
 _UNBOUNDED = {("lower", -math.inf), ("upper", math.inf)}
@@ -32,6 +34,8 @@ _USUAL_KEYS = {
     "logstudentt": ("mu", "sigma", "df"),
     "beta": ("a", "b", "lower", "upper"),
     "rayleigh": ("scale", "loc"),
+    "poisson": ("mean",),
+    "binomial": ("n", "p"),
     "truncated": ("lower", "upper"),
     "maximum": ("n",),
     "minimum": ("n",),
@@ -45,6 +49,7 @@ class Distribution:
     """The distribution of one random variable. Immutable.
 
     Arguments are keywords: ``mean`` with ``std`` or ``cov``, or the family's own parameters.
+    ``characteristic`` with ``p``, the probability below it, may stand for the mean.
     Any of them may be a formula of a problem's parameters; such a distribution has values only
     inside that problem.
 
@@ -56,6 +61,7 @@ class Distribution:
 
     _family: ClassVar[str] = ""
     _wraps: ClassVar[bool] = False
+    _takes_lists: ClassVar[bool] = False
     _arguments: dict[str, float | str]
     _inner: Distribution | None
     _native: _core.Distribution | None
@@ -91,7 +97,7 @@ class Distribution:
         _core.Distribution.check_keys(family, list(given))
         if inner is not None and inner._depth() >= MAX_DEPTH:
             raise InputError(f"wrappers nest at most {MAX_DEPTH} deep")
-        arguments = {key: _argument(family, key, value) for key, value in given.items()}
+        arguments = {key: read_argument(family, key, value) for key, value in given.items()}
         # An infinite bound is no bound, and JSON could not hold it.
         arguments = dict(i for i in arguments.items() if i not in _UNBOUNDED) or arguments
         numeric = [(key, value) for key, value in arguments.items() if isinstance(value, float)]
@@ -104,8 +110,19 @@ class Distribution:
         for name, value in slots.items():
             object.__setattr__(self, name, value)
 
+    def _parts(self) -> tuple[Distribution, ...]:
+        """The distribution inside a wrapper, or the components of a mixture."""
+        return () if self._inner is None else (self._inner,)
+
     def _depth(self) -> int:
-        return 0 if self._inner is None else self._inner._depth() + 1
+        return max((part._depth() + 1 for part in self._parts()), default=0)
+
+    @classmethod
+    def _from_lists(cls, arguments: dict[str, Any], depth: int) -> Distribution:
+        """Read the file form of a family that takes lists."""
+        if "of" in arguments:
+            raise InputError(f"{cls._family} wraps no other distribution; remove 'of'")
+        return cls(**arguments)
 
     def _spec(self) -> Spec:
         """The native distribution, or what it takes to build one once the parameters are known."""
@@ -155,6 +172,19 @@ class Distribution:
         return self._numeric().moments()[2]
 
     @property
+    def characteristic(self) -> float | str | None:
+        """The characteristic value as it was stated, or None. A wrapper has that of its inside."""
+        return self._innermost()._arguments.get("characteristic")
+
+    @property
+    def p(self) -> float | str | None:
+        """The argument ``p``, or None: the probability below the characteristic value."""
+        return self._innermost()._arguments.get("p")
+
+    def _innermost(self) -> Distribution:
+        return self if self._inner is None else self._inner._innermost()
+
+    @property
     def support(self) -> tuple[float, float]:
         """The least and the greatest value, which may be infinite."""
         return self._numeric().support()
@@ -164,8 +194,16 @@ class Distribution:
     @overload
     def pdf(self, x: Many) -> Floats: ...
     def pdf(self, x: ArrayLike) -> float | Floats:
-        """Return the density."""
+        """Return the density, without the values that have a probability of their own."""
         return self._apply("pdf", x)
+
+    @overload
+    def pmf(self, x: float) -> float: ...
+    @overload
+    def pmf(self, x: Many) -> Floats: ...
+    def pmf(self, x: ArrayLike) -> float | Floats:
+        """Return P(X = x), which is zero for a continuous variable."""
+        return self._apply("pmf", x)
 
     @overload
     def cdf(self, x: float) -> float: ...
@@ -286,7 +324,8 @@ def restore(
     return distribution
 
 
-def _argument(family: str, key: str, value: object) -> float | str:
+def read_argument(family: str, key: str, value: object) -> float | str:
+    """Return a checked number, or a formula."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, str) and value.strip():
@@ -332,6 +371,8 @@ def from_mapping(mapping: object, depth: int = 0) -> Distribution:
             f"'distribution' must be a name such as 'normal', not {reprlib.repr(name)}"
         )
     kind = FAMILIES[_core.Distribution.check_keys(_printable(name), list(arguments))]
+    if kind._takes_lists:
+        return kind._from_lists(arguments | ({"of": wrapped} if "of" in mapping else {}), depth)
     if not kind._wraps:
         if "of" in mapping:
             raise InputError(f"{kind._family} wraps no other distribution; remove 'of'")

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, NoReturn
 
 from .base import FAMILIES, Distribution
 from .conversion import as_distribution
+from .listed import Discrete as Discrete
+from .listed import Empirical as Empirical
+from .listed import Mixture as Mixture
 
 
 class Normal(Distribution, family="normal"):
@@ -142,6 +145,14 @@ class Pareto(Distribution, family="pareto"):
     (default 0); or ``shape``, ``scale`` and ``loc`` (default 0). A positive shape gives a heavy
     upper tail, and a negative one an upper bound, as in SciPy's ``genpareto``.
     """
+
+
+class Poisson(Distribution, family="poisson"):
+    """The count of events that come independently, at a steady rate. Give its ``mean``."""
+
+
+class Binomial(Distribution, family="binomial"):
+    """The count of events in ``n`` independent trials, each with the probability ``p``."""
 
 
 class _Wrapper(Distribution):

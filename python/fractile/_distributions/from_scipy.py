@@ -1,4 +1,4 @@
-"""SciPy's continuous distributions as variables. SciPy is never imported here."""
+"""SciPy's distributions as variables. SciPy is never imported here."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ from .base import Distribution
 
 _CLASSIC = {name: name for name in ("logpdf", "cdf", "sf", "logcdf", "logsf", "ppf", "isf")}
 _NEW_STYLE = {**_CLASSIC, "sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
+# The probability that a table of a discrete one aims to leave out, and the most that it may.
+_NEGLIGIBLE = 1e-100, 1e-18
 
 
 def _ancestors(value: object) -> set[str]:
@@ -58,7 +60,7 @@ class _Source:
 
 
 class SciPyDistribution(Distribution):
-    """A continuous SciPy distribution behind fractile's interface."""
+    """A SciPy distribution behind fractile's interface."""
 
     __slots__ = ("_source",)
 
@@ -67,10 +69,9 @@ class SciPyDistribution(Distribution):
     def __init__(self, source: Any) -> None:
         self._assign(_source=source, _arguments={}, _inner=None)
         ancestors = _ancestors(source)
-        if ancestors & {"rv_discrete", "DiscreteDistribution"}:
-            raise InputError(f"{self!r} is discrete, but a variable must be continuous")
-        if _is_classic(source) and "rv_continuous" not in ancestors:
-            raise InputError(f"{self!r} is not a distribution of one continuous variable")
+        is_discrete = bool(ancestors & {"rv_discrete", "DiscreteDistribution"})
+        if _is_classic(source) and not is_discrete and "rv_continuous" not in ancestors:
+            raise InputError(f"{self!r} is not a distribution of one variable")
         if getattr(source, "numargs", 0):
             raise InputError(f"{self!r} lacks its shapes; call it with {source.shapes}")
         with np.errstate(all="ignore"):
@@ -79,12 +80,46 @@ class SciPyDistribution(Distribution):
             raise InputError(f"{self!r} has arrays as parameters; give one number for each")
         if not math.isfinite(median):
             raise InputError(f"{self!r} has parameters that SciPy does not accept")
+        if is_discrete:
+            self._assign(_native=self._tabulated(float(median)))
+            return
         # A faulty method fails here with its own exception, not later on a worker thread.
         adapter = _Source(source)
         for function in _CLASSIC:
             adapter.apply(function, np.full(2, 0.25 if function in ("ppf", "isf") else median))
         lower, upper = map(float, source.support())
         self._assign(_native=_core.Distribution.custom(adapter, (lower, upper), float(median)))
+
+    def _tabulated(self, median: float) -> _core.Distribution:
+        """List a discrete distribution's values, so that sampling never has to call SciPy."""
+        source = self._source
+        lower, upper = map(float, source.support())
+        family = getattr(source, "dist", source)
+        if hasattr(family, "xk"):
+            values, masses = family.xk + (lower - family.xk[0]), family.pk
+        else:
+            for reach in 4 ** np.arange(3, 11):
+                values = median + np.arange(
+                    max(-reach, lower - median), min(reach, upper - median) + 1
+                )
+                with np.errstate(all="ignore"):
+                    masses = source.pmf(values)
+                # A tail that falls as a power leaves about this much beyond the table.
+                left_out = reach * (
+                    masses[0] * (values[0] > lower) + masses[-1] * (values[-1] < upper)
+                )
+                if left_out < _NEGLIGIBLE[0] and abs(masses.sum() - 1) < 1e-6:
+                    break
+            else:
+                if not left_out < _NEGLIGIBLE[1]:
+                    raise InputError(
+                        f"{self!r} spreads over more than a million values, which is the limit; "
+                        "a continuous variable can stand for so many"
+                    )
+        kept = masses > 0
+        pairs = [("values", float(x)) for x in values[kept].tolist()]
+        pairs += [("probabilities", p) for p in masses[kept].tolist()]
+        return _core.Distribution("discrete", pairs)
 
     def to_dict(self) -> dict[str, Any]:
         """Refuse, since files have no form for SciPy's distributions."""

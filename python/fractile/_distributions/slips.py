@@ -26,8 +26,8 @@ def slips(variables: Mapping[str, Distribution]) -> tuple[str, ...]:
 
 
 def _slips(law: Distribution) -> Iterator[tuple[str, str]]:
-    if law._inner is not None:
-        yield from _slips(law._inner)
+    for part in law._parts():
+        yield from _slips(part)
     given = {key: x for key, x in law._arguments.items() if isinstance(x, float)}
     cov = given.get("cov", 0.0)
     if cov >= (_LARGE_NORMAL_COV if law._family == "normal" else _LARGE_COV):

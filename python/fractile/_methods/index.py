@@ -42,7 +42,8 @@ def form(
     """Find the reliability index from the full distributions (first-order reliability method).
 
     ``pf`` is that of the tangent plane at the nearest design point. It can be far off when the
-    limit state is curved or has several design points.
+    limit state is curved or has several design points. With discrete variables or mixtures it is
+    the sum over their values and components, each of which gets its own search.
 
     Args:
         problem: The problem.

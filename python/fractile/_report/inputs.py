@@ -14,6 +14,8 @@ from ..results._provenance import saved_modes
 
 FILE = "problem.json"
 _SHORT_LINE = 70
+# The rest of a longer list, such as a sample, is in the problem file that comes with the page.
+_LONG_LIST = 50
 
 
 def words(value: Any) -> str:
@@ -24,7 +26,8 @@ def words(value: Any) -> str:
         listed = ", ".join(f"{key} = {words(item)}" for key, item in rest.items())
         return listed if family is None else f"{family}({listed})"
     if isinstance(value, list):
-        return f"[{', '.join(map(words, value))}]"
+        more = [f"... {len(value):,} in all"] * (len(value) > _LONG_LIST)
+        return f"[{', '.join([*map(words, value[:_LONG_LIST]), *more])}]"
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 

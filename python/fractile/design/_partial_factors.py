@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 
 from .. import _core
+from .._distributions.base import Distribution
 from .._distributions.families import STANDARD
 from .._methods.index import form
 from .._methods.options import prepared
@@ -35,6 +37,9 @@ def partial_factors(
 ) -> PartialFactors:
     """Find the factors that lead from characteristic values to the design point of `form`.
 
+    A variable that was stated by its characteristic value has that by default. Under a wrapper
+    such as `Maximum` it is still the value of the variable inside.
+
     Args:
         problem: The problem.
         values: Characteristic values by variable.
@@ -44,9 +49,19 @@ def partial_factors(
     """
     compiled = prepared(problem)
     native = compiled.native
-    characteristic = _characteristic(problem, native, values, fractiles)
+    given, stated = _given(problem, native, values, fractiles), _stated(problem, native)
+    if not (given or stated):
+        raise InputError(
+            "give characteristic values, as in values={'G': 10}, fractiles={'R': 0.05}, or state "
+            "variables by them"
+        )
     target = None if pf is None and beta is None else target_beta(pf, beta)
     result = form(problem)
+    if target is not None and result.conditioned:
+        raise InputError(
+            f"{result.conditioned[0]!r} is discrete or a mixture, so the design point can't be "
+            "moved to a target; size the member for the target, and leave the target out"
+        )
     index = result.beta if target is None else target
     names, warnings = random_names(problem), list(result.warnings)
     alpha = np.array([result.alpha[name] for name in names])
@@ -64,9 +79,20 @@ def partial_factors(
             "size the member for the target first"
         )
 
-    factors, roles = {}, {}
-    for name, value in characteristic.items():
-        slope = slopes[names.index(name)]
+    factors, roles, characteristic = {}, {}, {}
+    for name, slope in zip(names, slopes, strict=True):
+        value = given.get(name, stated.get(name))
+        if value is None:
+            continue
+        if name not in given and (abs(slope) < _NO_SLOPE or min(value, design[name]) <= 0):
+            reason = (
+                "has no effect"
+                if abs(slope) < _NO_SLOPE
+                else "or its characteristic value is not positive"
+            )
+            warnings.append(f"at the design point {name!r} {reason}, so it has no factor")
+            continue
+        characteristic[name] = value
         if abs(slope) < _NO_SLOPE:
             raise InputError(
                 f"{name!r} has no effect at the design point, so it is neither a resistance nor a "
@@ -89,7 +115,19 @@ def partial_factors(
     )
 
 
-def _characteristic(
+def _stated(problem: Problem, native: _core.Problem) -> dict[str, float]:
+    """Return the characteristic values that variables carry, unless they vary with others."""
+    names, stated = random_names(problem), {}
+    for name, value in zip(names, _core.Distribution.characteristic_values(native), strict=True):
+        law = problem.variables.get(name)
+        formula = law.characteristic if isinstance(law, Distribution) else None
+        used = re.findall(r"[^\W\d]\w*", formula) if isinstance(formula, str) else []
+        if value is not None and not any(word in names for word in used):
+            stated[name] = value
+    return stated
+
+
+def _given(
     problem: Problem, native: _core.Problem, values: object, fractiles: object
 ) -> dict[str, float]:
     names, found = random_names(problem), {}
@@ -108,10 +146,6 @@ def _characteristic(
         u[names.index(name)] = STANDARD.ppf(probability(p, f"the fractile of {name!r}"))
     point = native.points(u)[:, 0]
     found |= {name: float(point[names.index(name)]) for name in below}
-    if not found:
-        raise InputError(
-            "give characteristic values, as in values={'G': 10}, fractiles={'R': 0.05}"
-        )
     return {
         name: require_positive(found[name], f"the characteristic value of {name!r}")
         for name in names

@@ -55,6 +55,11 @@ class IndexResult(ReliabilityResult, kind="index", title="First-order reliabilit
         "Each variable's part, whatever their order; without correlation alpha². They sum to 1."
     )
     design_points = Field[tuple[DesignPoint, ...]]("All that were found, nearest first.")
+    conditioned = Field[tuple[str, ...]](
+        "The discrete variables and mixtures whose cases were taken in turn. If there are any, pf "
+        "is the sum over the cases, and the design points are in the order of their parts in it.",
+        default=(),
+    )
 
     @classmethod
     def _from_fields(cls, saved: Data, place: str, gaps: bool) -> Result:
@@ -65,6 +70,8 @@ class IndexResult(ReliabilityResult, kind="index", title="First-order reliabilit
 
     def _rows(self) -> list[Row]:
         rows = [("search", self.search)]
+        if self.conditioned:
+            rows.append(("conditioned on", ", ".join(self.conditioned)))
         points = self.design_points
         if len(points) > 1:
             indices = ", ".join(figure(point.beta) for point in points[:4])

@@ -240,6 +240,10 @@ impl Law for Empirical {
         self.knots.iter().map(|knot| knot.x).collect()
     }
 
+    fn has_data(&self) -> bool {
+        true
+    }
+
     fn last_datum_before(&self, x: f64) -> Option<f64> {
         self.tail_at(x).map(|tail| tail.end.x)
     }

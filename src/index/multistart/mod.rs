@@ -191,7 +191,16 @@ impl<'a> MultiStart<'a> {
 
     /// A warning if that sample does not bear out an index.
     pub(crate) fn sampled_doubt(&self, beta: f64) -> Option<String> {
-        self.check.as_ref()?.doubt(beta)
+        if let Some(check) = &self.check {
+            return check.doubt(beta);
+        }
+        let Evaluator { problem, space, .. } = self.surface.evaluator;
+        let mixed = (problem.active().iter()).find(|&&i| space.distribution(i).has_mixture())?;
+        Some(format!(
+            "The components of '{}' can't be taken in turn here, and the search may have missed \
+             one that fails sooner. Check pf with analyze.",
+            problem.variable_names()[*mixed]
+        ))
     }
 
     /// Whether the index is negative, so that the points found face the safe region.

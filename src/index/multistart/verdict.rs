@@ -2,10 +2,11 @@
 
 use super::{Found, MultiStart, probe};
 use crate::error::{Error, Result};
+use crate::index::beyond_data;
 use crate::index::tuning::{CURVATURE_MATTERS, NEGLIGIBLE_BEYOND, OTHER_POINTS_MATTER};
 use crate::math::linear::{add_scaled, norm};
 use crate::math::normal;
-use crate::model::Undefined;
+use crate::model::{Evaluator, Undefined};
 use crate::text::Short;
 
 const CUT_SHORT: &str = "The budget ran out before the design point had passed all its checks. A nearer \
@@ -42,6 +43,14 @@ impl MultiStart<'_> {
             ));
         }
         warnings.extend(self.surface.evaluator.noise.note());
+        let Evaluator { problem, space, .. } = self.surface.evaluator;
+        if (problem.active().iter()).any(|&i| space.distribution(i).has_data()) {
+            warnings.extend(beyond_data(
+                problem,
+                space,
+                &space.point(&self.found[0].tangent.u),
+            ));
+        }
         Ok(warnings)
     }
 

@@ -2,7 +2,8 @@
 
 mod paraboloid;
 
-use super::first_order::{Index, IndexOptions, find_points_within, report};
+use super::conditioning::{Order, by_cases};
+use super::first_order::{Index, IndexOptions, report, search_within};
 use super::multistart::curvature::tangential_hessian;
 use super::multistart::sides::Side;
 use super::multistart::{Found, MultiStart};
@@ -71,7 +72,11 @@ pub fn sorm(problem: &Problem, options: &SormOptions) -> Result<SecondOrder> {
         refuse!("{count} variables are more than sorm's limit of {limit}; use a sampling method");
     }
     let monitor = Monitor::new(options.index.progress.as_ref());
-    let mut multistart = find_points_within(
+    let order = Order::Second(options.formula);
+    if let Some((_, Some(second))) = by_cases(problem, order, &options.index, &monitor, &mut 0)? {
+        return Ok(second);
+    }
+    let mut multistart = search_within(
         problem,
         problem.space(),
         &options.index,

@@ -21,7 +21,7 @@ pub enum SormFormula {
 }
 
 impl SormFormula {
-    pub(super) const ALL: [Self; 3] = [Self::Breitung, Self::Hohenbichler, Self::Tvedt];
+    pub(in crate::index) const ALL: [Self; 3] = [Self::Breitung, Self::Hohenbichler, Self::Tvedt];
 
     pub(crate) fn name(self) -> &'static str {
         ["breitung", "hohenbichler", "tvedt"][self as usize]
