@@ -13,10 +13,18 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS
 
 
 def main():
-    from comparison import report, rows_analyses, rows_library, rows_sampling, timing
+    from comparison import (
+        report,
+        rows_analyses,
+        rows_dependence,
+        rows_library,
+        rows_sampling,
+        timing,
+    )
 
     rows = {
         "monte-carlo": rows_sampling.monte_carlo,
+        "dependence": rows_dependence.monte_carlo,
         "threads": rows_sampling.threads,
         "traced": rows_sampling.traced,
         "form": rows_analyses.form,

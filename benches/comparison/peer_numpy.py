@@ -103,13 +103,78 @@ MARGINS = {
 }
 
 
+def waves(generator, x):
+    height, period, work = x
+    np.log(generator.standard_exponential(out=height), out=height)
+    height *= 1 / 1.5
+    np.exp(height, out=height)
+    height *= 2.8
+    height += 0.9
+    generator.standard_normal(out=period)
+    np.exp(np.multiply(height, -0.22, out=work), out=work)
+    work *= 0.17
+    work += 0.04
+    period *= work
+    np.log(height, out=work)
+    work *= 0.2
+    np.exp(work, out=work)
+    work *= 1.5
+    period += work
+    np.exp(period, out=period)
+    period *= height
+    period *= -np.exp(0.1)
+    period += 220
+    return period
+
+
+def clayton_pair(generator, x):
+    """By the conditional distribution, for any theta. Then each share goes to its Weibull value."""
+    first, second, work = x
+    # Minus the logarithms of two uniform variables.
+    generator.standard_exponential(out=x[:2])
+    second *= p.THETA / (1 + p.THETA)
+    np.expm1(second, out=second)
+    second *= np.exp(np.multiply(first, p.THETA, out=work), out=work)
+    np.log1p(second, out=second)
+    second *= 1 / p.THETA
+    pair = np.negative(x[:2], out=x[:2])
+    np.log(np.negative(np.expm1(pair, out=pair), out=pair), out=pair)
+    np.log(np.negative(pair, out=pair), out=pair)
+    pair *= 1 / p.WEIBULL[0]
+    np.exp(pair, out=pair)
+    first += second
+    first -= 40 / p.WEIBULL[1]
+    return first
+
+
+def clayton_shares(generator, x):
+    """Likewise with uniform marginals, which need no further map."""
+    first, second, work = x
+    generator.standard_exponential(out=x[:2])
+    second *= p.THETA / (1 + p.THETA)
+    np.expm1(second, out=second)
+    second *= np.exp(np.multiply(first, p.THETA, out=work), out=work)
+    np.log1p(second, out=second)
+    second *= 1 / p.THETA
+    np.exp(np.negative(x[:2], out=x[:2]), out=x[:2])
+    np.maximum(first, second, out=first)
+    first -= 0.01
+    return first
+
+
+DEPENDENT = {"waves": waves, "Clayton, Weibull": clayton_pair, "Clayton, uniform": clayton_shares}
+
+
 def monte_carlo(name):
+    margin = DEPENDENT.get(name) or MARGINS[name]
+    rows = 3 if name in DEPENDENT else len(p.SAMPLED[name]["variables"])
+
     def blocked(block):
-        x = np.empty((len(p.SAMPLED[name]["variables"]), block))
+        x = np.empty((rows, block))
 
         def run(count, seed):
             generator = np.random.Generator(np.random.SFC64(seed))
-            margins = (MARGINS[name](generator, x) for _ in range(count // block))
+            margins = (margin(generator, x) for _ in range(count // block))
             return sum(np.count_nonzero(g <= 0) for g in margins) / count
 
         return Contender(run, block, f"blocks of {block:,}")

@@ -49,14 +49,33 @@ def model(definition):
     copula = ot.IndependentCopula(len(marginals))
     if definition is problems.SAMPLED["correlated"]:
         copula = ot.NormalCopula(ot.CorrelationMatrix(problems.COPULA))
-    joint = ot.JointDistribution(marginals, copula)
+    return with_event(ot.JointDistribution(marginals, copula), definition, formula)
+
+
+def dependent_model(name):
+    definition = problems.DEPENDENT[name]
+    if name == "waves":
+        period = definition["variables"]["T"]
+        link = ot.SymbolicFunction(["H"], [period["mu"], period["sigma"], "0"])
+        # Its points hold the conditioning variable first.
+        height = ot.WeibullMin(2.8, 1.5, 0.9)
+        joint = ot.JointByConditioningDistribution(ot.LogNormal(), height, link)
+    else:
+        shape, scale = problems.WEIBULL
+        marginal = ot.Uniform(0, 1) if "uniform" in name else ot.WeibullMin(scale, shape)
+        joint = ot.JointDistribution([marginal] * 2, ot.ClaytonCopula(problems.THETA))
+    return with_event(joint, definition, definition["limit_state"])
+
+
+def with_event(joint, definition, formula):
     margin = ot.SymbolicFunction(list(definition["variables"]), [formula])
     output = ot.CompositeRandomVector(margin, ot.RandomVector(joint))
     return joint, margin, ot.ThresholdEvent(output, ot.LessOrEqual(), 0.0)
 
 
 def monte_carlo(name):
-    joint, margin, event = model(problems.SAMPLED[name])
+    is_dependent = name in problems.DEPENDENT
+    joint, margin, event = dependent_model(name) if is_dependent else model(problems.SAMPLED[name])
 
     def by_algorithm(block, count, seed):
         ot.RandomGenerator.SetSeed(seed)

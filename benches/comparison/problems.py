@@ -87,6 +87,28 @@ SAMPLED = {
     "correlated": correlated(),
 }
 
+THETA = 2.0
+CLAYTON = [{"copula": "clayton", "variables": ["a", "b"], "theta": THETA}]
+DEPENDENT = {
+    "waves": {
+        "limit_state": "220 - H*T",
+        "variables": {
+            "H": law("weibull", shape=1.5, scale=2.8, loc=0.9),
+            "T": law("lognormal", mu="0.1 + 1.5*H^0.2", sigma="0.04 + 0.17*exp(-0.22*H)"),
+        },
+    },
+    "Clayton, Weibull": {
+        "limit_state": "a + b - 40",
+        "variables": dict.fromkeys("ab", law("weibull", shape=WEIBULL[0], scale=WEIBULL[1])),
+        "dependence": CLAYTON,
+    },
+    "Clayton, uniform": {
+        "limit_state": "max(a, b) - 0.01",
+        "variables": dict.fromkeys("ab", law("uniform", lower=0, upper=1)),
+        "dependence": CLAYTON,
+    },
+}
+
 
 def moments(name):
     """Return the means and the deviations of a problem's variables."""

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._model.dependence import rearranged
 from .._model.problem import Problem
-from .._model.variants import failures_needed, is_coupled
+from .._model.variants import changed, random_names, failures_needed, is_coupled
 from .._support.checks import Floats
 from ..results import DesignPoint
 
@@ -42,8 +43,25 @@ class Year:
         """Return a design point in the coordinates that `states` takes."""
         if is_coupled(self.problem):
             x = np.array(list(point.design_point.values()))
-            return self.compiled.native.to_standard(x[:, None])[:, 0]
+            return self.compiled.native.to_standard(self._with_idle_members(x[:, None]))[:, 0]
         return np.array(list(point.u.values()))
+
+    def _with_idle_members(self, x: Floats) -> Floats:
+        """Move the unused members of copulas from their medians to those given the others."""
+        names = random_names(self.problem)
+        used = {names[i] for i in self.compiled.native.active()}
+        # Those of a normal copula are there already.
+        copulas = [copula for copula in self.problem.dependence if copula.family != "normal"]
+        idle = {name for copula in copulas for name in copula.variables} - used
+        if not idle:
+            return x
+        ordered = changed(
+            self.problem, correlation=None, dependence=rearranged(copulas, names, idle)
+        )
+        native, rows = ordered._compiler.draft.native, [name in idle for name in names]
+        u = native.to_standard(x)
+        u[rows] = 0
+        return np.where(np.array(rows)[:, None], native.from_standard(u), x)
 
     def states(self, u: Floats) -> tuple[Flags, Flags]:
         """Return where the structure fails, and where that is undefined and has no rule."""

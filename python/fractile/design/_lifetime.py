@@ -11,7 +11,7 @@ from .._methods.analyze import analyze
 from .._methods.index import form
 from .._model.dependence import rearranged
 from .._model.problem import Problem
-from .._model.variants import changed, checked, parents_of, random_names, without_idle_members
+from .._model.variants import changed, checked, parents_of, random_names
 from .._support.checks import Floats, choice, listed, positive, whole
 from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, DesignPoint, LifetimeResult
@@ -158,9 +158,7 @@ def _fixed_first(problem: Problem, renewed: Sequence[str]) -> tuple[Problem, int
                 f"{name!r} is conditional on {drawn[0]!r}, which is renewed, so it can't keep its "
                 "value; add it to renewed"
             )
-    # The draft, since a function may use other variables in other years.
-    copulas = without_idle_members(problem, problem._compiler.draft.native).dependence
-    copulas = rearranged(copulas, names, last)
+    copulas = rearranged(problem.dependence, names, last)
     return changed(problem, variables=variables, dependence=copulas), len(names) - len(last)
 
 

@@ -251,7 +251,8 @@ impl Row {
         names.insert("UNDEFINED", graph.constant(f64::NAN)).ok()?;
         let value = graph.parse(self.value, &names).ok()?;
         names.insert("X", value).ok()?;
-        let guarded = format!("where({} and abs(X) < 1e308, X, UNDEFINED)", self.condition);
+        // Zero times an infinite value is NaN too.
+        let guarded = format!("where({}, X + 0*X, UNDEFINED)", self.condition);
         let value = graph.parse(&guarded, &names).ok()?;
         Some(ClosedForm {
             tape: Tape::compile(graph, &[value]),
