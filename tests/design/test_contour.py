@@ -79,3 +79,27 @@ def test_the_plot_holds_the_closed_curve_and_the_data():
 def test_bad_input_is_refused_with_the_cause(variables, options, words):
     with pytest.raises(fr.InputError, match=words):
         fr.design.contour(variables, **options)
+
+
+def test_a_conditional_period_follows_the_wave_height():
+    sea = {
+        "T": fr.LogNormal(mu="0.1 + 1.5*H^0.2", sigma="0.04 + 0.17*exp(-0.22*H)"),
+        "H": fr.Weibull(shape=1.5, scale=2.8, loc=0.9),
+    }
+    result = fr.design.contour(sea, beta=4.5)
+    t, h = result.points.T
+    first = stats.norm.isf(np.exp(-(((h - 0.9) / 2.8) ** 1.5)))
+    second = (np.log(t) - 0.1 - 1.5 * h**0.2) / (0.04 + 0.17 * np.exp(-0.22 * h))
+    assert np.hypot(first, second) == pytest.approx(4.5)
+    response = fr.Problem(f"{(h * t).max()} - H*T", sea)
+    assert fr.form(response).beta == pytest.approx(4.5, abs=1e-3)
+
+
+def test_a_clayton_pair_follows_its_conditional_distribution():
+    uniform = dict.fromkeys("ab", fr.Uniform(lower=0, upper=1))
+    joined = [fr.Copula("clayton", ["a", "b"], theta=2)]
+    result = fr.design.contour(uniform, beta=3, dependence=joined)
+    a, b = result.points.T
+    given = a**-3 * (a**-2 + b**-2 - 1) ** -1.5
+    assert np.hypot(*stats.norm.ppf([a, given])) == pytest.approx(3)
+    assert fr.design.contour(fr.Problem("a", uniform, dependence=joined), beta=3) == result
