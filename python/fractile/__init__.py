@@ -5,6 +5,8 @@ import typing as _typing
 
 from . import _released
 from . import results as results
+from ._distributions.arrays import Array as Array
+from ._distributions.arrays import Field as Field
 from ._distributions.base import Distribution as Distribution
 from ._distributions.families import *  # noqa: F403
 from ._methods.analyze import analyze as analyze

@@ -21,6 +21,8 @@ def as_distribution(value: object) -> Distribution:
         return from_mapping(value)
     if is_from_scipy(value):
         return SciPyDistribution(value)
+    if hasattr(value, "distribution") and hasattr(value, "size"):
+        raise InputError("expected a single distribution; an Array or a Field goes outermost")
     if isinstance(value, type) and hasattr(value, "cdf"):
         raise InputError(f"{value.__name__} is a family; call it with its arguments")
     raise InputError(

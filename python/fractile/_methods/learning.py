@@ -206,7 +206,7 @@ class _Lesson(NamedTuple):
         if not any(isinstance(callback, Runner) for callback in compiled.callbacks):
             return report, observe
         # The native module counts whole batches, and a runner each run.
-        points = 200 + 10 * len(compiled.arguments[0]) if budget is None else budget
+        points = 200 + 10 * len(compiled.native.active()) if budget is None else budget
         total = points * max(len(compiled.runs), 1)
         self.scope.watch = lambda used: report(used, total)
         return None, observe
@@ -214,7 +214,12 @@ class _Lesson(NamedTuple):
 
 def _earlier(compiled: Compiled, key: str) -> list[tuple[Floats, Floats]]:
     nothing = np.empty((0, 0)), np.empty((0, 0))
-    return [x.earlier(key) if isinstance(x, Runner) else nothing for x in compiled.callbacks]
+    # A field is learned over its terms, and runs are kept by its values.
+    has_field = any("#" in row for row in compiled.rows or ())
+    return [
+        x.earlier(key) if isinstance(x, Runner) and not has_field else nothing
+        for x in compiled.callbacks
+    ]
 
 
 def _key(problem: Problem, request: Request) -> str:

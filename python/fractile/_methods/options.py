@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._model.compiler import Compiled
+from .._model.grouping import group
 from .._model.problem import Problem
 from .._model.variants import checked
 from .._parallel.distributed import with_spread_blocks
@@ -55,6 +56,8 @@ def completed(answer: dict[str, Any], compiled: Compiled) -> dict[str, Any]:
     answer["calling"] = compiled.calling
     answer["evaluations"] += compiled.evaluations
     answer["warnings"] = (*compiled.warnings, *answer["warnings"])
+    if compiled.rows is not None:
+        group(answer, compiled.rows)
     if compiled.runs and compiled.scope is not None:
         answer["runs"] = compiled.scope.runs
         if compiled.has_model:

@@ -9,15 +9,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .. import _core
+from .._distributions.arrays import Field
+from .._distributions.base import Distribution
 from .._support.checks import Floats
 from .._support.errors import InputError
 from .copula import Copula
 from .functions import Function, ModesFound, Names
 from .programs import Program, doubts
+from .rows import stem
 from .runner import ModelRunner, Runner, Task
 from .scope import Scope
 from .system import CutSets, System, read_system
 from .trial import CALLINGS, RADII, Choice
+from .truncation import truncation_doubts
 
 if TYPE_CHECKING:
     from .._core import _Expression, _Function, _Model
@@ -44,6 +48,8 @@ class Compiled(NamedTuple):
     scope: Scope | None = None
     # Whether the problem has a `model`, whose runs are then its evaluations.
     has_model: bool = False
+    # What each row of a point is drawn from, if there are arrays or fields.
+    rows: Mapping[str, object] | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -82,7 +88,7 @@ class Compiler:
         self,
         *,
         names: Names,
-        specs: Sequence[object],
+        rows: Mapping[str, Distribution | Field],
         modes: Mapping[str, str | Function | Program],
         model: Program | None,
         rule: str | CutSets,
@@ -96,7 +102,9 @@ class Compiler:
         self._slips = slips
         position = {name: index for index, name in enumerate(names.variables)}
         self._names = names.every()
-        self._variables = list(zip(names.variables, specs, strict=True))
+        self._variables = [(name, law._spec()) for name, law in rows.items()]
+        self.rows = rows
+        self._array_rows = rows if any(name != stem(name) for name in rows) else None
         self._fixed = list(names.fixed().items())
         self._dependence = [
             *((position[a], position[b], r) for (a, b), r in correlation.items()),
@@ -124,13 +132,15 @@ class Compiler:
         forms: dict[Function, _Form] = {part: (part.with_floats, True) for part in parts}
         runners = self._runners(Scope(alone=True)) if self._tasks else ()
         arguments = self._arguments(forms, runners)
+        native = _core.Problem(*arguments)
         self.draft = Compiled(
-            _core.Problem(*arguments),
+            native,
             "formula",
             0,
-            slips + self._system.warnings,
+            slips + self._system.warnings + self._truncation(native, not self._has_functions),
             arguments,
             runners,
+            rows=self._array_rows,
         )
         # The finished problem, if there is nothing in it but formulas.
         self.formulas = None if self._has_functions else self.draft
@@ -209,19 +219,26 @@ class Compiler:
                 forms[mode] = mode.runner(scope, counted=not (place or runners)), True
         arguments = self._arguments(forms, runners)
         callings = [choice.calling for choice in chosen.values()]
+        calling = "scalar" if runners else max(callings, key=CALLINGS.index)
+        native = _core.Problem(*arguments)
         return Compiled(
-            _core.Problem(*arguments),
-            "scalar" if runners else max(callings, key=CALLINGS.index),
+            native,
+            calling,
             self._spent + max((chosen[mode].evaluations for mode in self._functions), default=0),
             self._slips
             + self._system.warnings
             + tuple(w for choice in chosen.values() for w in choice.warnings)
-            + self._doubts(),
+            + self._doubts()
+            + self._truncation(native, calling == "trace"),
             arguments,
             runners,
             scope,
             self._has_model,
+            self._array_rows,
         )
+
+    def _truncation(self, native: _core.Problem, is_formula: bool) -> tuple[str, ...]:
+        return tuple(truncation_doubts(self.rows, native, is_formula)) if self._array_rows else ()
 
     def _runners(self, scope: Scope) -> tuple[Runner, ...]:
         return tuple(ModelRunner(task, self._names, scope, True) for task in self._tasks.values())

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._distributions.arrays import Array, Field
 from .._support.checks import finite, shown, unknown
 from .._support.errors import InputError
 from .copula import Copula
+from .rows import entries, stem
 
 _Entry = tuple[Any, Any, Any]
 
@@ -19,17 +21,29 @@ _FORMS = "{('a', 'b'): 0.3}, [['a', 'b', 0.3]] or a square matrix in the order o
 
 
 def read_correlation(
-    given: object, names: Sequence[str], random: Sequence[str]
+    given: object, variables: Mapping[str, object]
 ) -> dict[tuple[str, str], float]:
-    """Return the correlations by pair. ``names`` holds ``random`` and the constants."""
+    """Return the correlations by pair. An array takes part entry by entry, and a field not."""
     pairs: dict[tuple[str, str], float] = {}
     if given is None:
         return pairs
+    names = [
+        row
+        for name, x in variables.items()
+        if not isinstance(x, Field)
+        for row in (entries(name, x.size) if isinstance(x, Array) else [name])
+    ]
+    random = [name for name in names if not isinstance(variables.get(name), float)]
     position = {name: index for index, name in enumerate(random)}
     for first, second, value in _entries(given, names, random):
         what = f"the correlation of {shown(first)} and {shown(second)}"
         for name in (first, second):
             if not (isinstance(name, str) and name in position):
+                if isinstance(name, str) and isinstance(variables.get(stem(name)), (Array, Field)):
+                    raise InputError(
+                        f"{what}: a field is independent of all else, and an array takes part by "
+                        f"its entries, such as '{stem(name)}[0]'"
+                    )
                 if name in names:
                     raise InputError(f"{what}: {name!r} is a constant, so it has no correlation")
                 raise InputError(f"{what}: {unknown('variable', name, random)}")

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._support.checks import Floats, is_number, shown, unknown
 from .._support.errors import FractileError, InputError
+from .rows import gathered, places, stem, taken
 from .runner import Runner, Task
 from .scope import Outputs, Point, Scope
 
@@ -21,6 +22,7 @@ from .scope import Outputs, Point, Scope
 class Names(NamedTuple):
     """What a function may ask for."""
 
+    # One for each row of a point; see `rows.py`.
     variables: tuple[str, ...]
     parameters: Mapping[str, float]
     constants: Mapping[str, float]
@@ -55,18 +57,28 @@ class Arguments:
 
     def __init__(self, function: Callable[..., Any], role: str, names: Sequence[str]) -> None:
         self._function = function
-        self._positional, self._keywords = _bind(function, role, names)
-        taken = {index for index, _ in self._positional} | {index for _, index in self._keywords}
-        self.takes = sorted(index for index in taken if index is not None)
+        stated = places(names)
+        positional, keywords = _bind(function, role, list(stated))
+        own = list(stated.values())
+        self._positional = [(None if i is None else own[i], default) for i, default in positional]
+        self._keywords = [(name, own[i]) for name, i in keywords]
+        wanted = [x for x, _ in self._positional if x is not None] + [x for _, x in self._keywords]
+        self.takes = sorted(i for x in wanted for i in ([x] if isinstance(x, int) else x))
         self.inputs = tuple(names[index] for index in self.takes)
 
-    def call(self, values: Sequence[object] | Mapping[int, object]) -> Any:
-        """Call the function with what it asks for, out of one value for each of the names."""
-        keywords = {name: values[index] for name, index in self._keywords}
+    def call(
+        self, values: Sequence[object] | Mapping[int, object], kind: type[np.ndarray] = np.ndarray
+    ) -> Any:
+        """Call the function with what it asks for, out of one value for each of the names.
+
+        The entries of an array or a field go as one array of the given kind.
+        """
+        keywords = {name: taken(values, place, kind) for name, place in self._keywords}
         if not self._positional:
             return self._function(**keywords)
         positional = [
-            default if index is None else values[index] for index, default in self._positional
+            default if place is None else taken(values, place, kind)
+            for place, default in self._positional
         ]
         return self._function(*positional, **keywords)
 
@@ -270,7 +282,10 @@ class _Same:
 
 def described(point: Mapping[str, float]) -> str:
     """Return a point for a message, with all its digits."""
-    return ", ".join(f"{name}={value!r}" for name, value in point.items())
+    single = [f"{name}={value!r}" for name, value in point.items() if name == stem(name)]
+    values = gathered(point).items() if len(single) < len(point) else ()
+    arrays = (f"{name}={shown(x.tolist())}" for name, x in values if isinstance(x, np.ndarray))
+    return ", ".join([*single, *arrays])
 
 
 def _mode_names(returned: Mapping[Any, Any]) -> tuple[str, ...]:

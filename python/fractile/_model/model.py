@@ -15,6 +15,7 @@ from .._support.checks import choice, finite, is_number, shown, whole
 from .._support.errors import InputError
 from .functions import Arguments, add_note, described
 from .programs import MOST_ENTRIES, Program, check_output_names, output_value
+from .rows import spread
 from .runner import ON_ERROR, Shapes, Task
 from .scope import Outputs, Point
 
@@ -62,9 +63,9 @@ class Model(Program):
         # Read now, since the file may be edited later, or be absent where a pickle is opened.
         self._source = None if store is None else _source(function)
 
-    def run(self, /, **values: float) -> dict[str, Any]:
+    def run(self, /, **values: Any) -> dict[str, Any]:
         """Return the outputs at one point. An exception is raised, whatever ``on_error`` is."""
-        return self._outputs_at({name: finite(x, repr(name)) for name, x in values.items()})
+        return self._outputs_at(spread(values))
 
     def to_dict(self) -> dict[str, Any]:
         """Refuse, since a problem file holds no Python."""

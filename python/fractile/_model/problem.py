@@ -8,7 +8,7 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, NoReturn
 
-from .._distributions.base import Distribution
+from .._distributions.arrays import as_array_variable
 from .._distributions.conversion import as_distribution
 from .._distributions.slips import slips
 from .._support.checks import choice, finite, is_number, shown
@@ -19,6 +19,7 @@ from .dependence import read_correlation, read_dependence
 from .design_table import read_design
 from .functions import Function, Names
 from .programs import Program, read_commands, read_model
+from .rows import Variable, rows_of
 from .system import CutSets, read_open_system, read_system
 from .trial import CALLINGS
 
@@ -39,8 +40,8 @@ class Problem:
         limit_state: A formula, a function whose arguments are named after variables and
             parameters, an `external.Command`, or a mapping from the names of modes to these.
             A function may also return a mapping from the names of modes to their margins.
-        variables: Distributions by name. A plain number is a constant. The arguments of a
-            distribution may be formulas of the parameters and of other variables.
+        variables: Distributions by name, or an `Array` or a `Field`. A plain number is a constant.
+            The arguments of a distribution may be formulas of parameters and other variables.
         model: A `Model` or an `external.Command`, whose outputs the modes' formulas may use.
         parameters: Numbers by name, for use in the limit state and in distributions' arguments.
         correlation: Pearson correlations of the variables themselves (Nataf model), as
@@ -97,7 +98,8 @@ class Problem:
         constants = {key: value for key, value in quantities.items() if isinstance(value, float)}
         if not random:
             raise InputError("variables must hold at least one distribution")
-        names = Names(tuple(random), values, constants)
+        rows = rows_of(random)
+        names = Names(tuple(rows), values, constants)
 
         if isinstance(limit_state, Mapping):
             limit_state = _by_name(limit_state, "limit_state")
@@ -113,8 +115,8 @@ class Problem:
                 "model must be a fractile.Model, as in Model(function, outputs=['w']), or an "
                 f"external.Command, not {shown(model)}"
             )
-        pairs = read_correlation(correlation, list(quantities), names.variables)
-        copulas = read_dependence(dependence, list(quantities), names.variables)
+        pairs = read_correlation(correlation, quantities)
+        copulas = read_dependence(dependence, quantities)
         if undefined is not None:
             choice(undefined, "value of undefined", ("fail", "safe", "discard"))
         if calling is not None:
@@ -124,7 +126,7 @@ class Problem:
 
         compiler = Compiler(
             names=names,
-            specs=[value._spec() for value in random.values()],
+            rows=rows,
             modes=modes,
             model=model,
             rule=rule,
@@ -133,7 +135,7 @@ class Problem:
             dependence=copulas,
             undefined=undefined,
             calling=calling,
-            slips=slips(random),
+            slips=slips({key: getattr(x, "distribution", x) for key, x in random.items()}),
         )
         definition = {
             "limit_state": limit_state,
@@ -168,8 +170,8 @@ class Problem:
         return MappingProxyType(given) if isinstance(given, dict) else given
 
     @property
-    def variables(self) -> Mapping[str, Distribution | float]:
-        """The distributions and constants by name."""
+    def variables(self) -> Mapping[str, Variable | float]:
+        """The distributions, arrays, fields and constants by name."""
         return MappingProxyType(self._definition["variables"])
 
     @property
@@ -359,11 +361,11 @@ def _file_form(limit_state: object) -> object:
     return limit_state.to_dict() if isinstance(limit_state, Program) else limit_state
 
 
-def _variable(name: str, value: object) -> Distribution | float:
+def _variable(name: str, value: object) -> Variable | float:
     if is_number(value):
         return finite(value, f"constant {name!r}")
     try:
-        return as_distribution(value)
+        return as_array_variable(value) or as_distribution(value)
     except InputError as error:
         raise InputError(f"variable {name!r}: {error}") from None
 

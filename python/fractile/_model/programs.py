@@ -12,6 +12,7 @@ import numpy as np
 from .. import _core
 from .._support.checks import is_number, shown
 from .._support.errors import InputError
+from .rows import stem
 from .runner import ModelRunner, Task
 from .scope import Point, Scope
 
@@ -89,7 +90,7 @@ def doubts(
     """Warn of variables that reach commands badly, or neither them nor all the modes' formulas."""
     if all(task.rounding is None for task in tasks):
         return []
-    used = {name for task in tasks for name in task.inputs}
+    used = {stem(name) for task in tasks for name in task.inputs}
     read = {name for text in formulas or () for name in _core.formula_names(text)}
     # A variable also acts through those that are conditional on it.
     used.update(names[parent] for parents in native.parents() for parent in parents)
@@ -98,10 +99,11 @@ def doubts(
     steps = np.abs(native.points(u + _STEP) - values)
     found = []
     for name, row, lengths in zip(names, values.tolist(), steps.tolist(), strict=True):
-        if formulas and name not in used and unicodedata.normalize("NFKC", name) not in read:
+        whole = stem(name)
+        if formulas and whole not in used and unicodedata.normalize("NFKC", whole) not in read:
             found.append(
-                f"The variable {name!r} is in no placeholder and no margin, so it has no effect. "
-                f"A placeholder is written {{{{{name}}}}}."
+                f"The variable {whole!r} is in no placeholder and no margin, so it has no effect. "
+                f"A placeholder is written {{{{{name if name == whole else f'{whole}[0]'}}}}}."
             )
         elif any(
             0 < 0.02 * length < task.rounding(name, value)
@@ -110,10 +112,10 @@ def doubts(
             for value, length in zip(row, lengths, strict=True)
         ):
             found.append(
-                f"The format of {name!r} rounds it so much that results may be off; give its "
+                f"The format of {whole!r} rounds it so much that results may be off; give its "
                 "placeholder more digits."
             )
-    return found
+    return list(dict.fromkeys(found))
 
 
 def build_commands_with(builder: Callable[[Mapping[str, Any], str], Program]) -> None:

@@ -64,7 +64,8 @@ class Runner:
 
     def __init__(self, task: Task, names: Sequence[str], scope: Scope, counted: bool) -> None:
         self.task = task
-        self.takes = [names.index(name) for name in task.inputs]
+        place = {name: index for index, name in enumerate(names)}
+        self.takes = [place[name] for name in task.inputs]
         self._scope = scope
         self._counted = counted
         self._ledger = scope.ledgers.setdefault((task.identity, task.inputs), {})

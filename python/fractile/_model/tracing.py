@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
@@ -260,6 +261,23 @@ class _Value:
         return function(*_boxed(inputs), **options)
 
 
+class _Entries(np.ndarray):
+    """An array of tracing values. A plain one would branch to find its least or greatest."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        plain = [np.asarray(x) if isinstance(x, _Entries) else x for x in inputs]
+        tape, name = self.flat[0]._tape, ufunc.__name__
+        if "out" in options:
+            options["out"] = tuple(map(np.asarray, options["out"]))
+        if method == "__call__" and name != "matmul" and not options:
+            found = tape.apply(name, *map(_listless, plain))
+        elif name in ("minimum", "maximum") and method == "reduce" and self.ndim == 1:
+            found = functools.reduce(lambda a, b: tape.apply(name, a, b), plain[0])
+        else:
+            found = getattr(ufunc, method)(*plain, **options)
+        return found.view(_Entries) if isinstance(found, np.ndarray) else found
+
+
 def _listless(value: Any) -> Any:
     return np.array(value, dtype=object) if isinstance(value, (list, tuple)) else value
 
@@ -275,9 +293,9 @@ def trace(function: Function) -> Trace:
     formulas = []
     try:
         with np.errstate(all="ignore"):
-            returned = function.call([*values, *names.constants.values()])
+            returned = function.call([*values, *names.constants.values()], _Entries)
         for part in function.parts(returned, 0, ""):
-            is_boxed = type(part) is np.ndarray and part.size == 1
+            is_boxed = type(part) in (np.ndarray, _Entries) and part.size == 1
             text, truth = tape.operand(part.item() if is_boxed else part)
             if truth != function.condition:
                 tape.refuse(f"it returns {'a truth value' if truth else 'a number'}")

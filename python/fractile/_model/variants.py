@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import _core
+from .._distributions.arrays import ArrayVariable
 from .._support.checks import shown
-from .._support.errors import CallError
+from .._support.errors import CallError, InputError
 from .dependence import rearranged
 from .problem import Problem
 
@@ -50,8 +51,8 @@ def failures_needed(rule: str, count: int) -> int:
 
 
 def random_names(problem: Problem) -> list[str]:
-    """Return the names of the random variables, in the order of a point's rows."""
-    return [name for name, value in problem.variables.items() if not isinstance(value, float)]
+    """Return the names of a point's rows: the random variables, with arrays entry by entry."""
+    return list(problem._compiler.rows)
 
 
 def parents_of(problem: Problem) -> dict[str, list[str]]:
@@ -77,3 +78,13 @@ def without_idle_members(problem: Problem, native: _core.Problem) -> Problem:
     # Without its idle members a normal copula might contradict the correlations.
     used.update(name for pair in problem.correlation for name in pair)
     return changed(problem, dependence=rearranged(problem.dependence, used))
+
+
+def refuse_arrays(problem: Problem, what: str, remedy: str) -> None:
+    """Refuse a problem with an array or a field, for something that needs single numbers."""
+    for name, variable in problem.variables.items():
+        if isinstance(variable, ArrayVariable):
+            raise InputError(
+                f"{what} needs one number for each variable, and {name!r} has {variable.size}; "
+                f"{remedy}"
+            )

@@ -75,10 +75,8 @@ class _Portable:
     """A compiled problem that can be pickled, so that no worker traces or checks it anew."""
 
     def __init__(self, problem: Problem, compiled: Compiled, threads: int | None) -> None:
-        variables, self._fixed, self._modes, *self._rest = compiled.arguments
-        self._variables: list[tuple[str, Any]] = [
-            (name, problem.variables[name]) for name, _ in variables
-        ]
+        _, self._fixed, self._modes, *self._rest = compiled.arguments
+        self._variables = list(problem._compiler.rows.items())
         # The executor has its own idea of how many cores to use.
         self._threads = threads or 1
 

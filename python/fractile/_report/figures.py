@@ -9,11 +9,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from .._support.errors import FractileError
 from ..results import ReliabilityResult, SamplingResult
 
 # Redrawing the course of a longer run would keep the reader waiting.
 _MOST_EVALUATIONS = 2 * 10**7
+_MOST_ARRAYS = 4
 _SIZE = (3.7, 2.9)
 
 
@@ -28,6 +31,9 @@ def figures(result: ReliabilityResult) -> tuple[list[tuple[str, str]], list[str]
     notes = []
     if hasattr(result, "importance"):
         wanted.append((plot.importance, "Each variable's share in driving failure."))
+    arrays = [name for name, x in (getattr(result, "design_point", 0) or {}).items() if np.ndim(x)]
+    for name in arrays[:_MOST_ARRAYS]:
+        wanted.append((partial(plot.design_point, variable=name), f"{name} at the design point."))
     if isinstance(result, SamplingResult) and result.histogram:
         wanted.append((partial(plot.histogram, log=result.pf < 0.01), "The sampled margins."))
     if getattr(result, "history", ()):
@@ -36,7 +42,8 @@ def figures(result: ReliabilityResult) -> tuple[list[tuple[str, str]], list[str]
     if result.calling != "formula":
         notes.append("Plots that would call the model again were left out.")
     else:
-        wanted.append((plot.limit_state, "The limit state over two variables."))
+        if not arrays:
+            wanted.append((plot.limit_state, "The limit state over two variables."))
         if result.method == "monte_carlo" and result.evaluations <= _MOST_EVALUATIONS:
             wanted.append((plot.convergence, "The estimate as the sample grew."))
     drawn = []

@@ -6,6 +6,7 @@ import html
 from collections.abc import Iterator
 from typing import Any
 
+from .._distributions.arrays import Field, as_array_variable
 from .._support.printing import Table, figure
 from .._support.version import __version__
 from .._support.writing import refuse_overwriting, require_html_name, writable, write_text
@@ -16,7 +17,7 @@ from .inputs import FILE, command, file_text, input_tables, options_of, python_c
 from .style import STYLE
 from .verdict import judge, target_of
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _HEADINGS = ("variable", "parameter", "mode", "cut set")
 _MOST_DESIGN_POINTS = 4
 
@@ -44,7 +45,7 @@ def write(result: ReliabilityResult, path: object, pf: float | None, beta: float
         _tag("h1", title),
         _tag("p", f"{result._heading()} · fractile {version}", "quiet"),
         *_answer(result, target),
-        *_section("Inputs", [_table(table) for table in input_tables(problem)] if problem else []),
+        *_section("Inputs", list(_inputs(problem)) if problem else []),
         *_section("Method and results", list(_details(result, analysis, origin))),
         *_section("Design point", list(_design_points(analysis))),
         *_section("Plots", _plots(analysis) if problem else []),
@@ -98,6 +99,14 @@ def _answer(result: ReliabilityResult, target: float | None) -> Iterator[str]:
         yield _tag("p", f"Warning: {warning}", "box")
     if not result.warnings:
         yield _tag("p", "The analysis gave no warnings.", "quiet")
+
+
+def _inputs(problem: dict[str, Any]) -> Iterator[str]:
+    yield from map(_table, input_tables(problem))
+    for name, stated in problem["variables"].items():
+        if isinstance(field := as_array_variable(stated), Field):
+            reduced = f"{field.terms} terms, with {field.lost_variance:.2%} of its variance lost"
+            yield _tag("p", f"The field {name} at {field.size:,} points is reduced to {reduced}.")
 
 
 def _details(

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 Row = tuple[str, str]
 Table = Sequence[Sequence[str]]
 
@@ -35,8 +37,10 @@ def as_html(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
     return f"<div>{''.join(parts)}</div>"
 
 
-def figure(value: float | None, digits: int = 5) -> str:
-    """Return a number with few digits."""
+def figure(value: float | np.ndarray | None, digits: int = 5) -> str:
+    """Return a number with few digits, or the range of an array."""
+    if isinstance(value, np.ndarray):
+        return " to ".join(dict.fromkeys(figure(x, digits) for x in (value.min(), value.max())))
     return "not available" if value is None else f"{value + 0.0:.{digits}g}"
 
 

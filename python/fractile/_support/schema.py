@@ -21,6 +21,14 @@ _T = TypeVar("_T")
 
 Data = dict[str, Any]
 
+if TYPE_CHECKING:
+    Values = Any
+else:
+
+    class Values:
+        """The type of a variable's value: a number, or a read-only array of them."""
+
+
 _REQUIRED: Any = object()
 _WORDS = {float: "a number", int: "a count", str: "text", bool: "true or false"}
 
@@ -207,6 +215,12 @@ def from_json(value: Any, kind: Any, place: str, gaps: bool = False) -> Any:
         return value
     if origin is UnionType and parts[1] is NoneType:
         return None if value is None else from_json(value, parts[0], place, gaps)
+    if origin is Values:
+        if not isinstance(value, list):
+            return from_json(value, float, place, gaps)
+        array = from_json(value, np.ndarray, place, gaps)
+        array.flags.writeable = False
+        return array
     if origin in _WORDS:
         return _single(math.nan if gaps and value is None else value, origin, place)
     if origin is np.ndarray:

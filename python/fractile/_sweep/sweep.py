@@ -14,7 +14,7 @@ from .._methods.learning import DEFAULT_TOLERANCE, read_request
 from .._methods.options import FORMULAS, SEARCHES, completed, prepared, sampling_options
 from .._model.functions import ModesFound
 from .._model.problem import Problem
-from .._model.variants import changed, checked, random_names
+from .._model.variants import changed, checked, random_names, refuse_arrays
 from .._parallel.distributed import sweep_in_chunks
 from .._parallel.executors import Executor
 from .._parallel.runs import ExecutorWorkers, sharing
@@ -83,6 +83,8 @@ def sweep(
     if not isinstance(design_points, bool):
         raise InputError(f"design_points must be True or False, not {shown(design_points)}")
     has_runs = problem._compiler.has_runs
+    if design_points:
+        refuse_arrays(problem, "design_points=True", "analyse the cases that matter by themselves")
     _refuse_unused(
         choice(method, "method", SWEPT),
         search=search,

@@ -12,7 +12,7 @@ import numpy as np
 from .._distributions.conversion import distribution
 from .._distributions.families import STANDARD
 from .._model.problem import Problem
-from .._model.variants import is_coupled, parents_of, random_names
+from .._model.variants import is_coupled, parents_of, random_names, refuse_arrays
 from .._support.checks import Floats, choice, probability, require_positive, shown
 from .._support.errors import InputError
 from ..results import ExtremeFunctions, ExtremeValues
@@ -170,7 +170,8 @@ def _acts(quantity: Quantity, name: str) -> bool:
 def _trends(quantity: Quantity, name: str) -> tuple[bool, bool]:
     """Tell whether the quantity rises anywhere with this variable, and whether it falls."""
     remedy = "use extreme_functions, with other names for the variables of each side"
-    refuse_slow(quantity.problem, "finding which way each variable acts", remedy)
+    for refuse in (refuse_slow, refuse_arrays):
+        refuse(quantity.problem, "finding which way each variable acts", remedy)
     row = quantity.names.index(name)
     native, count = quantity.compiled.native, len(quantity.names)
     own = native.points(np.tile([-5.0, -2, -0.7, 0, 0.7, 2, 5], (count, 1)))[row]

@@ -11,7 +11,7 @@ from .._methods.analyze import analyze
 from .._methods.index import form
 from .._model.dependence import rearranged
 from .._model.problem import Problem
-from .._model.variants import changed, checked, parents_of, random_names
+from .._model.variants import changed, checked, parents_of, random_names, refuse_arrays
 from .._support.checks import Floats, choice, listed, positive, whole
 from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, DesignPoint, LifetimeResult
@@ -61,6 +61,7 @@ def lifetime(
         seed = int(np.random.default_rng().integers(2**53))
     seed = whole(seed, "seed", 0, 2**64 - 1)
     refuse_slow(checked(problem), "lifetime", "use analyze with the loads' lifetime maxima")
+    refuse_arrays(problem, "lifetime", "use analyze with the loads' lifetime maxima")
     ordered, fixed = _fixed_first(problem, renewed)
     life = _years(ordered, count, time)
     distinct = list(dict.fromkeys(life))

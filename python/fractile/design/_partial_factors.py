@@ -13,7 +13,7 @@ from .._distributions.families import STANDARD
 from .._methods.index import form
 from .._methods.options import prepared
 from .._model.problem import Problem, _by_name
-from .._model.variants import parents_of, random_names
+from .._model.variants import parents_of, random_names, refuse_arrays
 from .._parallel.runs import sharing
 from .._support.checks import Floats, choice, finite, probability, require_positive
 from .._support.errors import InputError
@@ -49,6 +49,7 @@ def partial_factors(
     """
     compiled = prepared(problem)
     native = compiled.native
+    refuse_arrays(problem, "a partial factor", "see the design point of form")
     given, stated = _given(problem, native, values, fractiles), _stated(problem, native)
     if not (given or stated):
         raise InputError(

@@ -11,6 +11,7 @@ from .. import _core
 from .._distributions.conversion import distribution
 from .._model.functions import Function, Names
 from .._model.problem import Problem
+from .._model.rows import point_of
 from .._model.variants import changed, random_names
 from .._support.checks import Floats
 from .._support.errors import InputError
@@ -68,12 +69,13 @@ class Quantity:
             factor = float(weights[0])
             # The way of calling that was found for the function holds for this one too.
             return self._with(
-                lambda **values: factor * function.call([values[name] for name in order]) - level,
+                lambda **values: factor * function.call(point_of(order, values)) - level,
                 self.compiled.calling,
             )
 
         def margin(**values: Any) -> Floats:
-            x = np.array([values[name] for name in self.names]).reshape(len(self.names), -1)
+            x = np.array(np.broadcast_arrays(*point_of(self.names, values)))
+            x = x.reshape(len(self.names), -1)
             return np.asarray(np.array(weights) @ self.at(x) - level)
 
         calling = "scalar" if self.compiled.calling == "scalar" else "vector"

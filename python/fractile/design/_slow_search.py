@@ -12,6 +12,7 @@ from .._methods.analyze import tolerance_of
 from .._methods.learning import active_learning
 from .._methods.options import MAX_EVALUATIONS
 from .._model.problem import Problem
+from .._model.rows import point_of
 from .._model.runner import Runner
 from .._model.scope import Scope
 from .._model.variants import changed, modes_of, random_names
@@ -235,7 +236,7 @@ class SlowSearch:
                 ends = np.clip([x + step, x - step], space.lower, space.upper)
                 ends = self._random.permutation(ends)
                 y = ends[np.argmax(abs(ends - x).sum(axis=1) > step.sum() / 2)]
-                cases.append((y, np.array([point.design_point[name] for name in self._names])))
+                cases.append((y, np.array(point_of(self._names, point.design_point))))
         self._run_at(cases[: self._left() // 4], standard=False)
 
     def _run_at(self, cases: Sequence[tuple[Floats, Floats]], *, standard: bool) -> None:

@@ -17,6 +17,7 @@ import numpy as np
 from .. import _core
 from .._distributions.families import Normal
 from .._model.programs import Program, check_output_names
+from .._model.rows import spread
 from .._model.runner import ON_ERROR, Task
 from .._support.checks import choice, finite, shown, unknown
 from .._support.errors import InputError
@@ -113,19 +114,20 @@ class Command(Program):
             "folder": folder,
         }
 
-    def run(self, /, **values: float) -> dict[str, Any]:
+    def run(self, /, **values: Any) -> dict[str, Any]:
         """Return the outputs at one point. A crash raises `RunError`, whatever ``on_error`` is."""
-        names = self._task(list(values)).inputs
+        point = spread(values)
+        names = self._task(list(point)).inputs
         for warning in self._solver.width_warnings():
             warnings.warn(warning, stacklevel=2)
-        return self._outputs_at({name: finite(values[name], repr(name)) for name in names})
+        return self._outputs_at({name: point[name] for name in names})
 
-    def __call__(self, /, **values: float) -> float:
+    def __call__(self, /, **values: Any) -> float:
         """Return the margin at one point: for a crash that is not raised, minus infinity or NaN."""
         formula = self._formula()
         if formula is None:
             raise InputError("the command has no margin; use run for its outputs, or with_margin")
-        point = {name: finite(value, repr(name)) for name, value in values.items()}
+        point = spread(values)
         runner = self._runner_at(point, self._definition["on_error"])
         if both := [name for name in self._solver.outputs if name in point]:
             raise InputError(f"{both[0]!r} is both an output and an input; rename one")
@@ -166,8 +168,14 @@ class Command(Program):
         return f"Command({', '.join(f'{key}={value!r}' for key, value in self._given().items())})"
 
     def _task(self, names: Sequence[str]) -> Task:
+        known = set(names)
         for place in self._solver.placeholders:
-            if place.name not in names:
+            if f"{place.name}[0]" in known:
+                raise InputError(
+                    f"{place.name!r} is an array; give each entry a placeholder of its own, as in "
+                    f"{{{{{place.name}[0]}}}}"
+                )
+            if place.name not in known:
                 raise unknown("placeholder", place.name, names)
         return self._solver.task(self._definition["on_error"])
 

@@ -8,12 +8,14 @@ except ImportError as error:
     ) from error
 
 from ._curves import contour, fractile_curve, lifetime, probability_paper, sweep
+from ._design_point import design_point
 from ._estimates import convergence, histogram, importance
 from ._limit_state import limit_state
 
 __all__ = [
     "contour",
     "convergence",
+    "design_point",
     "fractile_curve",
     "histogram",
     "importance",

@@ -13,7 +13,7 @@ from .. import _core
 from .._model.compiler import Compiled
 from .._model.problem import Problem
 from .._model.system import read_system
-from .._model.variants import random_names
+from .._model.variants import random_names, refuse_arrays
 from .._support.checks import Floats, choice, whole
 from .._support.errors import InputError
 from ..results import ReliabilityResult, SystemResult
@@ -48,6 +48,7 @@ def limit_state(
     """
     require(result, ReliabilityResult, "the result of an analysis")
     problem = live_problem(result)
+    refuse_arrays(problem, "this plot", "use plot.design_point")
     names = random_names(problem)
     if points is None and result.calling not in ("formula", "trace"):
         raise InputError(

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._support.errors import InputError
 from .._support.printing import Row, Table, figure, heaviest
-from .._support.schema import Data, Field, Record
+from .._support.schema import Data, Field, Record, Values
 from ._base import ReliabilityResult, Result
 
 _ByName = dict[str, float | None]
@@ -17,7 +17,7 @@ class DesignPoint(Record):
     """A point of the limit state that is nearer to the origin than those around it."""
 
     beta = Field[float]("Its signed distance from the origin of standard space.")
-    design_point = Field[dict[str, float]]("The variables' values.", key="point")
+    design_point = Field[dict[str, Values]]("The variables' values.", key="point")
     alpha = Field[dict[str, float]]("Positive for a resistance.")
     u = Field[dict[str, float]](
         "The point in standard space.",
@@ -32,7 +32,7 @@ class DesignPoint(Record):
         return point
 
 
-def of_nearest(doc: str, key: str) -> Field[dict[str, float] | None]:
+def of_nearest(doc: str, key: str) -> Field[dict[str, Values] | None]:
     """Return a field that repeats a part of the nearest design point, if there is one."""
     return Field(doc, lambda d: dict(d["design_points"][0][key]) if d["design_points"] else None)
 
@@ -44,7 +44,7 @@ class IndexResult(ReliabilityResult, kind="index", title="First-order reliabilit
     search = Field[str]("The search that was asked for.")
     searches = Field[dict[str, float | None]]("The index that each search found, or None.")
     iterations = Field[int]("The number of steps taken.")
-    design_point = Field[dict[str, float]](
+    design_point = Field[dict[str, Values]](
         "The variables at the nearest design point.", lambda d: dict(d["design_points"][0]["point"])
     )
     alpha = Field[dict[str, float]](

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .._support.printing import Row, Table, figure, heaviest
-from .._support.schema import Field, Record
+from .._support.schema import Field, Record, Values
 from ._base import ReliabilityResult
 from ._index import (
     DesignPoint,
@@ -31,7 +31,7 @@ class CutSet(Record):
     beta = Field[float]("The index that goes with it.")
     share = Field[float]("P(it fails and no cut set before it does).")
     fraction = Field[float]("Its share over the system's pf.")
-    design_point = Field[dict[str, float] | None]("The likeliest point at which they all fail.")
+    design_point = Field[dict[str, Values] | None]("The likeliest point at which they all fail.")
 
 
 def _row(name: str, part: Mode | CutSet, with_share: bool) -> tuple[float, tuple[str, ...]]:
