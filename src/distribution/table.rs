@@ -1,176 +1,34 @@
-//! A checked piecewise polynomial for the map from standard space, for sampling at speed.
-
-use std::f64::consts::PI;
+//! The map from standard space as a table, for sampling at speed.
 
 use super::Distribution;
-use crate::math::vector::{InstructionSet, Kernel, Lanes, ROUNDER};
+use crate::math::table::Table;
 
-/// The table covers `|u| < REACH`, in pieces of width `1 / PIECES_PER_UNIT`.
-const REACH: f64 = 8.0;
-const PIECES_PER_UNIT: f64 = 8.0;
-const PIECES: usize = (2.0 * REACH * PIECES_PER_UNIT) as usize;
-/// The coefficients of each piece's polynomial.
-const TERMS: usize = 8;
-/// The ends and the middle of a piece, where a Chebyshev interpolant errs most.
-const CHECKS: [f64; 3] = [-1.0, 0.0, 1.0];
-/// The largest error allowed, as a shift of `u`.
-const TOLERANCE: f64 = 1e-10;
-
-/// Polynomials in `t`, which runs from -1 to 1 over each piece. A piece that failed its check
-/// (at a kink or an atom, say) holds NaN, as does one more on each side for all that lies beyond.
-/// Those points go to the exact function.
 #[derive(Debug)]
-pub(crate) struct QuantileTable {
-    pieces: Box<[[f64; TERMS]; PIECES + 2]>,
-    support: (f64, f64),
-}
+pub(crate) struct QuantileTable(Table);
 
 impl QuantileTable {
     pub(crate) fn new(distribution: &Distribution) -> Self {
-        let nodes: [f64; TERMS] =
-            std::array::from_fn(|k| (PI * (k as f64 + 0.5) / TERMS as f64).cos());
-        let u: Vec<f64> = (0..PIECES)
-            .flat_map(|piece| {
-                nodes
-                    .iter()
-                    .chain(&CHECKS)
-                    .map(move |t| piece as f64 + 0.5 + 0.5 * t)
-            })
-            .map(|position| position / PIECES_PER_UNIT - REACH)
-            .collect();
-        let mut x = vec![0.0; u.len()];
-        distribution.from_standard_many(&u, &mut x);
-
-        let mut pieces = Box::new([[f64::NAN; TERMS]; PIECES + 2]);
-        for (piece, x) in pieces[1..]
-            .iter_mut()
-            .zip(x.chunks_exact(TERMS + CHECKS.len()))
-        {
-            let (values, checks) = x.split_at(TERMS);
-            let terms = interpolate(&nodes, values);
-            let slope = (checks[2] - checks[0]) * PIECES_PER_UNIT;
-            let fits = |(&t, &x): (&f64, &f64)| {
-                let error = terms.iter().rev().fold(0.0, |sum, term| sum * t + term) - x;
-                error.abs() <= TOLERANCE * slope + 4.0 * f64::EPSILON * x.abs()
-            };
-            if slope.is_finite() && CHECKS.iter().zip(checks).all(fits) {
-                *piece = terms;
-            }
-        }
+        let exact = |u: &[f64], x: &mut [f64]| distribution.from_standard_many(u, x);
+        let mut table = Table::new(exact, distribution.support());
         // A step may be too small or too short for the checks to notice.
         for x in Vec::from_iter(distribution.has_atoms().then(|| distribution.kinks())).concat() {
-            for u in [x.next_down(), x].map(|x| distribution.to_standard(x)) {
-                if u.abs() < REACH {
-                    pieces[((u + REACH) * PIECES_PER_UNIT) as usize + 1] = [f64::NAN; TERMS];
-                }
+            for side in [x.next_down(), x] {
+                table.leave_out(distribution.to_standard(side));
             }
         }
-        Self {
-            pieces,
-            support: distribution.support(),
-        }
+        Self(table)
     }
 
     pub(crate) fn apply(&self, distribution: &Distribution, u: &[f64], x: &mut [f64]) {
-        let mut complete = true;
-        let mut look_up = |u: &[Group], x: &mut [Group]| {
-            InstructionSet::active().run(LookUp {
-                table: self,
-                u,
-                x,
-                complete: &mut complete,
-            });
-        };
-        let ((groups, rest), (results, last)) = (u.as_chunks(), x.as_chunks_mut());
-        look_up(groups, results);
-        if !rest.is_empty() {
-            let (mut padded, mut result) = ([0.0; 4], [[0.0; 4]]);
-            padded[..rest.len()].copy_from_slice(rest);
-            look_up(&[padded], &mut result);
-            last.copy_from_slice(&result[0][..rest.len()]);
-        }
-        if complete {
-            return;
-        }
-        let missed: Vec<usize> = (0..x.len()).filter(|&i| x[i].is_nan()).collect();
-        let u: Vec<f64> = missed.iter().map(|&i| u[i]).collect();
-        let mut exact = vec![0.0; u.len()];
-        distribution.from_standard_many(&u, &mut exact);
-        missed
-            .iter()
-            .zip(exact)
-            .for_each(|(&i, exact)| x[i] = exact);
-    }
-}
-
-/// The coefficients of the polynomial through the points, by way of divided differences.
-fn interpolate(nodes: &[f64; TERMS], values: &[f64]) -> [f64; TERMS] {
-    let mut terms: [f64; TERMS] = std::array::from_fn(|k| values[k] - values[0]);
-    for order in 1..TERMS {
-        for k in (order..TERMS).rev() {
-            terms[k] = (terms[k] - terms[k - 1]) / (nodes[k] - nodes[k - order]);
-        }
-    }
-    for order in (0..TERMS - 1).rev() {
-        for k in order..TERMS - 1 {
-            terms[k] -= nodes[order] * terms[k + 1];
-        }
-    }
-    terms[0] += values[0];
-    terms
-}
-
-type Group = [f64; 4];
-
-/// Evaluates the polynomials, and clears `complete` if a point has none.
-struct LookUp<'a> {
-    table: &'a QuantileTable,
-    u: &'a [Group],
-    x: &'a mut [Group],
-    complete: &'a mut bool,
-}
-
-impl Kernel for LookUp<'_> {
-    #[inline(always)]
-    fn run<V: Lanes>(self) {
-        let (per_unit, rounder) = (V::splat(PIECES_PER_UNIT), V::splat(ROUNDER));
-        let origin = V::splat(REACH * PIECES_PER_UNIT + 0.5);
-        // `x` first holds the pieces' numbers, so that the look-ups need not wait for them.
-        for (x, u) in self.x.iter_mut().zip(self.u) {
-            (V::load(u).mul_add(per_unit, origin) + rounder).store(x);
-        }
-        let start = |word: u64| {
-            word.wrapping_sub(ROUNDER.to_bits()).min(PIECES as u64 + 1) as usize * TERMS
-        };
-        let (least, most) = (
-            V::splat(self.table.support.0),
-            V::splat(self.table.support.1),
-        );
-        let pieces = self.table.pieces.as_flattened();
-        let mut found = V::splat_bits(u64::MAX);
-        for (x, u) in self.x.iter_mut().zip(self.u) {
-            let terms = V::load_neighbours::<TERMS>(pieces, x, start);
-            let offset = V::load(u).mul_add(per_unit, origin) - (V::load(x) - rounder);
-            // Estrin's scheme: the loop is bound by its longest chain, which Horner's rule would double.
-            let (t, [c0, c1, c2, c3, c4, c5, c6, c7]) = (offset + offset, terms);
-            let square = t * t;
-            let low = c3.mul_add(t, c2).mul_add(square, c1 * t);
-            let high = c7.mul_add(t, c6).mul_add(square, c5.mul_add(t, c4));
-            (high.mul_add(square * square, low) + c0).store(x);
-        }
-        for x in self.x {
-            let mut sum = V::load(x);
-            found = found & sum.abs().less(V::splat(f64::INFINITY));
-            sum = sum.less(least).select(least, sum);
-            most.less(sum).select(most, sum).store(x);
-        }
-        *self.complete &= found.all();
+        let exact = |u: &[f64], x: &mut [f64]| distribution.from_standard_many(u, x);
+        self.0.apply(exact, u, x);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::math::table::TOLERANCE;
 
     #[test]
     fn the_table_is_within_its_tolerance_everywhere() -> crate::Result<()> {
