@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Dependence, Linear, Local};
+use super::{Dependence, Linear, Local, Rows};
 use crate::distribution::Marginal;
 use crate::formula::BLOCK;
 use crate::math::vector::vectorized;
@@ -158,6 +158,27 @@ impl Dependence for WithFields {
             weighted_sum(row, &u[axes.start * stride + block * BLOCK..], stride, z);
             marginals[variable].apply(z, x, exact);
         }
+    }
+
+    fn fill_rows(
+        &self,
+        marginals: &[Marginal],
+        variables: &[usize],
+        u: &[f64],
+        stride: usize,
+        rows: &mut Rows,
+        exact: bool,
+    ) {
+        (self.others).fill_rows(marginals, self.split(variables).0, u, stride, rows, exact);
+        for (field, _) in self.fields.iter().filter(|(_, axes)| !axes.is_empty()) {
+            for point in field.points.clone() {
+                self.fill(marginals, point, u, stride, rows.row(point), exact);
+            }
+        }
+    }
+
+    fn shares_work(&self) -> bool {
+        self.others.shares_work()
     }
 
     fn expand(&self, marginals: &[Marginal], variables: &[usize], u: &[f64], at: &mut Local) {

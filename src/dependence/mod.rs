@@ -5,6 +5,7 @@
 //! a branch in [`choose`].
 
 pub(crate) mod copula;
+mod field;
 mod groups;
 mod independent;
 mod linear;
@@ -17,6 +18,9 @@ use std::sync::{Arc, OnceLock};
 use crate::distribution::Marginal;
 use crate::error::Result;
 use crate::formula::{BlockScratch, PointScratch};
+#[cfg(feature = "python")]
+pub(crate) use field::Expansion;
+pub(crate) use field::Fields;
 pub(crate) use groups::Group;
 use linear::Linear;
 pub(crate) use pearson::normal_correlation;
@@ -180,6 +184,11 @@ pub(crate) trait Dependence: Debug + Send + Sync {
         // For a linear map it is φ(u) / Π φ(zᵢ).
         let excess = |(&i, own): (&usize, &f64)| self.correlate(i, u).powi(2) - own * own;
         0.5 * active.iter().zip(u).map(excess).sum::<f64>()
+    }
+
+    /// Whether some variables are points of a field, which [`Self::linear`] leaves out.
+    fn has_fields(&self) -> bool {
+        false
     }
 
     /// The axis that is the variable's `z`, if its value depends on nothing else.

@@ -113,6 +113,8 @@ pub fn sensitivities(
         least_change: noise.matters().then(|| noise.resolution()),
         evaluations: multistart.surface.evaluator.evaluations,
     };
+    // The gradient by a field's points is not known, so for its parameters the search is repeated.
+    let sides = sides.filter(|_| !problem.has_parametric_field());
     let parameters = study.by_parameters(sides.as_deref())?;
     index.evaluations = study.evaluations;
     if mean

@@ -10,6 +10,7 @@ use super::problem::{Definition, number};
 use super::{
     Cost, LimitState, Margin, Model, Problem, Recipe, Response, Source, System, Undefined,
 };
+use crate::dependence::Fields;
 use crate::distribution::Distribution;
 use crate::error::{Result, refuse, suggestion};
 
@@ -31,6 +32,7 @@ pub struct ProblemBuilder {
     pub(crate) valid: Option<Source>,
     pub(crate) correlation: Vec<(String, String, f64)>,
     pub(crate) copulas: Vec<copulas::Stated>,
+    pub(crate) fields: Fields,
     pub(crate) undefined: Undefined,
 }
 
@@ -159,6 +161,16 @@ impl ProblemBuilder {
             .collect::<Result<_>>()?;
         let (graph, inputs) = (&mut compiler.graph, &compiler.inputs);
         let conditionals = conditional::in_order(&names, &stated, &recipes, graph, inputs)?;
+        let own = self.fields.own(names.len());
+        let involves_field = |each: &&Conditional| each.parents.iter().chain([&each.variable]).any(|&i| i >= own);
+        if let Some(found) = conditionals.iter().find(involves_field) {
+            refuse!(
+                "'{}' can't be conditional on '{}', since a field is independent of all other \
+                 variables; combine them in the limit state",
+                names[found.variable],
+                names[found.parents[0]]
+            );
+        }
         let paired = pearson.iter().flat_map(|&(i, j, _)| [i, j]);
         refuse_conditional(&names, &conditionals, paired, "a correlation")?;
         let copulas = copulas::groups(&self.copulas, &names, &pearson)?;
@@ -200,12 +212,13 @@ impl ProblemBuilder {
         } = compiler;
         for callback in &mut callbacks {
             let mut rows = callback.outputs.clone();
+            callback.takes = self.fields.by_terms(std::mem::take(&mut callback.takes));
             callback.is_margin = callback.is_margin
                 || rows.all(|row| nodes.contains(&graph.input(names.len() + row)));
         }
         let root = self.system.margin(&mut graph, &nodes);
         let margin = Margin::compile(&graph, root, valid, names.len());
-        let active = with_ancestors(&conditionals, margin.active(names.len()));
+        let active = with_ancestors(&conditionals, self.fields.by_terms(margin.active(names.len())));
         if active.is_empty() {
             refuse!("the limit state uses none of the random variables");
         }
@@ -233,6 +246,7 @@ impl ProblemBuilder {
             conditionals: conditionals.into(),
             pearson,
             copulas,
+            fields: self.fields,
             graph,
             root,
             margin,
@@ -243,7 +257,7 @@ impl ProblemBuilder {
     }
 
     fn check_sizes(&self) -> Result<()> {
-        match self.variables.len() {
+        match self.fields.own(self.variables.len()) {
             0 => refuse!("a problem needs at least one random variable"),
             1..=MOST_VARIABLES => {}
             n => refuse!("{n} variables are more than the limit of {MOST_VARIABLES}"),

@@ -137,7 +137,7 @@ impl<'a> Evaluator<'a> {
         if self.margin.is_formula() {
             BLOCK
         } else {
-            let rows = self.dimension().max(self.problem.output_count());
+            let rows = self.space.marginals.len().max(self.problem.output_count());
             (MOST_VALUES / rows / BLOCK * BLOCK).clamp(BLOCK, MOST_POINTS)
         }
     }
@@ -271,7 +271,8 @@ impl<'a> Evaluator<'a> {
             }
         }
         let kept: Vec<usize> = (0..count).filter(|&i| screen(g[i]).is_none()).collect();
-        for variable in 0..self.dimension() {
+        let rows = self.space.marginals.len();
+        for variable in 0..rows {
             for (place, &i) in kept.iter().enumerate() {
                 x[variable * kept.len() + place] = x[variable * count + i];
             }
@@ -280,7 +281,7 @@ impl<'a> Evaluator<'a> {
         self.spend(kept.len())?;
         self.at_variables(
             self.margin,
-            &x[..self.dimension() * kept.len()],
+            &x[..rows * kept.len()],
             &mut values,
         )?;
         let mut values = values.into_iter();

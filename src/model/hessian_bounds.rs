@@ -17,6 +17,9 @@ impl Space {
         radius: f64,
         slots: &mut Vec<Bound>,
     ) -> Option<Range> {
+        if self.dependence.has_fields() {
+            return None;
+        }
         // Correlation stretches lengths by at most the root of this, and no variable leaves ±radius.
         let stretch = self.dependence.linear()?.stretch();
         let input = |variable: usize| map_bound(self.distribution(variable), radius);

@@ -122,7 +122,7 @@ impl<'a> Modes<'a> {
         let (root, count) = (self.together(nodes), whole.names.len());
         let valid = whole.valid.as_ref().map(|&(node, _)| node);
         let margin = Margin::compile(&self.graph, root, valid, count);
-        let mut active = distinct([margin.active(count), self.shared.clone()].concat());
+        let mut active = distinct([whole.fields.by_terms(margin.active(count)), self.shared.clone()].concat());
         if active.is_empty() {
             // Even a constant needs a space to be evaluated in.
             active.push(whole.active[0]);
@@ -134,6 +134,7 @@ impl<'a> Modes<'a> {
             recipes: whole.recipes.clone(),
             conditionals: Arc::clone(&whole.conditionals),
             pearson: whole.pearson.clone(),
+            fields: whole.fields.clone(),
             copulas: whole.copulas.clone(),
             // Only a margin with kinks is split again.
             graph: if margin.has_kinks() {

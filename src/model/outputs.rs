@@ -13,7 +13,7 @@ use crate::formula::{BLOCK, BlockScratch, PointScratch};
 #[derive(Clone)]
 pub(crate) struct Callback {
     pub(crate) function: Arc<dyn LimitState>,
-    /// What it depends on: variables, and parameters numbered after them.
+    /// What it depends on: variables, with a field's terms for its points, and parameters numbered after them.
     pub(crate) takes: Vec<usize>,
     /// Its rows among all outputs, which a tape numbers after the variables.
     pub(crate) outputs: Range<usize>,
@@ -165,7 +165,7 @@ impl Problem {
                 .with_margin(Arc::new(WholeMargin(self.clone())))
                 .definition,
         );
-        definition.active = (0..definition.names.len()).collect();
+        definition.active = (0..self.own_count()).collect();
         Self::bind(Arc::new(definition), self.space().parameters().to_vec())
     }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::conditional::Conditional;
 use super::margin::Pieces;
 use super::{Callback, Cost, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined};
-use crate::dependence::Group;
+use crate::dependence::{Fields, Group};
 use crate::distribution::Distribution;
 use crate::error::{Error, Result, choose, refuse, suggestion};
 use crate::formula::{Graph, Node, PointScratch, Tape};
@@ -62,6 +62,7 @@ pub(super) struct Definition {
     pub(super) conditionals: Arc<[Conditional]>,
     pub(super) pearson: Vec<(usize, usize, f64)>,
     pub(super) copulas: Vec<Group>,
+    pub(super) fields: Fields,
     /// The variables the limit state may depend on, one for each axis of standard space.
     pub(super) active: Vec<usize>,
     pub(super) graph: Graph,
@@ -209,6 +210,18 @@ impl Problem {
             }
         }
         x
+    }
+
+    /// How many variables come before the points of the fields.
+    pub(crate) fn own_count(&self) -> usize {
+        self.definition.fields.own(self.definition.names.len())
+    }
+
+    /// Whether the distribution of some field depends on parameters.
+    pub(crate) fn has_parametric_field(&self) -> bool {
+        let all: Vec<usize> = (0..self.parameter_names().len()).collect();
+        let Definition { fields, recipes, .. } = &*self.definition;
+        (fields.0.iter()).any(|field| recipes[field.points.start].uses_any(&all))
     }
 
     /// For each axis of standard space, the number of its variable.

@@ -33,6 +33,15 @@ impl Space {
             };
             marginals.push(Marginal::new(distribution, &marginals));
         }
+        for first in definition.fields.0.iter().map(|field| field.points.start) {
+            if marginals[first].distribution.has_atoms() {
+                refuse!(
+                    "'{}' is in a field, which needs a continuous distribution; for zones, compare \
+                     a field with a threshold in the limit state",
+                    definition.names[first]
+                );
+            }
+        }
         let mut medians = vec![0.0; marginals.len()];
         for conditional in definition.conditionals.iter() {
             for &parent in &conditional.parents {
@@ -104,6 +113,15 @@ impl Space {
                 Some(ClosedMap::Affine { .. })
             )
         };
+        for field in &definition.fields.0 {
+            if is_used(&field.terms.start) && !is_normal(&field.points.start) {
+                refuse!(
+                    "'{}' is in a field that is not normal, and this method knows only means, \
+                     deviations and Pearson correlations; use form or a sampling method",
+                    definition.names[field.points.start]
+                );
+            }
+        }
         for group in &definition.copulas {
             if let Some(used) = group.among(&definition.active)?
                 && !(used.is_normal() && used.members.iter().all(is_normal))
@@ -250,8 +268,12 @@ fn choose(
     parameters: &[f64],
 ) -> Result<Arc<dyn Dependence>> {
     let (pearson, copulas) = (&definition.pearson, &definition.copulas);
-    let inner = dependence::choose(&definition.names, marginals, active, pearson, copulas)?;
-    conditioned(inner, definition, marginals, active, parameters)
+    let own = definition.fields.own(marginals.len());
+    let active = &active[..active.partition_point(|&variable| variable < own)];
+    let (names, marginals) = (&definition.names[..own], &marginals[..own]);
+    let inner = dependence::choose(names, marginals, active, pearson, copulas)?;
+    let others = conditioned(inner, definition, marginals, active, parameters)?;
+    Ok(definition.fields.over(others, active))
 }
 
 fn conditioned(

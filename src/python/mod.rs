@@ -6,6 +6,7 @@ mod call;
 mod copula;
 mod distributed;
 mod distribution;
+mod field;
 mod inside;
 mod interpreter;
 mod pivots;
@@ -40,6 +41,7 @@ impl From<Error> for PyErr {
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<distribution::PyDistribution>()?;
+    module.add_class::<field::Weights>()?;
     module.add_class::<problem::PyProblem>()?;
     module.add_class::<inside::PyInside>()?;
     module.add_class::<analyze::Surrogate>()?;

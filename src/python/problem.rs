@@ -11,7 +11,7 @@ use super::call::detached;
 use super::distribution::{PyDistribution, recipe};
 use super::interpreter::{call, released};
 use crate::formula::Outline;
-use crate::model::{Evaluator, Response, Source, Space};
+use crate::model::{Evaluator, Recipe, Response, Source, Space};
 use crate::monitor::Monitor;
 use crate::{Cost, LimitState, Points, Problem, ProblemBuilder, System, Undefined};
 
@@ -112,6 +112,13 @@ enum Joint {
     Copula(super::copula::Spec),
 }
 
+fn variable(spec: &Bound<'_, PyAny>) -> PyResult<Recipe> {
+    match spec.is_instance_of::<super::field::Weights>() {
+        true => Ok(Recipe::Fixed(crate::Distribution::normal(0.0, 1.0)?)),
+        false => recipe(spec),
+    }
+}
+
 #[derive(FromPyObject)]
 enum Rule {
     AtLeast(usize),
@@ -152,9 +159,10 @@ impl PyProblem {
         let builder = ProblemBuilder {
             correlation,
             copulas,
+            fields: super::field::fields(&variables)?,
             variables: (variables
                 .into_iter()
-                .map(|(name, spec)| Ok((name, recipe(&spec)?))))
+                .map(|(name, spec)| Ok((name, variable(&spec)?))))
             .collect::<PyResult<_>>()?,
             parameters,
             models: Vec::new(),
@@ -228,7 +236,8 @@ impl PyProblem {
             for point in 0..count {
                 let x: Vec<f64> = all.iter().map(|i| values[i * count + point]).collect();
                 let u = space.dependence.inverse(&space.marginals, &all, &x);
-                for (i, u) in u.into_iter().enumerate() {
+                // The points of a field have no axes.
+                for (&i, u) in all.iter().zip(u.into_iter().chain(std::iter::repeat(0.0))) {
                     values[i * count + point] = u;
                 }
             }

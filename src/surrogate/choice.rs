@@ -61,7 +61,7 @@ impl Learner<'_> {
     /// Valid points that fill standard space.
     fn design(&mut self, count: usize, widening: f64) -> Result<Vec<Vec<f64>>> {
         const MOST_TRIES: usize = 2000;
-        let (dimension, mut points) = (self.problem.variable_names().len(), Vec::new());
+        let (dimension, mut points) = (self.problem.own_count(), Vec::new());
         for _ in (0..MOST_TRIES).take_while(|_| count > 0) {
             let u = latin_hypercube(&mut self.stream(), dimension, count, widening);
             points.extend(
@@ -110,7 +110,7 @@ impl Learner<'_> {
                 .map(|subject| &self.problem.callbacks()[subject.callback])
         };
         let is_input = |variable: usize| models().any(|model| model.takes.contains(&variable));
-        let is_input: Vec<bool> = (0..self.problem.variable_names().len())
+        let is_input: Vec<bool> = (0..self.problem.own_count())
             .map(is_input)
             .collect();
         let screening = Screening::new(&mut self.stream(), &is_input, normal::isf(pf));

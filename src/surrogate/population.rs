@@ -43,9 +43,9 @@ pub(super) fn valid_points(
     u: &[f64],
 ) -> Result<Vec<(usize, Vec<f64>)>> {
     let variables = problem.variable_names().len();
-    let count = u.len() / variables;
+    let count = u.len() / problem.own_count();
     let u: Vec<f64> = u.iter().map(|u| u.clamp(-FARTHEST, FARTHEST)).collect();
-    let (mut x, mut holds) = (vec![0.0; u.len()], vec![1.0; count]);
+    let (mut x, mut holds) = (vec![0.0; variables * count], vec![1.0; count]);
     problem.space().fill_all(&u, count, &mut x, false);
     if let Some(condition) = problem.condition() {
         Evaluator::new(problem, problem.space(), monitor)

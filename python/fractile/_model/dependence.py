@@ -23,27 +23,17 @@ _FORMS = "{('a', 'b'): 0.3}, [['a', 'b', 0.3]] or a square matrix in the order o
 def read_correlation(
     given: object, variables: Mapping[str, object]
 ) -> dict[tuple[str, str], float]:
-    """Return the correlations by pair. An array takes part entry by entry, and a field not."""
+    """Return the correlations by pair."""
     pairs: dict[tuple[str, str], float] = {}
     if given is None:
         return pairs
-    names = [
-        row
-        for name, x in variables.items()
-        if not isinstance(x, Field)
-        for row in (entries(name, x.size) if isinstance(x, Array) else [name])
-    ]
-    random = [name for name in names if not isinstance(variables.get(name), float)]
+    names, random = _joinable(variables)
     position = {name: index for index, name in enumerate(random)}
     for first, second, value in _entries(given, names, random):
         what = f"the correlation of {shown(first)} and {shown(second)}"
         for name in (first, second):
             if not (isinstance(name, str) and name in position):
-                if isinstance(name, str) and isinstance(variables.get(stem(name)), (Array, Field)):
-                    raise InputError(
-                        f"{what}: a field is independent of all else, and an array takes part by "
-                        f"its entries, such as '{stem(name)}[0]'"
-                    )
+                _refuse_whole(name, variables, what)
                 if name in names:
                     raise InputError(f"{what}: {name!r} is a constant, so it has no correlation")
                 raise InputError(f"{what}: {unknown('variable', name, random)}")
@@ -56,22 +46,41 @@ def read_correlation(
     return pairs
 
 
-def read_dependence(
-    given: object, names: Sequence[str], random: Sequence[str]
-) -> tuple[Copula, ...]:
-    """Return the copulas. ``names`` holds ``random`` and the constants."""
+def _joinable(variables: Mapping[str, object]) -> tuple[list[str], list[str]]:
+    """Return the single numbers with and without the constants. A field has none."""
+    names = [
+        row
+        for name, x in variables.items()
+        if not isinstance(x, Field)
+        for row in (entries(name, x.size) if isinstance(x, Array) else [name])
+    ]
+    return names, [name for name in names if not isinstance(variables.get(name), float)]
+
+
+def _refuse_whole(name: object, variables: Mapping[str, object], what: str) -> None:
+    if isinstance(name, str) and isinstance(variables.get(stem(name)), (Array, Field)):
+        raise InputError(
+            f"{what}: a field is independent of all else, and an array takes part by its entries, "
+            f"such as '{stem(name)}[0]'"
+        )
+
+
+def read_dependence(given: object, variables: Mapping[str, object]) -> tuple[Copula, ...]:
+    """Return the copulas."""
     if given is None:
         return ()
-    entries: Sequence[Any] = given if isinstance(given, (list, tuple)) else [given]
-    if not all(isinstance(entry, (Copula, Mapping)) for entry in entries):
+    listed: Sequence[Any] = given if isinstance(given, (list, tuple)) else [given]
+    if not all(isinstance(entry, (Copula, Mapping)) for entry in listed):
         raise InputError(
             "dependence must be a list of copulas, as in [Copula('clayton', ['a', 'b'], "
             f"kendall=0.5)], not {shown(given)}; Pearson correlations go in correlation"
         )
-    copulas = tuple(x if isinstance(x, Copula) else Copula.from_dict(x) for x in entries)
+    copulas = tuple(x if isinstance(x, Copula) else Copula.from_dict(x) for x in listed)
+    names, random = _joinable(variables)
     known = set(random)
     for copula in copulas:
         for name in (name for name in copula.variables if name not in known):
+            _refuse_whole(name, variables, "dependence")
             if name in names:
                 raise InputError(f"dependence: {name!r} is a constant, so it is in no copula")
             raise InputError(f"dependence: {unknown('variable', name, random)}")

@@ -93,7 +93,7 @@ def doubts(
     used = {stem(name) for task in tasks for name in task.inputs}
     read = {name for text in formulas or () for name in _core.formula_names(text)}
     # A variable also acts through those that are conditional on it.
-    used.update(names[parent] for parents in native.parents() for parent in parents)
+    used.update(stem(names[parent]) for parents in native.parents() for parent in parents)
     u = np.tile([-1.37, -0.61, 0.23, 0.89, 1.53], (len(names), 1))
     values = native.points(u)
     steps = np.abs(native.points(u + _STEP) - values)

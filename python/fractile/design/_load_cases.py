@@ -10,6 +10,7 @@ from .._distributions.families import Maximum
 from .._methods import METHODS
 from .._model.dependence import rearranged
 from .._model.problem import Problem
+from .._model.rows import stem
 from .._model.variants import changed, checked, parents_of, random_names
 from .._parallel.runs import sharing
 from .._support.checks import choice, is_number, positive, shown
@@ -49,7 +50,7 @@ def _without(problem: Problem, absent: set[str]) -> Problem:
         variables={key: 0 if key in absent else x for key, x in problem.variables.items()},
         parameters={key: 0 if key in absent else x for key, x in problem.parameters.items()},
         correlation={pair: r for pair, r in problem.correlation.items() if absent.isdisjoint(pair)},
-        dependence=rearranged(problem.dependence, problem.variables.keys() - absent),
+        dependence=rearranged(problem.dependence, {x for x in random_names(problem) if stem(x) not in absent}),
     )
 
 
