@@ -53,7 +53,11 @@ impl Fields {
     }
 
     /// Adds the fields' points to the map of all other variables.
-    pub(crate) fn over(&self, others: Arc<dyn Dependence>, active: &[usize]) -> Arc<dyn Dependence> {
+    pub(crate) fn over(
+        &self,
+        others: Arc<dyn Dependence>,
+        active: &[usize],
+    ) -> Arc<dyn Dependence> {
         if self.0.is_empty() {
             return others;
         }
@@ -119,7 +123,11 @@ impl Dependence for WithFields {
 
     fn point(&self, marginals: &[Marginal], u: &[f64]) -> Vec<f64> {
         let mut x = self.others.point(&marginals[..self.own], u);
-        let value = |i: usize| marginals[i].distribution.from_standard(self.correlate(i, u));
+        let value = |i: usize| {
+            marginals[i]
+                .distribution
+                .from_standard(self.correlate(i, u))
+        };
         x.extend((self.own..marginals.len()).map(value));
         x
     }
@@ -128,11 +136,16 @@ impl Dependence for WithFields {
     fn inverse(&self, marginals: &[Marginal], active: &[usize], x: &[f64]) -> Vec<f64> {
         let mut own = x[..self.own].to_vec();
         for (field, _) in &self.fields {
-            let (terms, mut squares) = (&mut own[field.terms.clone()], vec![0.0; field.terms.len()]);
+            let (terms, mut squares) =
+                (&mut own[field.terms.clone()], vec![0.0; field.terms.len()]);
             terms.fill(0.0);
             for point in field.points.clone() {
                 let z = marginals[point].distribution.to_standard(x[point]);
-                add_multiple(terms, z.clamp(-super::FARTHEST, super::FARTHEST), field.row(point));
+                add_multiple(
+                    terms,
+                    z.clamp(-super::FARTHEST, super::FARTHEST),
+                    field.row(point),
+                );
                 (squares.iter_mut().zip(field.row(point))).for_each(|(sum, w)| *sum += w * w);
             }
             (terms.iter_mut().zip(squares)).for_each(|(term, sum)| *term /= sum);

@@ -162,7 +162,12 @@ impl ProblemBuilder {
         let (graph, inputs) = (&mut compiler.graph, &compiler.inputs);
         let conditionals = conditional::in_order(&names, &stated, &recipes, graph, inputs)?;
         let own = self.fields.own(names.len());
-        let involves_field = |each: &&Conditional| each.parents.iter().chain([&each.variable]).any(|&i| i >= own);
+        let involves_field = |each: &&Conditional| {
+            each.parents
+                .iter()
+                .chain([&each.variable])
+                .any(|&i| i >= own)
+        };
         if let Some(found) = conditionals.iter().find(involves_field) {
             refuse!(
                 "'{}' can't be conditional on '{}', since a field is independent of all other \
@@ -218,7 +223,10 @@ impl ProblemBuilder {
         }
         let root = self.system.margin(&mut graph, &nodes);
         let margin = Margin::compile(&graph, root, valid, names.len());
-        let active = with_ancestors(&conditionals, self.fields.by_terms(margin.active(names.len())));
+        let active = with_ancestors(
+            &conditionals,
+            self.fields.by_terms(margin.active(names.len())),
+        );
         if active.is_empty() {
             refuse!("the limit state uses none of the random variables");
         }

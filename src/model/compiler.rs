@@ -24,7 +24,9 @@ impl Compiler {
     pub(super) fn new(variable_names: &[String], parameter_names: &[String]) -> Result<Self> {
         let (mut graph, mut everything) = (Graph::new(), Names::new());
         // `x[0]`, `x[1]` and so on make an array. `c#0` is a field's term, which no formula names.
-        let numbered: Vec<_> = (0..variable_names.len()).map(|i| (&variable_names[i], graph.input(i))).collect();
+        let numbered: Vec<_> = (0..variable_names.len())
+            .map(|i| (&variable_names[i], graph.input(i)))
+            .collect();
         let array = |name: &'_ String| name.find('[').map(|end| name[..end].to_owned());
         for run in numbered.chunk_by(|a, b| array(a.0).is_some() && array(a.0) == array(b.0)) {
             match (array(run[0].0), run[0]) {

@@ -279,11 +279,7 @@ impl<'a> Evaluator<'a> {
         }
         let mut values = vec![0.0; kept.len()];
         self.spend(kept.len())?;
-        self.at_variables(
-            self.margin,
-            &x[..rows * kept.len()],
-            &mut values,
-        )?;
+        self.at_variables(self.margin, &x[..rows * kept.len()], &mut values)?;
         let mut values = values.into_iter();
         for g in g {
             *g = screen(*g).or_else(|| values.next()).unwrap_or(f64::NAN);

@@ -122,7 +122,13 @@ impl<'a> Modes<'a> {
         let (root, count) = (self.together(nodes), whole.names.len());
         let valid = whole.valid.as_ref().map(|&(node, _)| node);
         let margin = Margin::compile(&self.graph, root, valid, count);
-        let mut active = distinct([whole.fields.by_terms(margin.active(count)), self.shared.clone()].concat());
+        let mut active = distinct(
+            [
+                whole.fields.by_terms(margin.active(count)),
+                self.shared.clone(),
+            ]
+            .concat(),
+        );
         if active.is_empty() {
             // Even a constant needs a space to be evaluated in.
             active.push(whole.active[0]);

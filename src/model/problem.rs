@@ -220,7 +220,9 @@ impl Problem {
     /// Whether the distribution of some field depends on parameters.
     pub(crate) fn has_parametric_field(&self) -> bool {
         let all: Vec<usize> = (0..self.parameter_names().len()).collect();
-        let Definition { fields, recipes, .. } = &*self.definition;
+        let Definition {
+            fields, recipes, ..
+        } = &*self.definition;
         (fields.0.iter()).any(|field| recipes[field.points.start].uses_any(&all))
     }
 

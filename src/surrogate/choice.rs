@@ -110,9 +110,7 @@ impl Learner<'_> {
                 .map(|subject| &self.problem.callbacks()[subject.callback])
         };
         let is_input = |variable: usize| models().any(|model| model.takes.contains(&variable));
-        let is_input: Vec<bool> = (0..self.problem.own_count())
-            .map(is_input)
-            .collect();
+        let is_input: Vec<bool> = (0..self.problem.own_count()).map(is_input).collect();
         let screening = Screening::new(&mut self.stream(), &is_input, normal::isf(pf));
         let valid = valid_points(
             self.problem,

@@ -187,7 +187,7 @@ def test_files_pickles_executors_and_reports(tmp_path):
 
 def test_a_fractile_of_a_field():
     quantity = fr.Problem(lambda c: c.mean(axis=0), {"c": soil(kernel="gaussian")})
-    found = fr.design.fractile(quantity, 0.05, seed=1)
+    found = fr.design.fractile(quantity, below=0.05, seed=1)
     assert found.value == pytest.approx(stats.norm.ppf(0.05, 30, 6 * SMOOTH), rel=0.005)
 
 

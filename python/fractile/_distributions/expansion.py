@@ -86,7 +86,8 @@ def expand(points: Floats, kernel: Kernel, loss: float | None, terms: int | None
         default = _FINE if rank < _RANK_PER_TERM * _FEW_TERMS else _COARSE
         return left <= _FACTOR_SHARE * (default if loss is None else loss)
 
-    factor, rest = _factor(points, kernel, min(_RANK_PER_TERM * most, _MOST_RANK), is_enough)
+    rank = min(_RANK_PER_TERM * max(most, _FEW_TERMS), _MOST_RANK)
+    factor, rest = _factor(points, kernel, rank, is_enough)
     variances, rotation = np.linalg.eigh(factor @ factor.T)
     variances, columns = variances[::-1], factor.T @ rotation[:, ::-1]
     # An eigenvector's sign is arbitrary, and a seed should mean the same on every machine.

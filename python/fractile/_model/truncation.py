@@ -48,7 +48,7 @@ def _index_change(field: Field, points: int | list[int], rows: int, native: _cor
     u = generator.standard_normal((rows, _PAIRS))
     x = native.from_standard(u)
     law = native.distribution(np.ravel(points)[0])
-    z = law.to_standard(x[points].ravel())
+    z = law.apply("to_standard", x[points].ravel())
     residuals = field._expansion.residuals(generator, _PAIRS).ravel()
 
     def margins(sign: int) -> Floats:
