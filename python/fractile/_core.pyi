@@ -76,6 +76,30 @@ class Copula:
     def rank_correlations(self, kendall: bool) -> list[float]: ...
     def apply(self, function: str, points: _Array) -> _Array: ...
 
+# Values are known by number: the variables, the callbacks' outputs, then margins and lines.
+class Inside:
+    # Each mode's margin, and of each of its lines the name, whether it is an array, and the values.
+    modes: list[tuple[int, list[tuple[str, bool, list[int]]]]]
+    system: int
+    def __init__(self, problem: Problem) -> None: ...
+    # At least `count` valid points from this block of the seed's sequence on, and the next block.
+    def draw(self, seed: int, block: int, count: int) -> tuple[_Array, int]: ...
+    def admits(self, x: _Array) -> bool: ...
+    def values(self, numbers: Sequence[int], x: _Array) -> _Array: ...
+    # For each variable, the first of those that it is not independent of.
+    def dependent_groups(self) -> list[int]: ...
+    def sobol_indices(
+        self,
+        number: int,
+        groups: Sequence[Sequence[int]],
+        samples: int | None,
+        max_evaluations: int | None,
+        batch: int,
+        seed: int,
+        threads: int | None,
+        progress: _Progress,
+    ) -> dict[str, Any]: ...
+
 class Weights:
     def __init__(self, weights: _Array) -> None: ...
 

@@ -156,8 +156,9 @@ impl Inside {
     }
 
     fn join_by_axes(&self, labels: &mut [usize], monitor: &Monitor) -> Result<()> {
-        let count = labels.len();
-        let mut u = vec![0.0; count * BLOCK];
+        // The points of a field have no axes, and the caller knows whose they are.
+        let count = self.problem.own_count();
+        let mut u = vec![0.0; labels.len() * BLOCK];
         Stream::new(0, Purpose::Fixed.path(0, 0)).normals(&mut u);
         u.iter_mut().for_each(|u| *u *= PROBE_WIDTH);
         let before = self.transform(&u, true);

@@ -185,6 +185,17 @@ def test_files_pickles_executors_and_reports(tmp_path):
     assert "c at the design point" in page and "of its variance lost" in page and "c#" not in page
 
 
+def test_looking_inside_a_field():
+    problem = fr.Problem("mean(c) - S", {"c": soil(kernel="gaussian"), "S": fr.Normal(mean=9, std=3)})
+    sample = problem.sample(4000, seed=1)
+    assert len(sample) == 103 and sample["c[50]"].std() == pytest.approx(6, rel=0.04)
+    assert np.corrcoef(sample["c[40]"], sample["c[60]"])[0, 1] == pytest.approx(1 / math.e, abs=0.04)
+    assert problem.evaluate(c=DEPTH)["g"] == pytest.approx(-4)
+    share = (6 * SMOOTH) ** 2 / ((6 * SMOOTH) ** 2 + 9)
+    first = fr.sobol_indices(problem, seed=1).first
+    assert first == pytest.approx({"c": share, "S": 1 - share}, abs=0.01)
+
+
 def test_a_fractile_of_a_field():
     quantity = fr.Problem(lambda c: c.mean(axis=0), {"c": soil(kernel="gaussian")})
     found = fr.design.fractile(quantity, below=0.05, seed=1)

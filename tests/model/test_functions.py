@@ -43,12 +43,12 @@ def swallows(x, y):
 def changes_an_alias(x, y):
     load = x
     load += y
-    return 1 - math.e * load + np.interp(x, [0, 1], [0, 1])
+    return 1 - math.e * load + np.sinc(x)
 
 
 def changes_its_argument(x, y):
     x *= 2
-    return 1 - x - np.interp(y, [0, 1], [0, 1])
+    return 1 - x - np.sinc(y)
 
 
 def takes_many_steps(x, y):
@@ -114,7 +114,7 @@ def test_any_expression_is_traced(tree):
 @pytest.mark.parametrize(
     "function",
     [
-        lambda x, y: 1 - np.interp(x, [0, 1], [0, 2]) - y,
+        lambda x, y: 1 - np.sinc(x) - y,
         lambda x, y: 1 - np.max([x, y], axis=0),
         lambda x, y: stats.norm.cdf(np.asarray(x, dtype=float)) - y,
         changes_its_argument,
@@ -134,7 +134,7 @@ def test_array_code_is_called_with_arrays(function):
         lambda x, y: 1 - np.max([x, y]),
         lambda x, y: 1 + x - np.max([x, y]),
         lambda x, y: 1 - x - np.mean(y),
-        lambda x, y: 1 - np.sum(np.array([1, 2]) * np.interp(x, [0, 1], [0, 1])) - y,
+        lambda x, y: 1 - np.sum(np.array([1, 2]) * np.sinc(x)) - y,
         lambda x, y: 1.5 - ((x > 0) + (y > 0)),
         lambda x, y: 1 - x - (y if isinstance(y, float) else 0),
         lambda x, y: 1 - np.where(x > 3, 0 if isinstance(x, float) else 9, y),
@@ -165,7 +165,7 @@ def test_random_and_stateful_functions_are_not_traced():
 def test_inversion_means_not():
     result = sample(lambda x: np.where(~(x > 0), 1, -1))
     assert (result.calling, result.failures) == ("trace", sample("-x").failures)
-    result = sample(lambda x: np.interp(x, [0, 1], [0, 0]) + np.where(~(x > 0), 1, -1))
+    result = sample(lambda x: 0 * np.sinc(x) + np.where(~(x > 0), 1, -1))
     assert (result.calling, result.failures) == ("vector", sample("-x").failures)
 
 

@@ -37,7 +37,7 @@ def test_it_is_the_system_of_its_formulas(calling, system):
 
 @pytest.mark.parametrize(
     ("calling", "function"),
-    [("vector", lambda x: np.interp(x, [-9, 9], [-9, 9])), ("scalar", lambda x: math.fsum([x]))],
+    [("vector", lambda x: x + 0 * np.sinc(x)), ("scalar", lambda x: math.fsum([x]))],
 )
 @pytest.mark.parametrize("is_given", [False, True])
 def test_one_call_serves_all_modes(calling, function, is_given):

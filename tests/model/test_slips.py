@@ -13,7 +13,7 @@ def form(resistance, margin="R - S"):
     return fr.form(fr.Problem(margin, {"R": resistance, "S": LOAD}))
 
 
-@pytest.mark.parametrize("family", FAMILIES.values())
+@pytest.mark.parametrize("family", [x for x in FAMILIES.values() if not x._takes_lists])
 def test_arguments_without_names_show_a_call_with_known_names(family):
     with pytest.raises(TypeError, match=rf"as in {family.__name__}\(.*=10") as caught:
         family(*[LOAD] * family._wraps, 10, 1)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from .._model.inside import Inside, looking
 from .._model.problem import Problem
+from .._model.rows import stem
 from .._model.variants import checked
 from .._parallel.executors import Executor
 from .._support.checks import choice, listed, shown, whole
@@ -65,11 +66,11 @@ def sobol_indices(
     def analyse(inside: Inside) -> SobolIndices:
         compiled, (_, number) = inside.compiled, inside.find(of)
         # An array's or a field's rows are named after it.
-        stems = [re.split(r"[\[#]", row)[0] for row in inside.rows]
+        stems = list(map(stem, inside.rows))
         members = _grouped(stems, inside.native.dependent_groups(), groups)
         rows: dict[str, list[int]] = {}
-        for row, stem in enumerate(stems):
-            rows.setdefault(stem, []).append(row)
+        for row, name in enumerate(stems):
+            rows.setdefault(name, []).append(row)
         left = None
         # A traced function is not called again. Else each point takes a run of every model.
         if budget is not None and compiled.calling != "trace":

@@ -16,6 +16,7 @@ from .._support.errors import InputError
 from .compiler import Compiled
 from .functions import ModesFound
 from .programs import Program
+from .rows import places
 
 if TYPE_CHECKING:
     from .problem import Problem
@@ -63,15 +64,9 @@ class Inside:
         self.entries |= {key: self.entries.pop(key) for key in keys}
 
     def _add_inputs(self) -> None:
-        places: dict[str, list[int]] = {name: [] for name in self._stated}
-        # A field's terms, as in `c#0`, mean nothing to its user.
-        for number, row in enumerate(self.rows):
-            if "#" not in row:
-                places[row.partition("[")[0]].append(number)
-        for name, numbers in places.items():
-            if numbers:
-                is_array = self.rows[numbers[0]] != name
-                self.entries[name] = Entry("variable", name, None, numbers, is_array)
+        for name, place in places(self.rows).items():
+            is_array, numbers = (False, [place]) if isinstance(place, int) else (True, place)
+            self.entries[name] = Entry("variable", name, None, numbers, is_array)
         first = len(self.rows)
         for place, runner in enumerate(self.compiled.runs):
             for name, size in runner.task.outputs:

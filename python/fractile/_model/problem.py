@@ -11,8 +11,9 @@ from typing import Any, NoReturn
 from .._distributions.arrays import as_array_variable
 from .._distributions.conversion import as_distribution
 from .._distributions.slips import slips
-from .._support.checks import choice, finite, is_number, shown
+from .._support.checks import Floats, choice, finite, is_number, shown
 from .._support.errors import InputError
+from . import inside
 from .compiler import Compiled, Compiler
 from .copula import Copula
 from .dependence import read_correlation, read_dependence
@@ -245,6 +246,29 @@ class Problem:
                 variables[key] = number
         changed = {**self._definition, "parameters": parameters, "variables": variables}
         return type(self)(**changed)._carrying(self._design, self._source)
+
+    def sample(
+        self, n: float, seed: int | None = None, *, executor: Any = None
+    ) -> dict[str, Floats]:
+        """Draw ``n`` valid points, and return a column for each value inside the problem.
+
+        The columns are the variables, a model's outputs, the formulas' named lines, the modes'
+        margins (``"g"`` if there is one without a name) and, of several, the ``"system"``'s. An
+        array has a column for each element. ``pandas.DataFrame`` takes the mapping as it is.
+
+        Args:
+            n: The number of points. A model runs once for each.
+            seed: Repeats a sample. A longer one with the same seed begins with the same points.
+            executor: Makes a model's runs, or a function's calls, in parallel.
+        """
+        return inside.sample(self, n, seed, executor)
+
+    def evaluate(self, /, **values: Any) -> dict[str, Any]:
+        """Return the values that `sample` gives, at one point, as numbers and arrays.
+
+        A variable that is left out stands at its mean. Parameters and constants may be given too.
+        """
+        return inside.evaluate(self, values)
 
     def _fixed(self) -> dict[str, float]:
         """Return the parameters and constants."""

@@ -38,9 +38,15 @@ def _plain_value(value: object) -> object:
     return value if isinstance(value, (int, float)) else str(value)
 
 
-def write_csv(stream: IO[str], columns: Mapping[str, NDArray[Any]], shape: tuple[int, ...]) -> None:
+def write_csv(
+    stream: IO[str],
+    columns: Mapping[str, NDArray[Any]],
+    shape: tuple[int, ...],
+    header: bool = True,
+) -> None:
     """Write a header and a row for each entry, holding few rows in memory at a time."""
-    stream.write(",".join(map(_cell, columns)) + "\n")
+    if header:
+        stream.write(",".join(map(_cell, columns)) + "\n")
     for start in range(0, math.prod(shape), _ROWS_AT_ONCE):
         part = slice(start, start + _ROWS_AT_ONCE)
         cells = [map(_cell, plain(column.flat[part])) for column in columns.values()]

@@ -13,6 +13,7 @@ from ._sizing import DesignedMode, OptimumResult, ProportionResult
 from ._sweep import SweepResult
 from ._system import CutSet, Mode, SystemResult
 from ._time import LifetimeResult, ProofLoadResult, SystemLifeResult, UpdateResult
+from ._variance import SobolIndices
 
 __all__ = [
     "AnalysisResult",
@@ -52,6 +53,7 @@ __all__ = [
     "Round",
     "SamplingResult",
     "SensitivityResult",
+    "SobolIndices",
     "SormResult",
     "SplitFactor",
     "Spread",
