@@ -103,3 +103,13 @@ def test_a_clayton_pair_follows_its_conditional_distribution():
     given = a**-3 * (a**-2 + b**-2 - 1) ** -1.5
     assert np.hypot(*stats.norm.ppf([a, given])) == pytest.approx(3)
     assert fr.design.contour(fr.Problem("a", uniform, dependence=joined), beta=3) == result
+
+
+def test_steps_and_assumed_tails_are_pointed_out():
+    def warnings(variable, beta):
+        return "".join(fr.design.contour({"x": NORMAL, "y": variable}, beta=beta).warnings)
+
+    assert "'y' keeps one value" in warnings(fr.Poisson(mean=3), 3)
+    assert "leaves the data of 'y' (1 to 50)" in warnings(fr.Empirical(range(1, 51)), 3)
+    assert not warnings(fr.Empirical(range(1, 51)), 2)
+    assert not warnings(fr.Uniform(lower=1, upper=2), 6)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from .._distributions.listed import Empirical
 from .._model.problem import Problem
 from .._model.variants import changed, random_names
 from .._support.checks import Floats, positive, whole
@@ -19,6 +20,8 @@ _HOURS_A_YEAR = 365.25 * 24
 # A degree apart on the circle, and five on the sphere.
 _POINTS = {2: 360, 3: 1650}
 _MOST_POINTS = 100_000
+# A value that this share of the points have in common is a step, and no coincidence of rounding.
+_FLAT = 0.02
 
 
 def contour(
@@ -82,7 +85,11 @@ def contour(
                 f"{name!r} has no finite value on part of the contour; check that its "
                 "distribution's arguments stay in range there"
             )
-    warnings = []
+    warnings = [
+        doubt
+        for name, row in zip(names, values, strict=True)
+        for doubt in _doubts(name, problem.variables[name], row)
+    ]
     if isinstance(variables, Problem) and variables.valid is not None:
         warnings.append("the contour ignores the problem's condition 'valid'")
     return Contour(
@@ -95,6 +102,22 @@ def contour(
             "warnings": warnings,
         }
     )
+
+
+def _doubts(name: str, variable: object, values: Floats) -> Iterator[str]:
+    # A continuous variable takes a value twice at most, on the way out and on the way back.
+    if np.unique(values, return_counts=True)[1].max() > max(2, _FLAT * len(values)):
+        yield (
+            f"{name!r} keeps one value along part of the contour, as a discrete variable does; "
+            "inverse FORM assumes continuous variables, so make a contour for each such value"
+        )
+    if isinstance(variable, Empirical):
+        data = [float(value) for value in variable._lists["values"]]
+        if values.min() < min(data) or values.max() > max(data):
+            yield (
+                f"the contour leaves the data of {name!r} ({min(data):.6g} to {max(data):.6g}), "
+                "where its tails are only assumed; fit a distribution"
+            )
 
 
 def _environment(given: Mapping[str, object] | Problem, options: dict[str, Any]) -> Problem:
