@@ -248,6 +248,10 @@ impl Dependence for Groups {
         add_scaled(out, 1.0, &whole);
     }
 
+    fn own_axis(&self, variable: usize) -> Option<usize> {
+        (self.inner.own_axis(variable)).filter(|_| self.places[variable].is_none())
+    }
+
     #[cfg(feature = "python")]
     fn log_coupling(&self, active: &[usize], u: &[f64]) -> f64 {
         let y = self.coupled(u);

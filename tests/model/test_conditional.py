@@ -127,6 +127,14 @@ def test_a_normal_network_in_any_order_has_the_index_of_its_variance(weights, or
     assert found.beta == pytest.approx(5 / math.sqrt((p + q * r) ** 2 + r * r + 2), abs=1e-6)
 
 
+def test_a_discrete_parent_is_taken_value_by_value():
+    kind = fr.Discrete(values=[0, 2], probabilities=[0.99, 0.01])
+    problem = fr.Problem("5 - b", {"b": fr.Normal(mean="k", std="1 + k/4"), "k": kind})
+    exact = 0.99 * stats.norm.sf(5) + 0.01 * stats.norm.sf(2)
+    assert fr.form(problem).pf == pytest.approx(exact, rel=1e-5)
+    assert_estimates(fr.analyze(problem, 0.03, seed=1), exact, most_cov=0.04)
+
+
 def test_correlated_parents():
     variables = {"a": STANDARD, "b": STANDARD, "c": fr.Normal(mean="a + b", std=1)}
     problem = fr.Problem("4 - c", variables, correlation={("a", "b"): 0.5})

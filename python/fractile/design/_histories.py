@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from .._model.dependence import rearranged
 from .._model.problem import Problem
-from .._model.variants import changed, random_names, failures_needed, is_coupled
+from .._model.variants import changed, failures_needed, is_coupled, random_names
 from .._support.checks import Floats
 from ..results import DesignPoint
 

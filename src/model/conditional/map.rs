@@ -1,5 +1,6 @@
 //! The map from standard space where some variables are conditional.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::closed_form::ClosedForm;
@@ -15,10 +16,12 @@ use crate::formula::{BLOCK, BlockScratch, PointScratch};
 #[derive(Debug)]
 pub(in crate::model) struct ConditionalMap {
     inner: Arc<dyn Dependence>,
-    /// The inner map's marginals, which stand in for those that callers pass.
+    /// By variable. Those of the conditional ones stand in for the marginals that callers pass.
     variates: Vec<Marginal>,
     conditionals: Arc<[Conditional]>,
     active: Vec<usize>,
+    /// The active variables that are conditional, and those that are not.
+    kinds: (Vec<usize>, Vec<usize>),
     /// The places in `conditionals` of the active ones.
     steps: Vec<usize>,
     parameters: Vec<f64>,
@@ -46,6 +49,7 @@ impl ConditionalMap {
             variates,
             conditionals: Arc::clone(conditionals),
             active: active.to_vec(),
+            kinds: kinds(conditionals, active),
             steps: steps(conditionals, active),
             parameters: parameters.to_vec(),
         })
@@ -100,6 +104,11 @@ fn steps(conditionals: &[Conditional], variables: &[usize]) -> Vec<usize> {
         .collect()
 }
 
+fn kinds(conditionals: &[Conditional], variables: &[usize]) -> (Vec<usize>, Vec<usize>) {
+    let conditional: HashSet<usize> = conditionals.iter().map(|each| each.variable).collect();
+    variables.iter().partition(|&i| conditional.contains(i))
+}
+
 /// A product in which zero wins over NaN, so that a variable without effect adds nothing.
 fn times(a: f64, b: f64) -> f64 {
     if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
@@ -118,9 +127,12 @@ impl Dependence for ConditionalMap {
         self.inner.marginal_gradient(active, u, gradient)
     }
 
-    fn point(&self, _: &[Marginal], u: &[f64]) -> Vec<f64> {
-        let (mut x, mut scratch) = (self.inner.point(&self.variates, u), PointScratch::default());
+    fn point(&self, marginals: &[Marginal], u: &[f64]) -> Vec<f64> {
+        let (mut x, mut scratch) = (self.inner.point(marginals, u), PointScratch::default());
         for conditional in self.conditionals.iter() {
+            let variate = &self.variates[conditional.variable].distribution;
+            x[conditional.variable] =
+                variate.from_standard(self.correlate(conditional.variable, u));
             x[conditional.variable] = match &conditional.closed_form {
                 Some(form) => form.tape.evaluate(&x, &self.parameters, &mut scratch),
                 None => self.pointwise(conditional, &mut scratch).value(&x),
@@ -144,7 +156,7 @@ impl Dependence for ConditionalMap {
 
     fn fill(
         &self,
-        _: &[Marginal],
+        marginals: &[Marginal],
         variable: usize,
         u: &[f64],
         stride: usize,
@@ -153,6 +165,7 @@ impl Dependence for ConditionalMap {
     ) {
         let needed = with_ancestors(&self.conditionals, vec![variable]);
         let steps = steps(&self.conditionals, &needed);
+        let (conditional, plain) = kinds(&self.conditionals, &needed);
         let mut all = vec![0.0; self.variates.len() * BLOCK.min(x.len())];
         let scratch = &mut BlockScratch::default();
         for (block, x) in x.chunks_mut(BLOCK).enumerate() {
@@ -162,7 +175,8 @@ impl Dependence for ConditionalMap {
                 count,
                 scratch,
             };
-            (self.inner).fill_rows(&self.variates, &needed, u, stride, &mut rows, exact);
+            (self.inner).fill_rows(marginals, &plain, u, stride, &mut rows, exact);
+            (self.inner).fill_rows(&self.variates, &conditional, u, stride, &mut rows, exact);
             for &place in &steps {
                 self.finish(&self.conditionals[place], &mut rows);
             }
@@ -172,14 +186,16 @@ impl Dependence for ConditionalMap {
 
     fn fill_rows(
         &self,
-        _: &[Marginal],
+        marginals: &[Marginal],
         _: &[usize],
         u: &[f64],
         stride: usize,
         rows: &mut Rows,
         exact: bool,
     ) {
-        (self.inner).fill_rows(&self.variates, &self.active, u, stride, rows, exact);
+        let (conditional, plain) = &self.kinds;
+        (self.inner).fill_rows(marginals, plain, u, stride, rows, exact);
+        (self.inner).fill_rows(&self.variates, conditional, u, stride, rows, exact);
         for (_, conditional) in self.steps() {
             self.finish(conditional, rows);
         }
@@ -190,12 +206,19 @@ impl Dependence for ConditionalMap {
         self.inner.log_coupling(active, u)
     }
 
+    fn own_axis(&self, variable: usize) -> Option<usize> {
+        self.kinds.1.binary_search(&variable).ok()?;
+        self.inner.own_axis(variable)
+    }
+
     fn shares_work(&self) -> bool {
         true
     }
 
-    fn expand(&self, _: &[Marginal], _: &[usize], u: &[f64], at: &mut Local) {
-        self.inner.expand(&self.variates, &self.active, u, at);
+    fn expand(&self, marginals: &[Marginal], _: &[usize], u: &[f64], at: &mut Local) {
+        let (conditional, plain) = &self.kinds;
+        self.inner.expand(marginals, plain, u, at);
+        self.inner.expand(&self.variates, conditional, u, at);
         at.links.resize_with(self.conditionals.len(), Link::default);
         at.spreads.clear();
         at.spreads.extend(at.slopes.iter().map(|[slope, _]| slope));
