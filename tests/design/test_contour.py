@@ -72,6 +72,7 @@ def test_the_plot_holds_the_closed_curve_and_the_data():
         (XY, {"return_period": 50, "state_hours": 3, "pf": 0.1}, "give pf, or beta, or"),
         (XY, {"return_period": 1, "state_hours": 8766}, "longer than two states"),
         (XY, {"pf": 0.1, "points": 1e9}, "points must be"),
+        ({"x": fr.Array(NORMAL, size=2)}, {"pf": 0.1}, "takes single variables"),
         ({"x": NORMAL}, {"pf": 0.1}, "two or three random variables, not 1"),
         (fr.Problem("x", XY), {"pf": 0.1, "correlation": [["x", "y", 0.5]]}, "its own correlation"),
     ],

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._distributions.arrays import ArrayVariable
 from .._distributions.listed import Empirical
 from .._model.problem import Problem
 from .._model.variants import changed, random_names
@@ -122,6 +123,10 @@ def _doubts(name: str, variable: object, values: Floats) -> Iterator[str]:
 
 def _environment(given: Mapping[str, object] | Problem, options: dict[str, Any]) -> Problem:
     """Return a problem with these variables, and a limit state that costs nothing."""
+    stated = given.variables if isinstance(given, Problem) else given
+    for name, variable in stated.items() if isinstance(stated, Mapping) else ():
+        if isinstance(variable, ArrayVariable):
+            raise InputError(f"{name!r} is an array or a field; a contour takes single variables")
     if not isinstance(given, Problem):
         return Problem(_unused, given, calling="vector", **options)
     if options:
