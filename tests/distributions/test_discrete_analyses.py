@@ -129,3 +129,16 @@ def test_failure_beyond_the_data_is_pointed_out(method):
         problem = fr.Problem("R - S", {"R": fr.Normal(mean=mean, std=0.5), "S": load})
         warnings = method(problem, **options).warnings
         assert any("beyond its data" in warning for warning in warnings) == is_beyond
+
+
+def test_a_discrete_parent_is_conditioned_on_and_a_discrete_child_is_refused():
+    load = fr.Normal(mean="0.5*n", std=0.6)
+    variables = {"S": load, "n": fr.Poisson(mean=3), "R": fr.Normal(mean=7, std=0.8)}
+    assert fr.form(fr.Problem("R - S", variables)).pf == pytest.approx(shocks(), rel=1e-6)
+    # A Poisson count with a gamma mean is negative binomial.
+    counts = {"rate": fr.Gamma(shape=4, scale=0.5), "n": fr.Poisson(mean="rate")}
+    problem = fr.Problem("8 - n", counts)
+    found = fr.analyze(problem, cov=0.05, seed=1)
+    assert found.pf == pytest.approx(stats.nbinom(4, 2 / 3).sf(7), rel=0.15)
+    with pytest.raises(fr.InputError, match="'n' is discrete"):
+        fr.form(problem)
