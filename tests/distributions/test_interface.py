@@ -202,7 +202,7 @@ def test_scipy_distributions_on_several_threads():
         (stats.gamma, "lacks its shapes"),
         (stats.norm(0, -1), "does not accept"),
         (stats.norm([0, 1]), "arrays"),
-        (stats.multivariate_normal([0, 0]), "one continuous variable"),
+        (stats.multivariate_normal([0, 0]), "of one variable"),
     ],
 )
 def test_unusable_scipy_distributions(unusable, message):

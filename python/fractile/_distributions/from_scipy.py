@@ -98,7 +98,7 @@ class SciPyDistribution(Distribution):
         if hasattr(family, "xk"):
             values, masses = family.xk + (lower - family.xk[0]), family.pk
         else:
-            for reach in 4 ** np.arange(3, 11):
+            for reach in [64.0 * 4.0**power for power in range(8)]:
                 values = median + np.arange(
                     max(-reach, lower - median), min(reach, upper - median) + 1
                 )

@@ -50,7 +50,9 @@ def _without(problem: Problem, absent: set[str]) -> Problem:
         variables={key: 0 if key in absent else x for key, x in problem.variables.items()},
         parameters={key: 0 if key in absent else x for key, x in problem.parameters.items()},
         correlation={pair: r for pair, r in problem.correlation.items() if absent.isdisjoint(pair)},
-        dependence=rearranged(problem.dependence, {x for x in random_names(problem) if stem(x) not in absent}),
+        dependence=rearranged(
+            problem.dependence, {x for x in random_names(problem) if stem(x) not in absent}
+        ),
     )
 
 
