@@ -154,3 +154,11 @@ def test_a_function_may_call_gamma_on_a_variable_of_that_name():
         lambda gamma: 6 - special.gamma(gamma), {"gamma": fr.Normal(mean=3.4, std=0.2)}
     )
     assert fr.form(problem).beta == pytest.approx(3, abs=1e-4)
+
+
+def test_the_design_point_may_lie_on_a_slight_kink_of_a_fine_table():
+    ys, x = 3 - 3 * np.exp(-FINE / 2), np.union1d(np.linspace(-6, 6, 40_001), FINE)
+    problem = fr.Problem(f"c - y - {table(FINE, ys)}", PAIR, parameters={"c": 0})
+    for c in np.linspace(3, 6, 40):
+        nearest = np.hypot(x, np.maximum(c - np.interp(x, FINE, ys), 0)).min()
+        assert fr.form(problem.with_parameters(c=c)).beta == pytest.approx(nearest, abs=1e-5)

@@ -34,7 +34,8 @@ impl MultiStart<'_> {
 
 fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
     // Differences taken across the kink mix its sides, so the region stays wider than their step.
-    let finest = match surface.evaluator.has_exact_derivatives() {
+    let is_exact = surface.evaluator.has_exact_derivatives();
+    let finest = match is_exact {
         true => 1e-5,
         false => 5.0 * surface.resolution(),
     };
@@ -50,7 +51,7 @@ fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
         if !surface.linearize(&mut here)? {
             return Ok(Outcome::Failed(Failure::NoGradient));
         }
-        planes.retain(|old| still_holds(old, &here, reach));
+        planes.retain(|old| still_holds(old, &here, reach, is_exact));
         if planes.len() == MOST_PLANES {
             planes.remove(0);
         }
@@ -82,11 +83,14 @@ fn search(surface: &mut Surface, start: &[f64]) -> Result<Outcome> {
 
 /// Whether an older plane is near, adds a side, and lies below the margin. One that lies above
 /// is from across a step, or across a kink like that of `min`, which holds no design point.
-fn still_holds(old: &Tangent, here: &Tangent, reach: f64) -> bool {
+fn still_holds(old: &Tangent, here: &Tangent, reach: f64, is_exact: bool) -> bool {
+    /// No smooth side bends this much, so it marks even the slight kink of a fine table.
+    const KINK_CURVATURE: f64 = 10.0;
     let apart = distance(&old.u, &here.u);
     let predicted = old.gap + dot(&here.u, &old.normal) - dot(&old.u, &old.normal);
+    let is_sudden = is_exact && distance(&old.normal, &here.normal) > KINK_CURVATURE * apart;
     apart <= 3.0 * reach
-        && dot(&old.normal, &here.normal) < SAME_SIDE
+        && (is_sudden || dot(&old.normal, &here.normal) < SAME_SIDE)
         && predicted <= here.gap * here.slope / old.slope + 0.01 * apart
 }
 
