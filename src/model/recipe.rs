@@ -1,9 +1,6 @@
 //! Distributions whose arguments are formulas of the problem's parameters.
 
-use std::sync::Arc;
-
-use super::{Problem, Space};
-use crate::distribution::{Distribution, Marginal};
+use crate::distribution::Distribution;
 use crate::error::Result;
 use crate::formula::{Graph, Names, PointScratch, Tape};
 
@@ -165,25 +162,5 @@ impl Recipe<Tape> {
                 Distribution::mixture(&components, &weights)
             }
         }
-    }
-}
-
-impl Problem {
-    /// The space with other distributions for some variables, which are neither correlated nor
-    /// conditional themselves.
-    pub(crate) fn space_given(
-        &self,
-        others: impl Iterator<Item = (usize, Distribution)>,
-    ) -> Result<Space> {
-        if self.has_conditionals() {
-            // Their map holds the parents' distributions, so it has to be made anew.
-            let mut definition = (*self.definition).clone();
-            others
-                .for_each(|(variable, other)| definition.recipes[variable] = Recipe::Fixed(other));
-            return Ok(Self::bind(Arc::new(definition), self.space.parameters().to_vec())?.space);
-        }
-        let mut space = self.space.clone();
-        others.for_each(|(variable, other)| space.marginals[variable] = Marginal::new(other, &[]));
-        Ok(space)
     }
 }

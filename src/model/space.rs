@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::conditional::ConditionalMap;
 use super::problem::Definition;
+use super::{Problem, Recipe};
 use crate::dependence::{self, Dependence, Rows};
 use crate::distribution::{ClosedMap, Distribution, Marginal};
 use crate::error::{Result, refuse};
@@ -234,6 +235,26 @@ impl Space {
         if rows.count > 0 {
             (self.dependence).fill_rows(&self.marginals, &all, u, stride, rows, exact);
         }
+    }
+}
+
+impl Problem {
+    /// The space with other distributions for some variables, which are neither correlated nor
+    /// conditional themselves.
+    pub(crate) fn space_given(
+        &self,
+        others: impl Iterator<Item = (usize, Distribution)>,
+    ) -> Result<Space> {
+        if self.has_conditionals() {
+            // Their map holds the parents' distributions, so it has to be made anew.
+            let mut definition = (*self.definition).clone();
+            others
+                .for_each(|(variable, other)| definition.recipes[variable] = Recipe::Fixed(other));
+            return Ok(Self::bind(Arc::new(definition), self.space.parameters().to_vec())?.space);
+        }
+        let mut space = self.space.clone();
+        others.for_each(|(variable, other)| space.marginals[variable] = Marginal::new(other, &[]));
+        Ok(space)
     }
 }
 

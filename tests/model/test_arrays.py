@@ -89,7 +89,10 @@ def matern(nu):
 
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(
-    st.integers(1, 3), st.integers(1, 30), st.sampled_from([0.5, 1, 1.5, 2.5, 4]), st.integers(0, 99)
+    st.integers(1, 3),
+    st.integers(1, 30),
+    st.sampled_from([0.5, 1, 1.5, 2.5, 4]),
+    st.integers(0, 99),
 )
 def test_any_points_and_lengths(dimensions, count, nu, seed):
     random = np.random.default_rng(seed)
@@ -186,10 +189,14 @@ def test_files_pickles_executors_and_reports(tmp_path):
 
 
 def test_looking_inside_a_field():
-    problem = fr.Problem("mean(c) - S", {"c": soil(kernel="gaussian"), "S": fr.Normal(mean=9, std=3)})
+    problem = fr.Problem(
+        "mean(c) - S", {"c": soil(kernel="gaussian"), "S": fr.Normal(mean=9, std=3)}
+    )
     sample = problem.sample(4000, seed=1)
     assert len(sample) == 103 and sample["c[50]"].std() == pytest.approx(6, rel=0.04)
-    assert np.corrcoef(sample["c[40]"], sample["c[60]"])[0, 1] == pytest.approx(1 / math.e, abs=0.04)
+    assert np.corrcoef(sample["c[40]"], sample["c[60]"])[0, 1] == pytest.approx(
+        1 / math.e, abs=0.04
+    )
     assert problem.evaluate(c=DEPTH)["g"] == pytest.approx(-4)
     share = (6 * SMOOTH) ** 2 / ((6 * SMOOTH) ** 2 + 9)
     first = fr.sobol_indices(problem, seed=1).first
@@ -216,9 +223,17 @@ def test_a_fractile_of_a_field():
         (lambda: soil(lost_variance=5), "share"),
         (lambda: fr.Problem("c - 1", {"c": soil()}), "array"),
         (lambda: fr.Problem("min(c)", {"c": soil(fr.Poisson(mean=3))}), "continuous"),
-        (lambda: fr.Problem("min(c)", {"m": NORMAL, "c": soil(fr.Normal(mean="m", std=1))}), "other"),
+        (
+            lambda: fr.Problem("min(c)", {"m": NORMAL, "c": soil(fr.Normal(mean="m", std=1))}),
+            "other",
+        ),
         (lambda: fr.Problem("sum(x) - S", CABLE, correlation={("x", "S"): 0.3}), r"x\[0\]"),
-        (lambda: fr.sweep(fr.Problem("sum(x) - k", {**CABLE, "k": 1}), {"k": 2}, design_points=True), "16"),
+        (
+            lambda: fr.sweep(
+                fr.Problem("sum(x) - k", {**CABLE, "k": 1}), {"k": 2}, design_points=True
+            ),
+            "16",
+        ),
         (lambda: fr.design.partial_factors(fr.Problem("sum(x) - S", CABLE)), "one number"),
     ],
 )

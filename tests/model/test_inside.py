@@ -141,6 +141,6 @@ def test_fractiles_of_an_output_share_the_runs():
     calls = []
     found = fr.design.fractile(counted(calls), above=[0.05, 1e-3], of="w", cov=0.05, seed=1)
     exact = stats.norm(2, 2**0.5).isf([0.05, 1e-3])
-    assert [result.value for result in found] == pytest.approx(exact, abs=0.1)
+    assert [result.value for result in found] == pytest.approx(exact, abs=0.05)
     assert len(calls) == sum(result.evaluations for result in found) < 100
     assert found[1].evaluations < found[0].evaluations

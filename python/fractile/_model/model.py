@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support.checks import choice, finite, is_number, shown, whole
+from .._support.checks import choice, is_number, shown, whole
 from .._support.errors import InputError
 from .functions import Arguments, add_note, described
 from .programs import MOST_ENTRIES, Program, check_output_names, output_value

@@ -85,7 +85,7 @@ def spread(values: Mapping[str, Any]) -> dict[str, float]:
     """Return a user's numbers and arrays as checked numbers by row."""
     rows: dict[str, Any] = {}
     for name, value in values.items():
-        if isinstance(value, (list, tuple)) or getattr(value, "ndim", 0):
+        if isinstance(value, (list, tuple)) or getattr(value, "ndim", 0) > 0:
             rows.update(zip(entries(name, len(value)), value, strict=True))
         else:
             rows[name] = value

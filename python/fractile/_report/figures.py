@@ -31,7 +31,8 @@ def figures(result: ReliabilityResult) -> tuple[list[tuple[str, str]], list[str]
     notes = []
     if hasattr(result, "importance"):
         wanted.append((plot.importance, "Each variable's share in driving failure."))
-    arrays = [name for name, x in (getattr(result, "design_point", 0) or {}).items() if np.ndim(x)]
+    point = getattr(result, "design_point", None) or {}
+    arrays = [name for name, x in point.items() if np.ndim(x)]
     for name in arrays[:_MOST_ARRAYS]:
         wanted.append((partial(plot.design_point, variable=name), f"{name} at the design point."))
     if isinstance(result, SamplingResult) and result.histogram:

@@ -11,7 +11,9 @@ from .._support.errors import InputError
 # At most 20 characters, which is all that CalculiX reads of a number.
 _DEFAULT_FORMAT = ".13g"
 # Undecodable bytes count as letters, so that a name in a legacy code page is refused, not skipped.
-_PLACEHOLDER = re.compile(r"\{\{[ \t]*(?!\d)([\w\udc80-\udcff]+(?:\[\d+\])?)[ \t]*(?::([^{}\r\n]*))?\}\}")
+_PLACEHOLDER = re.compile(
+    r"\{\{[ \t]*(?!\d)([\w\udc80-\udcff]+(?:\[\d+\])?)[ \t]*(?::([^{}\r\n]*))?\}\}"
+)
 _FORMAT = re.compile(r"[<>^]?[-+ ]?#?0?(?P<width>[1-9]\d?)?(?:(?:\.\d\d?)?[eEfFgG]|d)")
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")

@@ -62,7 +62,8 @@ def _map(ax: Axes, places: Floats, values: Floats, name: str) -> None:
     # In space, the points that lie farthest from the usual value go on top.
     order = np.argsort(np.abs(values - np.median(values)))
     marks = ax.scatter(
-        *places[order, :2].T,
+        places[order, 0],
+        places[order, 1],
         c=values[order],
         s=min(60_000 / len(values), 120),
         marker="s",
