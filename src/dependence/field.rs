@@ -7,11 +7,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use nalgebra::{DMatrix, DMatrixView};
+
 use super::{Dependence, Linear, Local, Rows};
 use crate::distribution::Marginal;
 use crate::formula::BLOCK;
-use crate::math::vector::vectorized;
 use crate::random::sample::{add_multiple, inner};
+
+/// A product of matrices gives all points in the time that one in so many take singly.
+const PRODUCT_GAIN: usize = 4;
+/// The values of so many points stay in the cache until they have been mapped.
+const POINTS_AT_ONCE: usize = 128;
 
 /// One field, by the numbers of its variables.
 #[derive(Clone, Debug)]
@@ -168,7 +174,10 @@ impl Dependence for WithFields {
         let ((row, axes), mut z) = (self.row(variable), [0.0; BLOCK]);
         for (block, x) in x.chunks_mut(BLOCK).enumerate() {
             let z = &mut z[..x.len()];
-            weighted_sum(row, &u[axes.start * stride + block * BLOCK..], stride, z);
+            z.fill(0.0);
+            for (&weight, axis) in row.iter().zip(axes.clone()) {
+                add_multiple(z, weight, &u[axis * stride + block * BLOCK..][..x.len()]);
+            }
             marginals[variable].apply(z, x, exact);
         }
     }
@@ -183,15 +192,25 @@ impl Dependence for WithFields {
         exact: bool,
     ) {
         (self.others).fill_rows(marginals, self.split(variables).0, u, stride, rows, exact);
-        for (field, _) in self.fields.iter().filter(|(_, axes)| !axes.is_empty()) {
-            for point in field.points.clone() {
-                self.fill(marginals, point, u, stride, rows.row(point), exact);
+        let count = rows.count;
+        for (field, axes) in self.fields.iter().filter(|(_, axes)| !axes.is_empty()) {
+            let terms =
+                DMatrix::from_fn(count, axes.len(), |i, k| u[(axes.start + k) * stride + i]);
+            let chunks = field.weights.chunks(POINTS_AT_ONCE * axes.len());
+            for (weights, first) in chunks.zip(field.points.clone().step_by(POINTS_AT_ONCE)) {
+                let z = &terms
+                    * DMatrixView::from_slice(weights, axes.len(), weights.len() / axes.len());
+                for (z, point) in z.as_slice().chunks_exact(count).zip(first..) {
+                    marginals[point].apply(z, rows.row(point), exact);
+                }
             }
         }
     }
 
-    fn shares_work(&self) -> bool {
-        self.others.shares_work()
+    fn shares_work(&self, variables: &[usize]) -> bool {
+        let ((others, points), all) = (self.split(variables), self.fields.iter());
+        let all: usize = all.map(|(field, _)| field.points.len()).sum();
+        self.others.shares_work(others) || PRODUCT_GAIN * points.len() > all
     }
 
     fn expand(&self, marginals: &[Marginal], variables: &[usize], u: &[f64], at: &mut Local) {
@@ -247,26 +266,5 @@ impl Dependence for WithFields {
 
     fn has_fields(&self) -> bool {
         true
-    }
-}
-
-vectorized! {
-    fn weighted_sum(row: &[f64], u: &[f64], stride: usize, z: &mut [f64]) {
-        /// So many sums stay in registers while the terms pass.
-        const LANES: usize = 32;
-        let whole = z.len() / LANES * LANES;
-        for first in (0..whole).step_by(LANES) {
-            let mut sums = [0.0; LANES];
-            for (term, weight) in row.iter().enumerate() {
-                let u = &u[term * stride + first..][..LANES];
-                for lane in 0..LANES {
-                    sums[lane] += weight * u[lane];
-                }
-            }
-            z[first..first + LANES].copy_from_slice(&sums);
-        }
-        for (i, z) in z.iter_mut().enumerate().skip(whole) {
-            *z = (row.iter().enumerate()).fold(0.0, |sum, (term, w)| sum + w * u[term * stride + i]);
-        }
     }
 }

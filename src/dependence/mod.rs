@@ -153,8 +153,8 @@ pub(crate) trait Dependence: Debug + Send + Sync {
         }
     }
 
-    /// Whether [`Self::fill_rows`] is quicker than one variable at a time.
-    fn shares_work(&self) -> bool {
+    /// Whether [`Self::fill_rows`] is quicker than filling these variables one at a time.
+    fn shares_work(&self, _variables: &[usize]) -> bool {
         false
     }
 

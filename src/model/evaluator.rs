@@ -173,7 +173,7 @@ impl<'a> Evaluator<'a> {
         let (stride, width, space, exact) = (g.len(), self.width(), self.space, self.exact);
         for (block, g) in g.chunks_mut(width).enumerate() {
             let u = &u[block * width..];
-            if self.margin.is_formula() && !space.dependence.shares_work() {
+            if self.margin.is_formula() && !space.dependence.shares_work(self.margin.variables()) {
                 self.run(g, &mut |variable, x| {
                     space.fill(variable, u, stride, x, exact)
                 })?;

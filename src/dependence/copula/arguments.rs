@@ -87,7 +87,7 @@ impl Copula {
             Name::Normal => Kind::Normal(linear()?),
             Name::Student => Kind::Student(Student::new(linear()?, family.df, size)),
             Name::Gumbel if theta > 1.0 => Kind::Gumbel(Gumbel::new(theta, size)),
-            Name::Clayton if theta > LEAST_THETA => Kind::Clayton(Clayton { theta }),
+            Name::Clayton if theta > LEAST_THETA => Kind::Clayton(Clayton::new(theta)),
             Name::Frank if theta.abs() > LEAST_THETA => {
                 signs[1] *= theta.signum();
                 Kind::Frank(Frank::new(theta.abs(), size))

@@ -127,7 +127,7 @@ impl Copula {
 
     /// Writes the `z` of member `u.len() - 1` at many points. `u` holds a column for that member
     /// and each before it, as long as `z`. A point's result does not depend on the others.
-    /// Student's copula uses tables here, which are good to about 1e-10.
+    /// Student's copula and a Clayton pair use tables here, which are good to about 1e-10.
     pub(crate) fn fill(&self, u: &[&[f64]], z: &mut [f64]) {
         if let [only] = u {
             return z.copy_from_slice(only);

@@ -211,7 +211,7 @@ impl Dependence for ConditionalMap {
         self.inner.own_axis(variable)
     }
 
-    fn shares_work(&self) -> bool {
+    fn shares_work(&self, _variables: &[usize]) -> bool {
         true
     }
 
