@@ -12,8 +12,12 @@ mod capi;
 mod dependence;
 mod distribution;
 mod error;
+#[cfg(feature = "python")]
+mod evidence;
 mod formula;
 mod index;
+#[cfg(feature = "python")]
+mod lifetime;
 mod math;
 mod model;
 mod moments;

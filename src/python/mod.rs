@@ -6,9 +6,11 @@ mod call;
 mod copula;
 mod distributed;
 mod distribution;
+mod evidence;
 mod field;
 mod inside;
 mod interpreter;
+mod lifetime;
 mod pivots;
 mod problem;
 mod results;
@@ -61,6 +63,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(systems::system, module)?)?;
     module.add_function(wrap_pyfunction!(sweep::sweep, module)?)?;
     copula::register(module)?;
+    evidence::register(module)?;
+    lifetime::register(module)?;
     module.add("instruction_set", crate::math::vector::instruction_set())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

@@ -30,6 +30,14 @@ pub(crate) enum Purpose {
     Inside = 40,
     #[cfg(feature = "python")]
     GlobalDesign = 41,
+    #[cfg(feature = "python")]
+    Posterior = 50,
+    #[cfg(feature = "python")]
+    Update = 51,
+    #[cfg(feature = "python")]
+    LifetimePilot = 60,
+    #[cfg(feature = "python")]
+    Lifetime = 61,
 }
 
 impl Purpose {

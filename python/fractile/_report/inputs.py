@@ -23,12 +23,17 @@ def words(value: Any) -> str:
     if isinstance(value, dict):
         rest = dict(value)
         family = rest.pop("distribution", None)
-        listed = ", ".join(f"{key} = {words(item)}" for key, item in rest.items())
+        listed = ", ".join(f"{key} = {_nested(item)}" for key, item in rest.items())
         return listed if family is None else f"{family}({listed})"
     if isinstance(value, list):
         more = [f"... {len(value):,} in all"] * (len(value) > _LONG_LIST)
         return f"[{', '.join([*map(words, value[:_LONG_LIST]), *more])}]"
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _nested(value: Any) -> str:
+    is_bare = isinstance(value, dict) and "distribution" not in value
+    return f"({words(value)})" if is_bare else words(value)
 
 
 def input_tables(problem: dict[str, Any]) -> Iterator[Table]:

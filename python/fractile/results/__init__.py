@@ -12,7 +12,8 @@ from ._sampling import AnalysisResult, Histogram, ModeShare, MomentsResult, Roun
 from ._sizing import DesignedMode, OptimumResult, ProportionResult
 from ._sweep import SweepResult
 from ._system import CutSet, Mode, SystemResult
-from ._time import LifetimeResult, ProofLoadResult, SystemLifeResult, UpdateResult
+from ._time import LifetimeResult, ProofLoadResult, SystemLifeResult
+from ._update import UpdateResult
 from ._variance import SobolIndices
 
 __all__ = [

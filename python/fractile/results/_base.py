@@ -164,8 +164,9 @@ class ReliabilityResult(Result):
     calling = Field[str]("How it was evaluated: 'formula', 'trace', 'vector' or 'scalar'.")
 
     def _fields(self) -> Data:
-        # Without a model, a result's JSON is the same as in the first release.
-        return {key: x for key, x in super()._fields().items() if key != "runs" or x is not None}
+        # Where these don't apply, a result's JSON is the same as in the first release.
+        absent = (("runs", None), ("conditioned", ()))
+        return {key: x for key, x in super()._fields().items() if (key, x) not in absent}
 
     def report(
         self,

@@ -1,0 +1,1 @@
+//! Evidence about a structure: its likelihood, and the variables given it.
