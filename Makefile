@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 # One interpreter for clippy and maturin, so that neither makes the other rebuild PyO3.
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test bench bench-slow wheel install lint test-rust test-c test-python test-oldest programs clean
+.PHONY: demo test bench bench-slow wheel install lint test-rust test-c test-python test-long test-oldest programs clean
 .NOTPARALLEL:
 
 demo: install
@@ -63,6 +63,10 @@ programs:
 test-python: install .venv/dev-tools programs
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 	FRACTILE_SIMD=portable $(BIN)/pytest -q -k monte_carlo
+
+# The statistical trials that take too long for every change.
+test-long: install .venv/dev-tools
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m long
 
 # The oldest Python, NumPy and SciPy that the package claims to work with.
 OLDEST_PYTHON ?= python3.10

@@ -108,6 +108,7 @@ def test_lifetime_of_pareto_peaks():
         record.lifetime(1000)
 
 
+@pytest.mark.long
 def test_the_interval_covers():
     parent, hits = fr.Gumbel(loc=20, scale=3), 0
     for seed in range(60):

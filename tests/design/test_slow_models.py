@@ -169,6 +169,7 @@ def test_a_command_with_a_margin_as_quantity_and_as_evidence(tmp_path):
     assert found.evaluations + result.evaluations < 150
 
 
+@pytest.mark.long
 def test_sizes_on_samples_of_the_surrogate_where_first_order_misleads():
     normals = dict.fromkeys("xyz", fr.Normal(mean=0, std=1))
     model = fr.Model(lambda x, y, z, c: x * x + y * y + z * z + c, ["s"])

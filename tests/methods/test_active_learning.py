@@ -54,11 +54,13 @@ def test_an_engineering_model_as_a_black_box(name):
 
 
 @pytest.mark.parametrize(("name", "share"), [("segmented-bar", 0.1), ("two-mass-oscillator", 0.15)])
+@pytest.mark.long
 def test_a_hard_model_in_200_runs(name, share):
     result = fr.active_learning(black_box(CASES[name])[0], max_evaluations=200, seed=1)
     assert_within(result, CASES[name].pf, share)
 
 
+@pytest.mark.long
 def test_intervals_cover_long_before_they_are_narrow():
     case = CASES["column-buckling"]
     runs = [fr.analyze(black_box(case)[0], max_evaluations=40, seed=seed) for seed in range(10)]

@@ -103,6 +103,7 @@ def test_the_budget_is_kept(budget, calling):
         assert_covers(result.interval, pf, widest=20 * pf / math.sqrt(budget))
 
 
+@pytest.mark.long
 def test_intervals_cover_on_a_small_budget():
     problem = steel_bar(lambda N, d, fy: math.pi * d**2 / 4 * fy - N, calling="scalar")
     problem = problem.with_parameters(d0=BAR_SIZE)

@@ -199,7 +199,7 @@ def test_looking_inside_a_field():
     )
     assert problem.evaluate(c=DEPTH)["g"] == pytest.approx(-4)
     share = (6 * SMOOTH) ** 2 / ((6 * SMOOTH) ** 2 + 9)
-    first = fr.sobol_indices(problem, samples=8192, seed=1).first
+    first = fr.sobol_indices(problem, samples=65_536, seed=1).first
     assert first == pytest.approx({"c": share, "S": 1 - share}, abs=0.01)
 
 

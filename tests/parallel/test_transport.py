@@ -50,6 +50,7 @@ def test_a_random_function_is_not_refused(pool):
     assert 0.3 < fr.monte_carlo(problem, samples=400, seed=1, executor=pool).pf < 0.7
 
 
+@pytest.mark.long
 def test_an_adaptive_cluster_grows():
     problem = fr.Problem(lambda S: time.sleep(0.1) or 5 - S, VARIABLES, calling="scalar")
     options = {

@@ -6,6 +6,7 @@ import math
 
 from .._support.printing import Table, figure
 from .._support.schema import Field
+from .._support.target import target_beta
 from ._base import Result
 
 _SHOWN_YEARS = 12
@@ -30,6 +31,17 @@ class LifetimeResult(Result, kind="lifetime", title="Reliability over time"):
     converged = Field[bool]("False if the target cov was missed or a check failed.")
     evaluations = Field[int]("At how many points the limit state was evaluated.")
     seed = Field[int]("The seed that repeats the run.")
+
+    def year_reaching(
+        self, *, pf: float | None = None, beta: float | None = None, yearly: bool = False
+    ) -> int | None:
+        """Return the first year that misses a target, or None if none does.
+
+        The target is for ``cumulative_pf``, or with ``yearly`` for ``rate``.
+        """
+        index = target_beta(pf, beta)
+        pairs = zip(self.years, self.rate_beta if yearly else self.cumulative_beta, strict=True)
+        return next((year for year, own in pairs if not own >= index), None)
 
     def _tables(self) -> list[Table]:
         count = len(self.years)
