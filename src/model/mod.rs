@@ -1,5 +1,7 @@
 //! Variables and the limit state, seen from standard space.
 
+#[cfg(feature = "python")]
+mod axes;
 mod builder;
 mod callback;
 mod compiler;

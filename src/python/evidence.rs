@@ -2,6 +2,57 @@
 
 use pyo3::prelude::*;
 
-pub(super) fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use super::distribution::PyDistribution;
+use super::interpreter::released;
+use super::problem::PyProblem;
+use crate::evidence::{Evidence, Item, Outcome};
+
+#[derive(FromPyObject)]
+enum Seen<'py> {
+    Measured(f64, f64, bool),
+    Inspected(Bound<'py, PyDistribution>, bool),
+}
+
+/// The number of its quantity, what was seen unless it just held, its time and its label.
+type PyItem<'py> = (usize, Option<Seen<'py>>, Option<f64>, String);
+
+#[pyclass(frozen, name = "Evidence", module = "fractile._core")]
+pub(super) struct PyEvidence(pub(super) Evidence);
+
+#[pymethods]
+impl PyEvidence {
+    #[new]
+    fn new(
+        problem: &Bound<'_, PyProblem>,
+        quantities: Vec<Bound<'_, PyProblem>>,
+        items: Vec<PyItem>,
+    ) -> PyResult<Self> {
+        let item = |(quantity, seen, time, label): PyItem| Item {
+            outcome: match seen {
+                Some(Seen::Measured(value, error, is_relative)) => Outcome::Measured {
+                    value,
+                    error,
+                    is_relative,
+                },
+                Some(Seen::Inspected(detection, found)) => Outcome::Inspected {
+                    detection: detection.get().0.clone(),
+                    found,
+                },
+                None => Outcome::Held,
+            },
+            quantity,
+            time,
+            label,
+        };
+        let items = items.into_iter().map(item).collect();
+        let quantities: Vec<_> = quantities.iter().map(|each| each.get().0.clone()).collect();
+        let (py, problem) = (problem.py(), &problem.get().0);
+        Ok(Self(released(py, || {
+            Evidence::new(problem, &quantities, items)
+        })??))
+    }
+}
+
+pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<PyEvidence>()
 }

@@ -197,7 +197,7 @@ pub(super) fn few_failures_warning(failures: u64, count: u64) -> Option<String> 
     })
 }
 
-pub(super) fn missed_target(cov: f64, target: f64) -> String {
+pub(crate) fn missed_target(cov: f64, target: f64) -> String {
     let shows_the_miss = |&digits: &usize| Short(cov, digits).rounded() > target;
     let digits = (2..17).find(shows_the_miss).unwrap_or(2);
     format!(
@@ -217,7 +217,7 @@ pub(super) fn dropped_warning(dropped: f64) -> Option<String> {
 }
 
 /// Says what became of undefined points such as `u`, or fails if they matter and have no meaning.
-pub(super) fn undefined_warning(
+pub(crate) fn undefined_warning(
     problem: &Problem,
     share: f64,
     matters: bool,

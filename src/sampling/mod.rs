@@ -27,6 +27,11 @@ pub(crate) use monte_carlo::PlainSample;
 pub(crate) use monte_carlo::distributed;
 pub(crate) use rarer::{mirror_if_likely, mirror_words};
 #[cfg(feature = "python")]
+pub(crate) use {
+    conclusion::{missed_target, undefined_warning},
+    importance::{Gaussian, Mixture, Tilted},
+};
+#[cfg(feature = "python")]
 pub(crate) use {replicates::student_quantile, stratified::sobol::fill as sobol_axis};
 
 /// A row exports a function, and gives it a variant of [`Sampler`] that goes by its name.

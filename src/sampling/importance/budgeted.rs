@@ -7,12 +7,17 @@ use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
 use crate::random::{Purpose, Sample, Stream};
 
+/// The logarithm of a factor on the standard density, at each of some points.
+pub(super) type Tilt<'a> = &'a (dyn Fn(&Sample) -> Result<Vec<f64>> + Sync);
+
 pub(super) struct BudgetedEvaluator<'a> {
     pub(super) evaluator: Evaluator<'a>,
     /// A caller's function sees each coordinate cut off at this size. Values that are too rare to
     /// matter could still make it raise an error.
     pub(super) reach: f64,
     pub(super) margins: Vec<f64>,
+    /// If given, regions are fitted to the density under it.
+    pub(super) tilt: Option<Tilt<'a>>,
     clamped: Vec<f64>,
     pub(super) seed: u64,
     streams: u64,
@@ -24,6 +29,7 @@ impl<'a> BudgetedEvaluator<'a> {
             evaluator: Evaluator::new(problem, problem.space(), monitor),
             reach,
             margins: Vec::new(),
+            tilt: None,
             clamped: Vec::new(),
             seed,
             streams: 0,

@@ -6,7 +6,7 @@ use crate::math::linear::{dot, scaled};
 use crate::random::sample::{Sample, add_projection, add_squares, stretch};
 
 #[derive(Clone, Debug)]
-pub(super) struct Gaussian {
+pub(crate) struct Gaussian {
     pub(super) mean: Vec<f64>,
     /// Orthogonal unit vectors, each with the deviation along it.
     pub(super) axes: Vec<(Vec<f64>, f64)>,
@@ -15,7 +15,7 @@ pub(super) struct Gaussian {
 }
 
 impl Gaussian {
-    pub(super) fn round(mean: Vec<f64>, spread: f64) -> Self {
+    pub(crate) fn round(mean: Vec<f64>, spread: f64) -> Self {
         Self {
             mean,
             axes: Vec::new(),

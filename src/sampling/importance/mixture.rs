@@ -8,15 +8,15 @@ use crate::random::Stream;
 use crate::random::sample::Sample;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Mixture {
+pub(crate) struct Mixture {
     /// Each density with its probability.
     parts: Vec<(f64, Gaussian)>,
 }
 
 /// What a mixture makes of some points.
-pub(super) struct Weights {
+pub(crate) struct Weights {
     /// The logarithm of the standard density over the mixture's.
-    pub(super) logs: Vec<f64>,
+    pub(crate) logs: Vec<f64>,
     /// For each part and point, its term of the density, in proportion to the others at that point.
     terms: Vec<f64>,
     totals: Vec<f64>,
@@ -38,7 +38,7 @@ impl Weights {
 
 impl Mixture {
     /// The weights need not sum to 1.
-    pub(super) fn new(mut parts: Vec<(f64, Gaussian)>) -> Self {
+    pub(crate) fn new(mut parts: Vec<(f64, Gaussian)>) -> Self {
         let total: f64 = parts.iter().map(|(weight, _)| weight).sum();
         parts.iter_mut().for_each(|(weight, _)| *weight /= total);
         Self { parts }
@@ -54,11 +54,20 @@ impl Mixture {
         )
     }
 
+    /// Each of the mixtures with a share. The shares need not sum to 1.
+    #[cfg(feature = "python")]
+    pub(crate) fn blend(mixtures: Vec<(f64, Self)>) -> Self {
+        let scaled = |(share, mixture): (f64, Self)| {
+            (mixture.parts.into_iter()).map(move |(weight, part)| (share * weight, part))
+        };
+        Self::new(mixtures.into_iter().flat_map(scaled).collect())
+    }
+
     /// Fills `sample` with `count` draws, and returns where each part's draws end.
     ///
     /// Each part gets its share of the draws, rounded at random without bias. That is never less
     /// precise than picking a part for each draw, which the error estimates assume.
-    pub(super) fn draw(
+    pub(crate) fn draw(
         &self,
         stream: &mut Stream,
         count: usize,
@@ -83,7 +92,7 @@ impl Mixture {
         ends
     }
 
-    pub(super) fn weigh(&self, sample: &Sample) -> Weights {
+    pub(crate) fn weigh(&self, sample: &Sample) -> Weights {
         let (count, squares) = (sample.count, sample.squares());
         let mut terms = vec![0.0; self.parts.len() * count];
         let mut largest = vec![f64::MIN; count];

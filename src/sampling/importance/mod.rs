@@ -9,6 +9,8 @@ mod gaussian;
 mod mixture;
 mod region_search;
 mod regions;
+#[cfg(feature = "python")]
+mod tilted;
 mod tuning;
 mod uncovered;
 mod weighted;
@@ -22,6 +24,8 @@ use crate::monitor::Monitor;
 pub(crate) use density::FailureDensity;
 pub(crate) use region_search::RegionSearch;
 use tuning::DEFAULT_COV;
+#[cfg(feature = "python")]
+pub(crate) use {gaussian::Gaussian, mixture::Mixture, tilted::Tilted};
 
 /// Where [`importance_sampling`] draws its points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

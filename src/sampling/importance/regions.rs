@@ -121,6 +121,18 @@ impl Regions {
         &mut self.live[place]
     }
 
+    /// Has all regions fitted anew, the dismissed ones too, since their target has changed.
+    #[cfg(feature = "python")]
+    pub(super) fn reopen(&mut self) {
+        for gaussian in std::mem::take(&mut self.dismissed) {
+            let anchor = gaussian.mean.clone();
+            self.add(gaussian, anchor, 0);
+        }
+        for region in &mut self.live {
+            (region.fits, region.final_fits, region.is_settled) = (0, 0, false);
+        }
+    }
+
     pub(super) fn probability(&self) -> f64 {
         self.live.iter().map(|region| region.probability).sum()
     }
@@ -239,7 +251,12 @@ impl Regions {
             );
             let failures = budgeted.failures(&sample)?;
             let hits = sample.select(&failures);
-            let weighed = mixture.weigh(&hits);
+            let mut weighed = mixture.weigh(&hits);
+            if let Some(tilt) = budgeted.tilt {
+                // A weight must stay finite, and so must its square.
+                let logs = weighed.logs.iter_mut().zip(tilt(&hits)?);
+                logs.for_each(|(log, tilt)| *log = (*log + tilt).clamp(-1e12, 300.0));
+            }
             let mut weights = vec![0.0; hits.count];
             vector::exp(&weighed.logs, &mut weights);
             for (i, assigned) in assignments.iter_mut().enumerate() {
