@@ -30,8 +30,16 @@ def by_name(cases):
 assert_agrees = partial(assert_estimates, most_cov=0.01)
 
 
-@pytest.mark.parametrize("calling", ["formula", "vector"])
-@by_name(reference_cases() + public_cases() + generated_cases())
+def both_ways(cases):
+    for case in cases:
+        yield pytest.param(case, "formula", id=f"{case.name}-formula")
+        marks = [pytest.mark.long] * (len(case.data["variables"]) >= 100)
+        yield pytest.param(case, "vector", id=f"{case.name}-vector", marks=marks)
+
+
+@pytest.mark.parametrize(
+    ("case", "calling"), list(both_ways(reference_cases() + public_cases() + generated_cases()))
+)
 def test_every_case_is_within_three_and_a_half_percent(case, calling):
     result = fr.analyze(case.problem(calling), seed=1)
     assert result.pf == approx(case.pf, rel=0.035, abs=0)

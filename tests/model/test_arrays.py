@@ -128,6 +128,24 @@ def test_two_fields_of_other_distributions_among_other_variables():
         fr.hasofer_lind(problem)
 
 
+@pytest.mark.parametrize("calling", [None, "vector"])
+def test_a_field_beside_a_conditional_variable_a_copula_and_a_valid_condition(calling):
+    variables = {"c": soil(NORMAL, kernel="gaussian"), "m": NORMAL, "a": NORMAL, "b": NORMAL}
+    variables |= {"x": fr.Normal(mean="m", std=1), "n": fr.Discrete([0, 1], [0.9, 0.1])}
+    problem = fr.Problem(
+        {"one": lambda c, x, n: 5 - c.mean(axis=0) - x - n, "two": "max(a, b) + 3"},
+        variables,
+        dependence=[fr.Copula("clayton", ["a", "b"], theta=2)],
+        valid="c[0] > -9",
+        calling=calling,
+    )
+    one = stats.norm.sf(np.array([5, 4]) / math.sqrt(2 + SMOOTH**2)) @ [0.9, 0.1]
+    two = (2 * stats.norm.cdf(-3) ** -2 - 1) ** -0.5
+    result = fr.analyze(problem, cov=0.02, seed=1)
+    assert result.pf == pytest.approx(one + two - one * two, rel=0.06)
+    assert list(result.importance) == list(variables)
+
+
 def test_a_lost_detail_that_matters_is_warned_of():
     least = fr.monte_carlo(fr.Problem("min(c) - 15", {"c": soil(terms=10)}), samples=1000, seed=1)
     assert any("10 terms of the field 'c'" in text for text in least.warnings)
