@@ -100,6 +100,25 @@ class Inside:
         progress: _Progress,
     ) -> dict[str, Any]: ...
 
+class Evidence:
+    def __init__(
+        self,
+        problem: Problem,
+        quantities: Sequence[Problem],
+        items: Sequence[tuple[int, Any, float | None, str]],
+    ) -> None: ...
+
+def update(
+    problem: Problem,
+    evidence: Evidence,
+    fails: bool,
+    cov: float,
+    seed: int,
+    budget: int | None,
+    threads: int | None,
+    progress: _Progress,
+) -> dict[str, Any]: ...
+
 class Weights:
     def __init__(self, weights: _Array) -> None: ...
 

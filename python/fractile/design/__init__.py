@@ -9,8 +9,10 @@ from ._extremes import extreme_functions, extreme_values, importance_factor
 from ._fractiles import fractile, fractile_curve
 from ._lifetime import lifetime
 from ._load_cases import analyze_combinations, turkstra
+from ._observations import Inspection, Measurement
 from ._optimize import optimize
 from ._partial_factors import partial_factors
+from ._planning import plan_inspections
 from ._proof_load import best_proof_load
 from ._proportion import proportion
 from ._safety_factors import (
@@ -23,6 +25,8 @@ from ._safety_factors import (
 from ._system_life import system_life
 
 __all__ = [
+    "Inspection",
+    "Measurement",
     "analyze_combinations",
     "best_proof_load",
     "calibrate",
@@ -41,6 +45,7 @@ __all__ = [
     "lifetime",
     "optimize",
     "partial_factors",
+    "plan_inspections",
     "proportion",
     "safety_factor",
     "split_factor",
