@@ -111,9 +111,14 @@ class Result(Record):
     def _from_fields(cls, saved: Data, place: str, gaps: bool) -> Result:
         """Build a result from JSON of the present format."""
         result = cls(super()._from_json(saved, place, gaps)._data)
-        if not 0 <= (result._data.get("pf") or 0) <= 1:
-            raise InputError(f"pf must be from 0 to 1, not {result._data['pf']:g}")
+        for pf in cls._stated_pfs(result._data):
+            if not 0 <= pf <= 1:
+                raise InputError(f"pf must be from 0 to 1, not {pf:g}")
         return result
+
+    @classmethod
+    def _stated_pfs(cls, data: Data) -> list[float]:
+        return [data.get("pf") or 0]
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The problem may hold a function that can't be pickled, so its JSON form goes instead.
@@ -152,21 +157,8 @@ def _rho(data: Data) -> float:
     return math.inf if data["pf"] == 0 else 0.0 - math.log10(data["pf"])
 
 
-class ReliabilityResult(Result):
-    """The base of results that state one problem's probability of failure."""
-
-    method = Field[str]("The method's name.")
-    pf = Field[float]("The probability of failure.")
-    beta = Field[float]("The reliability index, negative if failure is the likelier outcome.")
-    rho = Field[float]("-log10(pf).", _rho)
-    evaluations = Field[int]("At how many points the limit state was evaluated.")
-    runs = Field[int | None]("The runs really made of a Model or Command, if any.", default=None)
-    calling = Field[str]("How it was evaluated: 'formula', 'trace', 'vector' or 'scalar'.")
-
-    def _fields(self) -> Data:
-        # Where these don't apply, a result's JSON is the same as in the first release.
-        absent = (("runs", None), ("conditioned", ()))
-        return {key: x for key, x in super()._fields().items() if (key, x) not in absent}
+class Reported(Result):
+    """The base of results that can be written as a page."""
 
     def report(
         self,
@@ -182,6 +174,23 @@ class ReliabilityResult(Result):
         from .._report.page import write
 
         write(self, path, target_pf, target_beta)
+
+
+class ReliabilityResult(Reported):
+    """The base of results that state one problem's probability of failure."""
+
+    method = Field[str]("The method's name.")
+    pf = Field[float]("The probability of failure.")
+    beta = Field[float]("The reliability index, negative if failure is the likelier outcome.")
+    rho = Field[float]("-log10(pf).", _rho)
+    evaluations = Field[int]("At how many points the limit state was evaluated.")
+    runs = Field[int | None]("The runs really made of a Model or Command, if any.", default=None)
+    calling = Field[str]("How it was evaluated: 'formula', 'trace', 'vector' or 'scalar'.")
+
+    def _fields(self) -> Data:
+        # Where these don't apply, a result's JSON is the same as in the first release.
+        absent = (("runs", None), ("conditioned", ()))
+        return {key: x for key, x in super()._fields().items() if (key, x) not in absent}
 
     def _notes(self) -> list[str]:
         # No warning, since the answer is right if the design is that unsafe.

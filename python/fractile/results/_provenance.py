@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import inspect
 import numbers
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 from .._model.problem import Problem
 from .._model.programs import Program, is_command
 from .._support.errors import InputError
-from .._support.schema import Data, Record, from_json
+from .._support.schema import Data, Record, as_json, from_json
 from .._support.version import __version__
 
 # These don't change the answer, except for the seed, which is a field of the result.
@@ -123,6 +124,14 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, (bool, str)):
         return value
+    if isinstance(value, (list, tuple)):
+        return [_plain(item) for item in value]
+    if hasattr(value, "to_dict"):
+        # A distribution or a piece of evidence, which has no file form if it holds Python code.
+        with contextlib.suppress(InputError):
+            return as_json(value.to_dict())
+    if callable(value):
+        return f"Python function {getattr(value, '__name__', type(value).__name__)}"
     if isinstance(value, numbers.Real):
         return int(float(value)) if float(value).is_integer() else float(value)
     return repr(value)
