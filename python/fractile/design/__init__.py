@@ -7,6 +7,7 @@ from ._convert import convert
 from ._evidence import update
 from ._extremes import extreme_functions, extreme_values, importance_factor
 from ._fractiles import fractile, fractile_curve
+from ._fragility import fragility
 from ._lifetime import lifetime
 from ._load_cases import analyze_combinations, turkstra
 from ._observations import Inspection, Measurement
@@ -40,6 +41,7 @@ __all__ = [
     "extreme_values",
     "fractile",
     "fractile_curve",
+    "fragility",
     "importance_factor",
     "judgment_factor",
     "lifetime",

@@ -24,7 +24,7 @@ from .._support.errors import InputError
 from .._support.printing import figure
 from .._support.progress import Report, reporting
 from ..results._fragility import Curve, FragilityResult
-from ._hazard import Integral
+from ._hazard import Hazard, Integral
 from ._levels import SPAN, Levels, allowance, coarse_gaps
 from ._target import beta_of
 
@@ -97,7 +97,7 @@ def fragility(
         if resolves:
             found.resolve()
         shown = _spanning(found) if given is None else given
-        integral = None if load is None else found.integrate(load)
+        integral = None if load is None else found.integrate(Hazard(load))
 
     curve = found.curve()
     doubts = _doubts_of_levels(found, shown, curve, integral)
@@ -134,7 +134,7 @@ def fragility(
             "seed": found.options["seed"],
             "warnings": (*doubts, *notes),
             # The caller's list may change, and a report needs the hazard as a file holds it.
-            "settled": {"levels": given, "hazard": None if hazard is None else load},
+            "settled": {"levels": given, "hazard": None if hazard is None else _stated(load)},
         }
     )
 
@@ -177,7 +177,8 @@ def _with_numbers(load: Distribution, problem: Problem, level: str) -> Distribut
             return [settled(x) for x in part]
         if not isinstance(part, str) or key == "distribution":
             return part
-        return Problem({"value": part, "level": level}, {level: STANDARD}, parameters=fixed).evaluate()["value"]
+        posed = Problem({"the value": part, "the level": level}, {level: STANDARD}, parameters=fixed)
+        return posed.evaluate()["the value"]
 
     try:
         # This refuses the names that are no parameters.
@@ -185,6 +186,13 @@ def _with_numbers(load: Distribution, problem: Problem, level: str) -> Distribut
     except InputError as error:
         raise InputError(f"hazard: {error}") from None
     return Distribution.from_dict(settled(load.to_dict()))
+
+
+def _stated(load: Any) -> object:
+    try:
+        return load.to_dict()
+    except InputError:
+        return repr(load)
 
 
 def _read_levels(levels: Any) -> list[float]:

@@ -8,12 +8,14 @@ import numpy as np
 
 from .._distributions.base import Distribution
 from .._distributions.families import STANDARD
+from .._distributions.from_scipy import SciPyDistribution, _Source
 from .._support.checks import Floats
 from ..results._fragility import Curve
 
-# The hazard is cut into cells of standard normal space. At this width the midpoint rule is good to
-# 1e-4 for an index of 8, and beyond the reach probabilities underflow.
-_CELL = 0.005
+# The hazard is cut at its fractiles, a step of standard normal space apart, and evenly between
+# them. Then the midpoint rule is good to 1e-4 at an index of 8.
+_STEP, _CELLS_A_STEP = 0.25, 50
+# Beyond this, probabilities underflow.
 _REACH = 37.0
 # A steep curve is narrower than those cells, so each gap between levels is cut as well.
 _CELLS_A_GAP = 32
@@ -23,19 +25,45 @@ TRUSTED_STEP = 1.0
 _STRIDE = 1.25
 
 
-def standard_of(hazard: Distribution, levels: Any) -> Floats:
-    """Return the standard normal values with the same probability below them."""
-    below, above = hazard.cdf(np.atleast_1d(levels)), hazard.sf(np.atleast_1d(levels))
-    u = np.where(below < above, STANDARD.ppf(below), STANDARD.isf(above))
-    return np.asarray(np.clip(u, -_REACH, _REACH))
+def _cut(marks: Floats, parts: int) -> Floats:
+    return np.append(np.linspace(marks[:-1], marks[1:], parts, endpoint=False), marks[-1])
 
 
-def level_of(hazard: Distribution, u: Any) -> Floats:
-    """Return the hazard's fractiles for standard normal values."""
-    u = np.atleast_1d(u)
-    tail = STANDARD.sf(np.abs(u))
-    levels = np.where(u < 0, hazard.ppf(tail), hazard.isf(tail))
-    return np.where(np.isnan(levels), np.copysign(np.inf, u), levels)
+class Hazard:
+    """The distribution of the level, and the edges of cells that resolve it."""
+
+    def __init__(self, load: Distribution) -> None:
+        self.load = load
+        grid = np.arange(-_REACH, _REACH + _STEP / 2, _STEP)
+        marks = self.level_of(grid)
+        marks = np.unique(marks[np.isfinite(marks)])
+        self.edges = _cut(marks, _CELLS_A_STEP)
+        if load.pmf(marks).any():
+            # A value with a probability of its own gets a cell to itself.
+            values = np.unique(self.level_of(_cut(grid, _CELLS_A_STEP)))
+            values = values[load.pmf(values) > 0]
+            self.edges = np.concatenate([self.edges, values, np.nextafter(values, -np.inf)])
+
+    def tails(self, levels: Floats) -> tuple[Floats, Floats]:
+        """Return the probabilities below and above levels."""
+        if isinstance(self.load, SciPyDistribution):
+            # Through the native module, SciPy would be called once for each level.
+            source = _Source(self.load._source)
+            return source.apply("cdf", levels), source.apply("sf", levels)
+        return self.load.cdf(levels), self.load.sf(levels)
+
+    def standard_of(self, level: float) -> float:
+        """Return the standard normal value with the same probability below it."""
+        below, above = self.load.cdf(level), self.load.sf(level)
+        u = STANDARD.ppf(below) if below < above else STANDARD.isf(above)
+        return min(max(u, -_REACH), _REACH)
+
+    def level_of(self, u: Any) -> Floats:
+        """Return the fractiles for standard normal values."""
+        u = np.atleast_1d(u)
+        tail, levels = STANDARD.sf(np.abs(u)), np.empty(len(u))
+        levels[u < 0], levels[u >= 0] = self.load.ppf(tail[u < 0]), self.load.isf(tail[u >= 0])
+        return levels
 
 
 class Integral:
@@ -45,7 +73,7 @@ class Integral:
     Beyond the last level on either side, the curve is taken to go on in the same direction.
     """
 
-    def __init__(self, curve: Curve, hazard: Distribution) -> None:
+    def __init__(self, curve: Curve, hazard: Hazard) -> None:
         self._curve, self._hazard = curve, hazard
         known = curve.levels
         x, mass = self._cells()
@@ -81,17 +109,14 @@ class Integral:
 
     def _cells(self) -> tuple[Floats, Floats]:
         """Return the middle level and the probability of each cell."""
-        hazard, known = self._hazard, self._curve.levels
-        grid = np.linspace(-_REACH, _REACH, round(2 * _REACH / _CELL) + 1)
-        cuts = np.linspace(known[:-1], known[1:], _CELLS_A_GAP, endpoint=False).ravel()
-        # A value with a probability of its own must end a cell.
-        values, counts = np.unique(level_of(hazard, grid), return_counts=True)
-        steps = values[counts > 1]
-        marks = np.concatenate([cuts, known[-1:], steps, np.nextafter(steps, -np.inf)])
-        edges = np.union1d(grid, standard_of(hazard, marks))
-        edges = edges[np.isfinite(edges)]
-        mass = np.abs(np.diff(STANDARD.sf(np.abs(edges))))
-        return level_of(hazard, (edges[1:] + edges[:-1]) / 2), mass
+        known = self._curve.levels
+        edges = np.union1d(self._hazard.edges, _cut(known, _CELLS_A_GAP))
+        below, above = self._hazard.tails(edges)
+        mass = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
+        # A cell that is one value wide stands for that value.
+        middles = np.maximum(edges[:-1] / 2 + edges[1:] / 2, np.nextafter(edges[:-1], np.inf))
+        x = np.concatenate([edges[:1], middles, [np.inf]])
+        return x, np.maximum(np.nan_to_num(np.concatenate([below[:1], mass, above[-1:]])), 0)
 
     def grows_beyond(self, end: int) -> bool:
         """Tell whether pf may grow beyond the first level (0) or the last (-1)."""
@@ -106,9 +131,9 @@ class Integral:
     def next_into_tail(self, end: int) -> float:
         """Return the level to analyse next beyond the first level (0) or the last (-1)."""
         sign, last = (-1 if end == 0 else 1), self._curve.levels[end]
-        start = max(sign * float(standard_of(self._hazard, last)[0]), -_STRIDE)
+        start = max(sign * self._hazard.standard_of(float(last)), -_STRIDE)
         # The first stride may stay on a value that has a probability of its own.
-        tried = level_of(self._hazard, sign * np.arange(start + _STRIDE, _REACH, _STRIDE))
+        tried = self._hazard.level_of(sign * np.arange(start + _STRIDE, _REACH, _STRIDE))
         further = tried[(sign * tried > sign * last) & np.isfinite(tried)]
         return float(further[0] if further.size else last)
 

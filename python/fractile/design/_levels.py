@@ -8,21 +8,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._distributions.base import Distribution
 from .._distributions.families import STANDARD
+from .._methods.analyze import suits_learning
 from .._methods.learning import FEWEST_RUNS
 from .._model.problem import Problem
-from .._support.errors import ConvergenceError
+from .._support.errors import ConvergenceError, InputError
 from .._support.progress import Report
 from .._sweep.sweep import sweep
 from ..results._fragility import Curve
-from ._hazard import TRUSTED_STEP, Integral, level_of
+from ._hazard import TRUSTED_STEP, Hazard, Integral
 
 # Chosen levels reach from pf 3e-7, below the codes' yearly targets, to 0.999.
 SPAN = (-3.1, 5.0)
 # These bound the work on a curve that never settles, such as one with many steps.
 _MOST_ADDED = 150
 _MOST_ROUNDS = 40
+# `analyze` takes no smaller budget.
+_FEWEST_A_LEVEL = 30
 # With strides that grow, this many reach 1e19 times the start.
 _MOST_STRIDES = 18
 # A curve has levelled off if halving the level moves the index by less.
@@ -69,7 +71,12 @@ class Levels:
         if self._budget is not None:
             # The runs of a model are bounded by the scope around all sweeps too.
             left = self._budget - self.evaluations
-            options["max_evaluations"] = max(int(share * left), FEWEST_RUNS)
+            if not self.answers and left < self._least(len(levels)):
+                raise InputError(
+                    f"{len(levels):,} levels need max_evaluations of at least "
+                    f"{self._least(len(levels)):,}"
+                )
+            options["max_evaluations"] = max(int(share * left), self._least(len(levels)))
         done, report = len(self.answers), self._report
         progress = report and (lambda count, _: report(done + int(count), done + len(levels)))
         found = sweep(self._problem, {self.name: levels}, progress=progress or False, **options)
@@ -81,13 +88,19 @@ class Levels:
         for level, *row in zip(levels, *(column.tolist() for column in columns), strict=True):
             self.answers[level] = Answer(*row)
 
+    def _least(self, count: int) -> int:
+        """Return the least budget that a sweep of so many levels takes."""
+        if suits_learning(self._problem, self._budget) or self._problem._compiler.has_runs:
+            return FEWEST_RUNS
+        return _FEWEST_A_LEVEL * count
+
     def add(self, levels: Iterable[float]) -> bool:
         """Analyse those levels that are new, and tell whether there were any and room for them."""
         new = sorted({x for x in levels if math.isfinite(x)} - self.answers.keys())
         new = new[: _MOST_ADDED - self._added]
-        is_spent = self._budget is not None and self._budget - self.evaluations < FEWEST_RUNS
+        left = math.inf if self._budget is None else self._budget - self.evaluations
         # A model's levels can still be learned from the runs that there are.
-        if not new or (is_spent and not self._problem._compiler.has_runs):
+        if not new or (left < self._least(len(new)) and not self._problem._compiler.has_runs):
             return False
         self._added += len(new)
         # As if a dozen levels were still to come.
@@ -132,14 +145,14 @@ class Levels:
             if not self.add(_middle(curve, gap) for gap in coarse_gaps(curve)):
                 return
 
-    def integrate(self, hazard: Distribution) -> Integral:
+    def integrate(self, hazard: Hazard) -> Integral:
         """Add levels until neither the gaps nor the tails matter to the integral."""
         integral = self._refined(hazard)
         # The tails were bounded as those of a monotone curve, which a load of either sign is not.
         far = STANDARD.isf(max(allowance(integral), 1e-290) / 4)
         curve, is_contradicted = self.curve(), False
         for end, sign in ((0, -1), (-1, 1)):
-            level = float(level_of(hazard, sign * far)[0])
+            level = float(hazard.level_of(sign * far)[0])
             is_beyond = sign * level > sign * curve.levels[end]
             if is_beyond and not integral.grows_beyond(end) and self.add([level]):
                 if self.answers[level].lower > STANDARD.sf(float(curve.low[end])):
@@ -148,7 +161,7 @@ class Levels:
                     del self.answers[level]
         return self._refined(hazard) if is_contradicted else integral
 
-    def _refined(self, hazard: Distribution) -> Integral:
+    def _refined(self, hazard: Hazard) -> Integral:
         for _ in range(_MOST_ROUNDS):
             curve = self.curve()
             integral = Integral(curve, hazard)

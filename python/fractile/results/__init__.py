@@ -5,6 +5,7 @@ from ._description import Description
 from ._factors import Calibration, LoadCasesResult, PartialFactors, SplitFactor, Spread
 from ._fits import Comparison, Fit, Maxima, ReturnValue
 from ._fractiles import ExtremeFunctions, ExtremeValues, Fractile, FractileCurve
+from ._fragility import FragilityResult
 from ._index import DesignPoint, HasoferLindResult, IndexResult, SensitivityResult, SormResult
 from ._joint import Contour, CopulaCandidate, CopulaFit
 from ._inspections import InspectionPlan
@@ -34,6 +35,7 @@ __all__ = [
     "Fit",
     "Fractile",
     "FractileCurve",
+    "FragilityResult",
     "HasoferLindResult",
     "Histogram",
     "IndexResult",

@@ -19,8 +19,8 @@ _INDEX_RANGE = (-8.5, 38.0)
 # Within this range the index is accurate enough to tell which scale is straighter.
 _TELLING = 8.0
 _SHOWN_LEVELS = 25
-# Enough to narrow any gap between two levels to rounding.
-_BISECTIONS = 60
+# So many cuts into 1,024 parts narrow any gap between two levels to rounding.
+_CUTS = 6
 
 _Point = tuple[float, float, float, float]
 
@@ -66,16 +66,16 @@ class Curve:
         return np.asarray(PchipInterpolator(known, indices)(wanted))
 
     def level_at(self, beta: float, indices: Floats | None = None) -> float | None:
-        """Return the first level, from the safe end, at which an index is reached."""
+        """Return the first level, from the safest one, at which an index is reached."""
         indices = self.beta if indices is None else indices
         order = slice(None, None, 1 if self.rises else -1)
-        levels, reached = self.levels[order], indices[order] <= beta
-        first = int(reached.argmax())
+        safest = int(self.beta[order].argmax())
+        levels, onward = self.levels[order][safest:], indices[order][safest:]
+        first = int((onward <= beta).argmax())
         if first == 0:
-            return float(levels[0]) if indices[order][0] == beta else None
+            return float(levels[0]) if onward[0] == beta else None
         safe, unsafe = levels[first - 1], levels[first]
-        # Each pass cuts the gap into 2^10 parts.
-        for _ in range(_BISECTIONS // 10):
+        for _ in range(_CUTS):
             tried = np.linspace(safe, unsafe, 1025)
             place = 1 + int(np.append(self.at(tried[1:-1], indices) <= beta, True).argmax())
             safe, unsafe = tried[place - 1], tried[place]
