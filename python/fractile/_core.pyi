@@ -175,6 +175,12 @@ def sample(
     threads: int | None,
     progress: _Progress,
 ) -> dict[str, Any]: ...
+def lifetime(
+    problem: Problem,
+    request: tuple[Any, ...],
+    evidence: Any,
+    progress: Callable[[int, int], object] | None,
+) -> dict[str, Any]: ...
 def analyze(
     problem: Problem,
     cov: float,

@@ -7,7 +7,7 @@ use crate::random::sample::{Sample, add_projection, add_squares, stretch};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Gaussian {
-    pub(super) mean: Vec<f64>,
+    pub(crate) mean: Vec<f64>,
     /// Orthogonal unit vectors, each with the deviation along it.
     pub(super) axes: Vec<(Vec<f64>, f64)>,
     /// The deviation in all other directions.
@@ -28,7 +28,7 @@ impl Gaussian {
     }
 
     /// The logarithm of the product of the deviations.
-    pub(super) fn log_volume(&self) -> f64 {
+    pub(crate) fn log_volume(&self) -> f64 {
         self.axes
             .iter()
             .map(|(_, deviation)| deviation.ln())
@@ -63,7 +63,7 @@ impl Gaussian {
     }
 
     /// The squared distance of `u` from the mean, in deviations.
-    pub(super) fn distance_squared(&self, u: &[f64]) -> f64 {
+    pub(crate) fn distance_squared(&self, u: &[f64]) -> f64 {
         let offset: Vec<f64> = u.iter().zip(&self.mean).map(|(u, mean)| u - mean).collect();
         let common = self.spread.powi(-2);
         let own = |(axis, deviation): &(Vec<f64>, f64)| {
@@ -73,7 +73,7 @@ impl Gaussian {
     }
 
     /// Turns standard normal points of a sample into draws from this density.
-    pub(super) fn shape(&self, sample: &mut Sample, points: Range<usize>) {
+    pub(crate) fn shape(&self, sample: &mut Sample, points: Range<usize>) {
         let (stride, count) = (sample.count, points.len());
         if count == 0 {
             return;

@@ -24,7 +24,7 @@ pub(crate) struct Weights {
 
 impl Weights {
     /// For each point, the probability that one of these parts drew it.
-    pub(super) fn responsibility(&self, parts: Range<usize>) -> Vec<f64> {
+    pub(crate) fn responsibility(&self, parts: Range<usize>) -> Vec<f64> {
         let count = self.logs.len();
         let mut shares = vec![0.0; count];
         parts.for_each(|part| add(&mut shares, &self.terms[part * count..][..count]));

@@ -297,6 +297,12 @@ impl<'a> RegionSearch<'a> {
             && !live.iter().any(Region::is_fitted)
     }
 
+    /// The regions' densities, with shares that sum to 1.
+    #[cfg(feature = "python")]
+    pub(crate) fn parts(&self) -> Vec<(f64, Gaussian)> {
+        self.regions.parts(&self.regions.allocation())
+    }
+
     /// How many regions hold at least this share of the probability.
     pub(crate) fn count_regions(&self, share: f64) -> usize {
         let least = share * self.regions.probability();

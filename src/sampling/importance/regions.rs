@@ -138,7 +138,7 @@ impl Regions {
     }
 
     /// The shares of the draws. Every region gets some, in case it was underrated.
-    fn allocation(&self) -> Vec<f64> {
+    pub(super) fn allocation(&self) -> Vec<f64> {
         let total = self.probability();
         let share = |region: &Region| {
             if total > 0.0 {
@@ -155,7 +155,7 @@ impl Regions {
             .collect()
     }
 
-    fn parts(&self, weights: &[f64]) -> Vec<(f64, Gaussian)> {
+    pub(super) fn parts(&self, weights: &[f64]) -> Vec<(f64, Gaussian)> {
         let pair = |(region, weight): (&Region, &f64)| {
             [
                 (weight * (1.0 - LOOSE), region.gaussian.clone()),
