@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 import contextlib
 import sys
-from collections.abc import Callable, Collection, Iterator
-from typing import TypeAlias
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Any, TypeAlias
 
 from .._methods.options import SEARCHES
 from .._model import files
@@ -64,6 +64,24 @@ def add_method(parser: argparse.ArgumentParser, methods: Collection[str], defaul
     add("--tolerance", type=number, help="for active learning: the interval's reach, such as 0.05")
     add("--batch", type=number, metavar="N", help="for active learning: the runs chosen at a time")
     add("--workers", type=number, metavar="N", help="how many runs of a command to make at once")
+
+
+def add_sampling(parser: argparse.ArgumentParser, *, parallel: bool = True) -> None:
+    """Add the options of a command that has a sampler of its own, and prints one result."""
+    add = parser.add_argument
+    add("--cov", type=number, help="sample until pf has this coefficient of variation")
+    add("--seed", type=number, metavar="N", help="repeat a run")
+    add("--max-evaluations", type=number, metavar="N", help="the most evaluations or runs to spend")
+    if parallel:
+        add("--threads", type=number, metavar="N", help="default: one for each core")
+        add("--workers", type=number, metavar="N", help="how many runs of a command at once")
+    add("--json", action="store_true", help="print the result as JSON")
+
+
+def merged(table: Mapping[str, Any], options: argparse.Namespace, *flags: str) -> dict[str, Any]:
+    """Return a file's table with those of the flags that were given."""
+    given = {key: getattr(options, key) for key in flags}
+    return {**table, **{key: value for key, value in given.items() if value is not None}}
 
 
 @contextlib.contextmanager

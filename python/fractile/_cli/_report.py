@@ -7,7 +7,7 @@ import argparse
 from .._model.problem import Problem
 from .._support.errors import InputError
 from .._support.writing import refuse_overwriting, require_html_name, writable
-from ..results import ReliabilityResult
+from ..results._base import Reported
 from ._console import FAILED, complain
 from ._options import number
 
@@ -23,10 +23,10 @@ def add_report(parser: argparse.ArgumentParser, *, targets: bool = True) -> None
     add("--target-beta", type=number, metavar="BETA", help="the same as an index")
 
 
-def check_report(options: argparse.Namespace, problem: Problem) -> None:
-    """Refuse wrong options before the work is done."""
+def check_report(options: argparse.Namespace, problem: Problem, *, needs_report: bool = True) -> None:
+    """Refuse wrong options before the work is done, such as a target that needs a report."""
     if options.report is None:
-        if options.target_pf is not None or options.target_beta is not None:
+        if needs_report and (options.target_pf, options.target_beta) != (None, None):
             raise InputError("a target is for the verdict of a report; add --report PATH")
         return
     from .._report.verdict import target_of
@@ -36,7 +36,7 @@ def check_report(options: argparse.Namespace, problem: Problem) -> None:
     require_html_name(options.report)
 
 
-def write_report(options: argparse.Namespace, result: ReliabilityResult) -> int:
+def write_report(options: argparse.Namespace, result: Reported) -> int:
     """Write the report, if one was asked for, and return the exit code."""
     if options.report is not None:
         targets = {"target_pf": options.target_pf, "target_beta": options.target_beta}

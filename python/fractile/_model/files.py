@@ -32,7 +32,7 @@ def load(path: str | os.PathLike[str], *, allow_commands: bool = False) -> Probl
         raise InputError(f"load takes a path, not {shown(path)}; Problem.from_dict takes a mapping")
     folder = os.path.dirname(os.fsdecode(path))
     problem = from_path(path, lambda stream, name: read(stream, name, allow_commands, folder))
-    return problem._carrying(problem._design, os.path.abspath(path))
+    return problem._carrying(problem._tables, os.path.abspath(path))
 
 
 def read(stream: IO[bytes], name: str, allow_commands: bool = False, folder: str = "") -> Problem:

@@ -17,11 +17,11 @@ from . import inside
 from .compiler import Compiled, Compiler
 from .copula import Copula
 from .dependence import read_correlation, read_dependence
-from .design_table import read_design
 from .functions import Function, Names
 from .programs import Program, read_commands, read_model
 from .rows import Variable, rows_of
 from .system import CutSets, read_open_system, read_system
+from .task_tables import IGNORED_EVIDENCE, TABLES, read_tables
 from .trial import CALLINGS
 
 _Expression = str | Callable[..., Any]
@@ -59,13 +59,12 @@ class Problem:
     """
 
     __module__ = "fractile"
-    __slots__ = ("__weakref__", "_compile", "_compiler", "_definition", "_design", "_source")
+    __slots__ = ("__weakref__", "_compiler", "_definition", "_source", "_tables")
 
     _definition: dict[str, Any]
     _compiler: Compiler
-    _compile: Callable[[], Compiled]
-    # A file's [design] table. No analysis uses it, and it stays with copies of the problem.
-    _design: dict[str, Any]
+    # A file's evidence and its tables for commands, by key. They stay with copies of the problem.
+    _tables: dict[str, Any]
     # The file that it was loaded from, which no report may replace.
     _source: str | None
 
@@ -156,8 +155,27 @@ class Problem:
 
     def _compiled_by(self, compiler: Compiler) -> Problem:
         object.__setattr__(self, "_compiler", compiler)
-        object.__setattr__(self, "_compile", compiler.compile)
         return self
+
+    def _compile(self) -> Compiled:
+        """Return the native problem. Every analysis passes its warnings on."""
+        compiled = self._compiler.compile()
+        if "evidence" in self._tables:
+            return compiled._replace(warnings=(*compiled.warnings, IGNORED_EVIDENCE))
+        return compiled
+
+    @property
+    def _design(self) -> dict[str, Any]:
+        design: dict[str, Any] = self._tables.get("design", {})
+        return design
+
+    def _evidence_apart(self) -> tuple[Problem, list[Any]]:
+        """Return the problem without its file's evidence, and that, for an analysis that uses it."""
+        tables = dict(self._tables)
+        if not (evidence := tables.pop("evidence", [])):
+            return self, []
+        bare = type(self)(**self._definition)._carrying(tables, self._source)
+        return bare, copy.deepcopy(evidence)
 
     def _with_modes(self, names: tuple[str, ...], evaluations: int) -> Problem:
         """Return a copy that knows the modes which its function returns."""
@@ -245,7 +263,7 @@ class Problem:
             else:
                 variables[key] = number
         changed = {**self._definition, "parameters": parameters, "variables": variables}
-        return type(self)(**changed)._carrying(self._design, self._source)
+        return type(self)(**changed)._carrying(self._tables, self._source)
 
     def sample(
         self, n: float, seed: int | None = None, *, executor: Any = None
@@ -275,10 +293,10 @@ class Problem:
         constants = {key: x for key, x in self.variables.items() if isinstance(x, float)}
         return {**self.parameters, **constants}
 
-    def _carrying(self, design: dict[str, Any], source: str | None = None) -> Problem:
-        """Attach a design table and a file's path to a problem that nobody else holds yet."""
+    def _carrying(self, tables: dict[str, Any], source: str | None = None) -> Problem:
+        """Attach a file's tables and its path to a problem that nobody else holds yet."""
         object.__setattr__(self, "_source", source)
-        object.__setattr__(self, "_design", design)
+        object.__setattr__(self, "_tables", tables)
         return self
 
     @classmethod
@@ -299,18 +317,20 @@ class Problem:
                 f"format {FORMAT}; upgrade fractile"
             )
         for key in given:
-            choice(key, "key", (*_REQUIRED, *_OPTIONAL, "dependence", "model", "design"))
+            choice(key, "key", (*_REQUIRED, *_OPTIONAL, "dependence", "model", *TABLES))
         _refuse_misplaced_keys(given)
         for key in _REQUIRED:
             if key not in given:
                 raise InputError(f"the problem lacks the key {key!r}")
-        design = given.pop("design", {})
+        tables = {key: given.pop(key) for key in TABLES if key in given}
         given["limit_state"] = read_commands(given["limit_state"], allow_commands, folder)
         if given.get("model") is not None:
             given["model"] = read_model(given["model"], allow_commands, folder)
         problem = cls(**given)
         modes = problem.limit_state if isinstance(problem.limit_state, Mapping) else {}
-        return problem._carrying(read_design(design, problem._fixed(), modes))
+        fixed = problem._fixed()
+        random = [name for name in problem.variables if name not in fixed]
+        return problem._carrying(read_tables(tables, fixed, random, modes))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the problem as a file holds it, which needs it to have no Python function."""
@@ -335,15 +355,16 @@ class Problem:
             "correlation": [[*pair, value] for pair, value in self.correlation.items()],
             "dependence": [copula.to_dict() for copula in self.dependence],
             "system": None if system == "series" else system,
-            "design": copy.deepcopy(self._design),
+            **copy.deepcopy(self._tables),
         }
         return {key: value for key, value in data.items() if value not in (None, {}, [])}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(type(self), **self._definition), (), self._design or None
+        return partial(type(self), **self._definition), (), self._tables or None
 
-    def __setstate__(self, design: dict[str, Any]) -> None:
-        self._carrying(design)
+    def __setstate__(self, tables: dict[str, Any]) -> None:
+        # The first release stored the design table alone, none of whose keys names a table.
+        self._carrying(tables if tables.keys() <= set(TABLES) else {"design": tables})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Problem):

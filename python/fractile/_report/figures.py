@@ -12,7 +12,15 @@ from typing import Any
 import numpy as np
 
 from .._support.errors import FractileError
-from ..results import ReliabilityResult, SamplingResult
+from ..results import (
+    FragilityResult,
+    InspectionPlan,
+    LifetimeResult,
+    ReliabilityResult,
+    Result,
+    SamplingResult,
+    UpdateResult,
+)
 
 # Redrawing the course of a longer run would keep the reader waiting.
 _MOST_EVALUATIONS = 2 * 10**7
@@ -20,15 +28,42 @@ _MOST_ARRAYS = 4
 _SIZE = (3.7, 2.9)
 
 
-def figures(result: ReliabilityResult) -> tuple[list[tuple[str, str]], list[str]]:
+_Wanted = list[tuple[Callable[..., Any], str]]
+
+
+def figures(result: Result, target: float | None) -> tuple[list[tuple[str, str]], list[str]]:
     """Return each plot with its caption, and notes on what was left out."""
     try:
         from .. import plot
     except ImportError:
         return [], ["The plots were left out, since Matplotlib is missing: pip install matplotlib."]
 
-    wanted: list[tuple[Callable[..., Any], str]] = []
-    notes = []
+    notes: list[str] = []
+    wanted: _Wanted = []
+    if isinstance(result, (LifetimeResult, InspectionPlan)):
+        for scale, what in (("beta", "reliability index"), ("pf", "probability of failure")):
+            draw = partial(plot.lifetime, target_beta=target, scale=scale)
+            wanted.append((draw, f"The {what} over the years."))
+    elif isinstance(result, FragilityResult):
+        wanted.append((plot.fragility, "The fragility curve."))
+        wanted.append((partial(plot.fragility, log=True), "Its lower tail."))
+    elif isinstance(result, UpdateResult):
+        wanted.append((plot.update, "The variables before and after the evidence."))
+    elif isinstance(result, ReliabilityResult):
+        wanted = _of_analysis(result, notes)
+    drawn = []
+    for index, (wish, caption) in enumerate(wanted):
+        try:
+            drawn.append((_svg(wish, result, f"plot{index}-"), caption))
+        except (FractileError, ValueError, LookupError) as error:
+            notes.append(f"A plot was left out: {error}.")
+    return drawn, notes
+
+
+def _of_analysis(result: ReliabilityResult, notes: list[str]) -> _Wanted:
+    from .. import plot
+
+    wanted: _Wanted = []
     if hasattr(result, "importance"):
         wanted.append((plot.importance, "Each variable's share in driving failure."))
     point = getattr(result, "design_point", None) or {}
@@ -47,16 +82,10 @@ def figures(result: ReliabilityResult) -> tuple[list[tuple[str, str]], list[str]
             wanted.append((plot.limit_state, "The limit state over two variables."))
         if result.method == "monte_carlo" and result.evaluations <= _MOST_EVALUATIONS:
             wanted.append((plot.convergence, "The estimate as the sample grew."))
-    drawn = []
-    for index, (draw, caption) in enumerate(wanted):
-        try:
-            drawn.append((_svg(draw, result, f"plot{index}-"), caption))
-        except (FractileError, ValueError, LookupError) as error:
-            notes.append(f"A plot was left out: {error}.")
-    return drawn, notes
+    return wanted
 
 
-def _svg(draw: Callable[..., Any], result: ReliabilityResult, prefix: str) -> str:
+def _svg(draw: Callable[..., Any], result: Result, prefix: str) -> str:
     from matplotlib import style
     from matplotlib.figure import Figure
 

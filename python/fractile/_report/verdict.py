@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 from .._support.checks import is_number
 from .._support.printing import figure
 from ..design._target import pf_of, target_beta
-from ..results import ReliabilityResult
+from ..results import FragilityResult, LifetimeResult
+
+# Half a 95% interval, in standard errors.
+_Z_95 = 1.96
 
 
 class Verdict(NamedTuple):
@@ -26,12 +29,15 @@ def target_of(pf: object, beta: object, design: Mapping[str, Any]) -> float | No
     return None if pf is None and beta is None else target_beta(pf, beta)
 
 
-def judge(result: ReliabilityResult, beta: float) -> Verdict:
-    """Compare a result with a target index."""
+def judge(result: Any, beta: float) -> Verdict:
+    """Compare a result's pf, or a fragility curve's total, with a target index."""
     target = pf_of(beta)
+    pf: Any = result.pf
     interval = getattr(result, "interval", None)
+    if isinstance(result, FragilityResult):
+        pf, interval = result.total_pf, result.total_interval
     error = getattr(result, "integration_error", 0.0)
-    lower, upper = interval or (result.pf - error, result.pf + error)
+    lower, upper = interval or (pf - error, pf + error)
     # The target has been to beta and back, which must not turn a tie into a miss.
     limit = target * (1 + 1e-12)
     outcome = "met" if upper <= limit else "not met" if lower > limit else "undecided"
@@ -46,9 +52,33 @@ def judge(result: ReliabilityResult, beta: float) -> Verdict:
     else:
         caveats.append("by an approximate method")
         reason += (
-            f"The estimate, {figure(result.pf)}, {place}. This method does not bound its own "
+            f"The estimate, {figure(pf)}, {place}. This method does not bound its own "
             "error, which can be large; check it with analyze."
         )
+    return Verdict(outcome, ", ".join(caveats + _doubts(result)), reason)
+
+
+def judge_years(life: LifetimeResult, beta: float, *, yearly: bool) -> Verdict:
+    """Compare each year's rate, or the pf up to each year, with a target index."""
+    target = pf_of(beta)
+    curve = (life.rate, life.rate_error) if yearly else (life.cumulative_pf, life.cumulative_error)
+
+    def first_over(errors: float) -> int | None:
+        rows = zip(life.years, *curve, strict=True)
+        return next((year for year, pf, error in rows if not pf + errors * error <= target), None)
+
+    earliest, year, latest = first_over(_Z_95), first_over(0), first_over(-_Z_95)
+    outcome = "met" if earliest is None else "undecided" if latest is None else "not met"
+    what = "each single year" if yearly else "all years together"
+    reason = f"As a target for {what}, pf ≤ {figure(target, 4)} (β ≥ {figure(beta, 4)}) "
+    reason += f"holds to year {life.years[-1]}" if year is None else f"is missed in year {year}"
+    if earliest != latest:
+        span = f"{earliest} to {latest}" if latest else f"{earliest}, or not at all"
+        reason += f"; within the 95% interval it is first missed in year {span}"
+    return Verdict(outcome, ", ".join(_doubts(life)), f"{reason}.")
+
+
+def _doubts(result: Any) -> list[str]:
     if result.warnings or not getattr(result, "converged", True):
-        caveats.append("with warnings" if result.warnings else "without convergence")
-    return Verdict(outcome, ", ".join(caveats), reason)
+        return ["with warnings" if result.warnings else "without convergence"]
+    return []

@@ -184,4 +184,5 @@ def _with_constants_as_parameters(problem: Problem, names: Collection[str]) -> P
     if not moved:
         return problem
     variables = {key: value for key, value in problem.variables.items() if key not in moved}
-    return changed(problem, variables=variables, parameters={**problem.parameters, **moved})
+    parameters = {**problem.parameters, **moved}
+    return changed(problem, variables=variables, parameters=parameters)._carrying(problem._tables)

@@ -132,7 +132,7 @@ def fragility(
             "evaluations": scope.runs if held.model is not None else found.evaluations,
             "runs": scope.runs if has_runs else None,
             "seed": found.options["seed"],
-            "warnings": (*doubts, *notes),
+            "warnings": (*found.warnings, *doubts, *notes),
             # The caller's list may change, and a report needs the hazard as a file holds it.
             "settled": {"levels": given, "hazard": None if hazard is None else _stated(load)},
         }
@@ -145,7 +145,7 @@ def _held(problem: Problem, level: str) -> tuple[Problem, Distribution | None]:
     variables = dict(problem.variables)
     own = variables.pop(level, 0.0)
     if isinstance(own, float):
-        return changed(problem), None
+        return problem, None
     if not isinstance(own, Distribution):
         raise InputError(f"the level must be one number, and {level!r} has {own.size}")
     groups = [pair for pair, value in problem.correlation.items() if value]
@@ -161,7 +161,8 @@ def _held(problem: Problem, level: str) -> tuple[Problem, Distribution | None]:
         raise InputError(f"{level!r} is the only random variable, so at each level pf is 0 or 1")
     parameters = {**problem.parameters, level: _with_numbers(own, problem, level).ppf(0.5)}
     pairs = {pair: x for pair, x in problem.correlation.items() if level not in pair}
-    return changed(problem, variables=variables, parameters=parameters, correlation=pairs), own
+    held = changed(problem, variables=variables, parameters=parameters, correlation=pairs)
+    return held._carrying(problem._tables), own
 
 
 def _with_numbers(load: Distribution, problem: Problem, level: str) -> Distribution:

@@ -61,6 +61,8 @@ class Levels:
         self.answers: dict[float, Answer] = {}
         self.evaluations = 0
         self.has_intervals = False
+        # Those about the problem, not about a level.
+        self.warnings: dict[str, None] = {}
         self.name, self.options = name, options
         self._problem, self._budget, self._report = problem, budget, report
         self._added = 0
@@ -82,6 +84,7 @@ class Levels:
         found = sweep(self._problem, {self.name: levels}, progress=progress or False, **options)
         self.options["seed"] = found.seed
         self.evaluations += found.evaluations
+        self.warnings |= dict.fromkeys(found._data["warnings"])
         self.has_intervals = found.lower is not None
         ends = [found.pf if end is None else end for end in (found.lower, found.upper)]
         columns = (found.pf, found.beta, *ends, found.converged, found.reason + found.warning)

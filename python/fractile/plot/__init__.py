@@ -7,9 +7,10 @@ except ImportError as error:
         "plots need Matplotlib: pip install matplotlib, or fractile's extra 'plot'"
     ) from error
 
-from ._curves import contour, fractile_curve, lifetime, probability_paper, sweep
+from ._curves import contour, fractile_curve, probability_paper, sweep
 from ._design_point import design_point
 from ._estimates import convergence, histogram, importance
+from ._existing import fragility, lifetime
 from ._limit_state import limit_state
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "convergence",
     "design_point",
     "fractile_curve",
+    "fragility",
     "histogram",
     "importance",
     "lifetime",

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from .._model.problem import Problem
 from .._support.checks import shown
 from .._support.errors import InputError
+from .._support.target import target_beta
 from ..results import ReliabilityResult
 from ..results._provenance import problem_of
 
@@ -36,6 +37,11 @@ def require(given: object, kind: type | tuple[type, ...], what: str) -> None:
     if not isinstance(given, kind):
         found = type(given).__name__ if hasattr(given, "to_dict") else shown(given)
         raise InputError(f"this plot needs {what}, not {found}")
+
+
+def optional_target(pf: float | None, beta: float | None) -> float | None:
+    """Return the index of a target, if one was given."""
+    return None if pf is None and beta is None else target_beta(pf, beta)
 
 
 def live_problem(result: ReliabilityResult) -> Problem:

@@ -1,4 +1,4 @@
-"""Plots of sweeps, lifetimes, samples on probability paper, fractile curves and contours."""
+"""Plots of sweeps, samples on probability paper, fractile curves and contours."""
 
 from __future__ import annotations
 
@@ -12,9 +12,8 @@ from .._distributions.families import STANDARD
 from .._support.checks import choice
 from .._support.errors import InputError
 from ..data._values import as_values
-from ..design._target import pf_of, target_beta
-from ..results import Contour, FractileCurve, LifetimeResult, ProbabilityPaper, SweepResult
-from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, require
+from ..results import Contour, FractileCurve, ProbabilityPaper, SweepResult
+from ._axes import ABOVE, BLUE, GREY, axes, optional_target, label, legend, require
 
 _MOST_CURVES = 10
 _MOST_MARKERS = 60
@@ -38,7 +37,7 @@ def sweep(
     be left out if only one varies.
     """
     require(result, SweepResult, "the result of fractile.sweep")
-    target = _target(target_pf, target_beta)
+    target = optional_target(target_pf, target_beta)
     numeric = {key: x.ravel() for key, x in result.cases.items() if x.dtype.kind in "fiu"}
     varied = [key for key, values in numeric.items() if len(np.unique(values)) > 1]
     if parameter is None:
@@ -76,36 +75,6 @@ def sweep(
     ax.set(xlabel=label(parameter), ylabel="reliability index β")
     if entries:
         legend(ax, entries)
-    return ax
-
-
-def lifetime(
-    result: LifetimeResult,
-    *,
-    target_pf: float | None = None,
-    target_beta: float | None = None,
-    ax: Axes | None = None,
-) -> Axes:
-    """Draw the probability of failure up to each year and within it, with 95% bands."""
-    require(result, LifetimeResult, "the result of design.lifetime")
-    target = _target(target_pf, target_beta)
-    ax = axes(ax)
-    entries: list[tuple[Any, str]] = []
-    style = ".-" if len(result.years) <= _MOST_MARKERS else "-"
-    for values, errors, colour, words in (
-        (result.cumulative_pf, result.cumulative_error, BLUE, "by the end of the year"),
-        (result.rate, result.rate_error, RED, "in the year, given survival"),
-    ):
-        pf, half = np.array(values), 1.96 * np.array(errors)
-        ax.fill_between(result.years, pf - half, pf + half, color=colour, alpha=0.2, lw=0)
-        entries.append((ax.plot(result.years, pf, style, color=colour)[0], words))
-    if target is not None:
-        entries.append((ax.axhline(pf_of(target), color="black", ls="--", lw=1), "target"))
-    if result.pf > 0:
-        ax.set_yscale("log", nonpositive="mask")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel="year", ylabel="probability of failure")
-    legend(ax, entries, **ABOVE)
     return ax
 
 
@@ -189,7 +158,3 @@ def _columns(data: Any, names: list[str]) -> list[Any]:
     if len(columns[0]) != len(columns[1]):
         raise InputError(f"the columns {names} of data must be equally long")
     return columns
-
-
-def _target(pf: float | None, beta: float | None) -> float | None:
-    return None if pf is None and beta is None else target_beta(pf, beta)

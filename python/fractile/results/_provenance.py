@@ -93,6 +93,15 @@ def problem_of(result: Record) -> Problem | None:
     return Problem.from_dict(saved) if saved and only_formulas(saved) else None
 
 
+def evidence_of(result: Record) -> list[Data]:
+    """Return the evidence that went into a result, in file form, as far as it is known."""
+    items = getattr(result, "evidence", None)
+    if items is None:
+        items = provenance_of(result).get("call", {}).get("options", {}).get("evidence", [])
+    items = items if isinstance(items, (list, tuple)) else [items]
+    return [dict(item) if isinstance(item, Mapping) else {"survived": item} for item in items]
+
+
 def inputs_of(result: Record) -> list[str]:
     """Return the paths of the files behind a result, which no output may replace."""
     live = problem_of(result) if "call" in result._data else None

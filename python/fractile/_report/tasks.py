@@ -1,0 +1,107 @@
+"""What a page says of evidence, lifetimes, plans and fragility curves, and how they are repeated."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterator
+from typing import Any
+
+from .._support.printing import Table, figure
+from ..results import FragilityResult, InspectionPlan, LifetimeResult, Result, UpdateResult
+from ..results._provenance import evidence_of
+from .inputs import FILE, words
+
+_KINDS = ("measurement", "inspection", "survived")
+# By function: its command, the table of the file, and the options that go there.
+_LIFE = ("years", "renewed", "time", "survived", "inspection", "pf", "beta")
+_COMMANDS: dict[str, tuple[str, str, tuple[str, ...]]] = {
+    "update": ("update", "lifetime", ("time",)),
+    "lifetime": ("lifetime", "lifetime", _LIFE),
+    "plan_inspections": ("lifetime --plan", "lifetime", _LIFE),
+    "fragility": ("fragility", "fragility", ("level", "levels", "hazard", "method")),
+}
+_FLAGS = ("cov", "samples", "max_evaluations", "seed")
+
+
+def headline(result: Result) -> dict[str, str]:
+    """Return the few numbers at the head of the page."""
+
+    def stated(name: str, pf: float, beta: float | None, interval: Any) -> dict[str, str]:
+        numbers = {name: figure(pf, 4), "reliability index β": figure(beta, 4)}
+        if pf == 0:
+            numbers = {name: "no failure sampled"}
+        ends = {"95% interval of pf": " to ".join(figure(end, 4) for end in interval or ())}
+        return numbers | (ends if interval else {})
+
+    if isinstance(result, UpdateResult):
+        after = stated("pf given the evidence", result.pf, result.beta, result.interval)
+        return after | {"pf without it": figure(result.prior_pf, 4)}
+    if isinstance(result, LifetimeResult):
+        end = stated(f"pf by year {result.years[-1]}", result.pf, result.beta, result.interval)
+        return end | {"greatest yearly pf": _greatest(result)}
+    if isinstance(result, InspectionPlan):
+        return {
+            "inspect at the end of year": ", ".join(map(str, result.times)) or "none",
+            "greatest yearly pf": _greatest(result.lifetime),
+            "without the plan": _greatest(result.unplanned),
+        }
+    assert isinstance(result, FragilityResult)
+    median = "beyond the levels" if result.median is None else figure(result.median, 4)
+    numbers = {f"median capacity in {result.level}": median}
+    if result.total_pf is not None:
+        numbers |= stated("total pf", result.total_pf, result.total_beta, result.total_interval)
+    return numbers
+
+
+def _greatest(life: LifetimeResult) -> str:
+    return figure(max((rate for rate in life.rate if rate >= 0), default=None), 4)
+
+
+def known_evidence(result: Result) -> list[dict[str, Any]]:
+    """Return the evidence that went into a result, without a plan's own inspections."""
+    return evidence_of(result.unplanned if isinstance(result, InspectionPlan) else result)
+
+
+def evidence_tables(result: Result) -> Iterator[Table]:
+    """Yield the table of the evidence, if there is some."""
+    rows = []
+    for item in known_evidence(result):
+        rest = dict(item)
+        kind = next((kind for kind in _KINDS if kind in rest), "survived")
+        quantity, time = words(rest.pop(kind, "")), words(rest.pop("time", ""))
+        found = {True: "found; ", False: "nothing found; "}[rest.pop("found", False) is True]
+        rows.append((kind, quantity, time, found * (kind == "inspection") + words(rest)))
+    if rows:
+        yield [("evidence", "of", "time", "outcome"), *rows]
+
+
+def task_options(result: Result, call: dict[str, Any]) -> dict[str, Any]:
+    """Return the keywords that repeat a run, but for the evidence."""
+    options = dict(call["options"])
+    if isinstance(options.get("options"), dict):
+        options |= options.pop("options")
+    seed = getattr(result.lifetime if isinstance(result, InspectionPlan) else result, "seed", None)
+    skipped = ("evidence", "threads", "progress", "executor")
+    skipped += ("survived",) * isinstance(result, UpdateResult)
+    options = {**options, "seed": seed}
+    return {key: x for key, x in options.items() if x is not None and key not in skipped}
+
+
+def repetition(result: Result, origin: dict[str, Any]) -> tuple[dict[str, Any], str] | None:
+    """Return the problem file and the command that repeat a run, if a file can state it."""
+    call, evidence = origin["call"], known_evidence(result)
+    if "problem" not in origin or call["function"] not in _COMMANDS:
+        return None
+    name, heading, keys = _COMMANDS[call["function"]]
+    options = task_options(result, call)
+    table = {key: options.pop(key) for key in keys if key in options}
+    laws = [table.get("hazard"), table.get("inspection"), *(x.get("detection") for x in evidence)]
+    has_code = "Python function " in words(evidence) or any(isinstance(x, str) for x in laws)
+    if has_code or not options.keys() <= set(_FLAGS):
+        return None
+    own = {"evidence": evidence, heading: table}
+    rest = {key: x for key, x in origin["problem"].items() if key not in own}
+    flags = (part for key, x in options.items() for part in (f"--{key.replace('_', '-')}", words(x)))
+    first, *more = name.split()
+    line = shlex.join(["fractile", first, FILE, *more, *flags])
+    return rest | {key: x for key, x in own.items() if x}, line

@@ -1,0 +1,128 @@
+"""Plots of the years ahead, of what evidence has changed, and of fragility curves."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from .._distributions.families import STANDARD
+from .._support.checks import choice
+from .._support.target import pf_of
+from ..results import FragilityResult, InspectionPlan, LifetimeResult, UpdateResult
+from ..results._fragility import Curve
+from ..results._provenance import evidence_of
+from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, optional_target, require
+
+_MOST_MARKERS = 60
+_CURVE_POINTS = 400
+# Early years, with next to no failures, would squeeze the part of the curves that matters.
+_INDEX_VIEW = 4.0
+
+
+def lifetime(
+    result: LifetimeResult | InspectionPlan,
+    *,
+    target_pf: float | None = None,
+    target_beta: float | None = None,
+    scale: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the reliability up to each year and within it, with 95% bands.
+
+    With evidence it marks each time at which something was seen, and adds the curve without it.
+    Of a plan it draws the yearly curve with and without the inspections, and the plan's target.
+    ``scale`` is ``"beta"``, the default in those two cases, or ``"pf"``.
+    """
+    require(result, (LifetimeResult, InspectionPlan), "the result of lifetime or plan_inspections")
+    target = optional_target(target_pf, target_beta)
+    plan = result if isinstance(result, InspectionPlan) else None
+    life = result.lifetime if isinstance(result, InspectionPlan) else result
+    evidence = evidence_of(life if plan is None else plan.unplanned)
+    scale = ("beta" if plan or evidence else "pf") if scale is None else scale
+    is_index = choice(scale, "scale", ("pf", "beta")) == "beta"
+
+    def height(pf: Any) -> Any:
+        return STANDARD.isf(np.clip(pf, 0, 1)) if is_index else np.asarray(pf)
+
+    curves = [(life.rate, life.rate_error, RED, "in the year, given survival")]
+    if plan is None:
+        curves.insert(0, (life.cumulative_pf, life.cumulative_error, BLUE, "by the end of the year"))
+        before = (life.prior_cumulative_pf if evidence else (), BLUE, "without the evidence")
+    else:
+        before = (plan.unplanned.rate, RED, "without the plan")
+        target = STANDARD.isf(plan.target_pf) if target is None else target
+    ax = axes(ax)
+    entries: list[tuple[Any, str]] = []
+    style = ".-" if len(life.years) <= _MOST_MARKERS else "-"
+    for values, errors, colour, words in curves:
+        pf, half = np.array(values), 1.96 * np.array(errors)
+        ends = height(np.maximum(pf - half, pf / 100)), height(pf + half)
+        ax.fill_between(life.years, *ends, color=colour, alpha=0.2, lw=0)
+        entries.append((ax.plot(life.years, height(pf), style, color=colour, ms=4)[0], words))
+    if before[0]:
+        line = ax.plot(life.years, height(np.array(before[0])), ":", color=before[1])[0]
+        entries.append((line, before[2]))
+    if target is not None:
+        line = ax.axhline(target if is_index else pf_of(target), color="black", ls="--", lw=1)
+        entries.append((line, "target"))
+    seen = {item["time"] for item in evidence if isinstance(item.get("time"), (int, float))}
+    for times, dashes, words in ((seen, "-", "evidence"), (plan and plan.times, "-.", "inspection")):
+        marks = [ax.axvline(time, color=GREY, ls=dashes, lw=0.8, zorder=0) for time in times or ()]
+        entries += [(mark, words) for mark in marks[:1]]
+    if is_index:
+        top = ax.get_ylim()[1]
+        latest = np.array([height(values[-1]) for values, *_ in curves] + [target or 0.0])
+        top = min(top, latest[np.isfinite(latest)].max() + _INDEX_VIEW)
+        drawn = height(np.concatenate([before[0], *(values for values, *_ in curves)]))
+        least = drawn[np.isfinite(drawn)].min(initial=top if target is None else target)
+        if least < top:
+            ax.set_ylim(least - 0.05 * (top - least), top)
+    elif max(life.cumulative_pf) > 0:
+        ax.set_yscale("log", nonpositive="mask")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="year", ylabel="reliability index β" if is_index else "probability of failure")
+    legend(ax, entries, **ABOVE)
+    return ax
+
+
+def fragility(result: FragilityResult, *, log: bool = False, ax: Axes | None = None) -> Axes:
+    """Draw ``pf`` against the level, with its 95% band and the median capacity.
+
+    With a hazard, it shades the levels from which 90% of ``total_pf`` comes. ``log`` makes the axis
+    of ``pf`` logarithmic, to show the lower tail.
+    """
+    require(result, FragilityResult, "the result of design.fragility")
+    curve = Curve(result.points)
+    shares = {share: level for level, share in result.total_shares}
+    part = np.clip([shares[0.05], shares[0.95]], *curve.levels[[0, -1]]) if shares else np.empty(0)
+    shown = np.concatenate([result.levels, part])
+    x = np.union1d(np.linspace(shown.min(), shown.max(), _CURVE_POINTS), curve.levels)
+    x = x[(x >= max(shown.min(), curve.levels[0])) & (x <= min(shown.max(), curve.levels[-1]))]
+    ax = axes(ax)
+    line = ax.plot(x, STANDARD.sf(curve.at(x)), color=BLUE)[0]
+    entries: list[tuple[Any, str]] = [(line, "fragility")]
+    if len(result.levels) <= _MOST_MARKERS:
+        ax.plot(result.levels, result.pf, ".", color=BLUE)
+    if result.lower is not None:
+        ends = (STANDARD.sf(curve.at(x, end)) for end in (curve.high, curve.low))
+        entries.append((ax.fill_between(x, *ends, color=BLUE, alpha=0.2, lw=0), "95% interval"))
+    if result.median is not None:
+        mark = ax.plot([result.median], [0.5], "D", color="black", ms=4)[0]
+        entries.append((mark, f"median {result.median:.4g}"))
+    if part.size:
+        shade = ax.axvspan(part[0], part[1], color=RED, alpha=0.15, lw=0)
+        entries.append((shade, "90% of the total pf"))
+    if log and np.any(result.pf > 0):
+        ax.set_yscale("log", nonpositive="mask")
+        # A level with no failure at all would stretch the axis to 1e-316.
+        least = min([result.pf[result.pf > 0].min(), *STANDARD.sf(curve.at(part))])
+        ax.set_ylim(max(least, 1e-6 * (result.total_pf or 1e-9)) / 3, 2)
+    else:
+        ax.set_ylim(-0.02, 1.02)
+    ax.grid(alpha=0.3)
+    ax.set(xlabel=label(result.level), ylabel="probability of failure")
+    legend(ax, entries, **ABOVE)
+    return ax
