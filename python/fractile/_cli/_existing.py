@@ -35,7 +35,7 @@ def add_to(commands: Commands) -> None:
     parser = add_command(commands, "update", "analyse a problem given its evidence", _update)
     add_problem(parser)
     parser.add_argument("--time", metavar="NAME", help="the parameter that the evidence's times set")
-    add_sampling(parser, parallel=False)
+    add_sampling(parser, workers=False)
     add_report(parser)
 
     parser = add_command(commands, "lifetime", "follow the years, or plan inspections", _lifetime)
@@ -57,7 +57,7 @@ def _update(options: argparse.Namespace) -> int:
     if not evidence:
         raise InputError("the file has no [[evidence]]; add some, or use fractile run")
     clock = {key: x for key, x in problem._tables.get("lifetime", {}).items() if key == "time"}
-    request = merged(clock, options, "time", "cov", "seed", "max_evaluations")
+    request = merged(clock, options, "time", "cov", "seed", "threads", "max_evaluations")
     check_report(options, problem)
     result = design.update(problem, evidence, **request)
     code = show(result, as_json=options.json)

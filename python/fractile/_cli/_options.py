@@ -66,14 +66,14 @@ def add_method(parser: argparse.ArgumentParser, methods: Collection[str], defaul
     add("--workers", type=number, metavar="N", help="how many runs of a command to make at once")
 
 
-def add_sampling(parser: argparse.ArgumentParser, *, parallel: bool = True) -> None:
+def add_sampling(parser: argparse.ArgumentParser, *, workers: bool = True) -> None:
     """Add the options of a command that has a sampler of its own, and prints one result."""
     add = parser.add_argument
     add("--cov", type=number, help="sample until pf has this coefficient of variation")
     add("--seed", type=number, metavar="N", help="repeat a run")
     add("--max-evaluations", type=number, metavar="N", help="the most evaluations or runs to spend")
-    if parallel:
-        add("--threads", type=number, metavar="N", help="default: one for each core")
+    add("--threads", type=number, metavar="N", help="default: one for each core")
+    if workers:
         add("--workers", type=number, metavar="N", help="how many runs of a command at once")
     add("--json", action="store_true", help="print the result as JSON")
 

@@ -161,7 +161,7 @@ class Problem:
         """Return the native problem. Every analysis passes its warnings on."""
         compiled = self._compiler.compile()
         if "evidence" in self._tables:
-            return compiled._replace(warnings=(*compiled.warnings, IGNORED_EVIDENCE))
+            return compiled._replace(notes=(*compiled.notes, IGNORED_EVIDENCE))
         return compiled
 
     @property

@@ -10,7 +10,7 @@ except ImportError as error:
 from ._curves import contour, fractile_curve, probability_paper, sweep
 from ._design_point import design_point
 from ._estimates import convergence, histogram, importance
-from ._existing import fragility, lifetime
+from ._existing import fragility, lifetime, update
 from ._limit_state import limit_state
 
 __all__ = [
@@ -25,4 +25,5 @@ __all__ = [
     "limit_state",
     "probability_paper",
     "sweep",
+    "update",
 ]

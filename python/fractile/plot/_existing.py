@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._distributions.families import STANDARD
 from .._support.checks import choice
+from .._support.errors import InputError
 from .._support.target import pf_of
 from ..results import FragilityResult, InspectionPlan, LifetimeResult, UpdateResult
 from ..results._fragility import Curve
@@ -17,6 +18,7 @@ from ..results._provenance import evidence_of
 from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, optional_target, require
 
 _MOST_MARKERS = 60
+_MOST_ROWS = 12
 _CURVE_POINTS = 400
 # Early years, with next to no failures, would squeeze the part of the curves that matters.
 _INDEX_VIEW = 4.0
@@ -85,6 +87,48 @@ def lifetime(
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="year", ylabel="reliability index β" if is_index else "probability of failure")
     legend(ax, entries, **ABOVE)
+    return ax
+
+
+def update(result: UpdateResult, *, ax: Axes | None = None) -> Axes:
+    """Draw each variable's mean and standard deviation, before and after the evidence.
+
+    All share one axis, in their deviations before. It shows the 12 that changed most, and of an
+    array or a field the entry that did.
+    """
+    require(result, UpdateResult, "the result of design.update")
+    rows = []
+    for name, x in result.variables.items():
+        stated = np.array([x.prior_mean, x.prior_std, x.mean, x.std], np.float64).reshape(4, -1)
+        with np.errstate(all="ignore"):
+            shift, spread = (stated[2] - stated[0]) / stated[1], stated[3] / stated[1]
+        change = np.nan_to_num(np.hypot(shift, 1 - spread), nan=-1, posinf=-1)
+        if change[i := int(change.argmax())] >= 0:
+            entry = f"{name}[{i}]" if np.ndim(x.mean) else name
+            rows.append((change[i], label(entry), shift[i], spread[i], stated[:, i]))
+    if not rows:
+        raise InputError("this result has no variables with a mean and a deviation to draw")
+    rows.sort(key=lambda row: -row[0])
+    _, names, shifts, spreads, values = zip(*rows[:_MOST_ROWS], strict=True)
+    ax, places = axes(ax), np.arange(len(names))
+    style: dict[str, Any] = {"fmt": "o", "ms": 4, "lw": 2}
+    before = ax.errorbar(0 * places, places - 0.16, xerr=1, color=GREY, **style)
+    after = ax.errorbar(shifts, places + 0.16, xerr=spreads, color=BLUE, **style)
+    for place, stated in zip(places, values, strict=True):
+        for offset, (mean, std), colour in ((-0.16, stated[:2], GREY), (0.16, stated[2:], BLUE)):
+            ax.annotate(
+                f"{mean:.4g} ± {std:.3g}",
+                (1.02, place + offset),
+                xycoords=ax.get_yaxis_transform(),
+                va="center",
+                color=colour,
+                fontsize="small" if len(names) <= _MOST_ROWS / 2 else "xx-small",
+            )
+    ax.axvline(0, color=GREY, lw=0.6, zorder=0)
+    ax.set_yticks(places, names)
+    rest = f" ({len(rows) - _MOST_ROWS} more not shown)" * (len(rows) > _MOST_ROWS)
+    ax.set(xlabel=f"mean ± std, in deviations before{rest}", ylim=(len(names) - 0.5, -0.5))
+    legend(ax, [(before, "before"), (after, "after")], **ABOVE)
     return ax
 
 
