@@ -55,7 +55,9 @@ def test_a_series_system_agrees_with_quadrature_and_its_intervals_cover():
     assert all(np.array_equal(x.levels, levels) for x in runs)
     assert sum(x.total_interval[0] <= total <= x.total_interval[1] for x in runs) >= 10
     assert np.mean([(x.lower <= exact(levels)) & (exact(levels) <= x.upper) for x in runs]) >= 0.85
-    assert sum(exact(x.median_interval[0]) <= 0.5 <= exact(x.median_interval[1]) for x in runs) >= 10
+    assert (
+        sum(exact(x.median_interval[0]) <= 0.5 <= exact(x.median_interval[1]) for x in runs) >= 10
+    )
     assert np.mean([x.total_pf for x in runs]) == pytest.approx(total, rel=0.03)
 
 

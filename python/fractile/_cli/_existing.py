@@ -34,7 +34,9 @@ def add_to(commands: Commands) -> None:
     """Add the commands."""
     parser = add_command(commands, "update", "analyse a problem given its evidence", _update)
     add_problem(parser)
-    parser.add_argument("--time", metavar="NAME", help="the parameter that the evidence's times set")
+    parser.add_argument(
+        "--time", metavar="NAME", help="the parameter that the evidence's times set"
+    )
     add_sampling(parser, workers=False)
     add_report(parser)
 

@@ -23,7 +23,9 @@ def add_report(parser: argparse.ArgumentParser, *, targets: bool = True) -> None
     add("--target-beta", type=number, metavar="BETA", help="the same as an index")
 
 
-def check_report(options: argparse.Namespace, problem: Problem, *, needs_report: bool = True) -> None:
+def check_report(
+    options: argparse.Namespace, problem: Problem, *, needs_report: bool = True
+) -> None:
     """Refuse wrong options before the work is done, such as a target that needs a report."""
     if options.report is None:
         if needs_report and (options.target_pf, options.target_beta) != (None, None):

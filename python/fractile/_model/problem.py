@@ -170,7 +170,7 @@ class Problem:
         return design
 
     def _evidence_apart(self) -> tuple[Problem, list[Any]]:
-        """Return the problem without its file's evidence, and that, for an analysis that uses it."""
+        """Split off a file's evidence, for an analysis that uses it."""
         tables = dict(self._tables)
         if not (evidence := tables.pop("evidence", [])):
             return self, []

@@ -14,7 +14,8 @@ from .design_table import read_design
 
 TABLES = ("design", "evidence", "lifetime", "fragility")
 IGNORED_EVIDENCE = (
-    "the problem's [[evidence]] is not used in this answer; update and lifetime take it into account"
+    "the problem's [[evidence]] is not used in this answer; update and lifetime take it into "
+    "account"
 )
 _KEYS = {
     "lifetime": ("years", "renewed", "time", "survived", "inspection", "pf", "beta", "cov", "seed"),
@@ -27,9 +28,12 @@ _OF_PROBLEM = (
 
 
 def read_tables(
-    given: Mapping[str, Any], fixed: Collection[str], random: Collection[str], modes: Collection[str]
+    given: Mapping[str, Any],
+    fixed: Collection[str],
+    random: Collection[str],
+    modes: Collection[str],
 ) -> dict[str, Any]:
-    """Return checked copies of the tables. They may be incomplete: a command's flags add to them."""
+    """Return checked copies of the tables. A command's flags may have to complete them."""
     tables = {"design": read_design(given.get("design", {}), fixed, modes)}
     for name in (name for name in TABLES[1:] if name in given):
         try:

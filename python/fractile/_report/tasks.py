@@ -1,4 +1,4 @@
-"""What a page says of evidence, lifetimes, plans and fragility curves, and how they are repeated."""
+"""What a page says of updates, lifetimes, plans and fragility curves, and how to repeat them."""
 
 from __future__ import annotations
 
@@ -81,7 +81,7 @@ def task_options(result: Result, call: dict[str, Any]) -> dict[str, Any]:
     if isinstance(options.get("options"), dict):
         options |= options.pop("options")
     seed = getattr(result.lifetime if isinstance(result, InspectionPlan) else result, "seed", None)
-    skipped = ("evidence", "threads", "progress", "executor")
+    skipped: tuple[str, ...] = ("evidence", "threads", "progress", "executor")
     skipped += ("survived",) * isinstance(result, UpdateResult)
     options = {**options, "seed": seed}
     return {key: x for key, x in options.items() if x is not None and key not in skipped}
@@ -101,7 +101,9 @@ def repetition(result: Result, origin: dict[str, Any]) -> tuple[dict[str, Any], 
         return None
     own = {"evidence": evidence, heading: table}
     rest = {key: x for key, x in origin["problem"].items() if key not in own}
-    flags = (part for key, x in options.items() for part in (f"--{key.replace('_', '-')}", words(x)))
+    flags = (
+        part for key, x in options.items() for part in (f"--{key.replace('_', '-')}", words(x))
+    )
     first, *more = name.split()
     line = shlex.join(["fractile", first, FILE, *more, *flags])
     return rest | {key: x for key, x in own.items() if x}, line

@@ -148,7 +148,7 @@ def _held(problem: Problem, level: str) -> tuple[Problem, Distribution | None]:
         return problem, None
     if not isinstance(own, Distribution):
         raise InputError(f"the level must be one number, and {level!r} has {own.size}")
-    groups = [pair for pair, value in problem.correlation.items() if value]
+    groups: list[tuple[str, ...]] = [pair for pair, value in problem.correlation.items() if value]
     groups += [copula.variables for copula in problem.dependence]
     others = [name for group in groups if level in group for name in group if name != level]
     if others := others or parents_of(problem).get(level, []):
@@ -178,7 +178,9 @@ def _with_numbers(load: Distribution, problem: Problem, level: str) -> Distribut
             return [settled(x) for x in part]
         if not isinstance(part, str) or key == "distribution":
             return part
-        posed = Problem({"the value": part, "the level": level}, {level: STANDARD}, parameters=fixed)
+        posed = Problem(
+            {"the value": part, "the level": level}, {level: STANDARD}, parameters=fixed
+        )
         return posed.evaluate()["the value"]
 
     try:
@@ -218,7 +220,7 @@ def _spanning(found: Levels) -> list[float]:
     if curve.low.max() <= curve.high.min():
         raise InputError(
             f"pf stays at {figure(STANDARD.sf(float(curve.beta[0])), 3)} for {found.name} from "
-            f"{figure(curve.levels)}; check that the limit state uses {found.name!r}, or give levels"
+            f"{figure(curve.levels)}; check that the limit state uses it, or give levels"
         )
     changes = np.flatnonzero(np.diff(np.clip(curve.beta, *SPAN)))
     kept = curve.levels[changes[0] : changes[-1] + 2] if changes.size else curve.levels
@@ -253,7 +255,9 @@ def _doubts_of_levels(
         if math.isnan(answer.pf):
             kinds.setdefault("no answer", []).append(level)
         elif answer.message or not answer.converged:
-            kinds.setdefault("a warning" if answer.converged else "no convergence", []).append(level)
+            kinds.setdefault("a warning" if answer.converged else "no convergence", []).append(
+                level
+            )
     return [
         f"{kind} at {len(levels)} of {len(counted)} levels; at {found.name} = {levels[0]:g}: "
         + (found.answers[levels[0]].message or "the cov was missed")

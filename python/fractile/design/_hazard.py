@@ -77,7 +77,9 @@ class Integral:
         self._curve, self._hazard = curve, hazard
         known = curve.levels
         x, mass = self._cells()
-        pf, upper, lower = (STANDARD.sf(curve.at(x, b)) for b in (curve.beta, curve.low, curve.high))
+        pf, upper, lower = (
+            STANDARD.sf(curve.at(x, b)) for b in (curve.beta, curve.low, curve.high)
+        )
         self.pf = min(float(mass @ pf), 1.0)
         self.spread = float(mass @ (upper - lower)) / 2
 

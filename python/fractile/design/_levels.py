@@ -173,7 +173,9 @@ class Levels:
                 return integral
             # The worst gaps first, but not so few that each takes a sweep of its own.
             order = np.argsort(errors)
-            worst = order[np.cumsum(errors[order]) > max(allowance(integral), errors.sum() / 10) / 2]
+            worst = order[
+                np.cumsum(errors[order]) > max(allowance(integral), errors.sum() / 10) / 2
+            ]
             if not self.add(_inside(curve, integral, int(gap)) for gap in worst):
                 return integral
         return Integral(self.curve(), hazard)

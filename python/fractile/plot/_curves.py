@@ -13,7 +13,7 @@ from .._support.checks import choice
 from .._support.errors import InputError
 from ..data._values import as_values
 from ..results import Contour, FractileCurve, ProbabilityPaper, SweepResult
-from ._axes import ABOVE, BLUE, GREY, axes, optional_target, label, legend, require
+from ._axes import ABOVE, BLUE, GREY, axes, label, legend, optional_target, require
 
 _MOST_CURVES = 10
 _MOST_MARKERS = 60

@@ -51,7 +51,9 @@ def lifetime(
 
     curves = [(life.rate, life.rate_error, RED, "in the year, given survival")]
     if plan is None:
-        curves.insert(0, (life.cumulative_pf, life.cumulative_error, BLUE, "by the end of the year"))
+        curves.insert(
+            0, (life.cumulative_pf, life.cumulative_error, BLUE, "by the end of the year")
+        )
         before = (life.prior_cumulative_pf if evidence else (), BLUE, "without the evidence")
     else:
         before = (plan.unplanned.rate, RED, "without the plan")
@@ -71,7 +73,10 @@ def lifetime(
         line = ax.axhline(target if is_index else pf_of(target), color="black", ls="--", lw=1)
         entries.append((line, "target"))
     seen = {item["time"] for item in evidence if isinstance(item.get("time"), (int, float))}
-    for times, dashes, words in ((seen, "-", "evidence"), (plan and plan.times, "-.", "inspection")):
+    for times, dashes, words in (
+        (seen, "-", "evidence"),
+        (plan and plan.times, "-.", "inspection"),
+    ):
         marks = [ax.axvline(time, color=GREY, ls=dashes, lw=0.8, zorder=0) for time in times or ()]
         entries += [(mark, words) for mark in marks[:1]]
     if is_index:
@@ -151,8 +156,8 @@ def fragility(result: FragilityResult, *, log: bool = False, ax: Axes | None = N
     if len(result.levels) <= _MOST_MARKERS:
         ax.plot(result.levels, result.pf, ".", color=BLUE)
     if result.lower is not None:
-        ends = (STANDARD.sf(curve.at(x, end)) for end in (curve.high, curve.low))
-        entries.append((ax.fill_between(x, *ends, color=BLUE, alpha=0.2, lw=0), "95% interval"))
+        low, high = (STANDARD.sf(curve.at(x, end)) for end in (curve.high, curve.low))
+        entries.append((ax.fill_between(x, low, high, color=BLUE, alpha=0.2, lw=0), "95% interval"))
     if result.median is not None:
         mark = ax.plot([result.median], [0.5], "D", color="black", ms=4)[0]
         entries.append((mark, f"median {result.median:.4g}"))

@@ -7,8 +7,8 @@ from ._fits import Comparison, Fit, Maxima, ReturnValue
 from ._fractiles import ExtremeFunctions, ExtremeValues, Fractile, FractileCurve
 from ._fragility import FragilityResult
 from ._index import DesignPoint, HasoferLindResult, IndexResult, SensitivityResult, SormResult
-from ._joint import Contour, CopulaCandidate, CopulaFit
 from ._inspections import InspectionPlan
+from ._joint import Contour, CopulaCandidate, CopulaFit
 from ._samples import CharacteristicValue, Interval, ProbabilityPaper
 from ._sampling import AnalysisResult, Histogram, ModeShare, MomentsResult, Round, SamplingResult
 from ._sizing import DesignedMode, OptimumResult, ProportionResult
