@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Evidence;
 use super::chart::Chart;
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -95,6 +96,12 @@ impl Density {
         }
         totals.iter_mut().for_each(|total| *total = -*total);
         Ok(totals)
+    }
+
+    /// Likewise of the posterior density, up to a common factor.
+    pub(crate) fn log_weights(&self, evidence: &Evidence, u: &Sample, monitor: &Monitor) -> Result<Vec<f64>> {
+        let logs = (self.weigh(u, monitor)?.into_iter()).zip(evidence.log_likelihood(u, monitor)?);
+        Ok(logs.map(|(weight, likelihood)| weight + likelihood).collect())
     }
 }
 

@@ -17,11 +17,15 @@
 
 mod chart;
 mod density;
+mod doubts;
 mod event;
 mod items;
 mod least_squares;
 mod posterior;
+mod tally;
+mod update;
 
 pub(crate) use density::Density;
 pub(crate) use items::{Evidence, Item, Outcome};
 pub(crate) use posterior::Posterior;
+pub(crate) use update::update;

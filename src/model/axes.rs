@@ -15,7 +15,7 @@ impl Problem {
         Self::bind(Arc::new(definition), self.space().parameters().to_vec())
     }
 
-    /// The variables that the margin reads and their ancestors, with a field's terms for its points.
+    /// The [`sources`](Self::sources) of the variables that the margin reads.
     pub(crate) fn variables_read(&self) -> Vec<usize> {
         let definition = &*self.definition;
         let mut read = self.margin().variables().to_vec();
@@ -25,7 +25,13 @@ impl Problem {
         }
         read.sort_unstable();
         read.dedup();
-        with_ancestors(&definition.conditionals, definition.fields.by_terms(read))
+        self.sources(read)
+    }
+
+    /// A rising list of variables with their ancestors, and a field's terms for its points.
+    pub(crate) fn sources(&self, variables: Vec<usize>) -> Vec<usize> {
+        let definition = &*self.definition;
+        with_ancestors(&definition.conditionals, definition.fields.by_terms(variables))
     }
 
     /// The variables that have a correlation or a copula.

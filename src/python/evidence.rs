@@ -2,6 +2,8 @@
 
 use pyo3::prelude::*;
 
+use super::call::sampling;
+use super::results::{Record, record};
 use super::distribution::PyDistribution;
 use super::interpreter::released;
 use super::problem::PyProblem;
@@ -53,6 +55,26 @@ impl PyEvidence {
     }
 }
 
+/// The options are the budget, cov, seed and threads.
+#[pyfunction]
+fn update<'py>(
+    problem: &Bound<'py, PyProblem>,
+    evidence: &PyEvidence,
+    fails: bool,
+    options: (Option<u64>, Option<f64>, Option<u64>, Option<usize>),
+    progress: Option<Py<PyAny>>,
+) -> Record<'py> {
+    let found = sampling(problem, options, progress, |problem, options| {
+        crate::evidence::update(problem, &evidence.0, fails, &options)
+    })?;
+    Ok(record!(
+        problem.py(),
+        found,
+        [pf, interval, cov, converged, log_likelihood, before, after, evaluations, warnings]
+    ))
+}
+
 pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(update, module)?)?;
     module.add_class::<PyEvidence>()
 }
