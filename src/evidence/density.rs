@@ -99,9 +99,16 @@ impl Density {
     }
 
     /// Likewise of the posterior density, up to a common factor.
-    pub(crate) fn log_weights(&self, evidence: &Evidence, u: &Sample, monitor: &Monitor) -> Result<Vec<f64>> {
+    pub(crate) fn log_weights(
+        &self,
+        evidence: &Evidence,
+        u: &Sample,
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>> {
         let logs = (self.weigh(u, monitor)?.into_iter()).zip(evidence.log_likelihood(u, monitor)?);
-        Ok(logs.map(|(weight, likelihood)| weight + likelihood).collect())
+        Ok(logs
+            .map(|(weight, likelihood)| weight + likelihood)
+            .collect())
     }
 }
 

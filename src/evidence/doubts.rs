@@ -5,7 +5,7 @@
 
 use super::density::log_sum;
 use super::least_squares::LeastSquares;
-use super::{Evidence, Item, Density};
+use super::{Density, Evidence, Item};
 use crate::error::Result;
 use crate::math::{gamma, normal};
 use crate::model::{Cost, is_invalid, is_undefined};
@@ -40,7 +40,11 @@ impl Forecast {
     ) -> Result<Self> {
         let items = evidence.items();
         let (mut chances, mut undefined) = (vec![0.0; items.len()], vec![0.0; items.len()]);
-        let blocks = if evidence.cost() == Cost::Cheap { BLOCKS.0 } else { BLOCKS.1 };
+        let blocks = if evidence.cost() == Cost::Cheap {
+            BLOCKS.0
+        } else {
+            BLOCKS.1
+        };
         let (mut u, mut log_total) = (Sample::default(), f64::NEG_INFINITY);
         for block in 0..blocks {
             let stream = &mut Stream::new(seed, Purpose::Posterior.path(2, block));
@@ -119,14 +123,19 @@ impl Forecast {
                     "{} lies far {} what the model predicts (a value so far out has a probability \
                      of {}), which casts doubt on the model or the measurement.",
                     subject(item),
-                    if self.chances[k] < 0.5 { "below" } else { "above" },
+                    if self.chances[k] < 0.5 {
+                        "below"
+                    } else {
+                        "above"
+                    },
                     small(tail)
                 ));
             }
         }
-        let worst = (measured.iter()).max_by(|a, b| errors[a.0].abs().total_cmp(&errors[b.0].abs()));
+        let worst =
+            (measured.iter()).max_by(|a, b| errors[a.0].abs().total_cmp(&errors[b.0].abs()));
         if let Some(&(k, item)) = worst.filter(|_| warnings.is_empty() && measured.len() > 1) {
-            let together = gamma::tails(0.5 * measured.len() as f64, 0.5 * misfit).above();
+            let together = gamma::sf(0.5 * measured.len() as f64, 0.5 * misfit);
             if together < UNLIKELY || 2.0 * normal::sf(errors[k].abs()) < limit {
                 warnings.push(format!(
                     "The measurements contradict each other or the model, which casts doubt on \

@@ -54,7 +54,9 @@ impl Moments {
         let mut kept = vec![0.0; weights.len()];
         let mut summed = |row: &[f64]| {
             let centre = |x: &f64, mean: f64| if x.is_finite() { x - mean } else { 0.0 };
-            kept.iter_mut().zip(row).for_each(|(k, x)| *k = centre(x, 0.0));
+            kept.iter_mut()
+                .zip(row)
+                .for_each(|(k, x)| *k = centre(x, 0.0));
             let mean = inner(&kept, weights) / weight;
             (kept.iter_mut().zip(row)).for_each(|(k, x)| *k = centre(x, mean).powi(2));
             (mean, inner(&kept, weights))

@@ -112,7 +112,10 @@ struct Sampler<'a> {
 impl Sampler<'_> {
     fn batch(&self, u: &Sample) -> Result<Sums> {
         let (evidence, monitor) = (self.evidence, self.monitor);
-        let (mut logs, mut rows) = (self.density.weigh(u, monitor)?, evidence.values(u, monitor)?);
+        let (mut logs, mut rows) = (
+            self.density.weigh(u, monitor)?,
+            evidence.values(u, monitor)?,
+        );
         for (row, item) in rows.iter_mut().zip(evidence.items()) {
             for (value, log) in row.iter_mut().zip(&mut logs) {
                 *log += item.outcome.log_likelihood(*value);
@@ -167,7 +170,8 @@ impl Sampler<'_> {
         let mut sums = Sums::default();
         let merge = |batch| -> ControlFlow<()> {
             sums.add(batch);
-            let mut excess = (fewest / sums.all.effective()).min(PATIENCE as f64 / sums.samples as f64);
+            let mut excess =
+                (fewest / sums.all.effective()).min(PATIENCE as f64 / sums.samples as f64);
             if let Some(target) = settings.cov
                 && (sums.failed.sum > 0.0 || (seeks_failures && sums.samples < PATIENCE))
             {
@@ -200,12 +204,20 @@ fn prior_moments(
     let (mut sampled, mut u) = (Moments::default(), Sample::default());
     if problem.has_valid() || problem.has_conditionals() {
         let first = evidence.subset(|number, _| number == 0 && problem.has_valid());
-        for block in 0..if first.cost() == Cost::Cheap { PRIOR_BLOCKS } else { 4 } {
+        for block in 0..if first.cost() == Cost::Cheap {
+            PRIOR_BLOCKS
+        } else {
+            4
+        } {
             let stream = &mut Stream::new(seed, Purpose::Update.path(block, 2));
             u.draw(stream, evidence.dimension(), size);
             let rows = first.values(&u, monitor)?;
             let weight = |i: usize| f64::from(!rows.iter().any(|row| is_invalid(row[i])));
-            sampled.add(moments(problem, &u, &(0..size).map(weight).collect::<Vec<_>>()));
+            sampled.add(moments(
+                problem,
+                &u,
+                &(0..size).map(weight).collect::<Vec<_>>(),
+            ));
         }
     }
     let sampled = sampled.finish();
@@ -227,7 +239,10 @@ pub(crate) fn update(
     fails: bool,
     options: &SamplingOptions,
 ) -> Result<Update> {
-    let (problem, monitor) = (&problem.with_all_axes()?, &Monitor::new(options.progress.as_ref()));
+    let (problem, monitor) = (
+        &problem.with_all_axes()?,
+        &Monitor::new(options.progress.as_ref()),
+    );
     let mut settings = options.settings(problem)?;
     let (seed, dimension) = (settings.seed, evidence.dimension());
     let budget = (options.samples).unwrap_or(problem.policy().analysis_budget.of(problem));
@@ -240,11 +255,19 @@ pub(crate) fn update(
     let size = ((1 << 17) / dimension).clamp(256, 2048);
 
     let posterior = Posterior::fit(evidence, monitor, seed, budget)?;
-    let failures = if fails { posterior.failures(problem, monitor)? } else { None };
+    let failures = if fails {
+        posterior.failures(problem, monitor)?
+    } else {
+        None
+    };
     let seeks_failures = failures.is_some();
     let densities = [posterior.density.clone()].into_iter().chain(failures);
     let density = Density::join(densities.map(|density| (1.0, density)).collect());
-    let pilot = density.draw(&mut Stream::new(seed, Purpose::Update.path(0, 1)), size, monitor)?;
+    let pilot = density.draw(
+        &mut Stream::new(seed, Purpose::Update.path(0, 1)),
+        size,
+        monitor,
+    )?;
     let logs = density.log_weights(evidence, &pilot, monitor)?;
     let unit = logs.into_iter().fold(f64::NEG_INFINITY, f64::max);
     let sampler = Sampler {
@@ -272,7 +295,12 @@ pub(crate) fn update(
         warnings.extend(forecast.of_outcomes(evidence, log_mass - forecast.log_mass));
     } else if measurements.items().len() < evidence.items().len() {
         let given = Posterior::fit(&measurements, monitor, seed, budget)?;
-        let given = Forecast::new(evidence, Some((&measurements, &given.density)), monitor, seed)?;
+        let given = Forecast::new(
+            evidence,
+            Some((&measurements, &given.density)),
+            monitor,
+            seed,
+        )?;
         warnings.extend(given.of_outcomes(evidence, log_mass - given.log_mass));
     }
     let (pf, cov) = (sums.pf(), sums.cov());
@@ -302,7 +330,9 @@ pub(crate) fn update(
     let target = settings.cov.filter(|&target| fails && cov > target);
     warnings.extend(target.map(|target| match cov.is_finite() {
         true => missed_target(cov, target),
-        false => "No failure was found that agrees with the evidence, so go by the interval.".into(),
+        false => {
+            "No failure was found that agrees with the evidence, so go by the interval.".into()
+        }
     }));
 
     let before = prior_moments(problem, evidence, monitor, seed, size)?;

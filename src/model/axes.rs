@@ -31,7 +31,10 @@ impl Problem {
     /// A rising list of variables with their ancestors, and a field's terms for its points.
     pub(crate) fn sources(&self, variables: Vec<usize>) -> Vec<usize> {
         let definition = &*self.definition;
-        with_ancestors(&definition.conditionals, definition.fields.by_terms(variables))
+        with_ancestors(
+            &definition.conditionals,
+            definition.fields.by_terms(variables),
+        )
     }
 
     /// The variables that have a correlation or a copula.

@@ -1,12 +1,13 @@
 //! Evidence, and the probability of failure given it.
 
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use super::call::sampling;
-use super::results::{Record, record};
 use super::distribution::PyDistribution;
 use super::interpreter::released;
 use super::problem::PyProblem;
+use super::results::{Record, record};
 use crate::evidence::{Evidence, Item, Outcome};
 
 #[derive(FromPyObject)]
@@ -70,7 +71,17 @@ fn update<'py>(
     Ok(record!(
         problem.py(),
         found,
-        [pf, interval, cov, converged, log_likelihood, before, after, evaluations, warnings]
+        [
+            pf,
+            interval,
+            cov,
+            converged,
+            log_likelihood,
+            before,
+            after,
+            evaluations,
+            warnings
+        ]
     ))
 }
 
