@@ -99,7 +99,7 @@ def repetition(result: Result, origin: dict[str, Any]) -> tuple[dict[str, Any], 
     has_code = "Python function " in words(evidence) or any(isinstance(x, str) for x in laws)
     if has_code or not options.keys() <= set(_FLAGS):
         return None
-    own = {"evidence": evidence, heading: table}
+    own = {heading: table} if name == "fragility" else {"evidence": evidence, heading: table}
     rest = {key: x for key, x in origin["problem"].items() if key not in own}
     flags = (
         part for key, x in options.items() for part in (f"--{key.replace('_', '-')}", words(x))

@@ -90,6 +90,7 @@ def fragility(
         found = Levels(held, level, {**options, "executor": executor}, budget, report)
         if given is None:
             start = held._fixed()[level] if load is None else load.ppf(0.5)
+            start = float(f"{start:.2g}")
             found.analyse([start, start + (abs(start) or 1.0)], 0.4)
             found.span()
         else:
