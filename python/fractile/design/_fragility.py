@@ -237,7 +237,7 @@ def _median_interval(curve: Curve) -> tuple[float, float] | None:
     sides = (-math.inf, math.inf) if curve.rises else (math.inf, -math.inf)
     found = (curve.level_at(0.0, curve.low - bend), curve.level_at(0.0, curve.high + bend))
     ends = [side if x is None else x for x, side in zip(found, sides, strict=True)]
-    if after - 1 in coarse_gaps(curve) or abs(curve.beta[after] - curve.beta[after - 1]) > 1:
+    if after - 1 in coarse_gaps(curve):
         ends += curve.levels[after - 1 : after + 1].tolist()
     return min(ends), max(ends)
 
