@@ -11,10 +11,10 @@ from .._model.functions import ModesFound
 from .._model.problem import Problem
 from .._model.variants import not_a_problem
 from .._support.errors import InputError
-from ..results import ReliabilityResult
+from ..results import ReliabilityResult, Result
 
 _Options = ParamSpec("_Options")
-_Result = TypeVar("_Result", bound=ReliabilityResult)
+_Result = TypeVar("_Result", bound=Result)
 
 
 class Method(NamedTuple):

@@ -55,7 +55,7 @@ def update(
         problem: The problem for the service to come.
         survived: The evidence: a `Measurement`, an `Inspection`, a margin that was above zero or a
             condition that held, as a formula or function; or a list or mapping of these.
-        evidence: The same, under the name that `lifetime` uses.
+        evidence: The same, under the name that `lifetime` uses. By default a problem file's.
         time: The parameter that the evidence's times are of. By default ``t`` or ``time``.
         variables: Further variables and constants that only the evidence uses.
         cov: The largest standard error wanted, as a share of ``pf``.
@@ -69,6 +69,8 @@ def update(
 
     cov = positive(cov, "cov")
     _, seed, threads = sampling_options(None, seed, threads)
+    if survived is None and evidence is None:
+        problem, evidence = checked(problem)._evidence_apart()
     given = [each for each in (survived, evidence) if each is not None]
     items = [item for each in given for item in read_evidence(each)]
     whole = _widened(checked(problem), {} if variables is None else variables)

@@ -6,7 +6,9 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
+from .._methods.table import remembering
 from .._model.problem import Problem
+from .._model.variants import checked
 from .._parallel.runs import sharing
 from .._support.checks import shown
 from .._support.errors import InputError
@@ -21,6 +23,7 @@ _MOST_INSPECTIONS = 50
 _CLOSE = 2
 
 
+@remembering
 @sharing()
 def plan_inspections(
     problem: Problem,
@@ -31,7 +34,7 @@ def plan_inspections(
     time: str,
     pf: float | None = None,
     beta: float | None = None,
-    evidence: Sequence[object] = (),
+    evidence: object = None,
     cov: float = 0.005,
     seed: int | None = None,
     **options: Any,
@@ -48,7 +51,8 @@ def plan_inspections(
         time: Likewise.
         pf: The target for the failure rate of each year.
         beta: The same as an index.
-        evidence: What is known already. The plan begins at the time of the last item.
+        evidence: What is known already, by default a problem file's. The plan begins at the time
+            of the last item.
         cov: As in `lifetime`.
         seed: Likewise.
         options: Further options of `lifetime`, such as ``survived``.
@@ -60,6 +64,8 @@ def plan_inspections(
             "inspection must be an Inspection with no time and nothing found, not "
             f"{shown(inspection)}; give past inspections as evidence"
         )
+    if evidence is None:
+        problem, evidence = checked(problem)._evidence_apart()
     known = read_evidence(evidence)
     times: list[int] = []
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from .._support.printing import Table, figure
 from .._support.schema import Field
-from ._base import Result
+from ._base import Reported
 from ._time import LifetimeResult
 
 
-class InspectionPlan(Result, kind="inspection_plan", title="Inspection plan"):
+class InspectionPlan(Reported, kind="inspection_plan", title="Inspection plan"):
     """The answer of `plan_inspections`. It holds for as long as nothing is found."""
 
     times = Field[tuple[int, ...]]("The years at whose end to inspect.")
