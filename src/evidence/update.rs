@@ -279,7 +279,10 @@ pub(crate) fn update(
         density,
         monitor,
     };
+    let before_run = evidence.evaluations();
     let sums = sampler.run(settings, size as u64, seeks_failures)?;
+    // Threads run ahead of the decision to stop, so the sample counts by the points that were used.
+    let in_run = evidence.evaluations() - before_run;
     if sums.all.squares == 0.0 {
         return Err(ruled_out());
     }
@@ -347,7 +350,7 @@ pub(crate) fn update(
         interval: sums.interval(),
         converged: target.is_none() && poorest.is_none(),
         log_likelihood: log_mass - forecast.log_mass,
-        evaluations: evidence.evaluations(),
+        evaluations: evidence.evaluations() - in_run + sums.samples,
         pf,
         cov,
         before,

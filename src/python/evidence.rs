@@ -56,15 +56,19 @@ impl PyEvidence {
     }
 }
 
-/// The options are the budget, cov, seed and threads.
 #[pyfunction]
+#[expect(clippy::too_many_arguments)]
 fn update<'py>(
     problem: &Bound<'py, PyProblem>,
     evidence: &PyEvidence,
     fails: bool,
-    options: (Option<u64>, Option<f64>, Option<u64>, Option<usize>),
+    cov: f64,
+    seed: u64,
+    budget: Option<u64>,
+    threads: Option<usize>,
     progress: Option<Py<PyAny>>,
 ) -> Record<'py> {
+    let options = (budget, Some(cov), Some(seed), threads);
     let found = sampling(problem, options, progress, |problem, options| {
         crate::evidence::update(problem, &evidence.0, fails, &options)
     })?;

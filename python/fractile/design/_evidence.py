@@ -27,9 +27,11 @@ from ._observations import (
     Measurement,
     Quantity,
     file_form,
+    measured_fields,
     native_evidence,
     read_evidence,
     time_parameter,
+    with_fine_fields,
 )
 
 _One = Quantity | Measurement | Inspection | Mapping[str, Any]
@@ -76,16 +78,16 @@ def update(
     whole = _widened(checked(problem), {} if variables is None else variables)
     if not items:
         raise InputError("update needs evidence, such as a Measurement or a margin that held")
-    time = time_parameter(whole, items, time)
+    time, whole = time_parameter(whole, items, time), with_fine_fields(whole, items)
     options: dict[str, Any] = {"max_evaluations": max_evaluations, "threads": threads}
     options["progress"] = progress
     budget = None if max_evaluations is None else int(positive(max_evaluations, "max_evaluations"))
 
     def sampled(prior: AnalysisResult, native: _core.Problem, fails: bool) -> dict[str, Any]:
         # A seed of its own makes its error independent of the prior's.
-        settings = budget if fails else None, cov, prior.seed ^ 1, threads
+        settings = cov, prior.seed ^ 1, budget if fails else None, threads
         with reporting(progress) as report:
-            answer = _core.update(native, seen.native, fails, settings, report)
+            answer = _core.update(native, seen.native, fails, *settings, report)
         answer["evaluations"] += seen.evaluations
         answer["warnings"] = (*seen.warnings, *answer["warnings"])
         return _described(answer, whole, items)
@@ -150,6 +152,14 @@ def _described(answer: dict[str, Any], problem: Problem, items: Sequence[Item]) 
         name: {key: entry(column, place) for key, column in zip(keys, columns, strict=True)}
         for name, place in places(random_names(problem)).items()
     }
+    for name, field in measured_fields(problem, items).items():
+        seen = answer["variables"][name]
+        # What is left out acts as a further error, which matters from half the size of the rest.
+        if 4 * field.lost_variance > np.min(seen["std"] / seen["prior_std"]) ** 2:
+            answer["warnings"] += (
+                f"The {field.terms} terms of the field {name!r} leave out more than the "
+                "measurements' errors, so pf may be far off. Give it more terms or fewer points.",
+            )
     probability = math.exp(min(answer.pop("log_likelihood"), 0.0))
     has_density = any(isinstance(item, Measurement) for item in items)
     return {**answer, "evidence_probability": None if has_density else probability}

@@ -10,10 +10,13 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
 from .. import _core
+from .._distributions.arrays import Field
 from .._distributions.base import Distribution
 from .._distributions.conversion import distribution
+from .._model.functions import Arguments
 from .._model.problem import Problem
 from .._model.programs import Program
+from .._model.rows import stem
 from .._model.variants import changed
 from .._support.checks import choice, finite, positive, shown
 from .._support.errors import InputError
@@ -22,6 +25,8 @@ Quantity = str | Callable[..., Any]
 
 # Each item is evaluated at every point, and each measurement is a row of a dense matrix.
 MOST_ITEMS = 2000
+# The most terms that a measured field is given unasked, since each is an axis of every point.
+_MOST_TERMS = 300
 # A margin of exactly zero has failed, and this lifts it above zero.
 TINY = 1e-300
 
@@ -244,6 +249,35 @@ def time_parameter(problem: Problem, items: Sequence[Item], time: str | None) ->
     return names[0]
 
 
+def measured_fields(problem: Problem, items: Sequence[Item]) -> dict[str, Field]:
+    """Return the fields that some measurement reads."""
+    fields = {name: x for name, x in problem.variables.items() if isinstance(x, Field)}
+    read: set[str] = set()
+    for item in items:
+        if not (fields and isinstance(item, Measurement)) or isinstance(item.quantity, Program):
+            continue
+        if isinstance(item.quantity, str):
+            read.update(_core.formula_names(item.quantity))
+        else:
+            inputs = Arguments(item.quantity, label(item), problem._compiler._names).inputs
+            read.update(map(stem, inputs))
+    return {name: field for name, field in fields.items() if name in read}
+
+
+def with_fine_fields(problem: Problem, items: Sequence[Item]) -> Problem:
+    """Return the problem with more terms in each measured field whose terms were left open.
+
+    A field that lacks its fine terms meets sharp measurements by wild swings of the others.
+    """
+    finer = {}
+    for name, field in measured_fields(problem, items).items():
+        given = field._arguments
+        if field.lost_variance > 1e-9 and not given.keys() & {"terms", "lost_variance"}:
+            extent = {"terms": _MOST_TERMS} if field.size > _MOST_TERMS else {"lost_variance": 1e-9}
+            finer[name] = Field(field.distribution, **given, **extent)
+    return changed(problem, variables={**problem.variables, **finer}) if finer else problem
+
+
 def quantity_problem(problem: Problem, item: Item, time: str | None) -> Problem:
     """Return the problem whose margin is an item's quantity at its time."""
     values = {} if item.time is None or time is None else {time: item.time}
@@ -355,8 +389,10 @@ def native_evidence(problem: Problem, items: Sequence[Item], time: str | None) -
             compiled.append(own._compile())
         rows.append((numbers[key], _seen(item), item.time, label(item)))
     native = _core.Evidence(problem._compiler.draft.native, [c.native for c in compiled], rows)
-    warnings = dict.fromkeys(text for each in compiled for text in each.warnings)
-    return NativeEvidence(native, sum(each.evaluations for each in compiled), tuple(warnings))
+    # One for each cause, whatever figure follows it.
+    warnings = {text.partition(", ")[0]: text for each in compiled for text in each.warnings}
+    evaluations = sum(each.evaluations for each in compiled)
+    return NativeEvidence(native, evaluations, tuple(warnings.values()))
 
 
 def _seen(item: Item) -> Any:
