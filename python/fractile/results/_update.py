@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.printing import Table, figure
 from .._support.schema import Field, Record, Values
-from ._base import Result
+from ._base import Reported
 
 
 class UpdatedVariable(Record):
@@ -20,7 +20,7 @@ class UpdatedVariable(Record):
     std = Field[Values]("The standard deviation given the evidence.")
 
 
-class UpdateResult(Result, kind="update", title="Reliability given the evidence"):
+class UpdateResult(Reported, kind="update", title="Reliability given the evidence"):
     """The answer of `update`."""
 
     pf = Field[float]("The probability of failure, given the evidence.")
