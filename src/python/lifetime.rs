@@ -1,7 +1,62 @@
 //! The probability of failure year by year.
 
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
-pub(super) fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use super::call::detached;
+use super::problem::PyProblem;
+use crate::lifetime::{Options, Year};
+
+#[derive(FromPyObject)]
+struct Request {
+    years: usize,
+    survived: usize,
+    renewed: Vec<usize>,
+    coupled: Vec<usize>,
+    time: Option<String>,
+    cov: f64,
+    seed: u64,
+    budget: u64,
+    threads: Option<usize>,
+}
+
+#[pyfunction]
+fn lifetime<'py>(
+    problem: &Bound<'py, PyProblem>,
+    request: Request,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (py, problem) = (problem.py(), &problem.get().0);
+    let options = Options {
+        years: request.years,
+        survived: request.survived,
+        renewed: request.renewed,
+        coupled: request.coupled,
+        time: request.time,
+        cov: request.cov,
+        seed: request.seed,
+        budget: request.budget,
+        threads: request.threads,
+    };
+    let life = detached(py, progress, |progress| {
+        crate::lifetime::lifetime(problem, &options, Some(&progress))
+    })?;
+    let record = PyDict::new(py);
+    let column = |name: &str, of: fn(&Year) -> f64| {
+        record.set_item(name, life.years.iter().map(of).collect::<Vec<_>>())
+    };
+    column("cumulative_pf", |year| year.cumulative.value())?;
+    column("cumulative_error", |year| year.cumulative.error())?;
+    column("rate", |year| year.rate.value())?;
+    column("rate_error", |year| year.rate.error())?;
+    column("prior_cumulative_pf", |year| year.prior.value())?;
+    record.set_item("quantile", life.quantile)?;
+    record.set_item("is_precise", life.is_precise)?;
+    record.set_item("scarce", life.scarce)?;
+    record.set_item("evaluations", life.evaluations)?;
+    Ok(record)
+}
+
+pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(lifetime, module)?)
 }

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._methods.learning import surrogate_of
+from .._model.compiler import Compiled
 from .._model.problem import Problem
 from .._support.checks import Floats
 from ..results import AnalysisResult
@@ -83,17 +84,24 @@ def _native(problem: Problem, result: AnalysisResult, values: Mapping[str, float
     """Return the native problem at other parameters, with the result's surrogate in it."""
     surrogate, moved = surrogate_of(result), problem.with_parameters(**values)
     assert surrogate is not None
-    if moved._compiler.awaits_modes and len(result.modes) > 1:
-        moved = moved._with_modes(tuple(result.modes), 0)
-    compiled = moved._compiler.compile(sparing=True)
+    return with_surrogate(moved, tuple(result.modes), surrogate.predict).native
+
+
+def with_surrogate(
+    problem: Problem, names: tuple[str, ...], predict: Callable[[int, Floats, list[float]], Floats]
+) -> Compiled:
+    """Return the problem, whose modes have these names, with `predict` for its callbacks."""
+    if problem._compiler.awaits_modes and len(names) > 1:
+        problem = problem._with_modes(names, 0)
+    compiled = problem._compiler.compile(sparing=True)
     callbacks = compiled.callbacks
 
     def replaced(entry: Any) -> Any:
         if not callable(entry[0]):
             return entry
-        return (functools.partial(surrogate.predict, callbacks.index(entry[0])), False, *entry[2:])
+        return (functools.partial(predict, callbacks.index(entry[0])), False, *entry[2:])
 
     variables, fixed, modes, *others, models = compiled.arguments
     modes = [(name, replaced(mode)) for name, mode in modes]
     arguments: tuple[Any, ...] = (variables, fixed, modes, *others, list(map(replaced, models)))
-    return _core.Problem(*arguments)
+    return compiled._replace(native=_core.Problem(*arguments))
