@@ -1,15 +1,19 @@
 //! The probability of failure year by year, with variables that last and others that are renewed.
 
 mod history;
+mod knowledge;
+mod pilots;
 mod proposal;
 mod tally;
 
 use crate::error::{Error, Result, refuse};
-use crate::model::{Problem, Scratch, Undefined};
+use crate::evidence::Evidence;
+use crate::model::{Cost, Problem, Scratch, Undefined};
 use crate::monitor::{Monitor, Progress, stop_if};
-use crate::random::{Purpose, Sample, Stream};
-use crate::sampling::{Gaussian, driver, student_quantile};
+use crate::random::{Purpose, Stream};
+use crate::sampling::{driver, student_quantile};
 use history::Walker;
+use knowledge::Knowledge;
 use proposal::Proposal;
 pub(crate) use tally::Year;
 
@@ -23,8 +27,7 @@ pub(crate) struct Options {
     pub(crate) survived: usize,
     /// The variables that are drawn anew each year. They come after those that they depend on.
     pub(crate) renewed: Vec<usize>,
-    /// Variables that need an axis though the limit state does not use them.
-    pub(crate) coupled: Vec<usize>,
+    pub(crate) evidence: Option<Evidence>,
     pub(crate) time: Option<String>,
     pub(crate) cov: f64,
     pub(crate) seed: u64,
@@ -38,6 +41,8 @@ pub(crate) struct Lifetime {
     /// Half a 95% interval, in standard errors.
     pub(crate) quantile: f64,
     pub(crate) is_precise: bool,
+    /// False if the pilots ended before they had seen every stage of the evidence.
+    pub(crate) is_covered: bool,
     /// The first year that too few structures reach for its rate to be held to the target.
     pub(crate) scarce: Option<usize>,
     pub(crate) evaluations: u64,
@@ -53,8 +58,9 @@ struct Life<'a> {
     renewed: Vec<usize>,
     /// Whether another draw may be valid where one was not.
     redraws: bool,
-    /// For each year, the stage of the evidence within it and at its end. Stage 0 has none.
-    known: Vec<(usize, usize)>,
+    knowledge: Knowledge,
+    /// The evaluations that one search for regions may take.
+    search_budget: u64,
     /// The points in a batch: a power of two, as Sobol points need.
     batch: usize,
     seed: u64,
@@ -64,33 +70,31 @@ struct Life<'a> {
 
 impl<'a> Life<'a> {
     fn new(problem: &Problem, options: &Options, monitor: &'a Monitor) -> Result<Self> {
-        let problem = problem.with_axes(&options.coupled)?;
+        let problem = problem.with_all_axes()?;
+        let knowledge = Knowledge::new(&problem, options)?;
         let is_renewed = |variable: &usize| options.renewed.contains(variable);
-        let axes = 0..problem.active().len();
-        let renewed: Vec<usize> = axes.filter(|&k| is_renewed(&problem.active()[k])).collect();
+        let renewed: Vec<usize> = (0..problem.own_count()).filter(is_renewed).collect();
         let reads_renewed = (problem.condition())
             .is_some_and(|valid| !valid.is_formula() || valid.variables().iter().any(is_renewed));
-        let largest = if problem.margin().is_formula() || problem.policy().cross_checks {
-            1 << 14
-        } else {
-            1 << 12
-        };
+        let is_cheap = problem.cost() == Cost::Cheap;
+        let largest = if is_cheap { 1 << 14 } else { 1 << 12 };
         // There is to be room for the pilots and the first batches.
         let room = (options.budget / (60 * options.years as u64)).min(largest) as usize;
-        let widest = problem.active().len().max(options.years);
+        let widest = problem.active().len().max(options.years).max(knowledge.evidence.items().len());
         Ok(Self {
             years: aged(&problem, options, monitor)?,
             length: options.years,
             survived: options.survived,
             renewed,
             redraws: reads_renewed || problem.undefined() == Undefined::Discard,
-            known: vec![(0, 0); options.years],
+            search_budget: (options.budget / 100).clamp(5000, 400_000),
             batch: 1 << room.min(MOST_VALUES / widest).max(128).ilog2(),
             seed: options.seed,
-            threads: match problem.is_concurrent() {
+            threads: match problem.is_concurrent() && knowledge.evidence.is_concurrent() {
                 true => driver::thread_count(options.threads),
                 false => 1,
             },
+            knowledge,
             monitor,
         })
     }
@@ -105,24 +109,6 @@ impl<'a> Life<'a> {
 
     fn drops_draws(&self) -> bool {
         self.years[0].has_valid() || self.years[0].undefined() == Undefined::Discard
-    }
-
-    fn centred(&self, spread: f64) -> Gaussian {
-        Gaussian::round(vec![0.0; self.dimension()], spread)
-    }
-
-    fn stages(&self) -> usize {
-        1
-    }
-
-    /// A density about as wide as the variables are at a stage.
-    fn shape(&self, _stage: usize) -> Gaussian {
-        self.centred(1.0)
-    }
-
-    /// The points' log-weights at each stage, from those without evidence.
-    fn log_weights(&self, _sample: &Sample, prior: &[f64], _reach: f64) -> Result<Vec<Vec<f64>>> {
-        Ok(vec![prior.to_vec()])
     }
 }
 
@@ -149,16 +135,19 @@ pub(crate) fn lifetime(
 ) -> Result<Lifetime> {
     let monitor = Monitor::new(progress);
     let life = &Life::new(problem, options, &monitor)?;
-    let mut proposal = Proposal::search(life, (options.budget / 100).clamp(5000, 400_000))?;
-    proposal.tune(life)?;
+    let mut proposal = Proposal::search(life)?;
+    let is_covered = pilots::tune(life, &mut proposal)?;
+    proposal.evaluations += life.knowledge.evidence.evaluations();
     let proposal = &proposal;
     let new_worker = || {
         let mut walker = Walker::new(life, proposal.reach);
         move |batch: u64| {
-            let (sample, mixture) = proposal.draw(life, batch, life.batch);
             let stream = &mut Stream::new(life.seed, Purpose::Lifetime.path(batch, 0));
-            let history = walker.walk(&sample, stream, proposal.bisects)?;
-            let logs = life.log_weights(&sample, &mixture.weigh(&sample).logs, proposal.reach)?;
+            let drawn = proposal.draw(life, batch, life.batch, stream)?;
+            let (sample, knowledge) = (&drawn.sample, &life.knowledge);
+            let history = walker.walk(sample, stream, proposal.bisects)?;
+            let logs = knowledge.log_weights(sample, drawn.logs, proposal.reach, life.monitor)?;
+            walker.evaluations += (life.batch * knowledge.evidence.items().len()) as u64;
             let weights = proposal.weights(logs);
             let strain = tally::sum(&history.strained, &weights[0]) / weights[0].iter().sum::<f64>();
             let sums = tally::sums(life, &history, &weights);
@@ -197,6 +186,7 @@ pub(crate) fn lifetime(
         years,
         quantile: student_quantile(batches - 1),
         is_precise,
+        is_covered,
         evaluations,
     })
 }
@@ -210,6 +200,13 @@ fn refuse_gaps(life: &Life, years: &[Year]) -> Result<()> {
                 "no sample survived {age} years, so the model all but rules that out; check it"
             ),
         }));
+    }
+    if let Some(row) = years.iter().position(|year| is_empty(year.cumulative)) {
+        return Err(Error::Convergence(format!(
+            "no sample agrees with all that is known in year {}, so the model all but rules it \
+             out; check the evidence and the years survived",
+            life.survived + row + 1
+        )));
     }
     for (row, (year, (pf, _))) in years.iter().zip(tally::scales(years)).enumerate() {
         // A renewed variable has a fresh chance of being undefined in every year.

@@ -40,11 +40,11 @@ pub(super) fn sums(life: &Life, history: &History, weights: &[Vec<f64>]) -> Vec<
     let (mut rows, mut prior) = (Vec::new(), 0.0);
     let reported: Vec<usize> = (life.survived..life.length).collect();
     let mut prior_rest = 0.0;
-    for span in reported.chunk_by(|&a, &b| life.known[a].1 == life.known[b].1) {
-        let (stage, start) = (life.known[span[0]].1, rows.len());
+    for span in reported.chunk_by(|&a, &b| life.knowledge.by_year[a].1 == life.knowledge.by_year[b].1) {
+        let (stage, start) = (life.knowledge.by_year[span[0]].1, rows.len());
         let (mut failed, mut rest) = (inner(&counts, &weights[stage]), 0.0);
         for &year in span {
-            let (firsts, before) = (&history.firsts[year], life.known[year].0);
+            let (firsts, before) = (&history.firsts[year], life.knowledge.by_year[year].0);
             let first = sum(firsts, &weights[stage]);
             let at = |other: usize| match other == stage {
                 true => first,

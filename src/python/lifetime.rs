@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::call::detached;
+use super::evidence::PyEvidence;
 use super::problem::PyProblem;
 use crate::lifetime::{Options, Year};
 
@@ -12,7 +13,6 @@ struct Request {
     years: usize,
     survived: usize,
     renewed: Vec<usize>,
-    coupled: Vec<usize>,
     time: Option<String>,
     cov: f64,
     seed: u64,
@@ -24,6 +24,7 @@ struct Request {
 fn lifetime<'py>(
     problem: &Bound<'py, PyProblem>,
     request: Request,
+    evidence: Option<Bound<'py, PyEvidence>>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, problem) = (problem.py(), &problem.get().0);
@@ -31,7 +32,7 @@ fn lifetime<'py>(
         years: request.years,
         survived: request.survived,
         renewed: request.renewed,
-        coupled: request.coupled,
+        evidence: evidence.map(|evidence| evidence.get().0.clone()),
         time: request.time,
         cov: request.cov,
         seed: request.seed,
@@ -52,6 +53,7 @@ fn lifetime<'py>(
     column("prior_cumulative_pf", |year| year.prior.value())?;
     record.set_item("quantile", life.quantile)?;
     record.set_item("is_precise", life.is_precise)?;
+    record.set_item("is_covered", life.is_covered)?;
     record.set_item("scarce", life.scarce)?;
     record.set_item("evaluations", life.evaluations)?;
     Ok(record)

@@ -14,12 +14,13 @@ from .._methods.options import MAX_EVALUATIONS, prepared, sampling_options
 from .._model.dependence import rearranged
 from .._model.problem import Problem
 from .._model.rows import stem
-from .._model.variants import changed, checked, is_coupled, parents_of, random_names
+from .._model.variants import changed, checked, is_coupled, modes_of, parents_of, random_names
 from .._parallel.executors import Executor
 from .._support.checks import choice, listed, positive, whole
 from .._support.errors import InputError
 from .._support.progress import Report, reporting
 from ..results import LifetimeResult
+from ._observations import file_form, native_evidence, read_evidence
 from ._slow_life import learn_life
 
 _MOST_YEARS = 10_000
@@ -38,7 +39,6 @@ class _Request(NamedTuple):
     years: int
     survived: int
     renewed: list[int]
-    coupled: list[int]
     time: str | None
     cov: float
     seed: int
@@ -53,6 +53,8 @@ def lifetime(
     renewed: Sequence[str],
     time: str | None = None,
     survived: int = 0,
+    evidence: object = None,
+    variables: Mapping[str, object] | None = None,
     cov: float = 0.002,
     seed: int | None = None,
     max_evaluations: float | None = None,
@@ -69,6 +71,9 @@ def lifetime(
         time: A parameter that is 1 in the first year, 2 in the second, and so on.
         survived: The age reached without failure. Results are conditional on that, and begin
             with the next year.
+        evidence: Measurements, inspections, survived margins and comparisons, as in `update`.
+            Each counts from its ``time`` on, or from the start if it has none.
+        variables: Further variables and constants that only the evidence uses.
         cov: The largest standard error wanted, as a share of each cumulative ``pf``. The rates
             may have five times as much.
         seed: Repeats a run, on any number of threads. The result records the one used.
@@ -84,7 +89,10 @@ def lifetime(
     _, seed, threads = sampling_options(None, seed, threads)
     drawn = _renewed(checked(problem), renewed)
     call = {"renewed": drawn, "time": time, "survived": survived, "cov": cov}
-    ordered = _fixed_first(_in_first_year(problem, time), drawn)
+    items = [] if evidence is None else read_evidence(evidence)
+    whole_problem = _fixed_first(_with_variables(problem, variables), drawn)
+    ordered = _in_first_year(whole_problem, time)
+    known = native_evidence(_lasting(whole_problem, drawn), items, time) if items else None
     fewest, lesson = _FEWEST_EVALUATIONS * count, None
     if _is_slow(problem, max_evaluations, fewest):
         options = (max_evaluations, seed, threads, progress, executor)
@@ -98,16 +106,13 @@ def lifetime(
         budget = int(max_evaluations or _BUDGETS.get(compiled.calling, _FORMULA_BUDGET))
     if (seed := compiled.seed(seed)) is None:
         seed = random.SystemRandom().getrandbits(53)
-    rows = random_names(ordered)
-    coupled = {name for pair in ordered.correlation for name in pair}
-    coupled.update(name for copula in ordered.dependence for name in copula.variables)
-    numbers = [[i for i, row in enumerate(rows) if stem(row) in some] for some in (drawn, coupled)]
-    request = _Request(count, survived, numbers[0], numbers[1], time, cov, seed, budget, threads)
+    rows = [i for i, row in enumerate(random_names(ordered)) if stem(row) in drawn]
+    request = _Request(count, survived, rows, time, cov, seed, budget, threads)
     with reporting(progress) as report:
-        answer = _core.lifetime(compiled.native, request, report)
+        answer = _core.lifetime(compiled.native, request, known and known.native, report)
     answer["evaluations"] += compiled.evaluations
 
-    doubts, notes = _doubts(answer, cov), [*compiled.warnings]
+    doubts, notes = _doubts(answer, cov), [*compiled.warnings, *(known.warnings if known else ())]
     if answer["scarce"]:
         notes.append(
             f"under 0.1% of the structures reach year {answer['scarce']}, so the rates from then "
@@ -117,9 +122,12 @@ def lifetime(
         notes.append(f"{min(clock)!r} was held fixed; if it is the age, give time={min(clock)!r}")
     if lesson is not None:
         doubts += lesson.doubts
+        if items:
+            doubts.append("the surrogate was learned without the evidence, which may move failure")
         notes = [*lesson.add_errors(answer, survived), *notes]
     fields = _columns(answer) | {
         "years": tuple(range(survived + 1, count + 1)),
+        "evidence": file_form(items),
         "converged": not doubts,
         "evaluations": answer["evaluations"],
         "seed": seed,
@@ -140,6 +148,26 @@ def _renewed(problem: Problem, renewed: Sequence[str]) -> list[str]:
                 "value; add it to renewed"
             )
     return drawn
+
+
+def _with_variables(problem: Problem, extra: object) -> Problem:
+    if extra is None:
+        return problem
+    if not isinstance(extra, Mapping):
+        raise InputError("variables must be a mapping from names to distributions")
+    if both := [name for name in extra if name in problem.variables]:
+        raise InputError(f"the problem has a variable {both[0]!r} already; choose another name")
+    return changed(problem, variables={**problem.variables, **extra})
+
+
+def _lasting(problem: Problem, renewed: Sequence[str]) -> Problem:
+    """Return the problem for the evidence, without a condition on each year's draw."""
+    valid = problem.valid
+    reads = _core.formula_names(valid) if isinstance(valid, str) else renewed
+    if valid is None or {*reads}.isdisjoint(renewed):
+        return problem
+    has_function = any(map(callable, modes_of(problem).values()))
+    return changed(problem, valid=None, calling=problem.calling if has_function else None)
 
 
 def _in_first_year(problem: Problem, time: str | None) -> Problem:
@@ -175,6 +203,8 @@ def _doubts(answer: Mapping[str, Any], cov: float) -> list[str]:
             f"cov={cov:g} was not reached in {answer['evaluations']:,} evaluations; see the "
             "standard errors, or raise max_evaluations"
         )
+    if not answer["is_covered"]:
+        doubts.append("the evidence has too many sharp stages to cover; the curve may be wrong")
     if answer["cumulative_pf"][-1] == 0:
         doubts.append("no failure was found, which does not prove that there is none")
     return doubts
