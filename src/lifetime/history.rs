@@ -141,10 +141,14 @@ impl<'a> Walker<'a> {
                     history.end(right, (i as u32, times));
                 }
             }
-            (0..).zip(ends).for_each(|(i, end)| history.end(end, (i, 1.0)));
+            (0..)
+                .zip(ends)
+                .for_each(|(i, end)| history.end(end, (i, 1.0)));
         } else {
             let ends = self.scan(sample, &all, 1.0, &mut history)?;
-            (0..).zip(ends).for_each(|(i, end)| history.end(end, (i, 1.0)));
+            (0..)
+                .zip(ends)
+                .for_each(|(i, end)| history.end(end, (i, 1.0)));
         }
         Ok(history)
     }

@@ -27,6 +27,8 @@ pub(crate) struct Options {
     pub(crate) survived: usize,
     /// The variables that are drawn anew each year. They come after those that they depend on.
     pub(crate) renewed: Vec<usize>,
+    /// Whether the valid condition may read one of those.
+    pub(crate) conditions_draws: bool,
     pub(crate) evidence: Option<Evidence>,
     pub(crate) time: Option<String>,
     pub(crate) cov: f64,
@@ -74,19 +76,21 @@ impl<'a> Life<'a> {
         let knowledge = Knowledge::new(&problem, options)?;
         let is_renewed = |variable: &usize| options.renewed.contains(variable);
         let renewed: Vec<usize> = (0..problem.own_count()).filter(is_renewed).collect();
-        let reads_renewed = (problem.condition())
-            .is_some_and(|valid| !valid.is_formula() || valid.variables().iter().any(is_renewed));
         let is_cheap = problem.cost() == Cost::Cheap;
         let largest = if is_cheap { 1 << 14 } else { 1 << 12 };
         // There is to be room for the pilots and the first batches.
         let room = (options.budget / (60 * options.years as u64)).min(largest) as usize;
-        let widest = problem.active().len().max(options.years).max(knowledge.evidence.items().len());
+        let widest = problem
+            .active()
+            .len()
+            .max(options.years)
+            .max(knowledge.evidence.items().len());
         Ok(Self {
             years: aged(&problem, options, monitor)?,
             length: options.years,
             survived: options.survived,
             renewed,
-            redraws: reads_renewed || problem.undefined() == Undefined::Discard,
+            redraws: options.conditions_draws || problem.undefined() == Undefined::Discard,
             search_budget: (options.budget / 100).clamp(5000, 400_000),
             batch: 1 << room.min(MOST_VALUES / widest).max(128).ilog2(),
             seed: options.seed,
@@ -149,7 +153,8 @@ pub(crate) fn lifetime(
             let logs = knowledge.log_weights(sample, drawn.logs, proposal.reach, life.monitor)?;
             walker.evaluations += (life.batch * knowledge.evidence.items().len()) as u64;
             let weights = proposal.weights(logs);
-            let strain = tally::sum(&history.strained, &weights[0]) / weights[0].iter().sum::<f64>();
+            let strain =
+                tally::sum(&history.strained, &weights[0]) / weights[0].iter().sum::<f64>();
             let sums = tally::sums(life, &history, &weights);
             Ok((sums, strain, std::mem::take(&mut walker.evaluations)))
         }

@@ -52,7 +52,10 @@ impl Searches<'_> {
         let life = self.life;
         let year = year.map(|year| year.min(life.years.len() - 1));
         let is_alike = |&(other, then): &(usize, Option<usize>)| {
-            other == stage && then.zip(year).map_or(then == year, |(a, b)| 12 * a.abs_diff(b) <= b)
+            other == stage
+                && then
+                    .zip(year)
+                    .map_or(then == year, |(a, b)| 12 * a.abs_diff(b) <= b)
         };
         if self.made.iter().any(is_alike) {
             return Ok(false);
@@ -62,7 +65,12 @@ impl Searches<'_> {
             Some(posterior) => posterior,
             empty => {
                 let evidence = life.knowledge.at(stage);
-                empty.insert(Posterior::fit(&evidence, life.monitor, life.seed, life.search_budget)?)
+                empty.insert(Posterior::fit(
+                    &evidence,
+                    life.monitor,
+                    life.seed,
+                    life.search_budget,
+                )?)
             }
         };
         let density = match year {
@@ -122,7 +130,11 @@ fn support(terms: impl Iterator<Item = f64> + Clone) -> f64 {
     let largest = terms.clone().fold(f64::MIN_POSITIVE, f64::max);
     let shares = terms.map(|term| term / largest);
     let (sum, squares) = shares.fold((0.0, 0.0), |(a, b), x| (a + x, b + x * x));
-    if squares > 0.0 { sum * sum / squares } else { 0.0 }
+    if squares > 0.0 {
+        sum * sum / squares
+    } else {
+        0.0
+    }
 }
 
 /// Tunes the proposal. Returns false if it was still being added to at the end.
@@ -150,15 +162,19 @@ pub(super) fn tune(life: &Life, proposal: &mut Proposal) -> Result<bool> {
         let mut targets = targets(life, &history, &weights);
         targets.sort_by(|a, b| b.square.total_cmp(&a.square));
         let worst = targets.first().map_or(0.0, |target| target.square);
-        if worst > 0.0 {
+        let mut added = searches.fill_gaps(proposal, &history, &weights)?;
+        has_gaps = added > 0;
+        // While a stage is unseen, its few points would draw all the shares to themselves.
+        if worst > 0.0 && !has_gaps {
             let needs = needs(&targets, count);
             let is_lasting = tally::sum(&history.irregular, &needs) < 1e-3;
             proposal.bisects = is_lasting && life.renewed.is_empty() && life.years.len() > 4;
             proposal.share_out(&drawn, &needs);
         }
-        let mut added = searches.fill_gaps(proposal, &history, &weights)?;
-        has_gaps = added > 0;
-        for target in targets.iter().take_while(|target| target.square > 0.05 * worst) {
+        for target in targets
+            .iter()
+            .take_while(|target| target.square > 0.05 * worst)
+        {
             if has_gaps || added >= MOST_ADDED {
                 break;
             }
@@ -198,14 +214,25 @@ fn targets(life: &Life, history: &History, weights: &[Vec<f64>]) -> Vec<Target> 
     let mut years = vec![Year::default(); sums.len()];
     (years.iter_mut().zip(&sums)).for_each(|(year, sums)| year.add(sums));
     let mut targets = Vec::new();
-    let mut want = |entries: &mut dyn Iterator<Item = &Entry>, stage: usize, year: Option<usize>, scale: f64| {
+    let mut want = |entries: &mut dyn Iterator<Item = &Entry>,
+                    stage: usize,
+                    year: Option<usize>,
+                    scale: f64| {
         let term = |&(i, times): &Entry| {
-            (i as usize, weights[stage][i as usize] * f64::from(times) / scale)
+            (
+                i as usize,
+                weights[stage][i as usize] * f64::from(times) / scale,
+            )
         };
         let terms: Vec<_> = entries.map(term).filter(|term| term.1 > 0.0).collect();
         let square: f64 = terms.iter().map(|(_, term)| term * term).sum();
         if square > 0.0 && square.is_finite() {
-            targets.push(Target { terms, stage, year, square });
+            targets.push(Target {
+                terms,
+                stage,
+                year,
+                square,
+            });
         }
     };
     let mut counts: Vec<Entry> = (0..weights[0].len() as u32).map(|i| (i, 0.0)).collect();
@@ -218,12 +245,27 @@ fn targets(life: &Life, history: &History, weights: &[Vec<f64>]) -> Vec<Target> 
         (firsts.iter()).for_each(|&(i, times)| counts[i as usize].1 += times);
         let is_last = year + 1 == life.length;
         if row % stride == 0 || is_last || life.knowledge.by_year[year - 1].1 != after {
-            want(&mut counts.iter(), after, Some(year), pf * sums.cumulative[1]);
+            want(
+                &mut counts.iter(),
+                after,
+                Some(year),
+                pf * sums.cumulative[1],
+            );
             // Sobol points do well on the smooth denominators, which so need fewer draws.
             let alive = |from: usize| history.ends[from..].iter().flatten();
-            want(&mut alive(life.survived), after, None, 2.0 * sums.cumulative[1]);
+            want(
+                &mut alive(life.survived),
+                after,
+                None,
+                2.0 * sums.cumulative[1],
+            );
             if rate.is_finite() {
-                want(&mut alive(year), before, None, tally::RATE_SLACK * sums.rate[1]);
+                want(
+                    &mut alive(year),
+                    before,
+                    None,
+                    tally::RATE_SLACK * sums.rate[1],
+                );
             }
         }
         if is_last && after > 0 {

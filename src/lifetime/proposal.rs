@@ -23,8 +23,6 @@ const SCREENED_POINTS: usize = 2048;
 /// A squared index this much above another has a ten-thousandth of its probability; and a millionth.
 const REMOTE: f64 = 18.0;
 const OUT_OF_REACH: f64 = 28.0;
-/// A density for the evidence is dropped when its share falls under this.
-const IDLE: f64 = 0.003;
 /// A log-weight this far above the pilots' would overflow when squared. It spoils the errors anyway.
 const HEAVIEST: f64 = 300.0;
 /// Centres nearer than this to another, in squared deviations, add little.
@@ -56,7 +54,13 @@ pub(super) struct Drawn {
 impl Proposal {
     /// Searches a few years for their failure regions.
     pub(super) fn search(life: &Life) -> Result<Self> {
-        let centred = |(spread, least)| (least, least, Gaussian::round(vec![0.0; life.dimension()], spread));
+        let centred = |(spread, least)| {
+            (
+                least,
+                least,
+                Gaussian::round(vec![0.0; life.dimension()], spread),
+            )
+        };
         let mut proposal = Self {
             parts: BACKGROUND.map(centred).into(),
             found: Vec::new(),
@@ -68,7 +72,10 @@ impl Proposal {
         proposal.parts[0].0 = 0.4;
         let last = life.years.len() - 1;
         let halves = (0..=HALVINGS).map(|halvings| last >> halvings);
-        let mut ladder: Vec<usize> = halves.chain([0]).map(|y| y.max(life.survived).min(last)).collect();
+        let mut ladder: Vec<usize> = halves
+            .chain([0])
+            .map(|y| y.max(life.survived).min(last))
+            .collect();
         ladder.dedup();
         let (mut searched, mut squares) = (Vec::new(), Vec::new());
         for year in ladder {
@@ -97,7 +104,8 @@ impl Proposal {
 
     /// Adds a year's regions, and returns the squared distance of the likeliest.
     fn search_year(&mut self, life: &Life, year: usize) -> Result<Option<f64>> {
-        let mut search = RegionSearch::new(life.year(year), life.monitor, life.seed, life.search_budget);
+        let mut search =
+            RegionSearch::new(life.year(year), life.monitor, life.seed, life.search_budget);
         search.search_by_gradient()?;
         search.pilot()?;
         search.find_regions(life.threads)?;
@@ -239,7 +247,9 @@ impl Proposal {
     pub(super) fn share_out(&mut self, drawn: &Drawn, needs: &[f64]) {
         let part_of = |row: &[f64]| -> Vec<f64> {
             let points = row.iter().zip(&drawn.logs).zip(needs);
-            points.map(|((own, all), need)| need * (own + all).exp()).collect()
+            points
+                .map(|((own, all), need)| need * (own + all).exp())
+                .collect()
         };
         let normal = part_of(&drawn.terms[0]);
         for (k, part) in self.parts.iter_mut().enumerate() {
@@ -249,8 +259,6 @@ impl Proposal {
             *share = (*share * part_of(row).iter().sum::<f64>()).sqrt();
         }
         let total = self.total();
-        // These are dear to weigh, so they are not kept for nothing.
-        self.found.retain(|(share, _)| *share > IDLE * total);
         let reserve = RESERVE / (self.parts.len() + self.found.len()) as f64;
         for part in &mut self.parts {
             part.0 = (part.0 / total).max(part.1).max(reserve);

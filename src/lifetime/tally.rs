@@ -32,7 +32,9 @@ pub(super) fn sums(life: &Life, history: &History, weights: &[Vec<f64>]) -> Vec<
     let alive: Vec<Vec<f64>> = (weights.iter())
         .map(|weights| {
             let mut alive: Vec<f64> = history.ends.iter().map(|ends| sum(ends, weights)).collect();
-            (0..life.length).rev().for_each(|year| alive[year] += alive[year + 1]);
+            (0..life.length)
+                .rev()
+                .for_each(|year| alive[year] += alive[year + 1]);
             alive
         })
         .collect();
@@ -40,7 +42,9 @@ pub(super) fn sums(life: &Life, history: &History, weights: &[Vec<f64>]) -> Vec<
     let (mut rows, mut prior) = (Vec::new(), 0.0);
     let reported: Vec<usize> = (life.survived..life.length).collect();
     let mut prior_rest = 0.0;
-    for span in reported.chunk_by(|&a, &b| life.knowledge.by_year[a].1 == life.knowledge.by_year[b].1) {
+    for span in
+        reported.chunk_by(|&a, &b| life.knowledge.by_year[a].1 == life.knowledge.by_year[b].1)
+    {
         let (stage, start) = (life.knowledge.by_year[span[0]].1, rows.len());
         let (mut failed, mut rest) = (inner(&counts, &weights[stage]), 0.0);
         for &year in span {
@@ -85,7 +89,10 @@ impl Ratio {
     pub(super) fn add(&mut self, [above, below]: [f64; 2]) {
         self.count += 1.0;
         let (a, b) = (above - self.means[0], below - self.means[1]);
-        self.means = [self.means[0] + a / self.count, self.means[1] + b / self.count];
+        self.means = [
+            self.means[0] + a / self.count,
+            self.means[1] + b / self.count,
+        ];
         let share = 1.0 - 1.0 / self.count;
         for (sum, product) in self.squares.iter_mut().zip([a * a, a * b, b * b]) {
             *sum += share * product;

@@ -148,7 +148,8 @@ def test_lifetime_says_what_it_could_not_do():
         (beam(), {"renewed": ["q"]}, "unknown random variable"),
         (beam(), {"renewed": [], "time": "t"}, "unknown parameter"),
         (beam(), {"renewed": [], "survived": 5}, "age at the end"),
-        (beam(valid="R > 0"), {"renewed": []}, "Truncated"),
+        (beam(valid="Q > 2.5"), {"renewed": ["Q"]}, "Truncated"),
+        (beam(valid="R*R < 0"), {"renewed": []}, "no sample was valid"),
         (beam("sqrt(R - 5) + 3 - Q"), {"renewed": ["Q"]}, "undefined"),
     ],
 )

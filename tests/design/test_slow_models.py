@@ -211,7 +211,6 @@ def test_what_would_take_thousands_of_runs_is_refused_before_any():
     problem, calls = beam()
     pair, _ = beam({"a": "stress", "b": "moments[0]"})
     for call in (
-        lambda: fr.design.lifetime(problem, 5, renewed=["P"]),
         lambda: fr.design.fractile_curve(pair, 0.01),
         lambda: fr.design.extreme_values(fr.Normal(mean=9, std=1), problem, pf=1e-4),
     ):

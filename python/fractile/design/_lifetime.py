@@ -39,6 +39,7 @@ class _Request(NamedTuple):
     years: int
     survived: int
     renewed: list[int]
+    conditions_draws: bool
     time: str | None
     cov: float
     seed: int
@@ -107,7 +108,8 @@ def lifetime(
     if (seed := compiled.seed(seed)) is None:
         seed = random.SystemRandom().getrandbits(53)
     rows = [i for i, row in enumerate(random_names(ordered)) if stem(row) in drawn]
-    request = _Request(count, survived, rows, time, cov, seed, budget, threads)
+    yearly = _conditions_draws(problem, drawn)
+    request = _Request(count, survived, rows, yearly, time, cov, seed, budget, threads)
     with reporting(progress) as report:
         answer = _core.lifetime(compiled.native, request, known and known.native, report)
     answer["evaluations"] += compiled.evaluations
@@ -127,7 +129,7 @@ def lifetime(
         notes = [*lesson.add_errors(answer, survived), *notes]
     fields = _columns(answer) | {
         "years": tuple(range(survived + 1, count + 1)),
-        "evidence": file_form(items),
+        "evidence": tuple(file_form(items)),
         "converged": not doubts,
         "evaluations": answer["evaluations"],
         "seed": seed,
@@ -160,11 +162,16 @@ def _with_variables(problem: Problem, extra: object) -> Problem:
     return changed(problem, variables={**problem.variables, **extra})
 
 
-def _lasting(problem: Problem, renewed: Sequence[str]) -> Problem:
-    """Return the problem for the evidence, without a condition on each year's draw."""
+def _conditions_draws(problem: Problem, renewed: Sequence[str]) -> bool:
+    """Tell whether the valid condition may read a renewed variable."""
     valid = problem.valid
     reads = _core.formula_names(valid) if isinstance(valid, str) else renewed
-    if valid is None or {*reads}.isdisjoint(renewed):
+    return valid is not None and not {*map(stem, reads)}.isdisjoint(renewed)
+
+
+def _lasting(problem: Problem, renewed: Sequence[str]) -> Problem:
+    """Return the problem for the evidence, without a condition on each year's draw."""
+    if not _conditions_draws(problem, renewed):
         return problem
     has_function = any(map(callable, modes_of(problem).values()))
     return changed(problem, valid=None, calling=problem.calling if has_function else None)

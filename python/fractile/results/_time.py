@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from .._support.printing import Table, figure
 from .._support.schema import Field
@@ -30,6 +31,7 @@ class LifetimeResult(Result, kind="lifetime", title="Reliability over time"):
     rate_beta = Field[_Floats]("Its reliability index.")
     rate_error = Field[_Floats]("Its standard error.")
     prior_cumulative_pf = Field[_Floats]("What cumulative_pf is without the evidence.", default=())
+    evidence = Field[tuple[dict[str, Any], ...]]("The evidence, as a file holds it.", default=())
     converged = Field[bool]("False if the target cov was missed or a check failed.")
     evaluations = Field[int]("At how many points the limit state was evaluated.")
     seed = Field[int]("The seed that repeats the run.")
