@@ -12,7 +12,7 @@ use crate::model::{Evaluator, Scratch, Undefined, is_invalid};
 use crate::random::{Sample, Stream};
 
 /// Bisection is corrected by following one point in so many through all the years.
-const CHECKED: usize = 32;
+const CHECKED: usize = 64;
 /// A structure is dropped if so many of a year's draws in a row are not valid.
 const MOST_TRIALS: u32 = 300;
 

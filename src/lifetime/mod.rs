@@ -153,19 +153,17 @@ pub(crate) fn lifetime(
             let logs = knowledge.log_weights(sample, drawn.logs, proposal.reach, life.monitor)?;
             walker.evaluations += (life.batch * knowledge.evidence.items().len()) as u64;
             let weights = proposal.weights(logs);
-            let strain =
-                tally::sum(&history.strained, &weights[0]) / weights[0].iter().sum::<f64>();
             let sums = tally::sums(life, &history, &weights);
-            Ok((sums, strain, std::mem::take(&mut walker.evaluations)))
+            Ok((sums, std::mem::take(&mut walker.evaluations)))
         }
     };
     let mut years = vec![Year::default(); life.length - life.survived];
-    let (mut evaluations, mut batches, mut strain) = (proposal.evaluations, 0, 0.0);
+    let (mut evaluations, mut batches) = (proposal.evaluations, 0);
     let (mut next_look, mut is_precise) = (FEWEST_BATCHES, false);
     driver::run(0..1 << 40, life.threads, &monitor, new_worker, |batch| {
-        let (sums, strained, spent): (Vec<_>, f64, u64) = batch;
+        let (sums, spent): (Vec<_>, u64) = batch;
         (years.iter_mut().zip(&sums)).for_each(|(year, sums)| year.add(sums));
-        (evaluations, batches, strain) = (evaluations + spent, batches + 1, strain + strained);
+        (evaluations, batches) = (evaluations + spent, batches + 1);
         let is_spent = evaluations >= options.budget && batches >= FEWEST_BATCHES;
         let excess = match batches {
             ..4 => 1.0,
@@ -179,12 +177,6 @@ pub(crate) fn lifetime(
         }
         stop_if(is_precise || is_spent)
     })?;
-    if strain > 1e-3 * (batches * life.length as u64) as f64 {
-        refuse!(
-            "too few of a year's draws are valid to sample them; bound the renewed variables \
-             with Truncated instead"
-        );
-    }
     refuse_gaps(life, &years)?;
     Ok(Lifetime {
         scarce: (years.iter().position(Year::is_scarce)).map(|row| life.survived + row + 1),

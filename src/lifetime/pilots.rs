@@ -4,7 +4,7 @@ use super::Life;
 use super::history::{Entry, History, Walker};
 use super::proposal::Proposal;
 use super::tally::{self, Year};
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::evidence::Posterior;
 use crate::math::linear::{dot, scaled};
 use crate::random::sample::{add_projection, inner};
@@ -150,7 +150,7 @@ pub(super) fn tune(life: &Life, proposal: &mut Proposal) -> Result<bool> {
         let stream = &mut Stream::new(life.seed, Purpose::LifetimePilot.path(pilot, 0));
         let drawn = proposal.draw(life, (1 << 40) + pilot, count, stream)?;
         let (sample, mut walker) = (&drawn.sample, Walker::new(life, proposal.reach));
-        let history = walker.walk(sample, stream, false)?;
+        let history = walker.walk(sample, stream, proposal.bisects)?;
         proposal.evaluations += walker.evaluations;
         let prior = drawn.logs.clone();
         let logs = (life.knowledge).log_weights(sample, prior, proposal.reach, life.monitor)?;
@@ -159,6 +159,17 @@ pub(super) fn tune(life: &Life, proposal: &mut Proposal) -> Result<bool> {
             *offset = if largest.is_finite() { largest } else { 0.0 };
         }
         let weights = proposal.weights(logs);
+        let kept: f64 = (history
+            .ends
+            .iter()
+            .map(|ends| tally::sum(ends, &weights[0])))
+        .sum();
+        if tally::sum(&history.strained, &weights[0]) > 1e-3 * kept * life.length as f64 {
+            refuse!(
+                "too few of a year's draws are valid to sample them; bound the renewed variables \
+                 with Truncated instead"
+            );
+        }
         let mut targets = targets(life, &history, &weights);
         targets.sort_by(|a, b| b.square.total_cmp(&a.square));
         let worst = targets.first().map_or(0.0, |target| target.square);

@@ -20,6 +20,7 @@ from .._support.checks import choice, listed, positive, whole
 from .._support.errors import InputError
 from .._support.progress import Report, reporting
 from ..results import LifetimeResult
+from ._evidence import _described, _widened
 from ._observations import file_form, native_evidence, read_evidence
 from ._slow_life import learn_life
 
@@ -31,6 +32,8 @@ _BUDGETS = {"scalar": 10**7, "vector": 2 * 10**8}
 _FORMULA_BUDGET = 10**9
 # A surrogate is about as slow as a scalar function, and too rough to deserve a finer cov.
 _SURROGATE_BUDGET, _SURROGATE_COV = 2 * 10**7, 0.01
+# The variables before and after the evidence are found as `update` finds them by default.
+_VARIABLES_COV = 0.01
 
 
 class _Request(NamedTuple):
@@ -91,9 +94,10 @@ def lifetime(
     drawn = _renewed(checked(problem), renewed)
     call = {"renewed": drawn, "time": time, "survived": survived, "cov": cov}
     items = [] if evidence is None else read_evidence(evidence)
-    whole_problem = _fixed_first(_with_variables(problem, variables), drawn)
-    ordered = _in_first_year(whole_problem, time)
-    known = native_evidence(_lasting(whole_problem, drawn), items, time) if items else None
+    widened = problem if variables is None else _widened(problem, variables)
+    ordered = _fixed_first(widened, drawn)
+    lasting, ordered = _lasting(ordered, drawn), _in_first_year(ordered, time)
+    known = native_evidence(lasting, items, time) if items else None
     fewest, lesson = _FEWEST_EVALUATIONS * count, None
     if _is_slow(problem, max_evaluations, fewest):
         options = (max_evaluations, seed, threads, progress, executor)
@@ -115,6 +119,12 @@ def lifetime(
     answer["evaluations"] += compiled.evaluations
 
     doubts, notes = _doubts(answer, cov), [*compiled.warnings, *(known.warnings if known else ())]
+    after: dict[str, Any] = {"variables": {}}
+    if known is not None:
+        settings = None, _VARIABLES_COV, seed, threads
+        after = _core.update(lasting._compiler.draft.native, known.native, False, settings, None)
+        after = _described(after, lasting, items)
+        notes += after["warnings"]
     if answer["scarce"]:
         notes.append(
             f"under 0.1% of the structures reach year {answer['scarce']}, so the rates from then "
@@ -130,11 +140,13 @@ def lifetime(
     fields = _columns(answer) | {
         "years": tuple(range(survived + 1, count + 1)),
         "evidence": tuple(file_form(items)),
+        "variables": after["variables"],
+        "time": time,
         "converged": not doubts,
         "evaluations": answer["evaluations"],
         "seed": seed,
         "warnings": tuple(dict.fromkeys(doubts + notes)),
-        "call": (lifetime, (problem, count), call | {"max_evaluations": max_evaluations}),
+        "call": (lifetime, (widened, count), call | {"max_evaluations": max_evaluations}),
     }
     return LifetimeResult(fields)
 
@@ -150,16 +162,6 @@ def _renewed(problem: Problem, renewed: Sequence[str]) -> list[str]:
                 "value; add it to renewed"
             )
     return drawn
-
-
-def _with_variables(problem: Problem, extra: object) -> Problem:
-    if extra is None:
-        return problem
-    if not isinstance(extra, Mapping):
-        raise InputError("variables must be a mapping from names to distributions")
-    if both := [name for name in extra if name in problem.variables]:
-        raise InputError(f"the problem has a variable {both[0]!r} already; choose another name")
-    return changed(problem, variables={**problem.variables, **extra})
 
 
 def _conditions_draws(problem: Problem, renewed: Sequence[str]) -> bool:
@@ -183,9 +185,14 @@ def _in_first_year(problem: Problem, time: str | None) -> Problem:
         return problem
     choice(time, "parameter", sorted({*problem.parameters, *problem.variables}))
     try:
-        return problem.with_parameters(**{time: 1})
+        first = problem.with_parameters(**{time: 1})
     except InputError as error:
         raise InputError(f"at {time} = 1: {error}") from None
+    if time in first.parameters:
+        return first
+    # A traced function has the constants written into it, but not the parameters.
+    variables = {name: x for name, x in first.variables.items() if name != time}
+    return changed(first, variables=variables, parameters={**first.parameters, time: 1})
 
 
 def _fixed_first(problem: Problem, renewed: Sequence[str]) -> Problem:

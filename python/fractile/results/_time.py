@@ -9,6 +9,7 @@ from .._support.printing import Table, figure
 from .._support.schema import Field
 from .._support.target import target_beta
 from ._base import Result
+from ._update import UpdatedVariable
 
 _SHOWN_YEARS = 12
 
@@ -32,6 +33,10 @@ class LifetimeResult(Result, kind="lifetime", title="Reliability over time"):
     rate_error = Field[_Floats]("Its standard error.")
     prior_cumulative_pf = Field[_Floats]("What cumulative_pf is without the evidence.", default=())
     evidence = Field[tuple[dict[str, Any], ...]]("The evidence, as a file holds it.", default=())
+    variables = Field[dict[str, UpdatedVariable]](
+        "Each variable before and after all the evidence. Empty without any.", default={}
+    )
+    time = Field[str | None]("The parameter that is the age.", default=None)
     converged = Field[bool]("False if the target cov was missed or a check failed.")
     evaluations = Field[int]("At how many points the limit state was evaluated.")
     seed = Field[int]("The seed that repeats the run.")
@@ -61,7 +66,10 @@ class LifetimeResult(Result, kind="lifetime", title="Reliability over time"):
             )
             for i in sorted({0, *range(stride - 1, count, stride), count - 1})
         ]
-        return [[("year", "pf", "error", "beta", "rate", "error"), *rows]]
+        tables: list[Table] = [[("year", "pf", "error", "beta", "rate", "error"), *rows]]
+        if self.evidence:
+            tables.append([("pf without the evidence", figure(self.prior_cumulative_pf[-1], 4))])
+        return tables
 
 
 class ProofLoadResult(Result, kind="proof_load", title="Best proof load"):
