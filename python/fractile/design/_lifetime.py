@@ -21,7 +21,7 @@ from .._support.errors import InputError
 from .._support.progress import Report, reporting
 from ..results import LifetimeResult
 from ._evidence import _described, _widened
-from ._observations import file_form, native_evidence, read_evidence
+from ._observations import file_form, native_evidence, read_evidence, with_fine_fields
 from ._slow_life import learn_life
 
 _MOST_YEARS = 10_000
@@ -76,7 +76,8 @@ def lifetime(
         survived: The age reached without failure. Results are conditional on that, and begin
             with the next year.
         evidence: Measurements, inspections, survived margins and comparisons, as in `update`.
-            Each counts from its ``time`` on, or from the start if it has none.
+            Each counts from its ``time`` on, or from the start if it has none. By default a
+            problem file's.
         variables: Further variables and constants that only the evidence uses.
         cov: The largest standard error wanted, as a share of each cumulative ``pf``. The rates
             may have five times as much.
@@ -93,8 +94,11 @@ def lifetime(
     _, seed, threads = sampling_options(None, seed, threads)
     drawn = _renewed(checked(problem), renewed)
     call = {"renewed": drawn, "time": time, "survived": survived, "cov": cov}
-    items = [] if evidence is None else read_evidence(evidence)
+    if evidence is None:
+        problem, evidence = problem._evidence_apart()
+    items = read_evidence(evidence)
     widened = problem if variables is None else _widened(problem, variables)
+    widened = with_fine_fields(widened, items)
     ordered = _fixed_first(widened, drawn)
     lasting, ordered = _lasting(ordered, drawn), _in_first_year(ordered, time)
     known = native_evidence(lasting, items, time) if items else None

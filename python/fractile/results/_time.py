@@ -8,7 +8,7 @@ from typing import Any
 from .._support.printing import Table, figure
 from .._support.schema import Field
 from .._support.target import target_beta
-from ._base import Result
+from ._base import Reported, Result
 from ._update import UpdatedVariable
 
 _SHOWN_YEARS = 12
@@ -17,7 +17,7 @@ _SHOWN_YEARS = 12
 _Floats = tuple[float, ...]
 
 
-class LifetimeResult(Result, kind="lifetime", title="Reliability over time"):
+class LifetimeResult(Reported, kind="lifetime", title="Reliability over time"):
     """The answer of `lifetime`. The tuples have an entry for each of `years`."""
 
     pf = Field[float]("The probability of failure by the end of the last year.")
