@@ -158,11 +158,7 @@ class Problem:
         return self
 
     def _compile(self) -> Compiled:
-        """Return the native problem. Every analysis passes its warnings on."""
-        compiled = self._compiler.compile()
-        if "evidence" in self._tables:
-            return compiled._replace(notes=(*compiled.notes, IGNORED_EVIDENCE))
-        return compiled
+        return self._compiler.compile()
 
     @property
     def _design(self) -> dict[str, Any]:
@@ -297,6 +293,14 @@ class Problem:
         """Attach a file's tables and its path to a problem that nobody else holds yet."""
         object.__setattr__(self, "_source", source)
         object.__setattr__(self, "_tables", tables)
+        compiler = self._compiler
+        # Every analysis passes the compiler's notes on. Those that use evidence split it off first.
+        if "evidence" in tables and IGNORED_EVIDENCE not in compiler._slips:
+            compiler._slips += (IGNORED_EVIDENCE,)
+            compiler.draft = compiler.draft._replace(
+                notes=(*compiler.draft.notes, IGNORED_EVIDENCE)
+            )
+            compiler.formulas = compiler.formulas and compiler.draft
         return self
 
     @classmethod
