@@ -19,6 +19,8 @@ const SHARP: f64 = 3.0;
 /// The search for the sheet ends this many deviations from it, or after so many steps.
 const ON_SHEET: f64 = 0.1;
 const MOST_STEPS: usize = 16;
+/// After so many steps that brought it no nearer, there is no sheet to find.
+const MOST_MISSES: usize = 3;
 /// No step of it is longer than this, in deviations of the prior.
 const LONGEST: f64 = 2.0;
 /// The draws that show whether a sheet is flat, and how probable it is.
@@ -56,6 +58,7 @@ struct Search {
     gradient: Vec<f64>,
     step: Vec<f64>,
     updates: Vec<(Vec<f64>, Vec<f64>)>,
+    misses: usize,
 }
 
 impl Search {
@@ -72,7 +75,8 @@ impl Search {
         let (size, is_first) = (dot(&gradient, &gradient), self.gradient.is_empty());
         if !(size.is_finite() && (is_first || size < dot(&self.gradient, &self.gradient))) {
             stretch(&mut self.step, 0.4, 0.0);
-            return !is_first;
+            self.misses += 1;
+            return !is_first && self.misses <= MOST_MISSES;
         }
         if !is_first {
             add_scaled(&mut self.shift, 1.0, &self.step);
@@ -126,6 +130,10 @@ impl Chart {
         Ok(chart)
     }
 
+    pub(super) fn is_bent(&self) -> bool {
+        self.bent > 0
+    }
+
     pub(super) fn log_volume(&self) -> f64 {
         self.axes.iter().map(|axis| axis.deviation.ln()).sum()
     }
@@ -158,6 +166,7 @@ impl Chart {
             gradient: Vec::new(),
             step: vec![0.0; axes.len()],
             updates: Vec::new(),
+            misses: 0,
         };
         let mut searches: Vec<Search> = (0..u.count).map(start).collect();
         let mut open: Vec<usize> = (0..u.count).collect();

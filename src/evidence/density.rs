@@ -56,6 +56,11 @@ impl Density {
         Self::new(parts, dimension, is_complete)
     }
 
+    /// In how many charts each point is weighed.
+    pub(super) fn charts(&self) -> usize {
+        self.parts.len()
+    }
+
     /// Points of the complete standard space, in the order of the parts that drew them.
     pub(crate) fn draw(
         &self,

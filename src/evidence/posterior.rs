@@ -34,7 +34,7 @@ struct Search {
     /// The logarithm of a typical weight.
     unit: f64,
     seed: u64,
-    budget: u64,
+    budgets: (u64, u64),
 }
 
 impl Posterior {
@@ -56,7 +56,7 @@ impl Posterior {
         let mut search = Search {
             smooth: evidence.subset(|_, item| !matches!(item.outcome, Outcome::Held)),
             conditions: evidence.subset(|_, item| matches!(item.outcome, Outcome::Held)),
-            budget: budget / atlas.charts.len() as u64,
+            budgets: budgets(budget, &atlas.charts, evidence.dimension() as u64),
             charts: atlas.charts.into_iter().map(Arc::new).collect(),
             probes: Sample::default(),
             unit: 0.0,
@@ -83,6 +83,21 @@ impl Posterior {
     /// `None` if it does not seem to fail there.
     pub(crate) fn failures(&self, problem: &Problem, monitor: &Monitor) -> Result<Option<Density>> {
         self.search.over(Some(&problem.with_all_axes()?), monitor)
+    }
+}
+
+/// The points for each chart's search, and for its fit under the tilt. They are fewer where a point
+/// is dear: a bent chart takes a search for it, and its tilt takes a visit to every chart.
+fn budgets(budget: u64, charts: &[Chart], dimension: u64) -> (u64, u64) {
+    // About what one fit of one region draws.
+    let fit = 700 + 30 * dimension;
+    let (is_bent, charts) = (charts.iter().any(Chart::is_bent), charts.len() as u64);
+    match charts {
+        1 if !is_bent => (budget, 400 * fit),
+        _ => (
+            (budget / charts).min(fit * (2000 / charts).max(300)),
+            fit * (200 / (charts * charts)).max(12),
+        ),
     }
 }
 
@@ -118,7 +133,7 @@ impl Search {
         for chart in &self.charts {
             let event = Event::problem(chart, &self.conditions, failure, &self.probes)?;
             let tilt = |v: &Sample| self.tilt(chart, v, monitor);
-            if let Some(found) = Tilted::find(&event, &tilt, monitor, self.seed, self.budget)? {
+            if let Some(found) = Tilted::find(&event, &tilt, monitor, self.seed, self.budgets)? {
                 is_complete &= found.is_complete;
                 parts.push(Part {
                     share: found.mass.max(f64::MIN_POSITIVE),

@@ -246,9 +246,6 @@ pub(crate) fn update(
     let mut settings = options.settings(problem)?;
     let (seed, dimension) = (settings.seed, evidence.dimension());
     let budget = (options.samples).unwrap_or(problem.policy().analysis_budget.of(problem));
-    let values = (problem.variable_names().len() + evidence.items().len()) as u64;
-    let most = (MOST_VALUES / values).clamp(200_000, MOST_SAMPLES);
-    settings.samples = options.samples.unwrap_or(most.min(budget));
     if !evidence.is_concurrent() {
         settings.threads = 1;
     }
@@ -263,6 +260,9 @@ pub(crate) fn update(
     let seeks_failures = failures.is_some();
     let densities = [posterior.density.clone()].into_iter().chain(failures);
     let density = Density::join(densities.map(|density| (1.0, density)).collect());
+    let values = (problem.variable_names().len() + evidence.items().len()) as u64;
+    let most = (MOST_VALUES / (values * density.charts() as u64)).clamp(200_000, MOST_SAMPLES);
+    settings.samples = options.samples.unwrap_or(most.min(budget));
     let pilot = density.draw(
         &mut Stream::new(seed, Purpose::Update.path(0, 1)),
         size,

@@ -135,7 +135,9 @@ def test_failure_behind_a_ring():
     problem = fr.Problem("x + 1.8", {"x": fr.Normal(mean=1.5, std=1), "y": STANDARD})
     result = update(problem, Measurement("hypot(x, y)", 2, std=0.005), cov=0.012, seed=1)
     edge = math.acos(-0.9)
-    exact = ratio(lambda a: math.exp(3 * math.cos(a)), lambda a: a > edge, 0, math.pi, points=[edge])
+    exact = ratio(
+        lambda a: math.exp(3 * math.cos(a)), lambda a: a > edge, 0, math.pi, points=[edge]
+    )
     check(result, exact)
 
 
@@ -155,7 +157,9 @@ def test_points_of_a_field():
 
 def test_a_field_too_coarse_for_its_measurements():
     field = fr.Field(STANDARD, np.linspace(0, 10, 41), length=2, terms=5)
-    result = update(fr.Problem("mean(c) + 1", {"c": field}), Measurement("c[3]", 0, std=0.01), seed=1)
+    result = update(
+        fr.Problem("mean(c) + 1", {"c": field}), Measurement("c[3]", 0, std=0.01), seed=1
+    )
     assert any("more than the measurements' errors" in text for text in result.warnings)
 
 

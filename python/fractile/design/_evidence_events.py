@@ -48,8 +48,8 @@ class Events:
                 )
             if isinstance(item, Measurement) and own._compiler.has_runs:
                 raise InputError(
-                    f"{label(item)} uses the outputs of a slow model, and a surrogate's error could "
-                    "exceed the measurement's; measure variables, or use a Python function"
+                    f"{label(item)} uses the outputs of a slow model, and a surrogate's error "
+                    "could exceed the measurement's; measure variables, or use a Python function"
                 )
             name = f"{prefix}{number}"
             events[name] = self._event(item, modes_of(own)["g"], name)

@@ -191,7 +191,9 @@ def read_evidence(given: object) -> list[Item]:
 
 def _is_file_form(given: Mapping[Any, Any]) -> bool:
     """Tell one item's keys from the names of several margins, which may be any."""
-    is_plain = all(isinstance(x, (str, Program, _Observation)) or callable(x) for x in given.values())
+    is_plain = all(
+        isinstance(x, (str, Program, _Observation)) or callable(x) for x in given.values()
+    )
     return not is_plain and any(kind in given for kind in _READERS)
 
 

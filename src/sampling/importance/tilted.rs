@@ -23,12 +23,13 @@ pub(crate) struct Tilted {
 
 impl Tilted {
     /// Finds the regions, and then moves their densities under the tilt. `None` if nothing fails.
+    /// The search has `budget`, and the tilt is asked at about `tilted_points` more.
     pub(crate) fn find(
         problem: &Problem,
         tilt: Tilt,
         monitor: &Monitor,
         seed: u64,
-        budget: u64,
+        (budget, tilted_points): (u64, u64),
     ) -> Result<Option<Self>> {
         let mut search = RegionSearch::new(problem, monitor, seed, budget);
         let (failed, count) = search.pilot()?;
@@ -45,6 +46,8 @@ impl Tilted {
         }
         let untilted = search.regions.defensive_mixture();
         search.budgeted.tilt = Some(tilt);
+        let evaluator = &mut search.budgeted.evaluator;
+        evaluator.limit = evaluator.evaluations + tilted_points.min(budget);
         search.regions.reopen();
         search.regions.settle(&mut search.budgeted)?;
         let tilted = search.regions.defensive_mixture();
