@@ -13,6 +13,7 @@ from .. import _core
 from .._distributions.arrays import Field
 from .._distributions.base import Distribution
 from .._distributions.conversion import distribution
+from .._model.compiler import Compiled
 from .._model.functions import Arguments
 from .._model.problem import Problem
 from .._model.programs import Program
@@ -376,7 +377,8 @@ class NativeEvidence(NamedTuple):
 def native_evidence(problem: Problem, items: Sequence[Item], time: str | None) -> NativeEvidence:
     """Return the items in native form. `time` names the parameter that timed items set."""
     numbers: dict[object, int] = {}
-    compiled, rows = [], []
+    compiled: list[Compiled] = []
+    rows = []
     for item in items:
         quantity = item.quantity if isinstance(item.quantity, str) else id(item.quantity)
         key = quantity, item.time, isinstance(item, Survived)
