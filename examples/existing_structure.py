@@ -19,6 +19,13 @@ girder = fr.Problem(
 life = design.lifetime(girder, 50, renewed=["Q"], time="t", survived=30, cov=0.01, seed=1)
 print(life, end="\n\n")
 
+# The same, after the loss of section was measured as 9%.
+measured = design.Measurement("corrosion * t", value=0.09, std=0.01, time=30)
+known = design.lifetime(
+    girder, 50, renewed=["Q"], time="t", survived=30, evidence=[measured], cov=0.01, seed=1
+)
+print(known, end="\n\n")
+
 # What a proof load of 2.5 alone would say of the coming year.
 print(design.update(girder, "R * (1 - corrosion * 30) - G - 2.5", seed=1), end="\n\n")
 

@@ -76,8 +76,9 @@ impl<'a> Life<'a> {
         let knowledge = Knowledge::new(&problem, options)?;
         let is_renewed = |variable: &usize| options.renewed.contains(variable);
         let renewed: Vec<usize> = (0..problem.own_count()).filter(is_renewed).collect();
-        let is_cheap = problem.cost() == Cost::Cheap;
-        let largest = if is_cheap { 1 << 14 } else { 1 << 12 };
+        // Large batches make the most of Sobol points, and small ones let a run end early.
+        let is_long = problem.cost() == Cost::Cheap && options.cov < 0.005;
+        let largest = if is_long { 1 << 14 } else { 1 << 12 };
         // There is to be room for the pilots and the first batches.
         let room = (options.budget / (60 * options.years as u64)).min(largest) as usize;
         let widest = problem
@@ -169,7 +170,8 @@ pub(crate) fn lifetime(
             ..4 => 1.0,
             _ => (tally::roughness(&years) / options.cov).powi(2),
         };
-        let expected = (evaluations as f64 * excess).min(options.budget as f64) as u64;
+        let sampled = (evaluations - proposal.evaluations) as f64;
+        let expected = proposal.evaluations + (sampled * excess).min(options.budget as f64) as u64;
         monitor.advance(evaluations, expected.max(evaluations));
         // A look after every batch would stop just when the errors seem small by chance.
         if batches == next_look || is_spent {

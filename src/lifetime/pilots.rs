@@ -11,7 +11,7 @@ use crate::random::sample::{add_projection, inner};
 use crate::random::{Purpose, Sample, Stream};
 
 /// The shares need a few pilots to settle. More are drawn while parts are being added.
-const FEWEST_PILOTS: u64 = 3;
+const FEWEST_PILOTS: u64 = 5;
 const MOST_PILOTS: u64 = 12;
 const MOST_ADDED: usize = 4;
 /// The share that a new part begins with.
@@ -202,7 +202,7 @@ pub(super) fn tune(life: &Life, proposal: &mut Proposal) -> Result<bool> {
             }
             added += usize::from(proposal.add_centre(NEW_SHARE, centre));
         }
-        if added == 0 && pilot >= FEWEST_PILOTS + u64::from(stages > 1) {
+        if added == 0 && pilot >= FEWEST_PILOTS {
             break;
         }
     }
@@ -248,11 +248,29 @@ fn targets(life: &Life, history: &History, weights: &[Vec<f64>]) -> Vec<Target> 
     };
     let mut counts: Vec<Entry> = (0..weights[0].len() as u32).map(|i| (i, 0.0)).collect();
     let stride = sums.len().div_ceil(GUIDING_YEARS);
+    let mut pooled: Vec<Entry> = Vec::new();
+    let mut pooled_years = 0;
     for (row, (pf, rate)) in tally::scales(&years).into_iter().enumerate() {
         let year = life.survived + row;
         let ((before, after), sums) = (life.knowledge.by_year[year], &sums[row]);
         let firsts = &history.firsts[year];
-        want(&mut firsts.iter(), before, Some(year), rate * sums.rate[1]);
+        if life.renewed.is_empty() && stride > 1 {
+            // A year's first failures are then a thin shell with a few points, whose scatter would
+            // steer the shares. Neighbouring shells together tell their mean variance.
+            pooled.extend(firsts);
+            pooled_years += 1;
+            let next = life.knowledge.by_year.get(year + 1);
+            if pooled_years > (row / 8).min(2 * stride) || next.is_none_or(|next| next.0 != before)
+            {
+                let mean = tally::sum(&pooled, &weights[before]) / pooled_years as f64;
+                let scale = (tally::RATE_SLACK * mean).max(0.5 * rate * sums.rate[1]);
+                let scale = scale * (pooled_years as f64).sqrt();
+                want(&mut pooled.iter(), before, Some(year), scale);
+                (pooled, pooled_years) = (Vec::new(), 0);
+            }
+        } else {
+            want(&mut firsts.iter(), before, Some(year), rate * sums.rate[1]);
+        }
         (firsts.iter()).for_each(|&(i, times)| counts[i as usize].1 += times);
         let is_last = year + 1 == life.length;
         if row % stride == 0 || is_last || life.knowledge.by_year[year - 1].1 != after {

@@ -16,7 +16,7 @@ const BACKGROUND: [(f64, f64); 3] = [(1.0, 0.08), (2.0, 0.03), (3.5, 0.02)];
 /// The other parts keep at least this share among them, in case a pilot underrates one.
 const RESERVE: f64 = 0.1;
 /// Searches at the last year, half of it and so on. Pilots fill the gaps between them.
-const HALVINGS: usize = 4;
+const HALVINGS: usize = 7;
 /// Further searches, at years that fail in ways of their own.
 const MOST_ODD_YEARS: usize = 8;
 const SCREENED_POINTS: usize = 2048;

@@ -31,7 +31,7 @@ _FEWEST_EVALUATIONS = 10_000
 _BUDGETS = {"scalar": 10**7, "vector": 2 * 10**8}
 _FORMULA_BUDGET = 10**9
 # A surrogate is about as slow as a scalar function, and too rough to deserve a finer cov.
-_SURROGATE_BUDGET, _SURROGATE_COV = 2 * 10**7, 0.01
+_SURROGATE_BUDGET, _SURROGATE_COV = 4 * 10**6, 0.01
 # The variables before and after the evidence are found as `update` finds them by default.
 _VARIABLES_COV = 0.01
 
@@ -107,7 +107,7 @@ def lifetime(
         options = (max_evaluations, seed, threads, progress, executor)
         compiled, lesson = learn_life(ordered, count, time, *options)
         seed, cov, progress = lesson.seed, max(cov, _SURROGATE_COV), None
-        budget = max(_SURROGATE_BUDGET, fewest)
+        budget = max(_SURROGATE_BUDGET, 4 * fewest)
     else:
         if max_evaluations is not None:
             max_evaluations = whole(max_evaluations, "max_evaluations", fewest, MAX_EVALUATIONS)
