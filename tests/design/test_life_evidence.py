@@ -124,7 +124,7 @@ def test_valid_conditions_the_structure_or_each_draw(valid, mass, yearly):
 def test_a_failure_that_does_not_last():
     problem = fr.Problem("4 - 0.1*t - x - 1.5*(t == 3)", {"x": NORMAL}, parameters={"t": 0})
     result = design.lifetime(problem, 20, renewed=[], time="t", cov=0.01, seed=6)
-    check(result, *curves([1.0 * (GRID > 4 - 0.1 * t - 1.5 * (t == 3)) for t in range(1, 21)]))
+    check(result, *curves([1.0 * (4 - 0.1 * t - 1.5 * (t == 3) < GRID) for t in range(1, 21)]))
 
 
 def test_a_renewed_array_and_a_fixed_field():
