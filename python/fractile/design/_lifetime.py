@@ -125,8 +125,8 @@ def lifetime(
     doubts, notes = _doubts(answer, cov), [*compiled.warnings, *(known.warnings if known else ())]
     after: dict[str, Any] = {"variables": {}}
     if known is not None:
-        settings = None, _VARIABLES_COV, seed, threads
-        after = _core.update(lasting._compiler.draft.native, known.native, False, settings, None)
+        settings = _VARIABLES_COV, seed, None, threads
+        after = _core.update(lasting._compiler.draft.native, known.native, False, *settings, None)
         after = _described(after, lasting, items)
         notes += after["warnings"]
     if answer["scarce"]:
