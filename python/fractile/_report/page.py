@@ -106,7 +106,7 @@ def _task_body(
         *_warnings(result),
         *_section("Plots", _plots(result, target)),
         *_section("Inputs", list(_inputs(problem)) if problem else []),
-        *_section("Evidence", list(map(_table, evidence_tables(result)))),
+        *_section("Evidence", [_table(x, style="evidence") for x in evidence_tables(result)]),
         *_section("Method and results", details),
         *_section("Repeating the run", repeat),
     ]

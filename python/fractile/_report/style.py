@@ -14,6 +14,7 @@ p { margin: .4rem 0; }
 .answer { display: flex; flex-wrap: wrap; gap: .3rem 1.8rem; margin: .9rem 0; }
 .figures td + td { white-space: nowrap; }
 .figures th:nth-child(2) { min-width: 6.6em; }
+.evidence th { white-space: nowrap; }
 .answer b { display: block; font-size: 1.5rem; }
 .box { border-left: 4px solid #b07800; background: #fdf5e0; padding: .4rem .8rem; margin: .5rem 0;
   break-inside: avoid; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
