@@ -155,6 +155,13 @@ class Compiler:
         """Whether the limit state is one function, which has not been seen to return modes."""
         return any(function.is_whole and not function.modes for function in self._functions)
 
+    def add_note(self, note: str) -> None:
+        """Make every analysis give a warning."""
+        if note not in self._slips:
+            self._slips += (note,)
+            self.draft = self.draft._replace(notes=(*self.draft.notes, note))
+            self.formulas = self.formulas and self.draft
+
     def _number(self, program: Program) -> int:
         """Return the number of a program's task. Those that share their runs have the same."""
         task = program._task(self._names)

@@ -293,14 +293,9 @@ class Problem:
         """Attach a file's tables and its path to a problem that nobody else holds yet."""
         object.__setattr__(self, "_source", source)
         object.__setattr__(self, "_tables", tables)
-        compiler = self._compiler
-        # Every analysis passes the compiler's notes on. Those that use evidence split it off first.
-        if "evidence" in tables and IGNORED_EVIDENCE not in compiler._slips:
-            compiler._slips += (IGNORED_EVIDENCE,)
-            compiler.draft = compiler.draft._replace(
-                notes=(*compiler.draft.notes, IGNORED_EVIDENCE)
-            )
-            compiler.formulas = compiler.formulas and compiler.draft
+        # Analyses that use the evidence split it off first.
+        if "evidence" in tables:
+            self._compiler.add_note(IGNORED_EVIDENCE)
         return self
 
     @classmethod

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .._support.checks import is_number
 from .._support.printing import figure
-from ..design._target import pf_of, target_beta
+from .._support.target import pf_of, target_beta
 from ..results import FragilityResult, LifetimeResult
 
 # Half a 95% interval, in standard errors.

@@ -15,10 +15,10 @@ from .._model.variants import checked
 from .._parallel.runs import sharing
 from .._support.checks import Floats, choice, positive, shown
 from .._support.errors import ConvergenceError, InputError
+from .._support.target import target_beta
 from .._sweep.cases import read_cases
 from .._sweep.sweep import SWEPT, sweep
 from ..results import Calibration, Spread, SweepResult
-from ._target import target_beta
 
 # The search is in the factors' logarithms. A slight pull towards the given factors picks the
 # nearest of equally good sets.

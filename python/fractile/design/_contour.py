@@ -14,8 +14,8 @@ from .._model.problem import Problem
 from .._model.variants import changed, random_names
 from .._support.checks import Floats, positive, whole
 from .._support.errors import InputError
+from .._support.target import beta_of, pf_of, target_beta
 from ..results import Contour
-from ._target import beta_of, pf_of, target_beta
 
 _HOURS_A_YEAR = 365.25 * 24
 # A degree apart on the circle, and five on the sphere.

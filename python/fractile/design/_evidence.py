@@ -75,7 +75,7 @@ def update(
         problem, evidence = checked(problem)._evidence_apart()
     given = [each for each in (survived, evidence) if each is not None]
     items = [item for each in given for item in read_evidence(each)]
-    whole = _widened(checked(problem), {} if variables is None else variables)
+    whole = with_extra(checked(problem), {} if variables is None else variables)
     if not items:
         raise InputError("update needs evidence, such as a Measurement or a margin that held")
     time, whole = time_parameter(whole, items, time), with_fine_fields(whole, items)
@@ -90,7 +90,7 @@ def update(
             answer = _core.update(native, seen.native, fails, *settings, report)
         answer["evaluations"] += seen.evaluations
         answer["warnings"] = (*seen.warnings, *answer["warnings"])
-        return _described(answer, whole, items)
+        return with_variables(answer, whole, items)
 
     # Wrong evidence is refused before anything is run.
     events = Events(whole, items, time) if _is_slow(whole, items, budget) else None
@@ -120,7 +120,7 @@ def update(
     )
 
 
-def _widened(problem: Problem, extra: object) -> Problem:
+def with_extra(problem: Problem, extra: object) -> Problem:
     """Return the problem with the variables that only the evidence uses."""
     if problem.undefined == "discard":
         raise InputError("update can't discard undefined points; state the condition as valid")
@@ -136,7 +136,9 @@ def _is_slow(problem: Problem, items: Sequence[Item], budget: int | None) -> boo
     return is_command or problem._compiler.has_runs or suits_learning(problem, budget)
 
 
-def _described(answer: dict[str, Any], problem: Problem, items: Sequence[Item]) -> dict[str, Any]:
+def with_variables(
+    answer: dict[str, Any], problem: Problem, items: Sequence[Item]
+) -> dict[str, Any]:
     """Turn the native answer's rows into variables, and its likelihood into a probability."""
     columns = np.hstack([answer.pop("before"), answer.pop("after")]).T
     keys = ("prior_mean", "prior_std", "mean", "std")

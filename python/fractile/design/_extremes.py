@@ -15,11 +15,11 @@ from .._model.problem import Problem
 from .._model.variants import is_coupled, parents_of, random_names, refuse_arrays
 from .._support.checks import Floats, choice, probability, require_positive, shown
 from .._support.errors import InputError
+from .._support.target import target_beta
 from ..results import ExtremeFunctions, ExtremeValues
 from ._fractiles import _options, fractile
 from ._quantity import Quantity
 from ._slow_search import refuse_slow
-from ._target import target_beta
 
 _MOST_ALWAYS_PRESENT = 8
 _TREND_POINTS = 32

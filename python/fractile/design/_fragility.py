@@ -23,10 +23,10 @@ from .._support.checks import choice, finite, is_number, listed, whole
 from .._support.errors import InputError
 from .._support.printing import figure
 from .._support.progress import Report, reporting
+from .._support.target import beta_of
 from ..results._fragility import Curve, FragilityResult
 from ._hazard import Hazard, Integral
 from ._levels import SPAN, Levels, allowance, coarse_gaps
-from ._target import beta_of
 
 _MOST_LEVELS = 10_000
 # The doubts about an added level count if it holds this share of the integral.

@@ -20,7 +20,7 @@ from .._support.checks import choice, listed, positive, whole
 from .._support.errors import InputError
 from .._support.progress import Report, reporting
 from ..results import LifetimeResult
-from ._evidence import _described, _widened
+from ._evidence import with_extra, with_variables
 from ._observations import file_form, native_evidence, read_evidence, with_fine_fields
 from ._slow_life import learn_life
 
@@ -97,7 +97,7 @@ def lifetime(
     if evidence is None:
         problem, evidence = problem._evidence_apart()
     items = read_evidence(evidence)
-    widened = problem if variables is None else _widened(problem, variables)
+    widened = problem if variables is None else with_extra(problem, variables)
     widened = with_fine_fields(widened, items)
     ordered = _fixed_first(widened, drawn)
     lasting, ordered = _lasting(ordered, drawn), _in_first_year(ordered, time)
@@ -127,7 +127,7 @@ def lifetime(
     if known is not None:
         settings = _VARIABLES_COV, seed, None, threads
         after = _core.update(lasting._compiler.draft.native, known.native, False, *settings, None)
-        after = _described(after, lasting, items)
+        after = with_variables(after, lasting, items)
         notes += after["warnings"]
     if answer["scarce"]:
         notes.append(

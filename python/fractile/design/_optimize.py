@@ -17,13 +17,13 @@ from .._model.variants import checked
 from .._parallel.executors import Executor
 from .._support.checks import Floats, choice
 from .._support.errors import ConvergenceError, InputError
+from .._support.target import beta_of, pf_of, target_beta
 from ..results import AnalysisResult, DesignedMode, OptimumResult
 from ._estimates import NO_ANSWER, Sampling, index_error
 from ._optimize_models import Models, bounded, single_mode
 from ._optimize_space import BRIEF, CERTAIN, HOPELESS, THOROUGH, Model, Space
 from ._slow_search import Box, Move, SlowSearch, budgeted, is_slow
 from ._stand_in import StandIn
-from ._target import beta_of, pf_of, target_beta
 
 _Formula = str | Callable[..., float]
 _Target = float | Mapping[str, float] | None

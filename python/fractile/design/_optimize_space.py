@@ -12,7 +12,7 @@ import numpy as np
 from .._model.parameter_formulas import Constraint, Term
 from .._support.checks import Floats
 from .._support.errors import ConvergenceError, InputError
-from ._target import pf_of
+from .._support.target import pf_of
 
 # The indices of a design: the system's, then those of the modes that have targets.
 Model = Callable[[Floats], Floats]

@@ -17,9 +17,9 @@ from .._model.variants import parents_of, random_names, refuse_arrays
 from .._parallel.runs import sharing
 from .._support.checks import Floats, choice, finite, probability, require_positive
 from .._support.errors import InputError
+from .._support.target import target_beta
 from ..results import IndexResult, PartialFactors
 from ._joint_point import is_joint, moved
-from ._target import target_beta
 
 # A slope below this, out of about 1, is rounding or the error of a difference.
 _NO_SLOPE = 1e-7

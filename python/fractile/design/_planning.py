@@ -71,7 +71,7 @@ def plan_inspections(
 
     def analysed(seed: int | None) -> LifetimeResult:
         planned = [dataclasses.replace(inspection, time=age) for age in times]
-        given = {"renewed": renewed, "time": time, "evidence": [*known, *planned]}
+        given: dict[str, Any] = {"renewed": renewed, "time": time, "evidence": [*known, *planned]}
         return lifetime(problem, years, cov=cov, seed=seed, **given, **options)
 
     life = unplanned = analysed(seed)
@@ -97,8 +97,8 @@ def plan_inspections(
     last = life.years[-1] + 1 if year is None else year
     if close := [t for t in life.years if now < t < last and _is_close(life, target, t)]:
         doubts.append(
-            f"year {close[0]} is within sampling error of the target, and may just miss it; a lower "
-            "cov decides"
+            f"year {close[0]} is within sampling error of the target, and may just miss it; a "
+            "lower cov decides"
         )
     return InspectionPlan(
         {

@@ -14,12 +14,12 @@ from .._model.variants import checked
 from .._parallel.executors import Executor
 from .._support.checks import choice, is_number, shown
 from .._support.errors import ConvergenceError, InputError
+from .._support.target import beta_of, pf_of, target_beta
 from ..results import ProportionResult, ReliabilityResult
 from ._estimates import Sampling, index_error
 from ._roots import Curve, Point, Root
 from ._slow_search import budgeted, is_slow
 from ._slow_sizing import size_slowly
-from ._target import beta_of, pf_of, target_beta
 
 _Analysis = Callable[[Problem], Any]
 

@@ -13,8 +13,8 @@ from .._distributions.families import STANDARD
 from .._model.problem import _by_name
 from .._support.checks import choice, finite, positive, probability, require_positive
 from .._support.errors import ConvergenceError, InputError
+from .._support.target import target_beta
 from ..results import SplitFactor
-from ._target import target_beta
 
 # Standard space as far as a float can hold a tail's probability.
 _GRID = np.linspace(-38, 38, 305)

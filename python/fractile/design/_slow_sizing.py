@@ -11,12 +11,12 @@ from .._model.problem import Problem
 from .._model.scope import Scope
 from .._support.checks import Floats
 from .._support.errors import ConvergenceError
+from .._support.target import beta_of, pf_of
 from ._estimates import Sampling
 from ._optimize_space import HOPELESS, Space
 from ._roots import Curve, Point
 from ._slow_search import Box, Move, SlowSearch
 from ._stand_in import StandIn
-from ._target import beta_of, pf_of
 
 # The errors of a stand-in's index, to first order and sampled. A root is not refined beyond them.
 _SMOOTH_ERROR, _SAMPLED_ERROR = 1e-3, 0.01

@@ -1,1 +1,0 @@
-from .._support.target import *  # noqa: F403
