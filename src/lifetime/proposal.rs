@@ -8,7 +8,7 @@ use crate::math::linear::dot;
 use crate::math::vector;
 use crate::random::sample::{inner, stretch};
 use crate::random::{Purpose, Sample, Stream};
-use crate::sampling::{Gaussian, Mixture, RegionSearch, Weights, sobol_axis};
+use crate::sampling::{Gaussian, Mixture, RegionSearch, sobol_axis};
 
 /// Deviations about the origin, and their least shares. The standard density bounds the weights;
 /// the wide ones find what no region covers.
@@ -46,7 +46,7 @@ pub(super) struct Drawn {
     pub(super) sample: Sample,
     /// The logarithm of the standard density over the proposal's.
     pub(super) logs: Vec<f64>,
-    normal: Weights,
+    normal: Mixture,
     /// The logarithms of the terms of the inverse of that: all normal parts, then each other.
     terms: Vec<Vec<f64>>,
 }
@@ -208,8 +208,9 @@ impl Proposal {
             samples.push(density.draw(stream, run(*share).len(), life.monitor)?);
         }
         let sample = Sample::join(&samples, life.dimension());
-        let normal = Mixture::new(parts).weigh(&sample);
-        let mut terms = vec![normal.logs.clone()];
+        let normal = Mixture::new(parts);
+        let normal_logs = normal.log_weights(&sample);
+        let mut terms = vec![normal_logs.clone()];
         for (_, density) in &self.found {
             terms.push(density.weigh(&sample, life.monitor)?);
         }
@@ -222,7 +223,7 @@ impl Proposal {
             -largest - sum.ln()
         };
         let logs = match self.found.len() {
-            0 => normal.logs.clone(),
+            0 => normal_logs,
             _ => (0..count).map(log_weight).collect(),
         };
         Ok(Drawn {
@@ -251,9 +252,9 @@ impl Proposal {
                 .map(|((own, all), need)| need * (own + all).exp())
                 .collect()
         };
-        let normal = part_of(&drawn.terms[0]);
+        let (normal, weights) = (part_of(&drawn.terms[0]), drawn.normal.weigh(&drawn.sample));
         for (k, part) in self.parts.iter_mut().enumerate() {
-            part.0 = (part.0 * inner(&drawn.normal.responsibility(k..k + 1), &normal)).sqrt();
+            part.0 = (part.0 * inner(&weights.responsibility(k..k + 1), &normal)).sqrt();
         }
         for ((share, _), row) in self.found.iter_mut().zip(&drawn.terms[1..]) {
             *share = (*share * part_of(row).iter().sum::<f64>()).sqrt();

@@ -29,7 +29,7 @@ pub(crate) use rarer::{mirror_if_likely, mirror_words};
 #[cfg(feature = "python")]
 pub(crate) use {
     conclusion::{missed_target, undefined_warning},
-    importance::{Gaussian, Mixture, Tilted, Weights},
+    importance::{Gaussian, Mixture, Tilted},
 };
 #[cfg(feature = "python")]
 pub(crate) use {replicates::student_quantile, stratified::sobol::fill as sobol_axis};

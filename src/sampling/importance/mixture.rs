@@ -92,6 +92,19 @@ impl Mixture {
         ends
     }
 
+    /// The `logs` of [`Self::weigh`] for a long sample, in pieces that stay in the cache.
+    #[cfg(feature = "python")]
+    pub(crate) fn log_weights(&self, sample: &Sample) -> Vec<f64> {
+        let (mut piece, mut logs) = (Sample::default(), Vec::with_capacity(sample.count));
+        for start in (0..sample.count).step_by(crate::formula::BLOCK) {
+            piece.count = crate::formula::BLOCK.min(sample.count - start);
+            piece.u.clear();
+            (sample.axes()).for_each(|axis| piece.u.extend(&axis[start..start + piece.count]));
+            logs.extend(self.weigh(&piece).logs);
+        }
+        logs
+    }
+
     pub(crate) fn weigh(&self, sample: &Sample) -> Weights {
         let (count, squares) = (sample.count, sample.squares());
         let mut terms = vec![0.0; self.parts.len() * count];

@@ -25,7 +25,7 @@ pub(crate) use density::FailureDensity;
 pub(crate) use region_search::RegionSearch;
 use tuning::DEFAULT_COV;
 #[cfg(feature = "python")]
-pub(crate) use {gaussian::Gaussian, mixture::Mixture, mixture::Weights, tilted::Tilted};
+pub(crate) use {gaussian::Gaussian, mixture::Mixture, tilted::Tilted};
 
 /// Where [`importance_sampling`] draws its points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
