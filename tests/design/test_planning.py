@@ -34,13 +34,20 @@ def plan(years, **options):
 
 
 def test_the_latest_times(tmp_path):
-    found = plan(45, pf=1e-3)
-    assert found.times == exact_plan(45, 1e-3) and len(found.times) > 2
-    assert found.is_met and max(found.lifetime.rate) <= 1e-3
-    assert found.unplanned.year_reaching(pf=1e-3, yearly=True) == found.times[0] + 1
+    found = plan(45, pf=3e-4)
+    assert found.times == exact_plan(45, 3e-4) and len(found.times) > 2
+    assert found.is_met and max(found.lifetime.rate) <= 3e-4
+    assert found.unplanned.year_reaching(pf=3e-4, yearly=True) == found.times[0] + 1
     found.save(tmp_path / "plan.json")
     assert fr.load_result(tmp_path / "plan.json") == found
     assert ", ".join(map(str, found.times)) in repr(found)
+
+
+def test_a_year_right_at_the_target_is_warned_of_and_does_not_end_the_plan():
+    assert exact_rate(21, []) == pytest.approx(1e-3, rel=0.02)
+    found = plan(45, pf=1e-3)
+    assert found.times == exact_plan(45, 1e-3) and found.is_met
+    assert any("year 21 is within sampling error" in text for text in found.warnings)
 
 
 def test_the_plan_begins_after_what_is_known():

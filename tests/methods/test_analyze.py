@@ -1,6 +1,7 @@
 """`analyze`, and importance sampling. benches/accuracy.py scores it over many more seeds."""
 
 import json
+import itertools
 import math
 from functools import partial
 
@@ -30,16 +31,19 @@ def by_name(cases):
 assert_agrees = partial(assert_estimates, most_cov=0.01)
 
 
-def both_ways(cases):
-    for case in cases:
-        yield pytest.param(case, "formula", id=f"{case.name}-formula")
-        marks = [pytest.mark.long] * (len(case.data["variables"]) >= 100)
-        yield pytest.param(case, "vector", id=f"{case.name}-vector", marks=marks)
+def both_ways():
+    """Generated cases are long as functions, and with 100 variables as formulas too."""
+    for cases, is_generated in (
+        (reference_cases() + public_cases(), False),
+        (generated_cases(), True),
+    ):
+        for case, calling in itertools.product(cases, ("formula", "vector")):
+            is_long = is_generated and (calling == "vector" or len(case.data["variables"]) >= 100)
+            marks = [pytest.mark.long] * is_long
+            yield pytest.param(case, calling, id=f"{case.name}-{calling}", marks=marks)
 
 
-@pytest.mark.parametrize(
-    ("case", "calling"), list(both_ways(reference_cases() + public_cases() + generated_cases()))
-)
+@pytest.mark.parametrize(("case", "calling"), list(both_ways()))
 def test_every_case_is_within_three_and_a_half_percent(case, calling):
     result = fr.analyze(case.problem(calling), seed=1)
     assert result.pf == approx(case.pf, rel=0.035, abs=0)
@@ -48,6 +52,7 @@ def test_every_case_is_within_three_and_a_half_percent(case, calling):
     assert 0 <= result.interval[1] - result.interval[0] <= 0.05 * case.pf
 
 
+@pytest.mark.long
 def test_the_intervals_cover():
     cases = [case for case in reference_cases() if case.name != "RP63"]
     scores = [score(case, fr.analyze, range(40 * i, 40 * i + 40)) for i, case in enumerate(cases)]

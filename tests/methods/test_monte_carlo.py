@@ -217,6 +217,7 @@ def test_ctrl_c_stops_a_run():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
+@pytest.mark.long
 def test_memory_does_not_grow_with_the_samples():
     code = PREAMBLE + (
         "for samples in (1e7, 1e9):\n"

@@ -77,7 +77,8 @@ def plan_inspections(
     life = unplanned = analysed(seed)
     now = max([life.years[0] - 1, *(item.time or 0 for item in known)])
     doubts = []
-    while (year := _first_over(life, target, now)) is not None:
+    # Earlier years are settled; judged again, one at the target could fall on its other side.
+    while (year := _first_over(life, target, times[-1] if times else now)) is not None:
         if times and year - 1 <= times[-1]:
             doubts.append(
                 f"year {year} misses the target even after a clean inspection just before it; it "
