@@ -144,7 +144,9 @@ fn by_sampling(problem: &Problem, options: &AnalyzeOptions, monitor: &Monitor) -
         ..SamplingOptions::default()
     };
     let settings = sampling.settings(problem)?;
-    let (mirrored, spent) = mirror_if_likely(problem, settings.seed, monitor, budget / 10)?;
+    // A small budget needs nearly all its points for the search, and under four would tell nothing.
+    let spare = Some(budget / 50).filter(|&count| count >= 4).unwrap_or(0);
+    let (mirrored, spent) = mirror_if_likely(problem, settings.seed, monitor, spare)?;
     let rarer = mirrored.as_ref().unwrap_or(problem);
     let mut analysis = sample(
         rarer,

@@ -27,8 +27,10 @@ const REACH: f64 = 1.5;
 const FARTHEST: f64 = 30.0;
 
 /// What a sample says of the probability beyond the surface.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct SampleCheck {
+    /// Whether the budget had no room for as large a sample as was needed.
+    is_cut_short: bool,
     /// Whether that is the probability of survival.
     is_mirrored: bool,
     pub(super) probability: f64,
@@ -39,7 +41,7 @@ pub(crate) struct SampleCheck {
 
 impl SampleCheck {
     /// Samples about `centres`, and widely out to the distance `radius`.
-    /// `None` for a costly margin, or if the budget has no room.
+    /// `None` for a costly margin.
     pub(crate) fn draw(
         evaluator: &mut Evaluator,
         centres: &[&[f64]],
@@ -55,17 +57,21 @@ impl SampleCheck {
         evaluator.select(evaluator.problem.margin());
         let (mut found, first) = (None, CHECK_SAMPLES.max(8 * centres.len()));
         for count in [first, ROUGH.1 * first] {
-            let has_room = evaluator.limit - evaluator.evaluations >= count as u64;
             let is_rough = |found: &Self| found.cov > ROUGH.0 && found.stray.is_none();
-            if has_room && found.as_ref().is_none_or(is_rough) {
-                found = Some(Self::of_size(
-                    evaluator,
-                    centres,
-                    radius,
-                    is_mirrored,
-                    count,
-                )?);
+            if !found.as_ref().is_none_or(is_rough) {
+                break;
             }
+            if evaluator.limit - evaluator.evaluations < count as u64 {
+                found.get_or_insert_default().is_cut_short = true;
+                break;
+            }
+            found = Some(Self::of_size(
+                evaluator,
+                centres,
+                radius,
+                is_mirrored,
+                count,
+            )?);
         }
         Ok(found)
     }
@@ -165,6 +171,7 @@ impl SampleCheck {
             _ => (is_mirrored, (sum, squares)),
         };
         Ok(Self {
+            is_cut_short: false,
             is_mirrored,
             probability: sum * (-unit).exp() / valid,
             cov: if sum > 0.0 {
@@ -178,6 +185,12 @@ impl SampleCheck {
 
     /// A warning if the probability that goes with this index is not borne out.
     pub(crate) fn doubt(&self, beta: f64) -> Option<String> {
+        if self.is_cut_short {
+            return Some(
+                "The budget left no room for the sample that checks pf, which may be far off."
+                    .into(),
+            );
+        }
         let claimed = normal::sf(if self.is_mirrored { -beta } else { beta });
         let allowed = (OFF_BY.0.ln() - 2.5 * self.cov).max(OFF_BY.1.ln());
         let is_borne_out =

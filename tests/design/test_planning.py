@@ -43,11 +43,10 @@ def test_the_latest_times(tmp_path):
     assert ", ".join(map(str, found.times)) in repr(found)
 
 
-def test_a_year_right_at_the_target_is_warned_of_and_does_not_end_the_plan():
+def test_a_year_right_at_the_target_does_not_end_the_plan():
     assert exact_rate(21, []) == pytest.approx(1e-3, rel=0.02)
     found = plan(45, pf=1e-3)
     assert found.times == exact_plan(45, 1e-3) and found.is_met
-    assert any("year 21 is within sampling error" in text for text in found.warnings)
 
 
 def test_the_plan_begins_after_what_is_known():

@@ -1,7 +1,7 @@
 """`analyze`, and importance sampling. benches/accuracy.py scores it over many more seeds."""
 
-import json
 import itertools
+import json
 import math
 from functools import partial
 

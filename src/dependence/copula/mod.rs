@@ -81,6 +81,7 @@ pub(crate) struct Copula {
 
 impl Copula {
     /// The number of members.
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
     pub(crate) fn size(&self) -> usize {
         self.signs.len()
     }
@@ -111,6 +112,7 @@ impl Copula {
     }
 
     /// The logarithm of the copula's density at the probabilities `Φ(z)`.
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
     pub(crate) fn log_density(&self, z: &[f64]) -> f64 {
         self.unmap(&mut z.to_vec())
     }

@@ -88,6 +88,7 @@ impl Pairs {
 
 impl Copula {
     /// Kendall's τ, or else Spearman's ρ, for each entry of [`Self::parameter`].
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
     pub(crate) fn rank_correlations(&self, kendall: bool) -> Vec<f64> {
         let (name, df) = match &self.kind {
             Kind::Normal(_) if self.parameter.len() == 1 => return vec![0.0],

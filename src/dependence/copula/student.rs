@@ -148,6 +148,7 @@ impl Student {
         Self { linear, angles }
     }
 
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
     pub(super) fn df(&self) -> f64 {
         self.angles[0].df
     }
