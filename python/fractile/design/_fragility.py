@@ -33,6 +33,8 @@ _MOST_LEVELS = 10_000
 _NOTABLE = 1e-3
 # The integral is warned of if its gaps and tails are this many times what was aimed at.
 _SHORT = 4
+# Or this share of it, however rough the levels' own samples are.
+_MOST_OPEN = 0.25
 
 
 @remembering
@@ -270,7 +272,7 @@ def _doubts_of_integral(integral: Integral, curve: Curve, name: str) -> list[str
     errors = integral.errors
     if integral.pf == 0:
         return ["no failure was found under the hazard, which does not prove that there is none"]
-    if errors.sum() <= _SHORT * allowance(integral):
+    if errors.sum() <= min(_SHORT * allowance(integral), _MOST_OPEN * integral.pf):
         return []
     worst, levels = int(errors.argmax()), curve.levels
     place = (
