@@ -13,12 +13,11 @@ import numpy as np
 
 from .._distributions.arrays import Array, ArrayVariable, Field
 from .._distributions.base import Distribution
-from .._distributions.families import Normal
+from .._distributions.families import STANDARD
 from .._support.checks import finite
 from .._support.errors import InputError
 
 Variable = Distribution | ArrayVariable
-_STANDARD = Normal(mean=0, std=1)
 
 
 def rows_of(variables: Mapping[str, Variable]) -> dict[str, Distribution | Field]:
@@ -36,7 +35,7 @@ def rows_of(variables: Mapping[str, Variable]) -> dict[str, Distribution | Field
         elif isinstance(variable, Array):
             rows |= dict.fromkeys(entries(name, variable.size), variable.distribution)
         elif isinstance(variable, Field):
-            rows |= {f"{name}#{k}": _STANDARD if k else variable for k in range(variable.terms)}
+            rows |= {f"{name}#{k}": STANDARD if k else variable for k in range(variable.terms)}
             points |= dict.fromkeys(entries(name, variable.size), variable.distribution)
     return rows | points
 
