@@ -7,6 +7,7 @@ mod exploration;
 mod fit;
 mod gaussian;
 mod mixture;
+mod proposal;
 mod region_search;
 mod regions;
 #[cfg(feature = "python")]

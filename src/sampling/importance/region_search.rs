@@ -2,6 +2,7 @@
 
 use super::budgeted::BudgetedEvaluator;
 use super::gaussian::Gaussian;
+use super::proposal::Density;
 use super::regions::{Region, Regions};
 use super::tuning::{
     FARTHEST, FEW_VARIABLES, MOST_BLIND_STARTS, MOST_FITTED_POINTS, MOST_GENERATIONS, MOST_REGIONS,
@@ -276,6 +277,33 @@ impl<'a> RegionSearch<'a> {
                 .for_each(|region| uncovered.cover_with(&region.gaussian));
         }
         Ok(self.regions.live.len() > before)
+    }
+
+    /// Whether there is anything to draw the final sample from.
+    pub(super) fn has_density(&self) -> bool {
+        !self.regions.live.is_empty()
+    }
+
+    /// What the final sample is drawn from.
+    pub(super) fn density(&self) -> Box<dyn Density + '_> {
+        Box::new(self.regions.defensive_mixture())
+    }
+
+    /// The points in a batch of the final sample.
+    pub(super) fn batch_size(&self) -> u64 {
+        let policy = self.budgeted.evaluator.problem.policy();
+        (policy.weighted_batch).unwrap_or(self.budgeted.block() as u64)
+    }
+
+    /// The search's rough estimate of `pf`.
+    pub(super) fn probability(&self) -> f64 {
+        self.regions.probability()
+    }
+
+    /// Extends the density to a failing point that it covers poorly.
+    pub(super) fn mend(&mut self, u: Vec<f64>) -> Result<()> {
+        self.add_region(u);
+        self.regions.settle(&mut self.budgeted).map(drop)
     }
 
     /// Starts a region at a failing point.

@@ -4,7 +4,7 @@
 //! whatever the mixture is. A poor one shows in a few points that carry much of the sum.
 
 use super::budgeted::BudgetedEvaluator;
-use super::mixture::Mixture;
+use super::proposal::Density;
 use super::region_search::RegionSearch;
 use super::tuning::{MOST_REPAIRS, UNSEEN_POINTS};
 use crate::error::Result;
@@ -34,13 +34,13 @@ struct Sums {
 impl Sums {
     fn of_batch(
         budgeted: &mut BudgetedEvaluator,
-        mixture: &Mixture,
+        mixture: &dyn Density,
         sample: &Sample,
         unit: f64,
     ) -> Result<Self> {
         let failures = budgeted.failures(sample)?;
         let hits = sample.select(&failures);
-        let mut logs = mixture.weigh(&hits).logs;
+        let mut logs = mixture.logs(&hits);
         let log_unit = unit.ln();
         logs.iter_mut()
             .for_each(|log| *log = (*log - log_unit).max(-300.0));
@@ -106,7 +106,7 @@ impl RegionSearch<'_> {
     /// Samples the regions, with at most `settings.samples` points in all.
     /// A point that reveals a gap in the mixture starts a new region, and a new sample.
     pub(crate) fn estimate(&mut self, settings: Settings) -> Result<(Finding, Failures)> {
-        if self.regions.live.is_empty() {
+        if !self.has_density() {
             let finding = Finding {
                 evaluations: self.evaluations(),
                 ..Finding::default()
@@ -115,7 +115,7 @@ impl RegionSearch<'_> {
         }
         let (mut left, mut spent, mut attempt) = (settings.samples, 0, 0);
         let (sums, unit) = loop {
-            let unit = Some(self.regions.probability())
+            let unit = Some(self.probability())
                 .filter(|pf| pf.is_normal())
                 .unwrap_or(1e-100);
             let repairs =
@@ -129,8 +129,7 @@ impl RegionSearch<'_> {
                     let before = self.evaluations();
                     let evaluator = &mut self.budgeted.evaluator;
                     evaluator.limit = evaluator.limit.min(evaluator.evaluations + left / 2);
-                    self.add_region(u.clone());
-                    self.regions.settle(&mut self.budgeted)?;
+                    self.mend(u.clone())?;
                     left -= self.evaluations() - before;
                     attempt += 1;
                 }
@@ -177,17 +176,16 @@ impl RegionSearch<'_> {
     fn sample(&self, settings: Settings, attempt: u64, unit: f64, repairs: bool) -> Result<Sums> {
         let evaluator = &self.budgeted.evaluator;
         let (policy, monitor) = (evaluator.problem.policy(), evaluator.monitor);
-        let size = policy
-            .weighted_batch
-            .unwrap_or(self.budgeted.block() as u64);
-        let mixture = &self.regions.defensive_mixture();
+        let size = self.batch_size();
+        let density = self.density();
+        let mixture = &*density;
         let new_worker = || {
             let mut budgeted = self.budgeted.twin();
             let mut sample = Sample::default();
             move |batch: u64| {
                 let count = size.min(settings.samples - batch * size) as usize;
                 let path = Purpose::WeightedSample.path(batch, attempt);
-                mixture.draw(&mut Stream::new(settings.seed, path), count, &mut sample);
+                mixture.fill(&mut Stream::new(settings.seed, path), count, &mut sample);
                 Sums::of_batch(&mut budgeted, mixture, &sample, unit)
             }
         };
