@@ -9,7 +9,7 @@ use crate::index::{Index, beyond_data};
 use crate::math::linear::{add_scaled, dot, normalize, scale, scaled};
 use crate::math::normal;
 use crate::model::Problem;
-use crate::random::Sample;
+use crate::random::sample::{Sample, add_projection, add_squares, inner};
 use crate::sampling::Failures;
 
 /// A shift or an excess within so many standard errors is taken for chance.
@@ -31,14 +31,17 @@ pub(super) struct Evidence<'a> {
     problem: &'a Problem,
     points: Sample,
     weights: Vec<f64>,
+    squared_weights: Vec<f64>,
 }
 
 impl<'a> Evidence<'a> {
     pub(super) fn new(problem: &'a Problem, failures: &Failures) -> Self {
+        let weights = shares(failures.weights.clone());
         Self {
             problem,
             points: failures.points(problem.active().len()),
-            weights: shares(failures.weights.clone()),
+            squared_weights: weights.iter().map(|weight| weight * weight).collect(),
+            weights,
         }
     }
 
@@ -133,36 +136,35 @@ impl<'a> Evidence<'a> {
     fn own_parts(&self) -> (Sample, Vec<f64>) {
         let (space, active) = (self.problem.space(), self.problem.active());
         let own = |u: Vec<f64>| space.marginal_gradient(active, &u, &u);
-        let points: Vec<_> = (0..self.points.count)
-            .map(|i| own(self.points.point(i)))
-            .collect();
-        let mut variances = vec![0.0; active.len()];
-        for axis in 0..active.len() {
-            let unit = (0..active.len()).map(|k| f64::from(k == axis)).collect();
-            for (variance, part) in variances.iter_mut().zip(own(unit)) {
-                *variance += part * part;
-            }
+        let unit = |axis| (0..active.len()).map(|k| f64::from(k == axis)).collect();
+        let units: Vec<_> = (0..active.len()).map(|axis| own(unit(axis))).collect();
+        let (map, count) = (Sample::of_points(&units), self.points.count);
+        let variances = map.axes().map(|row| dot(row, row)).collect();
+        if space.dependence.linear().is_none() {
+            let points: Vec<_> = (0..count).map(|i| own(self.points.point(i))).collect();
+            return (Sample::of_points(&points), variances);
         }
-        (Sample::of_points(&points), variances)
+        let mut u = vec![0.0; self.points.u.len()];
+        for (part, row) in u.chunks_exact_mut(count).zip(map.axes()) {
+            add_projection(part, row, &self.points.u, count);
+        }
+        (Sample { u, count }, variances)
     }
 
     fn score(&self, values: &[f64], variance: f64, chance: f64) -> f64 {
-        // The weighted mean of a function of the value, or 0 if that may be chance.
-        let beyond_chance = |f: &dyn Fn(f64) -> f64, least_variance: f64| {
-            let pairs = || values.iter().zip(&self.weights);
-            let mean: f64 = pairs().map(|(&value, weight)| weight * f(value)).sum();
-            let squared_error: f64 = pairs()
-                .map(|(&value, weight)| (weight * (f(value) - mean)).powi(2))
-                .sum();
-            let least = least_variance * dot(&self.weights, &self.weights);
+        // The weighted mean of some values, or 0 if that may be chance.
+        let beyond_chance = |values: &[f64], least_variance: f64| {
+            let (mean, mut squares) = (inner(values, &self.weights), vec![0.0; values.len()]);
+            add_squares(&mut squares, 1.0, values, mean);
+            let squared_error = inner(&squares, &self.squared_weights);
+            let least = least_variance * inner(&self.weights, &self.weights);
             let stands_out = mean.abs() > chance * squared_error.max(least).sqrt();
             if stands_out { mean } else { 0.0 }
         };
-        let shift = beyond_chance(&|value| value, variance);
-        let excess = beyond_chance(
-            &|value| (value - shift).powi(2) - variance,
-            2.0 * variance * variance,
-        );
+        let shift = beyond_chance(values, variance);
+        let mut excesses = vec![-variance; values.len()];
+        add_squares(&mut excesses, 1.0, values, shift);
+        let excess = beyond_chance(&excesses, 2.0 * variance * variance);
         (shift * shift + excess.max(0.0)).max(-excess)
     }
 }

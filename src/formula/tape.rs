@@ -41,6 +41,7 @@ pub(crate) struct Tape {
     /// Whether a second derivative by the inputs can differ from zero.
     pub(super) is_curved: bool,
     has_kinks: bool,
+    has_jumps: bool,
     /// The derivatives by the inputs in use, once known, if no point or parameter changes them.
     pub(super) constant_gradient: OnceLock<Vec<f64>>,
     program: OnceLock<Program>,
@@ -82,11 +83,12 @@ impl Tape {
                     let [a, b, c] = operands.map(|operand| graph.entry(operand).varies);
                     tape.first_varying -= usize::from(a || b || c);
                     tape.is_curved |= operator.is_curved(a, b);
-                    tape.has_kinks |= match operator {
-                        Select | Interp(_) => a,
-                        Min | Max | Abs | Modulo => a || b,
-                        _ => operator.is_stepwise() && (a || b),
+                    tape.has_jumps |= match operator {
+                        Select => a,
+                        _ => (operator == Modulo || operator.is_stepwise()) && (a || b),
                     };
+                    tape.has_kinks |= tape.has_jumps
+                        || matches!(operator, Min | Max | Abs | Interp(_)) && (a || b);
                     tape.steps.push(Step {
                         operator,
                         operands: operands.map(slot_of),
@@ -112,6 +114,11 @@ impl Tape {
     /// Whether no input reaches a kink or a jump.
     pub(crate) fn is_smooth(&self) -> bool {
         !self.has_kinks
+    }
+
+    /// Whether no input reaches a jump.
+    pub(crate) fn is_continuous(&self) -> bool {
+        !self.has_jumps
     }
 
     pub(super) fn slot_count(&self) -> usize {

@@ -227,8 +227,12 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// Runs a formula, and the valid condition with it, over one block.
-    fn run(&mut self, g: &mut [f64], load: &mut dyn FnMut(usize, &mut [f64])) -> Result<()> {
+    /// Runs a formula, and the valid condition with it, over one block of variables from `load`.
+    pub(crate) fn run(
+        &mut self,
+        g: &mut [f64],
+        load: &mut dyn FnMut(usize, &mut [f64]),
+    ) -> Result<()> {
         let (count, parameters) = (g.len(), self.space.parameters());
         let mut valid = self.problem.has_valid().then_some([1.0; BLOCK]);
         self.margin.tape.run_block(

@@ -94,6 +94,11 @@ impl Margin {
     pub(crate) fn has_kinks(&self) -> bool {
         !self.tape.is_smooth()
     }
+
+    /// Whether it is a formula with no steps, so that its gradient belongs to the region it is in.
+    pub(crate) fn is_continuous(&self) -> bool {
+        self.is_formula && self.tape.is_continuous()
+    }
 }
 
 /// The event `node <= 0` as unions of intersections of events `piece <= 0`.

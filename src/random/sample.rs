@@ -111,14 +111,79 @@ vectorized! {
     }
 }
 
+/// `a * b + c`, in one instruction where there is one.
+#[inline(always)]
+fn fused<const FMA: bool>(a: f64, b: f64, c: f64) -> f64 {
+    if FMA { a.mul_add(b, c) } else { a * b + c }
+}
+
+/// `sums` plus the products with `direction` of the first points of `u`.
+#[inline(always)]
+fn project<const FMA: bool, const WIDTH: usize>(
+    mut sums: [f64; WIDTH],
+    direction: &[f64],
+    u: &[f64],
+    stride: usize,
+) -> [f64; WIDTH] {
+    for (axis, &weight) in direction.iter().enumerate() {
+        if weight != 0.0 {
+            let row = &u[axis * stride..][..WIDTH];
+            for i in 0..WIDTH {
+                sums[i] = fused::<FMA>(weight, row[i], sums[i]);
+            }
+        }
+    }
+    sums
+}
+
+/// Runs `$body` for tiles of `$out`, whose sums stay in registers, with `$start` the first point.
+macro_rules! for_tiles {
+    ($out:ident, |$tile:ident, $start:ident| $body:block) => {
+        let mut $start = 0;
+        for_tiles!(@ 32, $out, $tile, $start, $body);
+        for_tiles!(@ 4, $out, $tile, $start, $body);
+        for_tiles!(@ 1, $out, $tile, $start, $body);
+    };
+    (@ $width:literal, $out:ident, $tile:ident, $start:ident, $body:block) => {
+        while let Some($tile) = $out[$start..].first_chunk_mut::<$width>() {
+            $body
+            $start += $width;
+        }
+    };
+}
+
 vectorized! {
     /// Adds to `out` the points' products with `direction`. Axis `k` starts at `u[k * stride]`.
     pub(crate) fn add_projection(out: &mut [f64], direction: &[f64], u: &[f64], stride: usize) {
-        for (axis, &weight) in direction.iter().enumerate().filter(|&(_, &weight)| weight != 0.0) {
-            for (out, u) in out.iter_mut().zip(&u[axis * stride..]) {
-                *out += weight * u;
+        for_tiles!(out, |tile, start| {
+            *tile = project::<FMA, _>(*tile, direction, u.get(start..).unwrap_or(&[]), stride);
+        });
+    }
+}
+
+/// The term `factor * (direction · u - centre)²` of a quadratic form.
+pub(crate) struct Square<'a> {
+    pub(crate) factor: f64,
+    pub(crate) direction: &'a [f64],
+    pub(crate) centre: f64,
+}
+
+vectorized! {
+    /// Adds to `out` the product with `linear`, and the `squares`, at each point of a sample.
+    pub(crate) fn add_quadratic(out: &mut [f64], linear: &[f64], squares: &[Square], at: &Sample) {
+        for_tiles!(out, |tile, start| {
+            let u = &at.u[start..];
+            let mut sums = project::<FMA, _>(*tile, linear, u, at.count);
+            for square in squares {
+                let mut along = sums;
+                along.fill(-square.centre);
+                along = project::<FMA, _>(along, square.direction, u, at.count);
+                for i in 0..sums.len() {
+                    sums[i] = fused::<FMA>(square.factor * along[i], along[i], sums[i]);
+                }
             }
-        }
+            *tile = sums;
+        });
     }
 }
 

@@ -312,11 +312,18 @@ impl<'a> MultiStart<'a> {
 
     /// Searches from a point beyond the surface. Returns whether that found a new design point.
     pub(crate) fn follow(&mut self, hit: &[f64]) -> Result<bool> {
+        let known = (self.found.len(), self.radius());
+        self.trace(hit)?;
+        Ok((self.found.len(), self.radius()) != known)
+    }
+
+    /// Searches from where the way to `hit` meets the surface. Returns that place if the search
+    /// ended at a design point, known or new.
+    pub(crate) fn trace(&mut self, hit: &[f64]) -> Result<Option<Vec<f64>>> {
         self.select_whole();
         let halvings = self.surface.policy().hit_halvings;
         let start = probe::draw_in(&mut self.surface, hit, halvings)?;
         let part = self.part_holding(&start)?;
-        let known = (self.found.len(), self.radius());
         // The point may be evidence against the very design point that would capture it.
         let is_nearer = self.radius().is_some_and(|radius| norm(&start) < radius);
         let attractors = if is_nearer {
@@ -324,13 +331,12 @@ impl<'a> MultiStart<'a> {
         } else {
             Vec::new()
         };
+        let mut has_ended = false;
         for &search in self.plan.searches {
-            if self.descend(part, search, &start, MOST_SADDLES)?.is_ok() {
-                break;
-            }
+            has_ended = has_ended || self.descend(part, search, &start, MOST_SADDLES)?.is_ok();
         }
         self.surface.attractors.extend(attractors);
-        Ok((self.found.len(), self.radius()) != known)
+        Ok(has_ended.then_some(start))
     }
 
     /// The first part that `u` lies beyond, or else part 0.

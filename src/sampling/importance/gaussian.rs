@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::math::linear::{dot, scaled};
-use crate::random::sample::{Sample, add_projection, add_squares, stretch};
+use crate::random::sample::{Sample, Square, add_projection, add_quadratic, stretch};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Gaussian {
@@ -105,25 +105,14 @@ impl Gaussian {
             0.5 * (1.0 - common),
             shift - self.log_volume() - 0.5 * common * dot(&self.mean, &self.mean),
         );
-        add_projection(out, &scaled(&self.mean, common), &sample.u, sample.count);
-        let mut along = vec![
-            0.0;
-            if self.axes.is_empty() {
-                0
-            } else {
-                sample.count
-            }
-        ];
-        for (axis, deviation) in &self.axes {
-            along.fill(0.0);
-            add_projection(&mut along, axis, &sample.u, sample.count);
-            add_squares(
-                out,
-                0.5 * (common - deviation.powi(-2)),
-                &along,
-                dot(axis, &self.mean),
-            );
-        }
+        let bends: Vec<Square> = (self.axes.iter())
+            .map(|(direction, deviation)| Square {
+                factor: 0.5 * (common - deviation.powi(-2)),
+                direction,
+                centre: dot(direction, &self.mean),
+            })
+            .collect();
+        add_quadratic(out, &scaled(&self.mean, common), &bends, sample);
     }
 }
 

@@ -6,6 +6,7 @@ mod density;
 mod exploration;
 mod fit;
 mod gaussian;
+mod islands;
 mod mixture;
 mod proposal;
 mod region_search;

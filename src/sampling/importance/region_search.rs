@@ -5,14 +5,14 @@ use super::gaussian::Gaussian;
 use super::proposal::Density;
 use super::regions::{Region, Regions};
 use super::tuning::{
-    FARTHEST, FEW_VARIABLES, MOST_BLIND_STARTS, MOST_FITTED_POINTS, MOST_GENERATIONS, MOST_REGIONS,
-    NARROWINGS, UNKNOWN_PF, WIDENINGS,
+    FARTHEST, FEW_VARIABLES, FLANK, MOST_BLIND_STARTS, MOST_FITTED_POINTS, MOST_GENERATIONS,
+    MOST_REGIONS, MOST_TRACED, NARROWINGS, UNKNOWN_PF, WIDENINGS,
 };
 use super::uncovered::UncoveredFailures;
-use super::{cross_entropy, exploration};
+use super::{cross_entropy, exploration, islands};
 use crate::error::{Error, Result};
 use crate::index::{Index, MultiStart, Plan, Search, summarize};
-use crate::math::linear::distance;
+use crate::math::linear::{distance, norm};
 use crate::math::normal;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
@@ -178,7 +178,7 @@ impl<'a> RegionSearch<'a> {
         }
         self.is_complete &= self.regions.settle(&mut self.budgeted)?;
         if (2..=FEW_VARIABLES).contains(&dimension) && !self.regions.live.is_empty() {
-            let hits = exploration::islands(&mut self.budgeted, &self.regions, threads)?;
+            let hits = islands::search(&mut self.budgeted, &self.regions, threads)?;
             self.hits.push(hits);
         }
 
@@ -254,20 +254,29 @@ impl<'a> RegionSearch<'a> {
 
     /// Starts up to `most` regions from uncovered failures. Returns whether there were any.
     fn take_up(&mut self, uncovered: &mut UncoveredFailures, most: usize) -> Result<bool> {
-        let (before, mut blind) = (self.regions.live.len(), 0);
-        while blind < MOST_BLIND_STARTS && self.regions.live.len() < before + most {
+        let (before, mut blind, mut traced) = (self.regions.live.len(), 0, 0);
+        while blind < MOST_BLIND_STARTS
+            && traced < MOST_TRACED
+            && self.regions.live.len() < before + most
+        {
             let Some(failure) = uncovered.next() else {
                 break;
             };
             let known = self.regions.live.len();
             let reach = self.budgeted.reach;
             self.share_budget();
+            let mut front = None;
             if let Some(search) = self.usable_search() {
                 let within: Vec<f64> = failure.iter().map(|u| u.clamp(-reach, reach)).collect();
-                answer(search.follow(&within))?.ok();
+                front = answer(search.trace(&within))?.ok().flatten();
             }
             self.share_budget();
             if self.adopt_design_points() == 0 {
+                if let Some(front) = front.filter(|front| self.is_flank(front)) {
+                    uncovered.cover_with(&Gaussian::round(front, 1.0));
+                    traced += 1;
+                    continue;
+                }
                 let start = exploration::draw_in(&mut self.budgeted, failure)?;
                 self.add_region(start);
                 blind += 1;
@@ -304,6 +313,17 @@ impl<'a> RegionSearch<'a> {
     pub(super) fn mend(&mut self, u: Vec<f64>) -> Result<()> {
         self.add_region(u);
         self.regions.settle(&mut self.budgeted).map(drop)
+    }
+
+    /// Whether a point of the surface, from which the gradient leads to a known design point, is
+    /// only the far flank of that region. A density started there would drift to the known one.
+    fn is_flank(&self, front: &[f64]) -> bool {
+        let problem = self.budgeted.evaluator.problem;
+        let is_continuous = |&variable: &usize| !problem.space().distribution(variable).has_atoms();
+        let pf = self.regions.probability();
+        problem.margin().is_continuous()
+            && problem.active().iter().all(is_continuous)
+            && normal::sf(norm(front)) < FLANK * pf
     }
 
     /// Starts a region at a failing point.

@@ -19,6 +19,12 @@ pub(super) const MOST_GENERATIONS: usize = 24;
 pub(super) const MOST_REGIONS: usize = 1000;
 /// Regions started at a time without a gradient. Once fitted they cover many other failures.
 pub(super) const MOST_BLIND_STARTS: usize = 4;
+/// Failures that the gradient traces to known regions before the rest are taken to lead there too.
+/// One costs a hundredth of a fit, so there are twice as many as the fruitless blind starts.
+pub(super) const MOST_TRACED: usize = 16;
+/// Such a failure still gets a density of its own if a plane through it would hold this share of
+/// `pf`: the surface then wraps so closely around the origin that one density can't cover it.
+pub(super) const FLANK: f64 = 0.05;
 /// Beyond this many design points, the others' densities are not fitted: each fit takes samples.
 pub(super) const MOST_FITTED_POINTS: usize = 12;
 
