@@ -5,6 +5,13 @@ use crate::sampling::{Estimate, RegionSearch};
 use crate::text::Short;
 
 pub(super) fn regions(search: &RegionSearch) -> String {
+    if let Some(cover) = search.describe_cover() {
+        return format!(
+            "A short subset simulation, gradients and widened sampling looked for failure regions, \
+             and covered them with {cover} ({} evaluations).",
+            search.evaluations()
+        );
+    }
     let found = match search.count_regions(1e-3) {
         0 => "found none".to_owned(),
         1 => "found one that matters".to_owned(),

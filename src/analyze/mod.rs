@@ -220,11 +220,14 @@ fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) ->
     let mut steps = vec![format!(
         "In a plain pilot sample, {failed} of {drawn} points failed."
     )];
-    search.search_by_gradient()?;
     let odds = (drawn - failed) as f64 / failed as f64;
     let is_likely = failed >= 3 && odds * 1e4 <= policy.plain_samples;
-    if !is_likely {
-        search.find_regions(settings.threads)?;
+    if is_likely {
+        search.search_for_comparison()?;
+    } else {
+        if !search.survey(true)? {
+            search.find_regions(settings.threads)?;
+        }
         steps.push(account::regions(&search));
     }
     let (spent, aim) = (search.evaluations(), MARGIN * cov);
@@ -244,7 +247,8 @@ fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) ->
         ));
         (estimate, failures)
     } else {
-        let (finding, failures) = search.estimate(settings.with(left, Some(aim)))?;
+        let (mut finding, failures) = search.estimate(settings.with(left, Some(aim)))?;
+        finding.warnings.extend(search.doubt(finding.pf));
         if finding.samples > 0 {
             steps.push(format!(
                 "pf comes from {} fresh points of a defensive mixture over those regions, whose weights were checked.",

@@ -121,7 +121,7 @@ impl Tape {
         !self.has_jumps
     }
 
-    pub(super) fn slot_count(&self) -> usize {
+    pub(crate) fn slot_count(&self) -> usize {
         self.first_step + self.steps.len()
     }
 

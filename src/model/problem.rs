@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
 use super::conditional::Conditional;
-use super::margin::Pieces;
+use super::margin::{MOST_PIECES, Pieces};
 use super::{Callback, Cost, Margin, ProblemBuilder, Recipe, Scratch, Space, System, is_undefined};
 use crate::dependence::{Fields, Group};
 use crate::distribution::Distribution;
@@ -265,6 +265,29 @@ impl Problem {
         };
         (definition.margin.has_kinks())
             .then(|| definition.pieces[usize::from(safe)].get_or_init(split))
+    }
+
+    /// How many smooth pieces the failure domain has, and those formulas among them that fail it by
+    /// themselves, unless their tapes would take more than `most_steps` together.
+    pub(crate) fn series_pieces(&self, most_steps: usize) -> (usize, Vec<Margin>) {
+        let definition = &*self.definition;
+        if !definition.margin.has_kinks() {
+            return (1, Vec::new());
+        }
+        let mut graph = definition.graph.clone();
+        let Some(parts) = graph.branches(definition.root, MOST_PIECES) else {
+            return (usize::MAX, Vec::new());
+        };
+        let (count, mut pieces, mut steps) = (parts.iter().map(Vec::len).sum(), Vec::new(), 0);
+        for part in parts.iter().filter(|part| part.len() == 1) {
+            let piece = Margin::compile(&graph, part[0], None, definition.names.len());
+            steps += piece.tape.slot_count();
+            if steps > most_steps {
+                return (count, Vec::new());
+            }
+            pieces.extend(piece.is_formula().then_some(piece));
+        }
+        (count, pieces)
     }
 
     /// Each mode's name, and its margin alone.

@@ -83,13 +83,47 @@ fn combinations(n: usize, k: usize) -> Option<Vec<Vec<usize>>> {
     None
 }
 
-/// An insertion sort in min and max that keeps only the `k` smallest.
+/// Sorts in min and max, by the network with fewer steps. A tape keeps only those that it needs.
 fn kth_smallest(graph: &mut Graph, modes: &[Node], k: usize) -> Node {
+    let (n, depth) = (modes.len(), modes.len().ilog2() as usize + 1);
+    if 4 * k.min(n + 1 - k) <= depth * depth {
+        return by_insertion(graph, modes, k);
+    }
+    // Batcher's merge exchange, in about n log²n / 4 comparisons.
+    let mut sorted = modes.to_vec();
+    for run in (0..depth).map(|level| 1 << level) {
+        for gap in (0..depth)
+            .rev()
+            .map(|level| 1 << level)
+            .filter(|&gap| gap <= run)
+        {
+            for start in (gap % run..n).step_by(2 * gap) {
+                for i in (start..start + gap).filter(|&i| i + gap < n) {
+                    if i / (2 * run) == (i + gap) / (2 * run) {
+                        let (a, b) = (sorted[i], sorted[i + gap]);
+                        (sorted[i], sorted[i + gap]) = (graph.min(a, b), graph.max(a, b));
+                    }
+                }
+            }
+        }
+    }
+    sorted[k - 1]
+}
+
+/// An insertion sort that keeps only the `k` smallest, or the largest if those are fewer.
+fn by_insertion(graph: &mut Graph, modes: &[Node], k: usize) -> Node {
+    let from_top = modes.len() + 1 - k;
+    let (is_reversed, k) = (from_top < k, k.min(from_top));
     let mut smallest: Vec<Node> = Vec::with_capacity(k);
     for &mode in modes {
         let mut carried = mode;
         for kept in &mut smallest {
-            (*kept, carried) = (graph.min(*kept, carried), graph.max(*kept, carried));
+            let (low, high) = (graph.min(*kept, carried), graph.max(*kept, carried));
+            (*kept, carried) = if is_reversed {
+                (high, low)
+            } else {
+                (low, high)
+            };
         }
         if smallest.len() < k {
             smallest.push(carried);

@@ -73,13 +73,13 @@ impl<'a> MultiStart<'a> {
         Ok(Self {
             surface: Surface::new(evaluator, g < 0.0),
             found: Vec::new(),
+            pieces: plan.splits.then(|| problem.pieces(g < 0.0)).flatten(),
             plan,
             first_results: Vec::new(),
             invalid: None,
             is_certified: false,
             check: None,
             shares: 1,
-            pieces: problem.pieces(g < 0.0),
         })
     }
 
@@ -154,6 +154,16 @@ impl<'a> MultiStart<'a> {
             if !self.follow(&nearer)? && !self.follow_kink(&nearer)? {
                 break;
             }
+        }
+        Ok(())
+    }
+
+    /// One search from each of the starts, or from the origin if there is none.
+    pub(crate) fn run_briefly(&mut self, starts: &[Vec<f64>]) -> Result<()> {
+        let origin = vec![0.0; self.surface.evaluator.dimension()];
+        self.cross_check(starts.first().unwrap_or(&origin))?;
+        for start in starts.iter().skip(1) {
+            self.descend_everywhere(self.plan.searches[0], start)?.ok();
         }
         Ok(())
     }

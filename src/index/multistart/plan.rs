@@ -11,6 +11,8 @@ pub(crate) struct Plan {
     pub(super) checks_saddles: bool,
     pub(super) probes_axes: bool,
     pub(super) scattered_probes: usize,
+    /// Whether a margin with kinks is taken apart into smooth pieces.
+    pub(super) splits: bool,
     /// What was left out, in words.
     pub(super) skipped: Option<String>,
 }
@@ -63,7 +65,21 @@ impl Plan {
             checks_saddles,
             probes_axes,
             scattered_probes: policy.scattered_probes,
+            splits: true,
             skipped,
+        }
+    }
+
+    /// One search on the whole margin and no checks, for starts that sampling has vouched for.
+    pub(crate) fn brief() -> Self {
+        Self {
+            searches: &[Search::SuccessiveApproach],
+            more_starts: 0,
+            checks_saddles: false,
+            probes_axes: false,
+            scattered_probes: 0,
+            splits: false,
+            skipped: None,
         }
     }
 }

@@ -7,10 +7,12 @@ mod exploration;
 mod fit;
 mod gaussian;
 mod islands;
+mod many;
 mod mixture;
 mod proposal;
 mod region_search;
 mod regions;
+mod survey;
 #[cfg(feature = "python")]
 mod tilted;
 mod tuning;
@@ -65,15 +67,16 @@ fn estimate(problem: &Problem, proposal: Proposal, options: &SamplingOptions) ->
     let settings = options.settings(problem)?.with(samples, cov);
     let monitor = Monitor::new(options.progress.as_ref());
     let mut search = RegionSearch::new(problem, &monitor, settings.seed, budget);
-    search.search_by_gradient()?;
     let wants_points = proposal == Proposal::DesignPoints;
+    let is_covered = search.survey(!wants_points)?;
     let has_points =
         wants_points && search.first_order()?.is_ok() && search.adopt_design_points() > 0;
-    if !has_points {
+    if !has_points && !is_covered {
         search.pilot()?;
         search.find_regions(settings.threads)?;
     }
     let (mut finding, _) = search.estimate(settings)?;
+    finding.warnings.extend(search.doubt(finding.pf));
     if wants_points && !has_points {
         finding.warnings.push(
             "No design point faces a failure region, so the adaptive method was used.".into(),

@@ -2,7 +2,7 @@
 
 use super::budgeted::BudgetedEvaluator;
 use super::gaussian::Gaussian;
-use super::proposal::Density;
+use super::many::Cover;
 use super::regions::{Region, Regions};
 use super::tuning::{
     FARTHEST, FEW_VARIABLES, FLANK, MOST_BLIND_STARTS, MOST_FITTED_POINTS, MOST_GENERATIONS,
@@ -23,7 +23,9 @@ pub(crate) struct RegionSearch<'a> {
     pub(super) budgeted: BudgetedEvaluator<'a>,
     pub(super) regions: Regions,
     /// The gradient search, or why it could not be run.
-    multistart: Result<MultiStart<'a>, String>,
+    pub(super) multistart: Result<MultiStart<'a>, String>,
+    /// Among many variables, what may take the regions' place.
+    pub(super) cover: Option<Cover>,
     /// The design points that have been given a region.
     adopted: Vec<Vec<f64>>,
     hits: Vec<Sample>,
@@ -42,6 +44,7 @@ impl<'a> RegionSearch<'a> {
             budgeted,
             regions: Regions::default(),
             multistart: Err("the budget left no room for a search".into()),
+            cover: None,
             adopted: Vec::new(),
             hits: Vec::new(),
             generation: 0,
@@ -61,7 +64,7 @@ impl<'a> RegionSearch<'a> {
     }
 
     /// Lets either evaluator use what both have left.
-    fn share_budget(&mut self) {
+    pub(super) fn share_budget(&mut self) {
         let left = (self.budget / 5 * 3).saturating_sub(self.evaluations());
         let searching = self
             .multistart
@@ -119,7 +122,7 @@ impl<'a> RegionSearch<'a> {
     }
 
     /// The gradient search, if its points are on the failure regions' fronts.
-    fn usable_search(&mut self) -> Option<&mut MultiStart<'a>> {
+    pub(super) fn usable_search(&mut self) -> Option<&mut MultiStart<'a>> {
         self.multistart
             .as_mut()
             .ok()
@@ -288,33 +291,6 @@ impl<'a> RegionSearch<'a> {
         Ok(self.regions.live.len() > before)
     }
 
-    /// Whether there is anything to draw the final sample from.
-    pub(super) fn has_density(&self) -> bool {
-        !self.regions.live.is_empty()
-    }
-
-    /// What the final sample is drawn from.
-    pub(super) fn density(&self) -> Box<dyn Density + '_> {
-        Box::new(self.regions.defensive_mixture())
-    }
-
-    /// The points in a batch of the final sample.
-    pub(super) fn batch_size(&self) -> u64 {
-        let policy = self.budgeted.evaluator.problem.policy();
-        (policy.weighted_batch).unwrap_or(self.budgeted.block() as u64)
-    }
-
-    /// The search's rough estimate of `pf`.
-    pub(super) fn probability(&self) -> f64 {
-        self.regions.probability()
-    }
-
-    /// Extends the density to a failing point that it covers poorly.
-    pub(super) fn mend(&mut self, u: Vec<f64>) -> Result<()> {
-        self.add_region(u);
-        self.regions.settle(&mut self.budgeted).map(drop)
-    }
-
     /// Whether a point of the surface, from which the gradient leads to a known design point, is
     /// only the far flank of that region. A density started there would drift to the known one.
     fn is_flank(&self, front: &[f64]) -> bool {
@@ -360,7 +336,7 @@ impl<'a> RegionSearch<'a> {
 }
 
 /// Separates a search's own reasons for having no answer from errors that end the analysis.
-fn answer<T>(result: Result<T>) -> Result<Result<T, String>> {
+pub(super) fn answer<T>(result: Result<T>) -> Result<Result<T, String>> {
     match result {
         Ok(value) => Ok(Ok(value)),
         Err(Error::Convergence(reason) | Error::Input(reason)) => Ok(Err(reason)),
