@@ -20,6 +20,9 @@ pub fn kernels() -> Result<Vec<(&'static str, Kernel)>> {
         ("expm1", Box::new(vector::expm1)),
         ("log", Box::new(vector::log)),
         ("sin", Box::new(vector::sin)),
+        ("tan", Box::new(vector::tan)),
+        ("log10", Box::new(vector::log10)),
+        ("erfc", Box::new(vector::erfc)),
         ("pow", Box::new(|x, out| vector::pow(x, x, out))),
         (
             "normal_cdf",

@@ -101,6 +101,7 @@ vectorized! {
                 power(a, b, out);
                 each_pair(a, b, out, |a, b, old| if a.is_nan() | b.is_nan() { f64::NAN } else { old });
             }
+            (Hypot, _) => hypot(a, b, out),
             (Not, Row(row)) => unary!(Not, row),
             (Abs, Row(row)) => unary!(Abs, row),
             (Sign, Row(row)) => unary!(Sign, row),
@@ -110,8 +111,19 @@ vectorized! {
             (Exp, Row(row)) => vector::exp(row, out),
             (Expm1, Row(row)) => vector::expm1(row, out),
             (Log, Row(row)) => vector::log(row, out),
+            (Log1p, Row(row)) => vector::log1p(row, out),
+            (Log2, Row(row)) => vector::log2(row, out),
+            (Log10, Row(row)) => vector::log10(row, out),
+            (Cbrt, Row(row)) => vector::cbrt(row, out),
             (Sin, Row(row)) => vector::sin(row, out),
             (Cos, Row(row)) => vector::cos(row, out),
+            (Tan, Row(row)) => vector::tan(row, out),
+            (Atan, Row(row)) => vector::atan(row, out),
+            (Sinh, Row(row)) => vector::sinh(row, out),
+            (Cosh, Row(row)) => vector::cosh(row, out),
+            (Tanh, Row(row)) => vector::tanh(row, out),
+            (Erf, Row(row)) => vector::erf(row, out),
+            (Erfc, Row(row)) => vector::erfc(row, out),
             (NormalCdf, Row(row)) => vector::normal_cdf(row, 1.0, out),
             (NormalPpf, Row(row)) => vector::normal_ppf(row, out),
             _ => point_by_point(operator, operands, out),
@@ -127,6 +139,16 @@ fn power(base: Operand, exponent: Operand, out: &mut [f64]) {
             vector::pow(&[base; super::BLOCK][..out.len()], exponent, out)
         }
         (Scalar(base), Scalar(exponent)) => out.fill(base.powf(exponent)),
+    }
+}
+
+fn hypot(a: Operand, b: Operand, out: &mut [f64]) {
+    match (a, b) {
+        (Row(a), Row(b)) => vector::hypot(a, b, out),
+        (Row(a), Scalar(b)) | (Scalar(b), Row(a)) => {
+            vector::hypot(a, &[b; super::BLOCK][..out.len()], out)
+        }
+        (Scalar(a), Scalar(b)) => out.fill(Hypot.apply(a, b, b)),
     }
 }
 

@@ -16,13 +16,18 @@ const CHECKS: [f64; 3] = [-1.0, 0.0, 1.0];
 pub(crate) const TOLERANCE: f64 = 1e-10;
 
 /// Polynomials in `t`, which runs from -1 to 1 over each piece. A piece that failed its check
-/// (at a kink or an atom, say) holds NaN, as does one more on each side for all that lies beyond.
-/// Those points go to the exact function.
+/// (at a kink or an atom, say) holds NaN. Its points, and all that lie beyond the table, go
+/// to the exact function.
 #[derive(Debug)]
 pub(crate) struct Table {
-    pieces: Box<[[f64; TERMS]; PIECES + 2]>,
+    pieces: Box<Pieces>,
     support: (f64, f64),
 }
+
+/// Each piece is one line of the cache.
+#[derive(Debug)]
+#[repr(align(64))]
+struct Pieces([[f64; TERMS]; PIECES]);
 
 impl Table {
     /// `exact` writes the function at many points. Its values lie within `support`.
@@ -41,8 +46,9 @@ impl Table {
         let mut x = vec![0.0; u.len()];
         exact(&u, &mut x);
 
-        let mut pieces = Box::new([[f64::NAN; TERMS]; PIECES + 2]);
-        for (piece, x) in pieces[1..]
+        let mut pieces = Box::new(Pieces([[f64::NAN; TERMS]; PIECES]));
+        for (piece, x) in pieces
+            .0
             .iter_mut()
             .zip(x.chunks_exact(TERMS + CHECKS.len()))
         {
@@ -63,27 +69,30 @@ impl Table {
     /// Leaves the piece that holds `u` to the exact function.
     pub(crate) fn leave_out(&mut self, u: f64) {
         if u.abs() < REACH {
-            self.pieces[((u + REACH) * PIECES_PER_UNIT) as usize + 1] = [f64::NAN; TERMS];
+            let piece = ((u + REACH) * PIECES_PER_UNIT) as usize;
+            self.pieces.0[piece.min(PIECES - 1)] = [f64::NAN; TERMS];
         }
     }
 
     pub(crate) fn apply(&self, exact: impl FnOnce(&[f64], &mut [f64]), u: &[f64], x: &mut [f64]) {
         let mut complete = true;
-        let mut look_up = |u: &[Group], x: &mut [Group]| {
-            InstructionSet::active().run(LookUp {
+        let mut look_up = |set: InstructionSet, u: &[f64], x: &mut [f64]| {
+            set.run(LookUp {
                 table: self,
                 u,
                 x,
                 complete: &mut complete,
             });
         };
-        let ((groups, rest), (results, last)) = (u.as_chunks(), x.as_chunks_mut());
-        look_up(groups, results);
-        if !rest.is_empty() {
-            let (mut padded, mut result) = ([0.0; 4], [[0.0; 4]]);
+        let (set, whole) = (InstructionSet::active(), u.len() - u.len() % GROUP);
+        if whole > 0 {
+            look_up(set.for_length(whole), &u[..whole], &mut x[..whole]);
+        }
+        for (rest, last) in u[whole..].chunks(4).zip(x[whole..].chunks_mut(4)) {
+            let (mut padded, mut result) = ([0.0; 4], [0.0; 4]);
             padded[..rest.len()].copy_from_slice(rest);
-            look_up(&[padded], &mut result);
-            last.copy_from_slice(&result[0][..rest.len()]);
+            look_up(set.narrow(), &padded, &mut result);
+            last.copy_from_slice(&result[..rest.len()]);
         }
         if complete {
             return;
@@ -116,13 +125,14 @@ fn interpolate(nodes: &[f64; TERMS], values: &[f64]) -> [f64; TERMS] {
     terms
 }
 
-type Group = [f64; 4];
+/// A whole number of vectors on every instruction set.
+const GROUP: usize = 8;
 
 /// Evaluates the polynomials, and clears `complete` if a point has none.
 struct LookUp<'a> {
     table: &'a Table,
-    u: &'a [Group],
-    x: &'a mut [Group],
+    u: &'a [f64],
+    x: &'a mut [f64],
     complete: &'a mut bool,
 }
 
@@ -130,21 +140,28 @@ impl Kernel for LookUp<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
         let (per_unit, rounder) = (V::splat(PIECES_PER_UNIT), V::splat(ROUNDER));
-        let origin = V::splat(REACH * PIECES_PER_UNIT + 0.5);
+        let origin = V::splat(REACH * PIECES_PER_UNIT - 0.5);
         // `x` first holds the pieces' numbers, so that the look-ups need not wait for them.
-        for (x, u) in self.x.iter_mut().zip(self.u) {
+        for (x, u) in self
+            .x
+            .chunks_exact_mut(V::WIDTH)
+            .zip(self.u.chunks_exact(V::WIDTH))
+        {
             (V::load(u).mul_add(per_unit, origin) + rounder).store(x);
         }
-        let start = |word: u64| {
-            word.wrapping_sub(ROUNDER.to_bits()).min(PIECES as u64 + 1) as usize * TERMS
-        };
+        // A point beyond the table gets some piece, whose value is dropped in the end.
+        let start = |word: u64| word as usize % PIECES * TERMS;
         let (least, most) = (
             V::splat(self.table.support.0),
             V::splat(self.table.support.1),
         );
-        let pieces = self.table.pieces.as_flattened();
+        let pieces = self.table.pieces.0.as_flattened();
         let mut found = V::splat_bits(u64::MAX);
-        for (x, u) in self.x.iter_mut().zip(self.u) {
+        for (x, u) in self
+            .x
+            .chunks_exact_mut(V::WIDTH)
+            .zip(self.u.chunks_exact(V::WIDTH))
+        {
             let terms = V::load_neighbours::<TERMS>(pieces, x, start);
             let offset = V::load(u).mul_add(per_unit, origin) - (V::load(x) - rounder);
             // Estrin's scheme: the loop is bound by its longest chain, which Horner's rule would double.
@@ -154,9 +171,16 @@ impl Kernel for LookUp<'_> {
             let high = c7.mul_add(t, c6).mul_add(square, c5.mul_add(t, c4));
             (high.mul_add(square * square, low) + c0).store(x);
         }
-        for x in self.x {
-            let mut sum = V::load(x);
-            found = found & sum.abs().less(V::splat(f64::INFINITY));
+        // Nearer to the table's ends than this, the piece's number may round to one beyond them.
+        let reach = V::splat(REACH - 1e-12);
+        for (x, u) in self
+            .x
+            .chunks_exact_mut(V::WIDTH)
+            .zip(self.u.chunks_exact(V::WIDTH))
+        {
+            // A mask that is set is a NaN.
+            let mut sum = V::load(x) | reach.less(V::load(u).abs());
+            found = found & V::splat(f64::NEG_INFINITY).less(sum);
             sum = sum.less(least).select(least, sum);
             most.less(sum).select(most, sum).store(x);
         }

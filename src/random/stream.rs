@@ -4,7 +4,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::seeding::Key;
 use super::xoshiro::{LANES, State, Xoshiro, uniforms};
-use super::ziggurat::Ziggurat;
+use super::ziggurat::{OCTETS, Ziggurat};
 use crate::math::vector::{InstructionSet, Kernel, Lanes};
 
 /// The variates of one seed and path, the same to the last bit on every instruction set.
@@ -36,40 +36,34 @@ impl Stream {
 
     /// Fills `out` with uniform variates on the open interval (0, 1), of 52 random bits each.
     pub(crate) fn uniforms(&mut self, out: &mut [f64]) {
-        in_groups(out, |out| self.set.run(Uniforms { stream: self, out }));
+        self.set.run(Uniforms { stream: self, out });
     }
 
     /// Fills `out` with standard normal variates.
     pub(crate) fn normals(&mut self, out: &mut [f64]) {
-        in_groups(out, |out| self.set.run(Normals { stream: self, out }));
-    }
-}
-
-/// One value from each lane.
-type Group = [f64; LANES];
-
-/// Fills a slice of any length, dropping what is left of the last group.
-fn in_groups(out: &mut [f64], mut fill: impl FnMut(&mut [Group])) {
-    let (groups, rest) = out.as_chunks_mut();
-    fill(groups);
-    if !rest.is_empty() {
-        let mut last = [[0.0; LANES]];
-        fill(&mut last);
-        rest.copy_from_slice(&last[0][..rest.len()]);
+        self.set
+            .for_length(out.len())
+            .run(Normals { stream: self, out });
     }
 }
 
 struct Uniforms<'a> {
     stream: &'a mut Stream,
-    out: &'a mut [Group],
+    out: &'a mut [f64],
 }
 
 impl Kernel for Uniforms<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        let mut generator = Xoshiro::<V>::load(&self.stream.lanes);
-        for group in self.out {
+        let mut generator = Xoshiro::<V::Four>::load(&self.stream.lanes);
+        let (groups, rest) = self.out.as_chunks_mut::<LANES>();
+        for group in groups {
             uniforms(generator.next_words()).store(group);
+        }
+        if !rest.is_empty() {
+            let mut last = [0.0; LANES];
+            uniforms(generator.next_words()).store(&mut last);
+            rest.copy_from_slice(&last[..rest.len()]);
         }
         generator.store(&mut self.stream.lanes);
     }
@@ -77,28 +71,43 @@ impl Kernel for Uniforms<'_> {
 
 struct Normals<'a> {
     stream: &'a mut Stream,
-    out: &'a mut [Group],
+    out: &'a mut [f64],
 }
 
 impl Kernel for Normals<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
+        // `out` first holds the words. They are made some octets ahead of their use, so that the
+        // table look-ups need not wait for them.
+        const AHEAD: usize = 4;
         let ziggurat = Ziggurat::shared();
         let Stream { lanes, spare, .. } = self.stream;
-        let mut generator = Xoshiro::<V>::load(lanes);
-        // `out` first holds the words. They are made some groups ahead of their use, so that the
-        // table look-ups need not wait for them.
-        const AHEAD: usize = 8;
-        for group in self.out.iter_mut().take(AHEAD) {
-            generator.next_words().store(group);
-        }
-        for index in 0..self.out.len() {
-            if let Some(group) = self.out.get_mut(index + AHEAD) {
-                generator.next_words().store(group);
+        let (octets, rest) = self.out.as_chunks_mut::<8>();
+        for octets in octets.chunks_mut(OCTETS) {
+            let mut generator = Xoshiro::<V::Four>::load(lanes);
+            for octet in octets.iter_mut().take(AHEAD) {
+                generator.fill(octet);
             }
-            ziggurat.transform::<V>(&mut self.out[index], spare);
+            let mut covered = [u8::MAX; OCTETS];
+            for index in 0..octets.len() {
+                if let Some(octet) = octets.get_mut(index + AHEAD) {
+                    generator.fill(octet);
+                }
+                covered[index] = ziggurat.transform::<V>(&mut octets[index]);
+            }
+            generator.store(lanes);
+            ziggurat.settle(&covered, octets.as_flattened_mut(), spare);
         }
-        generator.store(lanes);
+        if !rest.is_empty() {
+            // What is left of the last group is dropped. The padding, zero, takes no spare words.
+            let (mut last, mut covered) = ([0.0; 8], [u8::MAX; OCTETS]);
+            let mut generator = Xoshiro::<V::Four>::load(lanes);
+            generator.fill(&mut last[..rest.len().next_multiple_of(LANES)]);
+            generator.store(lanes);
+            covered[0] = ziggurat.transform::<V>(&mut last);
+            ziggurat.settle(&covered, &mut last, spare);
+            rest.copy_from_slice(&last[..rest.len()]);
+        }
     }
 }
 
@@ -114,12 +123,12 @@ mod tests {
 
     const FILLS: [fn(&mut Stream, &mut [f64]); 2] = [Stream::uniforms, Stream::normals];
 
-    struct Words<'a>(&'a State, &'a mut [Group]);
+    struct Words<'a>(&'a State, &'a mut [[f64; LANES]]);
 
     impl Kernel for Words<'_> {
         #[inline(always)]
         fn run<V: Lanes>(self) {
-            let mut generator = Xoshiro::<V>::load(self.0);
+            let mut generator = Xoshiro::<V::Four>::load(self.0);
             for group in self.1 {
                 generator.next_words().store(group);
             }

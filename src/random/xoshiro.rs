@@ -34,6 +34,14 @@ impl<V: Lanes> Xoshiro<V> {
         }
     }
 
+    /// Fills whole groups of `LANES` with words.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, words: &mut [f64]) {
+        for group in words.as_chunks_mut::<LANES>().0 {
+            self.next_words().store(group);
+        }
+    }
+
     /// 64 random bits in each lane.
     #[inline(always)]
     pub(super) fn next_words(&mut self) -> V {

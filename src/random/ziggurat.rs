@@ -8,14 +8,18 @@ use std::sync::OnceLock;
 
 use rand::Rng;
 
-use super::xoshiro::{LANES, uniform, uniforms};
+use super::xoshiro::{uniform, uniforms};
 use crate::math::vector::Lanes;
 
 const LAYERS: usize = 1024;
+/// The bits of a word that give its layer.
+const LAYER: u64 = (LAYERS as u64 - 1) << 52;
 /// Where the tail begins: the value for which the last layer ends at the top of the curve.
 const TAIL_START: f64 = 4.038_849_846_109_504;
 /// The area of a layer. The lowest is the rectangle up to `TAIL_START` together with the tail.
 const AREA: f64 = 0.001_226_324_646_353_088;
+/// How many sets of eight words are settled together: a block of the tape.
+pub(super) const OCTETS: usize = 32;
 
 /// Layer `i` spans `0..widths[i]` and `heights[i]..heights[i + 1]`.
 pub(super) struct Ziggurat {
@@ -26,10 +30,6 @@ pub(super) struct Ziggurat {
 // Here and below, libm's functions rather than the platform's, so that all platforms agree.
 fn density(x: f64) -> f64 {
     libm::exp(-0.5 * x * x)
-}
-
-fn layer(word: u64) -> usize {
-    (word >> 52) as usize % LAYERS
 }
 
 impl Ziggurat {
@@ -50,47 +50,43 @@ impl Ziggurat {
         Self { widths, heights }
     }
 
-    /// Replaces a word from each lane by its variate, taking any further words from `spare`.
+    /// Replaces by their variates the words whose points have the next layer above them, and so lie
+    /// under the curve, and returns a bit for each of those. They are 99.6% of all.
     #[inline(always)]
-    pub(super) fn transform<V: Lanes>(&self, group: &mut [f64; LANES], spare: &mut impl Rng) {
-        let [width, next_width] = V::load_neighbours(&self.widths, group, layer);
-        let words = V::load(group);
-        let x = uniforms(words) * width;
-        (x | words.sign_bit()).store(group);
-        // 99.6% of the points have the next layer above them, and so lie under the curve.
-        let covered = x.less(next_width);
-        if !covered.all() {
-            let (mut saved_words, mut mask) = ([0.0; LANES], [0.0; LANES]);
-            words.store(&mut saved_words);
-            covered.store(&mut mask);
-            self.settle(&saved_words, &mask, group, spare);
+    pub(super) fn transform<V: Lanes>(&self, octet: &mut [f64; 8]) -> u8 {
+        let mut bits = 0;
+        for part in 0..8 / V::WIDTH {
+            let values = &mut octet[part * V::WIDTH..];
+            let layer = |word| V::field::<LAYER>(word) as usize;
+            let [width, next_width] = V::load_neighbours(&self.widths, values, layer);
+            let words = V::load(values);
+            let x = uniforms(words) * width;
+            let covered = x.less(next_width);
+            covered.select(x | words.sign_bit(), words).store(values);
+            bits |= covered.mask_bits() << (part * V::WIDTH);
         }
+        bits as u8
     }
 
-    /// Decides the lanes whose mask is clear.
-    #[cold]
+    /// Replaces in order the words that `transform` left, taking any further words from `spare`.
     #[inline(never)]
-    fn settle(
-        &self,
-        words: &[f64; LANES],
-        mask: &[f64; LANES],
-        group: &mut [f64; LANES],
-        spare: &mut impl Rng,
-    ) {
-        // A bit for each open lane: a branch on each lane would be mispredicted.
-        let mut open = (0..LANES).fold(0, |bits, lane| bits | !mask[lane].to_bits() & 1 << lane);
-        while open != 0 {
-            let lane = open.trailing_zeros() as usize;
-            group[lane] = self
-                .magnitude(words[lane].to_bits(), spare)
-                .copysign(words[lane]);
-            open &= open - 1;
+    pub(super) fn settle(&self, covered: &[u8; OCTETS], values: &mut [f64], spare: &mut impl Rng) {
+        let parts = covered.as_chunks().0;
+        let mut open: [u64; OCTETS / 8] = std::array::from_fn(|k| !u64::from_le_bytes(parts[k]));
+        // A bit for each part with work left: a branch on each would be mispredicted.
+        let mut busy = (0..open.len()).fold(0, |bits, k| bits | u32::from(open[k] != 0) << k);
+        while busy != 0 {
+            let part = busy.trailing_zeros() as usize;
+            let value = &mut values[64 * part + open[part].trailing_zeros() as usize];
+            *value = self.magnitude(value.to_bits(), spare).copysign(*value);
+            open[part] &= open[part] - 1;
+            busy ^= u32::from(open[part] == 0) << part;
         }
     }
 
     fn magnitude(&self, mut word: u64, spare: &mut impl Rng) -> f64 {
         loop {
-            let layer = layer(word);
+            let layer = ((word & LAYER) >> 52) as usize;
             let x = uniform(word) * self.widths[layer];
             if x < self.widths[layer + 1] {
                 return x;
@@ -159,12 +155,14 @@ mod tests {
         }
     }
 
-    struct Transform<'a>(&'a mut [f64; LANES], Script<'a>);
+    struct Transform<'a>(&'a mut [f64; 8], Script<'a>);
 
     impl Kernel for Transform<'_> {
         #[inline(always)]
         fn run<V: Lanes>(mut self) {
-            Ziggurat::shared().transform::<V>(self.0, &mut self.1);
+            let mut covered = [u8::MAX; OCTETS];
+            covered[0] = Ziggurat::shared().transform::<V>(self.0);
+            Ziggurat::shared().settle(&covered, self.0, &mut self.1);
             assert!(self.1.0.is_empty());
         }
     }
@@ -172,9 +170,9 @@ mod tests {
     /// Checks one word, with both signs, in each lane of each instruction set.
     fn check(word: u64, spare: &[u64], expected: f64) {
         for set in InstructionSet::available() {
-            for lane in 0..LANES {
+            for lane in 0..8 {
                 for (sign_bit, sign) in [(0, 1.0), (1 << 63, -1.0)] {
-                    let mut group = [0.0; LANES];
+                    let mut group = [0.0; 8];
                     group[lane] = f64::from_bits(word | sign_bit);
                     set.run(Transform(&mut group, Script(spare)));
                     let error = group[lane] / (sign * expected) - 1.0;

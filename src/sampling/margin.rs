@@ -290,18 +290,26 @@ struct Summarize<'a> {
 impl Kernel for Summarize<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        let (middle, per_width) = (Pair::<V>::splat(self.middle), Pair::splat(self.per_width));
-        let (zero, one) = (Pair::<V>::splat(0.0), Pair::splat(1.0));
-        let (mut first, mut second, mut third) = (zero, zero, zero);
-        for group in self.groups {
-            let d = Pair::load(group) * per_width - middle;
-            (first, second, third) = (first + d, second + d * d, third + d * d * d);
+        if V::WIDTH == LANES {
+            self.run_with::<V>();
+        } else {
+            self.run_with::<Pair<V>>();
         }
-        // A second pass, since one would not fit the registers.
-        let mut least = Pair::<V>::splat(f64::INFINITY);
+    }
+}
+
+impl Summarize<'_> {
+    #[inline(always)]
+    fn run_with<V: Lanes>(self) {
+        let (middle, per_width) = (V::splat(self.middle), V::splat(self.per_width));
+        let (zero, one) = (V::splat(0.0), V::splat(1.0));
+        let (mut first, mut second, mut third) = (zero, zero, zero);
+        let mut least = V::splat(f64::INFINITY);
         let (mut most, mut survivors) = (zero - least, zero);
         for group in self.groups {
-            let g = Pair::<V>::load(group);
+            let d = V::load(group) * per_width - middle;
+            (first, second, third) = (first + d, second + d * d, third + d * d * d);
+            let g = V::load(group);
             least = g.less(least).select(g, least);
             most = most.less(g).select(g, most);
             survivors = survivors + (zero.less(g) & one);

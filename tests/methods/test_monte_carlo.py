@@ -1,6 +1,7 @@
 """Plain Monte Carlo."""
 
 import math
+import os
 import signal
 import subprocess
 import sys
@@ -226,3 +227,32 @@ def test_memory_does_not_grow_with_the_samples():
     )
     small, large = map(int, subprocess.check_output([sys.executable, "-c", code]).split())
     assert large - small < 1024
+
+
+EVERY_KERNEL = """
+import fractile as fr
+a, b = fr.LogNormal(mean=2, std=0.3), fr.Gumbel(mean=1, std=0.2)
+variables = {"a": a, "b": b, "c": fr.Normal(mean=0, std=1)}
+text = "a**b + tan(c/9) + log10(a) + erfc(c) + tanh(b) + hypot(a, c) + sin(c) + atan(c) - 6"
+clayton = [{"copula": "clayton", "variables": ["a", "b"], "theta": 2}]
+plain = fr.Problem(text, variables)
+print(fr._core.instruction_set)
+for problem in plain, fr.Problem.from_dict({**plain.to_dict(), "dependence": clayton}):
+    for method in fr.monte_carlo, fr.importance_sampling:
+        found = method(problem, samples=20_029, seed=1)
+        print(found.pf.hex(), found.cov.hex())
+    found = fr.monte_carlo(problem, samples=20_029, seed=1)
+    print(found.mean.hex(), found.std.hex(), found.skew.hex())
+"""
+
+
+@pytest.mark.skipif(fr._core.instruction_set != "avx512", reason="needs AVX-512")
+def test_avx512_and_avx2_agree_to_the_last_bit():
+    def run(name):
+        environment = {**os.environ, "FRACTILE_SIMD": name}
+        command = [sys.executable, "-c", EVERY_KERNEL]
+        used, *figures = subprocess.check_output(command, env=environment, text=True).split()
+        assert used == name
+        return figures
+
+    assert run("avx512") == run("avx2")

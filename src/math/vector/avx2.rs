@@ -12,9 +12,23 @@ pub(super) fn run(kernel: impl Kernel) {
     kernel.run::<Avx2>();
 }
 
-/// Private, so that its methods are reached only through `run`, whose caller vouches for the processor.
+/// Named only here and for AVX-512, so that its methods are reached only through a `run`, whose
+/// caller vouches for the processor.
 #[derive(Clone, Copy)]
-struct Avx2(__m256d);
+pub(super) struct Avx2(__m256d);
+
+/// The `N` values of a table from the `index` of a word on, in pairs.
+#[inline(always)]
+pub(super) fn row<'a, const N: usize>(
+    table: &'a [f64],
+    word: &f64,
+    index: impl Fn(u64) -> usize,
+) -> &'a [[f64; 2]] {
+    // SAFETY: the pointer comes from a reference. The read is volatile because the compiler would
+    // otherwise pick the words out of a vector register, which slows normal variates by a quarter.
+    let i = index(unsafe { std::ptr::from_ref(word).cast::<u64>().read_volatile() });
+    table[i..i + N].as_chunks().0
+}
 
 macro_rules! operators {
     ($($operator:ident $method:ident: $intrinsic:ident;)*) => {$(
@@ -41,6 +55,7 @@ operators! {
 impl Lanes for Avx2 {
     const WIDTH: usize = 4;
     const FUSED: bool = true;
+    type Four = Self;
 
     #[inline(always)]
     fn splat_bits(bits: u64) -> Self {
@@ -67,16 +82,7 @@ impl Lanes for Avx2 {
         words: &[f64],
         index: impl Fn(u64) -> usize + Copy,
     ) -> [Self; N] {
-        let at = |lane: usize| {
-            // SAFETY: the pointer comes from a reference. The read is volatile because the compiler would
-            // otherwise pick the words out of a vector register, which slows normal variates by a quarter.
-            let i = index(unsafe {
-                std::ptr::from_ref(&words[lane])
-                    .cast::<u64>()
-                    .read_volatile()
-            });
-            table[i..i + N].as_chunks::<2>().0
-        };
+        let at = |lane: usize| row::<N>(table, &words[lane], index);
         let rows = [at(0), at(1), at(2), at(3)];
         let mut columns = [Self::splat(0.0); N];
         for k in 0..N / 2 {
@@ -131,8 +137,8 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn all(self) -> bool {
+    fn mask_bits(self) -> u32 {
         // SAFETY: reached only through `run`.
-        unsafe { _mm256_movemask_pd(self.0) == 0b1111 }
+        unsafe { _mm256_movemask_pd(self.0) as u32 }
     }
 }

@@ -1,4 +1,6 @@
-//! The standard normal distribution function and its inverse.
+//! The standard normal distribution function and its inverse, and the error function.
+
+use std::f64::consts::SQRT_2;
 
 use super::exponential::{Exp, Expm1, exp_extended};
 use super::lanes::Lanes;
@@ -36,6 +38,34 @@ const SCALED_TAIL: [f64; 22] = [
     2.2432847650742764e-09,
 ];
 
+/// Chebyshev fit of `erf(x) / x - 1` in `x²`, for `x` up to 1, good to `2^-56`.
+const ERROR_FUNCTION: [f64; 12] = [
+    0.12837916709551256,
+    -0.37612638903183543,
+    0.11283791670945006,
+    -0.02686617064323777,
+    0.0052239776071164225,
+    -0.0008548325975389692,
+    0.00012055294904839707,
+    -1.492473690741966e-05,
+    1.6447424703317362e-06,
+    -1.6208483801871705e-07,
+    1.3720064546777686e-08,
+    -7.795898827002142e-10,
+];
+
+/// `1 - Φ(u)` for `u >= 0`, where `-u² / 2` is exactly `rate * x²` and `rate` is minus a power of 2.
+#[inline(always)]
+fn upper_tail<V: Lanes>(u: V, x: V, rate: f64) -> V {
+    let reciprocal = V::splat(1.0) / (u + V::splat(PIVOT));
+    let t = (u + u).mul_add(reciprocal, V::splat(-1.0));
+    // The exponential magnifies the rounding of x², which is found from a head of 26 bits.
+    let (square, head) = (x * x, x & V::splat_bits(u64::MAX << 27));
+    let lost = (x - head).mul_add(x + head, head * head - square);
+    let (bell, _) = exp_extended(square * V::splat(rate), lost * V::splat(rate));
+    t.polynomial(&SCALED_TAIL) * reciprocal * bell
+}
+
 /// `Φ(sign * u)`.
 #[derive(Clone, Copy)]
 pub(super) struct NormalCdf {
@@ -46,13 +76,7 @@ impl Function<1> for NormalCdf {
     #[inline(always)]
     fn vector<V: Lanes>(self, [u]: [V; 1]) -> (V, V) {
         let (size, one) = (u.abs(), V::splat(1.0));
-        let reciprocal = one / (size + V::splat(PIVOT));
-        let t = (size + size).mul_add(reciprocal, V::splat(-1.0));
-        // The exponential magnifies the rounding of u², which is found from a head of 26 bits.
-        let (square, head) = (size * size, size & V::splat_bits(u64::MAX << 27));
-        let lost = (size - head).mul_add(size + head, head * head - square);
-        let (bell, _) = exp_extended(square * V::splat(-0.5), lost * V::splat(-0.5));
-        let tail = t.polynomial(&SCALED_TAIL) * reciprocal * bell;
+        let tail = upper_tail(size, size, -0.5);
         let is_upper = V::splat(0.0).less(u * V::splat(self.sign));
         // The scalar function takes the very middle, so that Φ(0) is exactly a half.
         let holds = V::splat(1e-4).less(size) & size.less(V::splat(37.0));
@@ -138,5 +162,43 @@ impl Function<1> for NormalPpfOfLog {
             return f64::NAN;
         }
         Probability::from_log_below(log).to_standard()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Erfc;
+
+impl Function<1> for Erfc {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [x]: [V; 1]) -> (V, V) {
+        let size = x.abs();
+        let tail = upper_tail(size * V::splat(SQRT_2), size, -1.0) * V::splat(2.0);
+        let holds = V::splat(1e-4).less(size) & size.less(V::splat(26.0));
+        (
+            x.less(V::splat(0.0)).select(V::splat(2.0) - tail, tail),
+            holds,
+        )
+    }
+
+    fn scalar(self, [x]: [f64; 1]) -> f64 {
+        libm::erfc(x)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Erf;
+
+impl Function<1> for Erf {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [x]: [V; 1]) -> (V, V) {
+        let (size, one) = (x.abs(), V::splat(1.0));
+        let inner = size.mul_add((x * x).polynomial(&ERROR_FUNCTION), size);
+        let outer = one - Erfc.vector([size]).0;
+        let value = size.less(one).select(inner, outer);
+        (value | x.sign_bit(), size.less(V::splat(26.0)))
+    }
+
+    fn scalar(self, [x]: [f64; 1]) -> f64 {
+        libm::erf(x)
     }
 }

@@ -19,6 +19,8 @@ pub(crate) trait Lanes:
     const WIDTH: usize;
     /// Whether `mul_add` rounds once.
     const FUSED: bool;
+    /// Four lanes of the same instruction set, for work whose result depends on the width.
+    type Four: Lanes;
 
     fn splat_bits(bits: u64) -> Self;
     /// The first `WIDTH` values.
@@ -40,8 +42,20 @@ pub(crate) trait Lanes:
     fn shift_right<const BITS: i32>(self) -> Self;
     /// A mask: all ones where `self < other`, zero elsewhere and for NaN.
     fn less(self, other: Self) -> Self;
+    /// A bit for each lane where a mask is set, the first lane's lowest.
+    fn mask_bits(self) -> u32;
+
+    /// The bits of one word that are set in `FIELD`, a single run of ones, as a number.
+    #[inline(always)]
+    fn field<const FIELD: u64>(word: u64) -> u64 {
+        (word & FIELD) >> FIELD.trailing_zeros()
+    }
+
     /// Whether a mask is set in every lane.
-    fn all(self) -> bool;
+    #[inline(always)]
+    fn all(self) -> bool {
+        self.mask_bits() == u32::MAX >> (32 - Self::WIDTH)
+    }
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
@@ -95,6 +109,7 @@ pair_operators!(Add add, Sub sub, Mul mul, Div div, BitAnd bitand, BitOr bitor, 
 impl<V: Lanes> Lanes for Pair<V> {
     const WIDTH: usize = 2 * V::WIDTH;
     const FUSED: bool = V::FUSED;
+    type Four = V::Four;
 
     #[inline(always)]
     fn splat_bits(bits: u64) -> Self {
@@ -158,6 +173,16 @@ impl<V: Lanes> Lanes for Pair<V> {
     #[inline(always)]
     fn less(self, other: Self) -> Self {
         Self(self.0.less(other.0), self.1.less(other.1))
+    }
+
+    #[inline(always)]
+    fn select(self, set: Self, clear: Self) -> Self {
+        Self(self.0.select(set.0, clear.0), self.1.select(set.1, clear.1))
+    }
+
+    #[inline(always)]
+    fn mask_bits(self) -> u32 {
+        self.0.mask_bits() | self.1.mask_bits() << V::WIDTH
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The logarithm, from `x = 2^k (1 + f)` and `ln(1 + f) = 2 atanh(s)` with `s = f / (2 + f)`.
 
-use std::f64::consts::FRAC_1_SQRT_2;
+use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E, LOG10_E};
 
 use super::exponential::{LN_2_HIGH, LN_2_LOW};
 use super::lanes::{Lanes, ROUNDER};
@@ -77,6 +77,19 @@ pub(super) struct ExtendedLog<V> {
     pub(super) holds: V,
 }
 
+impl<V: Lanes> ExtendedLog<V> {
+    /// The product with `factor + error`, as such a sum again.
+    #[inline(always)]
+    pub(super) fn times(&self, factor: f64, error: f64) -> (V, V) {
+        let product = self.high * V::splat(factor);
+        let lost = self
+            .high
+            .mul_add(V::splat(factor), product ^ V::splat(-0.0));
+        let small = self.high.mul_add(V::splat(error), lost);
+        (product, self.low.mul_add(V::splat(factor), small))
+    }
+}
+
 /// Needs a fused `mul_add`.
 #[inline(always)]
 pub(super) fn log_extended<V: Lanes>(x: V) -> ExtendedLog<V> {
@@ -110,10 +123,47 @@ pub(super) struct Log1p;
 impl Function<1> for Log1p {
     #[inline(always)]
     fn vector<V: Lanes>(self, [x]: [V; 1]) -> (V, V) {
-        LogRatio.vector([V::splat(1.0) + x, x])
+        let (log, holds) = LogRatio.vector([V::splat(1.0) + x, x]);
+        // The sign is already that of x, except at -0.
+        (log | x.sign_bit(), holds)
     }
 
     fn scalar(self, [x]: [f64; 1]) -> f64 {
         x.ln_1p()
+    }
+}
+
+/// The logarithm to another base. It is rounded once, so the powers of the base give whole numbers.
+#[derive(Clone, Copy)]
+pub(super) struct LogToBase {
+    /// The logarithm of `e`, and what rounding took from it.
+    factor: (f64, f64),
+    scalar: fn(f64) -> f64,
+}
+
+impl LogToBase {
+    pub(super) const TWO: Self = Self {
+        factor: (LOG2_E, 2.035_527_374_093_103_3e-17),
+        scalar: libm::log2,
+    };
+    pub(super) const TEN: Self = Self {
+        factor: (LOG10_E, 1.098_319_650_216_765e-17),
+        scalar: libm::log10,
+    };
+}
+
+impl Function<1> for LogToBase {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [x]: [V; 1]) -> (V, V) {
+        if !V::FUSED {
+            return (x, V::splat_bits(0));
+        }
+        let log = log_extended(x);
+        let (high, low) = log.times(self.factor.0, self.factor.1);
+        (high + low, log.holds)
+    }
+
+    fn scalar(self, [x]: [f64; 1]) -> f64 {
+        (self.scalar)(x)
     }
 }

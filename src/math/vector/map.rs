@@ -3,8 +3,10 @@
 use super::dispatch::{InstructionSet, Kernel};
 use super::lanes::{Lanes, Pair};
 
-/// Values computed at once: four independent chains of AVX2 instructions.
-const CHUNK: usize = 16;
+/// Vectors computed at once, as independent chains of instructions.
+const CHAINS: usize = 4;
+/// The values in a chunk of vectors of four lanes.
+const CHUNK: usize = 4 * CHAINS;
 
 /// A function of `N` arguments: a branch-free formula for ordinary values, and a scalar one for all.
 pub(super) trait Function<const N: usize>: Copy {
@@ -34,23 +36,25 @@ pub(super) fn map<const N: usize>(
     out: &mut [f64],
 ) {
     assert!(inputs.iter().all(|input| input.len() == out.len()));
-    let whole = out.len() - out.len() % CHUNK;
+    let whole = out.len() & !(CHAINS * set.width() - 1);
     let (out, rest) = out.split_at_mut(whole);
-    set.run(Map {
-        function,
-        inputs,
-        out,
-    });
-    if !rest.is_empty() {
-        // The last few values take the same instructions as the others, so they round alike.
+    if whole > 0 {
+        set.run(Map {
+            function,
+            inputs,
+            out,
+        });
+    }
+    // The last few values take the same operations as the others, so they round alike.
+    for (index, rest) in rest.chunks_mut(CHUNK).enumerate() {
         let padded = inputs.map(|input| {
             let mut chunk = [1.0; CHUNK];
-            chunk[..rest.len()].copy_from_slice(&input[whole..]);
+            chunk[..rest.len()].copy_from_slice(&input[whole + index * CHUNK..][..rest.len()]);
             chunk
         });
         let inputs = padded.each_ref().map(|chunk| chunk.as_slice());
         let out = &mut [0.0; CHUNK];
-        set.run(Map {
+        set.narrow().run(Map {
             function,
             inputs,
             out,
@@ -95,26 +99,24 @@ impl<F: Function<N>, const N: usize> Map<'_, F, N> {
             let (results, holds) = function.vector(arguments);
             results.store(out);
             if !holds.all() {
-                let mut mask = [0.0; CHUNK];
-                holds.store(&mut mask);
-                mend(function, &inputs, start, &mask, out);
+                mend(function, &inputs, start, holds.mask_bits(), out);
             }
         }
     }
 }
 
-/// Recomputes the results whose mask is clear.
+/// Recomputes the results whose bit of `holds` is clear.
 #[cold]
 #[inline(never)]
 fn mend<const N: usize>(
     function: impl Function<N>,
     inputs: &[&[f64]; N],
     start: usize,
-    mask: &[f64],
+    holds: u32,
     out: &mut [f64],
 ) {
-    for (lane, (out, holds)) in out.iter_mut().zip(mask).enumerate() {
-        if holds.to_bits() == 0 {
+    for (lane, out) in out.iter_mut().enumerate() {
+        if holds >> lane & 1 == 0 {
             *out = function.scalar(inputs.map(|input| input[start + lane]));
         }
     }

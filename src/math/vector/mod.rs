@@ -6,9 +6,12 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod dispatch;
 mod exponential;
 mod gaussian;
+mod hyperbolic;
 mod lanes;
 mod logarithm;
 mod map;
@@ -20,45 +23,61 @@ mod power;
 mod tests;
 mod trigonometric;
 
-pub(crate) use dispatch::{InstructionSet, Kernel, vectorized};
+pub(crate) use dispatch::{InstructionSet, Kernel, NarrowScope, vectorized};
 pub(crate) use lanes::{Lanes, Pair, ROUNDER};
 
 use exponential::{Affine, Exp, Expm1};
-use gaussian::{NormalCdf, NormalLogCdf, NormalPpf, NormalPpfOfLog};
-use logarithm::{Log, Log1p, LogRatio};
+use gaussian::{Erf, Erfc, NormalCdf, NormalLogCdf, NormalPpf, NormalPpfOfLog};
+use hyperbolic::{Cosh, Sinh, Tanh};
+use logarithm::{Log, Log1p, LogRatio, LogToBase};
 use map::map;
-use power::{FixedPower, Power};
-use trigonometric::{Cos, Sin};
+use power::{Cbrt, FixedPower, Hypot, Power};
+use trigonometric::{Atan, Cos, Sin, Tan};
 
-/// The instruction set in use: `"avx2"`, `"neon"` or `"portable"`.
+/// The instruction set in use: `"avx512"`, `"avx2"`, `"neon"` or `"portable"`.
 #[cfg(any(test, feature = "python"))]
 pub(crate) fn instruction_set() -> &'static str {
     InstructionSet::active().name()
 }
 
-/// `e^x`.
-pub(crate) fn exp(x: &[f64], out: &mut [f64]) {
-    map(InstructionSet::active(), Exp, [x], out);
+/// Defines `name(x, out)` for each function of one argument.
+macro_rules! entry_points {
+    ($($(#[$meta:meta])* $name:ident: $function:expr;)*) => {$(
+        $(#[$meta])*
+        pub(crate) fn $name(x: &[f64], out: &mut [f64]) {
+            map(InstructionSet::active(), $function, [x], out);
+        }
+    )*};
+}
+entry_points! {
+    exp: Exp;
+    /// `e^x - 1`, accurate near zero.
+    expm1: Expm1;
+    /// The natural logarithm.
+    log: Log;
+    /// `ln(1 + x)`, accurate near zero.
+    log1p: Log1p;
+    log2: LogToBase::TWO;
+    log10: LogToBase::TEN;
+    cbrt: Cbrt;
+    sin: Sin;
+    cos: Cos;
+    tan: Tan;
+    atan: Atan;
+    sinh: Sinh;
+    cosh: Cosh;
+    tanh: Tanh;
+    erf: Erf;
+    erfc: Erfc;
+    /// The standard normal quantile. NaN outside `[0, 1]`.
+    normal_ppf: NormalPpf;
+    /// The standard normal quantile of `exp(x)`, accurate in both tails.
+    normal_ppf_of_log: NormalPpfOfLog;
 }
 
-/// `e^x - 1`, accurate near zero.
-pub(crate) fn expm1(x: &[f64], out: &mut [f64]) {
-    map(InstructionSet::active(), Expm1, [x], out);
-}
-
-/// The natural logarithm.
-pub(crate) fn log(x: &[f64], out: &mut [f64]) {
-    map(InstructionSet::active(), Log, [x], out);
-}
-
-/// The sine of an angle in radians.
-pub(crate) fn sin(x: &[f64], out: &mut [f64]) {
-    map(InstructionSet::active(), Sin, [x], out);
-}
-
-/// The cosine of an angle in radians.
-pub(crate) fn cos(x: &[f64], out: &mut [f64]) {
-    map(InstructionSet::active(), Cos, [x], out);
+/// `sqrt(x² + y²)` without overflow. NaN if either is.
+pub(crate) fn hypot(x: &[f64], y: &[f64], out: &mut [f64]) {
+    map(InstructionSet::active(), Hypot, [x, y], out);
 }
 
 /// `x^y`.
@@ -105,22 +124,7 @@ pub(crate) fn normal_cdf(u: &[f64], sign: f64, out: &mut [f64]) {
     map(InstructionSet::active(), NormalCdf { sign }, [u], out);
 }
 
-/// The standard normal quantile. NaN outside `[0, 1]`.
-pub(crate) fn normal_ppf(p: &[f64], out: &mut [f64]) {
-    map(InstructionSet::active(), NormalPpf, [p], out);
-}
-
-/// `ln(1 + x)`, accurate near zero.
-pub(crate) fn log1p(x: &[f64], out: &mut [f64]) {
-    map(InstructionSet::active(), Log1p, [x], out);
-}
-
 /// The logarithm of [`normal_cdf`], accurate in both tails.
 pub(crate) fn normal_log_cdf(u: &[f64], sign: f64, out: &mut [f64]) {
     map(InstructionSet::active(), NormalLogCdf { sign }, [u], out);
-}
-
-/// The standard normal quantile of `exp(log)`, accurate in both tails.
-pub(crate) fn normal_ppf_of_log(log: &[f64], out: &mut [f64]) {
-    map(InstructionSet::active(), NormalPpfOfLog, [log], out);
 }

@@ -56,6 +56,7 @@ operators! {
 impl Lanes for Neon {
     const WIDTH: usize = 2;
     const FUSED: bool = true;
+    type Four = Pair<Self>;
 
     #[inline(always)]
     fn splat_bits(bits: u64) -> Self {
@@ -132,8 +133,14 @@ impl Lanes for Neon {
     }
 
     #[inline(always)]
-    fn all(self) -> bool {
+    fn mask_bits(self) -> u32 {
         // SAFETY: reached only through `run`.
-        unsafe { vminvq_u32(vreinterpretq_u32_f64(self.0)) != 0 }
+        let (low, high) = unsafe {
+            (
+                vgetq_lane_u64::<0>(self.bits()),
+                vgetq_lane_u64::<1>(self.bits()),
+            )
+        };
+        (low & 1 | high & 2) as u32
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Sub};
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Pair};
 
 #[derive(Clone, Copy)]
 pub(super) struct Scalar(f64);
@@ -39,6 +39,7 @@ operators! {
 impl Lanes for Scalar {
     const WIDTH: usize = 1;
     const FUSED: bool = false;
+    type Four = Pair<Pair<Self>>;
 
     #[inline(always)]
     fn splat_bits(bits: u64) -> Self {
@@ -97,7 +98,7 @@ impl Lanes for Scalar {
     }
 
     #[inline(always)]
-    fn all(self) -> bool {
-        self.bits() != 0
+    fn mask_bits(self) -> u32 {
+        (self.bits() >> 63) as u32
     }
 }

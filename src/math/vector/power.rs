@@ -68,3 +68,45 @@ impl Function<1> for FixedPower {
         Power.scalar([x, self.exponent])
     }
 }
+
+#[derive(Clone, Copy)]
+pub(super) struct Cbrt;
+
+impl Function<1> for Cbrt {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [x]: [V; 1]) -> (V, V) {
+        if !V::FUSED {
+            return (x, V::splat_bits(0));
+        }
+        let log = log_extended(x.abs());
+        // A double's third falls short by 2^-54 of itself.
+        let (high, low) = log.times(1.0 / 3.0, f64::EPSILON / 12.0);
+        (exp_extended(high, low).0 | x.sign_bit(), log.holds)
+    }
+
+    fn scalar(self, [x]: [f64; 1]) -> f64 {
+        libm::cbrt(x)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Hypot;
+
+impl Function<2> for Hypot {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [x, y]: [V; 2]) -> (V, V) {
+        let sum = x.mul_add(x, y * y);
+        // Above this, what a square loses by underflow is far below the sum's last digit.
+        let holds = V::splat(1e-280).less(sum) & sum.less(V::splat(f64::INFINITY));
+        (sum.sqrt(), holds)
+    }
+
+    /// Unlike C's, it gives NaN for NaN even beside an infinity.
+    fn scalar(self, [x, y]: [f64; 2]) -> f64 {
+        if x.is_nan() || y.is_nan() {
+            f64::NAN
+        } else {
+            x.hypot(y)
+        }
+    }
+}

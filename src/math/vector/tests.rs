@@ -73,7 +73,8 @@ fn apply<const N: usize>(
     out
 }
 
-/// Checks accuracy, and that some of the values come out the same when computed alone.
+/// Checks accuracy, that AVX-512 agrees with AVX2 to the bit, and that some of the values come out
+/// the same when computed alone.
 #[track_caller]
 fn check<const N: usize>(
     function: impl Function<N>,
@@ -82,6 +83,7 @@ fn check<const N: usize>(
     tolerance: u64,
 ) {
     for set in InstructionSet::available() {
+        let narrow = apply(set.narrow(), function, inputs);
         for (i, value) in apply(set, function, inputs).into_iter().enumerate() {
             let arguments = inputs.map(|input| input[i]);
             let expected = reference(arguments);
@@ -89,6 +91,7 @@ fn check<const N: usize>(
                 agrees(value, expected, tolerance),
                 "{set:?} at {arguments:?}: {value:e} for {expected:e}"
             );
+            assert!(agrees(narrow[i], value, 0), "{set:?} at {arguments:?}");
             if i < 256 {
                 let alone = apply(set, function, inputs.map(|input| &input[i..=i]))[0];
                 assert!(agrees(alone, value, 0), "{set:?} at {arguments:?}");
@@ -104,6 +107,32 @@ fn check_one_argument(x: &[f64]) {
     check(Sin, |[x]| libm::sin(x), [x], TOLERANCE);
     check(Cos, |[x]| libm::cos(x), [x], TOLERANCE);
     check_normal(x);
+    check_derived(x);
+}
+
+/// Functions made of the others by a few more roundings.
+fn check_derived(x: &[f64]) {
+    check(Log1p, |[x]| libm::log1p(x), [x], 3);
+    check(LogToBase::TWO, |[x]| libm::log2(x), [x], 1);
+    check(LogToBase::TEN, |[x]| libm::log10(x), [x], 1);
+    check(Cbrt, |[x]| libm::cbrt(x), [x], 1);
+    check(Tan, |[x]| libm::tan(x), [x], 4);
+    check(Atan, |[x]| libm::atan(x), [x], 3);
+    check(Sinh, |[x]| libm::sinh(x), [x], 4);
+    check(Cosh, |[x]| libm::cosh(x), [x], 3);
+    check(Tanh, |[x]| libm::tanh(x), [x], 4);
+    check(Erf, |[x]| libm::erf(x), [x], 3);
+    check(Erfc, |[x]| libm::erfc(x), [x], 8);
+    let reference = |[x, y]: [f64; 2]| {
+        if x.is_nan() || y.is_nan() {
+            f64::NAN
+        } else {
+            libm::hypot(x, y)
+        }
+    };
+    let reversed: Vec<f64> = x.iter().rev().copied().collect();
+    check(Hypot, reference, [x, x], TOLERANCE);
+    check(Hypot, reference, [x, &reversed], TOLERANCE);
 }
 
 fn check_normal(x: &[f64]) {
@@ -140,6 +169,13 @@ fn exact_results_are_exact() {
         assert_eq!(apply(set, Exp, [&[0.0, -0.0]]), [1.0; 2]);
         assert_eq!(apply(set, Cos, [&[0.0, PI]]), [1.0, -1.0]);
         assert_eq!(apply(set, Sin, [&[FRAC_PI_2]]), [1.0]);
+        for (function, base, count) in [(LogToBase::TWO, 2f64, 1000), (LogToBase::TEN, 10.0, 22)] {
+            let exponents: Vec<f64> = (-count..=count).map(f64::from).collect();
+            let powers: Vec<f64> = (-count..=count).map(|n| base.powi(n)).collect();
+            assert_eq!(apply(set, function, [&powers]), exponents);
+        }
+        assert_eq!(apply(set, Cosh, [&[0.0]]), [1.0]);
+        assert_eq!(apply(set, Hypot, [&[3.0, -5.0], &[4.0, 12.0]]), [5.0, 13.0]);
         for exponent in 0..=33 {
             let powers = (1..20_000u64)
                 .map_while(|base| base.checked_pow(exponent).filter(|&power| power < 1 << 53));
@@ -149,6 +185,9 @@ fn exact_results_are_exact() {
                 apply(set, FixedPower::new(exponent.into()), [&bases]),
                 powers
             );
+            if exponent == 3 {
+                assert_eq!(apply(set, Cbrt, [&powers]), bases);
+            }
             if exponent == 2 {
                 assert_eq!(apply(set, FixedPower::new(0.5), [&powers]), bases);
             }
@@ -159,7 +198,18 @@ fn exact_results_are_exact() {
 #[test]
 fn each_entry_point_computes_its_own_function() {
     type Case = (fn(&[f64], &mut [f64]), fn(f64) -> f64);
-    let cases: [Case; 9] = [
+    let cases: [Case; 20] = [
+        (log1p, libm::log1p),
+        (log2, libm::log2),
+        (log10, libm::log10),
+        (cbrt, libm::cbrt),
+        (tan, libm::tan),
+        (atan, libm::atan),
+        (sinh, libm::sinh),
+        (cosh, libm::cosh),
+        (tanh, libm::tanh),
+        (erf, libm::erf),
+        (erfc, libm::erfc),
         (exp, libm::exp),
         (expm1, libm::expm1),
         (log, libm::log),
@@ -187,24 +237,39 @@ fn each_entry_point_computes_its_own_function() {
 }
 
 #[test]
-fn the_environment_can_choose_the_portable_path() {
+fn the_environment_can_choose_the_instruction_set() {
     vectorized! {
         fn is_fused() -> bool {
             FMA
         }
     }
     assert_eq!(is_fused(), instruction_set() != "portable");
-    if std::env::var("FRACTILE_SIMD").is_ok_and(|name| name == "portable") {
-        assert_eq!(instruction_set(), "portable");
+    let names = InstructionSet::available()
+        .into_iter()
+        .map(InstructionSet::name);
+    if let Ok(wanted) = std::env::var("FRACTILE_SIMD") {
+        let known = names.clone().find(|name| *name == wanted);
+        assert_eq!(Some(instruction_set()), known.or(names.clone().next_back()));
         return;
     }
-    // The choice is made once a process, so this test runs itself in a new one.
-    let output = std::process::Command::new(std::env::current_exe().unwrap())
-        .arg("the_environment_can_choose_the_portable_path")
-        .env("FRACTILE_SIMD", "portable")
-        .output()
-        .unwrap();
-    assert!(String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"));
+    // The choice is made once a process, so this test runs itself in new ones.
+    for name in names.chain(["avx1024"]) {
+        let output = std::process::Command::new(std::env::current_exe().unwrap())
+            .arg("the_environment_can_choose_the_instruction_set")
+            .env("FRACTILE_SIMD", name)
+            .output()
+            .unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"));
+    }
+}
+
+#[test]
+fn a_narrow_scope_lasts_until_the_outermost_ends() {
+    let (before, outer) = (instruction_set(), NarrowScope::enter());
+    drop(NarrowScope::enter());
+    assert_eq!(InstructionSet::active().width(), 4);
+    drop(outer);
+    assert_eq!(instruction_set(), before);
 }
 
 fn arguments() -> impl Strategy<Value = Vec<f64>> {

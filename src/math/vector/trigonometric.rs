@@ -1,6 +1,7 @@
-//! Sine and cosine, from `x = n pi / 2 + r` with `|r| <= pi / 4` (the reduction of Cody and Waite).
+//! Sine, cosine and tangent, from `x = n pi / 2 + r` with `|r| <= pi / 4` (the reduction of Cody and
+//! Waite), and the arc tangent.
 
-use std::f64::consts::FRAC_2_PI;
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_4, SQRT_2};
 
 use super::lanes::{Lanes, ROUNDER};
 use super::map::Function;
@@ -37,9 +38,27 @@ const COSINE: [f64; 7] = [
     -1.13599204627477e-11,
 ];
 
-/// `sin(x + quarter_turns * pi / 2)` for `x >= 0`, and the mask of where it holds.
+/// Chebyshev fit of `(atan t - t) / t^3` in `t^2`, up to `t = tan(pi / 8)`, good to `2^-54`.
+const ARC_TANGENT: [f64; 11] = [
+    -0.3333333333333333,
+    0.19999999999995505,
+    -0.1428571428466294,
+    0.1111111101496664,
+    -0.09090904566354399,
+    0.07692182917461161,
+    -0.06664507597561675,
+    0.05858115476299884,
+    -0.050852748016420944,
+    0.03922660551087136,
+    -0.01917070039374299,
+];
+
+/// What rounding took from `FRAC_PI_4`.
+const FRAC_PI_4_ERROR: f64 = 3.061_616_997_868_383e-17;
+
+/// For `x >= 0`: `sin r`, `cos r`, a word that ends in `n + quarter_turns`, and a mask of where that is even.
 #[inline(always)]
-fn turned_sine<V: Lanes>(x: V, quarter_turns: f64) -> (V, V) {
+fn reduce<V: Lanes>(x: V, quarter_turns: f64) -> [V; 4] {
     let rounder = V::splat(ROUNDER + quarter_turns);
     let quadrant = x.mul_add(V::splat(FRAC_2_PI), rounder);
     let minus_n = rounder - quadrant;
@@ -57,7 +76,14 @@ fn turned_sine<V: Lanes>(x: V, quarter_turns: f64) -> (V, V) {
 
     // 0 - 1 is all ones: a mask of the even quadrants.
     let even = (quadrant & V::splat_bits(1)).add_bits(V::splat_bits(u64::MAX));
-    let value = cosine ^ ((sine ^ cosine) & even);
+    [sine, cosine, quadrant, even]
+}
+
+/// `sin(x + quarter_turns * pi / 2)` for `x >= 0`, and the mask of where it holds.
+#[inline(always)]
+fn turned_sine<V: Lanes>(x: V, quarter_turns: f64) -> (V, V) {
+    let [sine, cosine, quadrant, even] = reduce(x, quarter_turns);
+    let value = even.select(sine, cosine);
     (
         value ^ quadrant.shift_left::<62>().sign_bit(),
         x.less(V::splat(LIMIT)),
@@ -90,5 +116,49 @@ impl Function<1> for Cos {
 
     fn scalar(self, [x]: [f64; 1]) -> f64 {
         x.cos()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Tan;
+
+impl Function<1> for Tan {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [x]: [V; 1]) -> (V, V) {
+        let [sine, cosine, quadrant, even] = reduce(x.abs(), 0.0);
+        let ratio = even.select(sine, cosine) / even.select(cosine, sine);
+        let sign = quadrant.shift_left::<63>() ^ x.sign_bit();
+        (ratio ^ sign, x.abs().less(V::splat(LIMIT)))
+    }
+
+    fn scalar(self, [x]: [f64; 1]) -> f64 {
+        libm::tan(x)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Atan;
+
+impl Function<1> for Atan {
+    #[inline(always)]
+    fn vector<V: Lanes>(self, [x]: [V; 1]) -> (V, V) {
+        let (size, one) = (x.abs(), V::splat(1.0));
+        // `t` is the tangent of what is left after taking off 0, 1 or 2 times pi / 4.
+        let is_steep = V::splat(SQRT_2 + 1.0).less(size);
+        let first = V::splat(SQRT_2 - 1.0).less(size) & one;
+        let eighths = first + (is_steep & one);
+        let t = is_steep.select(V::splat(-1.0), size - first)
+            / is_steep.select(size, size.mul_add(first, one));
+        let square = t * t;
+        let small = (t * square).mul_add(
+            square.polynomial(&ARC_TANGENT),
+            eighths * V::splat(FRAC_PI_4_ERROR),
+        );
+        let angle = eighths.mul_add(V::splat(FRAC_PI_4), t) + small;
+        (angle | x.sign_bit(), size.less(V::splat(f64::INFINITY)))
+    }
+
+    fn scalar(self, [x]: [f64; 1]) -> f64 {
+        libm::atan(x)
     }
 }
