@@ -11,6 +11,9 @@ impl Distribution {
     /// [`Self::from_standard`] of each value, in one call of a custom distribution.
     #[expect(clippy::wrong_self_convention, reason = "named after `from_standard`")]
     pub(crate) fn from_standard_many(&self, u: &[f64], x: &mut [f64]) {
+        if self.law().values_at_once(u, x) {
+            return;
+        }
         if self.law().prefers_batches() {
             let p: Vec<_> = u.iter().map(|&u| Probability::from_standard(u)).collect();
             self.quantiles(&p, x);

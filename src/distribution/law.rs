@@ -103,6 +103,11 @@ pub(super) trait Law: Comparable + Debug + Send + Sync {
         }
     }
 
+    /// [`Self::value_at`] of any numbers, if the law has a quicker way than by their probabilities.
+    fn values_at_once(&self, _u: &[f64], _x: &mut [f64]) -> bool {
+        false
+    }
+
     fn hazard(&self, x: f64) -> f64 {
         (self.log_pdf(x) - self.probability(x).log_above()).exp()
     }

@@ -3,7 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use super::atoms::StepTable;
-use super::{ClosedMap, Distribution, QuantileTable};
+use super::table::LazyTable;
+use super::{ClosedMap, Distribution};
 use crate::math::vector::{self, vectorized};
 
 /// How far back an equal distribution is sought, so that the search stays linear in the variables.
@@ -20,7 +21,7 @@ pub(crate) struct Marginal {
 enum Map {
     Closed(ClosedMap),
     /// Made when first needed, and shared between equal distributions.
-    Table(Arc<OnceLock<QuantileTable>>),
+    Table(Arc<LazyTable>),
     /// Likewise, for a discrete variable.
     Steps(Arc<OnceLock<StepTable>>),
 }
@@ -63,10 +64,7 @@ impl Marginal {
                 let table = table.get_or_init(|| StepTable::new(&self.distribution));
                 table.apply(&self.distribution, z, x);
             }
-            Map::Table(ref table) => {
-                let table = table.get_or_init(|| QuantileTable::new(&self.distribution));
-                table.apply(&self.distribution, z, x);
-            }
+            Map::Table(ref table) => table.apply(&self.distribution, z, x),
         }
     }
 }

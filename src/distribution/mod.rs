@@ -11,6 +11,8 @@ pub(crate) mod hermite;
 mod law;
 mod marginal;
 mod moments;
+#[cfg(feature = "python")]
+mod quantile_tree;
 mod table;
 mod wrappers;
 
@@ -25,6 +27,7 @@ use families::{gumbel, lognormal, lognormal3, normal};
 use law::Law;
 pub(crate) use marginal::Marginal;
 use moments::Moments;
+#[cfg(feature = "bench")]
 pub(crate) use table::QuantileTable;
 
 /// The distribution of one random variable.

@@ -1,6 +1,9 @@
 //! The map from standard space as a table, for sampling at speed.
 
-use super::Distribution;
+use std::sync::atomic::Ordering;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use super::{Distribution, INTERRUPTIONS};
 use crate::math::table::Table;
 
 #[derive(Debug)]
@@ -22,6 +25,34 @@ impl QuantileTable {
     pub(crate) fn apply(&self, distribution: &Distribution, u: &[f64], x: &mut [f64]) {
         let exact = |u: &[f64], x: &mut [f64]| distribution.from_standard_many(u, x);
         self.0.apply(exact, u, x);
+    }
+}
+
+/// A table that one thread makes when it is first needed.
+#[derive(Debug, Default)]
+pub(super) struct LazyTable {
+    table: OnceLock<QuantileTable>,
+    making: Mutex<()>,
+}
+
+impl LazyTable {
+    pub(super) fn apply(&self, distribution: &Distribution, u: &[f64], x: &mut [f64]) {
+        if let Some(table) = self.table.get() {
+            return table.apply(distribution, u, x);
+        }
+        let turn = self.making.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.table.get().is_none() {
+            let before = INTERRUPTIONS.load(Ordering::Relaxed);
+            let table = QuantileTable::new(distribution);
+            // An interruption may have left holes in it, so it serves this once.
+            if INTERRUPTIONS.load(Ordering::Relaxed) != before {
+                drop(turn);
+                return table.apply(distribution, u, x);
+            }
+            self.table.get_or_init(|| table);
+        }
+        drop(turn);
+        self.apply(distribution, u, x);
     }
 }
 

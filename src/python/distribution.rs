@@ -157,26 +157,28 @@ struct PythonSource(Py<PyAny>);
 
 impl PythonSource {
     /// A distribution has no way to fail, so it answers NaN and the exception goes its own way:
-    /// Ctrl-C and `sys.exit` are held for the caller, and any other is printed.
-    fn ask(&self, question: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<()>) {
+    /// Ctrl-C and `sys.exit` are held for the caller, and any other is printed if `aloud`.
+    /// Returns whether there was an answer.
+    fn ask(&self, aloud: bool, question: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<()>) -> bool {
         if is_holding() {
-            return note_interruption();
+            note_interruption();
+            return false;
         }
-        Python::attach(|py| match question(self.0.bind(py)) {
-            Ok(()) => {}
-            Err(error) if error.is_instance_of::<PyException>(py) => {
-                error.write_unraisable(py, None);
-            }
-            Err(error) => {
+        Python::attach(|py| {
+            let Err(error) = question(self.0.bind(py)) else {
+                return true;
+            };
+            if !error.is_instance_of::<PyException>(py) {
                 note_interruption();
                 hold(error);
+            } else if aloud {
+                error.write_unraisable(py, None);
             }
-        });
+            false
+        })
     }
-}
 
-impl Source for PythonSource {
-    fn apply(&self, function: Function, values: &mut [f64]) {
+    fn replace(&self, aloud: bool, function: Function, values: &mut [f64]) -> bool {
         let name = match function {
             Function::LogPdf => "logpdf",
             Function::Cdf => "cdf",
@@ -188,7 +190,7 @@ impl Source for PythonSource {
         };
         let given = values.to_vec();
         values.fill(f64::NAN);
-        self.ask(|source| {
+        self.ask(aloud, |source| {
             let given = PyArray1::from_slice(source.py(), &given);
             let results = call(&source.getattr("apply")?, (name, given))?;
             let results: PyReadonlyArray1<'_, f64> = results.extract()?;
@@ -196,12 +198,22 @@ impl Source for PythonSource {
                 *value = result;
             }
             Ok(())
-        });
+        })
+    }
+}
+
+impl Source for PythonSource {
+    fn apply(&self, function: Function, values: &mut [f64]) {
+        self.replace(true, function, values);
+    }
+
+    fn attempt(&self, function: Function, values: &mut [f64]) -> bool {
+        self.replace(false, function, values)
     }
 
     fn moments(&self) -> Moments {
         let mut all = [f64::NAN; 4];
-        self.ask(|source| {
+        self.ask(true, |source| {
             all = call(&source.getattr("moments")?, ())?.extract()?;
             Ok(())
         });

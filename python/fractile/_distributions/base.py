@@ -281,12 +281,15 @@ class Distribution:
         return native.from_standard(u.ravel()).reshape(u.shape)
 
     def _apply(self, function: str, given: ArrayLike) -> float | Floats:
-        native = self._numeric()
+        self._numeric()
         values = _floats(function, given)
         if function in ("ppf", "isf") and (outside := values[(values < 0) | (values > 1)]).size:
             raise InputError(f"{function} takes probabilities from 0 to 1, not {outside[0]}")
-        results = native.apply(function, values.ravel())
+        results = self._each(function, values.ravel())
         return results.reshape(values.shape) if values.ndim else float(results[0])
+
+    def _each(self, function: str, values: Floats) -> Floats:
+        return self._numeric().apply(function, values)
 
     def _key(self) -> object:
         return self._family, frozenset(self._arguments.items()), self._inner

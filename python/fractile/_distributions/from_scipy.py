@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import pickle
 import sys
@@ -14,6 +15,7 @@ from .._support.checks import Floats
 from .._support.errors import InputError
 from .._support.pickling import dumps
 from .base import Distribution
+from .inversion import invert
 
 _CLASSIC = {name: name for name in ("logpdf", "cdf", "sf", "logcdf", "logsf", "ppf", "isf")}
 _NEW_STYLE = {**_CLASSIC, "sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
@@ -36,14 +38,44 @@ def _is_classic(value: object) -> bool:
     return not hasattr(value, "icdf")
 
 
+def _inherits(value: object, methods: set[str]) -> bool:
+    """Tell whether a classic family has no form of its own for these methods."""
+    family, base = getattr(value, "dist", value), sys.modules["scipy.stats"].rv_continuous
+    return all(
+        getattr(getattr(family, name), "__func__", None) is getattr(base, name)
+        for method in methods
+        for name in (method, f"_{method}")
+    )
+
+
 class _Source:
     """Both of SciPy's interfaces in the one form that the native module calls."""
 
-    def __init__(self, distribution: Any) -> None:
-        self.distribution = distribution
+    def __init__(self, distribution: Any, median: float) -> None:
+        self.distribution, self._median = distribution, median
+        lower, upper = map(float, distribution.support())
+        self.support = lower, upper
         self.names = _CLASSIC if _is_classic(distribution) else _NEW_STYLE
+        # For each inverse that SciPy leaves to its root search: the tail, a quartile and the bound.
+        self._searches = {
+            inverse: (tail, float(self.call(inverse, np.array(0.25))), bound)
+            for inverse, tail, bound in zip(
+                ("ppf", "isf"), ("cdf", "sf"), self.support, strict=True
+            )
+            if _is_classic(distribution) and _inherits(distribution, {inverse, "ppf"})
+        }
 
     def apply(self, function: str, values: Floats) -> Floats:
+        if function not in self._searches:
+            return self.call(function, values)
+        tail, quartile, bound = self._searches[function]
+        with np.errstate(all="ignore"):
+            x = invert(functools.partial(self.call, tail), values, self._median, quartile, bound)
+        if (missed := np.isnan(x)).any():
+            x[missed] = self.call(function, values[missed])
+        return x
+
+    def call(self, function: str, values: Floats) -> Floats:
         with np.errstate(all="ignore"):
             results = getattr(self.distribution, self.names[function])(values)
         return np.asarray(results, dtype=np.float64).reshape(values.shape)
@@ -62,12 +94,13 @@ class _Source:
 class SciPyDistribution(Distribution):
     """A SciPy distribution behind fractile's interface."""
 
-    __slots__ = ("_source",)
+    __slots__ = ("_adapter", "_source")
 
+    _adapter: _Source | None
     _source: Any
 
     def __init__(self, source: Any) -> None:
-        self._assign(_source=source, _arguments={}, _inner=None)
+        self._assign(_source=source, _adapter=None, _arguments={}, _inner=None)
         ancestors = _ancestors(source)
         is_discrete = bool(ancestors & {"rv_discrete", "DiscreteDistribution"})
         if _is_classic(source) and not is_discrete and "rv_continuous" not in ancestors:
@@ -84,11 +117,30 @@ class SciPyDistribution(Distribution):
             self._assign(_native=self._tabulated(float(median)))
             return
         # A faulty method fails here with its own exception, not later on a worker thread.
-        adapter = _Source(source)
+        adapter = _Source(source, float(median))
         for function in _CLASSIC:
-            adapter.apply(function, np.full(2, 0.25 if function in ("ppf", "isf") else median))
-        lower, upper = map(float, source.support())
-        self._assign(_native=_core.Distribution.custom(adapter, (lower, upper), float(median)))
+            adapter.call(function, np.full(2, 0.25 if function in ("ppf", "isf") else median))
+        native = _core.Distribution.custom(adapter, adapter.support, float(median))
+        self._assign(_adapter=adapter, _native=native)
+
+    def _each(self, function: str, values: Floats) -> Floats:
+        """Call SciPy once, for all the values that the ends of the support don't settle."""
+        if (adapter := self._adapter) is None or function == "pmf":
+            return super()._each(function, values)
+        lower, upper = (0.0, 1.0) if function in ("ppf", "isf") else adapter.support
+        inside, results = (lower < values) & (values < upper), np.empty(len(values))
+        ends, places = np.unique(values[~inside], return_inverse=True)
+        results[~inside] = super()._each(function, ends)[places]
+        if not (x := values[inside]).size:
+            return results
+        with np.errstate(all="ignore"):
+            if function == "hazard":
+                results[inside] = np.exp(adapter.call("logpdf", x) - adapter.call("logsf", x))
+            elif function == "pdf":
+                results[inside] = np.exp(adapter.call("logpdf", x))
+            else:
+                results[inside] = adapter.call(function, x)
+        return results
 
     def _tabulated(self, median: float) -> _core.Distribution:
         """List a discrete distribution's values, so that sampling never has to call SciPy."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from .._distributions.base import Distribution
 from .._distributions.families import STANDARD
-from .._distributions.from_scipy import SciPyDistribution, _Source
 from .._support.checks import Floats
 from ..results._fragility import Curve
 
@@ -43,14 +42,6 @@ class Hazard:
             values = np.unique(self.level_of(_cut(grid, _CELLS_A_STEP)))
             values = values[load.pmf(values) > 0]
             self.edges = np.concatenate([self.edges, values, np.nextafter(values, -np.inf)])
-
-    def tails(self, levels: Floats) -> tuple[Floats, Floats]:
-        """Return the probabilities below and above levels."""
-        if isinstance(self.load, SciPyDistribution):
-            # Through the native module, SciPy would be called once for each level.
-            source = _Source(self.load._source)
-            return source.apply("cdf", levels), source.apply("sf", levels)
-        return self.load.cdf(levels), self.load.sf(levels)
 
     def standard_of(self, level: float) -> float:
         """Return the standard normal value with the same probability below it."""
@@ -113,7 +104,7 @@ class Integral:
         """Return the middle level and the probability of each cell."""
         known = self._curve.levels
         edges = np.union1d(self._hazard.edges, _cut(known, _CELLS_A_GAP))
-        below, above = self._hazard.tails(edges)
+        below, above = self._hazard.load.cdf(edges), self._hazard.load.sf(edges)
         mass = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
         # A cell that is one value wide stands for that value.
         middles = np.maximum(edges[:-1] / 2 + edges[1:] / 2, np.nextafter(edges[:-1], np.inf))

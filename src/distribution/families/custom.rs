@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 
 use super::law::Law;
 pub(crate) use crate::distribution::moments::Moments;
+use crate::distribution::quantile_tree::{Miss, QuantileTree};
 use crate::distribution::{Distribution, INTERRUPTIONS, cached};
 use crate::math::{normal, probability::Probability};
 
@@ -26,6 +27,10 @@ pub(crate) trait Source: Send + Sync + 'static {
     /// Replaces each value by the function of it, or by NaN where that fails.
     fn apply(&self, function: Function, values: &mut [f64]);
 
+    /// Likewise for values that nobody has asked for yet. Returns whether it succeeded, and does
+    /// not report a failure.
+    fn attempt(&self, function: Function, values: &mut [f64]) -> bool;
+
     fn moments(&self) -> Moments;
 }
 
@@ -38,6 +43,7 @@ struct Custom {
     source: Box<dyn Source>,
     support: (f64, f64),
     median: f64,
+    tree: QuantileTree,
     tail_indices: OnceLock<[f64; 2]>,
 }
 
@@ -47,6 +53,7 @@ impl Distribution {
             source: Box::new(source),
             support,
             median,
+            tree: QuantileTree::new(support, median),
             tail_indices: OnceLock::new(),
         })
     }
@@ -57,6 +64,29 @@ impl Custom {
         let mut values = [value];
         self.source.apply(function, &mut values);
         values[0]
+    }
+
+    /// The exact values for the tree, as in [`Exact`](crate::distribution::quantile_tree::Exact).
+    fn nodes(&self, u: &[f64], x: &mut [f64]) -> bool {
+        let inverse = match u[u.len() - 1] > 0.0 {
+            true => Function::Isf,
+            false => Function::Ppf,
+        };
+        // A failure counts against these points only if it repeats, while a quartile succeeds.
+        for _ in 0..2 {
+            let before = INTERRUPTIONS.load(Ordering::Relaxed);
+            (x.iter_mut().zip(u)).for_each(|(x, u)| *x = normal::sf(u.abs()));
+            if self.source.attempt(inverse, x) {
+                return true;
+            }
+            if !self.source.attempt(inverse, &mut [0.25])
+                || INTERRUPTIONS.load(Ordering::Relaxed) != before
+            {
+                note_interruption();
+                return false;
+            }
+        }
+        true
     }
 
     /// Pickands' (1975) estimate from quantiles, at two depths. It holds steady in a power tail
@@ -96,40 +126,54 @@ impl Law for Custom {
     }
 
     fn quantile(&self, p: Probability) -> f64 {
-        self.call(
-            if p.is_upper() {
-                Function::Isf
-            } else {
-                Function::Ppf
-            },
-            p.tail(),
-        )
+        self.value_at(p.to_standard())
     }
 
     fn quantiles(&self, p: &[Probability], x: &mut [f64]) {
-        for (upper, function) in [(false, Function::Ppf), (true, Function::Isf)] {
-            let mut values: Vec<_> = p
-                .iter()
-                .filter(|p| p.is_upper() == upper)
-                .map(|p| p.tail())
-                .collect();
-            if !values.is_empty() {
-                self.source.apply(function, &mut values);
+        self.values_at_once(&Vec::from_iter(p.iter().map(|p| p.to_standard())), x);
+    }
+
+    fn value_at(&self, u: f64) -> f64 {
+        let mut x = [0.0];
+        self.values_at_once(&[u], &mut x);
+        x[0]
+    }
+
+    fn values_at_once(&self, u: &[f64], x: &mut [f64]) -> bool {
+        let (mut missed, mut is_cut_short) = ([Vec::new(), Vec::new()], false);
+        for (place, (x, &u)) in x.iter_mut().zip(u).enumerate() {
+            if u.is_nan() {
+                *x = u;
+                continue;
             }
-            let places = x.iter_mut().zip(p).filter(|(_, p)| p.is_upper() == upper);
-            for ((x, _), value) in places.zip(values) {
-                *x = value;
+            match self.tree.at(u, &|u, x| !is_cut_short && self.nodes(u, x)) {
+                Ok([value]) => *x = value,
+                Err(miss) => {
+                    is_cut_short |= miss == Miss::CutShort;
+                    missed[usize::from(u > 0.0)].push(place);
+                }
             }
         }
+        for (places, inverse) in missed.iter().zip([Function::Ppf, Function::Isf]) {
+            if !places.is_empty() {
+                let mut values = Vec::from_iter(places.iter().map(|&i| normal::sf(u[i].abs())));
+                self.source.apply(inverse, &mut values);
+                places
+                    .iter()
+                    .zip(values)
+                    .for_each(|(&i, value)| x[i] = value);
+            }
+        }
+        true
     }
 
     fn standard_derivatives(&self, u: f64) -> [f64; 3] {
         const STEP: f64 = 1e-3;
+        if let Ok(derivatives) = self.tree.at(u, &|u, x| self.nodes(u, x)) {
+            return derivatives;
+        }
         let mut x = [0.0; 3];
-        self.quantiles(
-            &[u - STEP, u, u + STEP].map(Probability::from_standard),
-            &mut x,
-        );
+        self.values_at_once(&[u - STEP, u, u + STEP], &mut x);
         let mut log_density = x;
         self.source.apply(Function::LogPdf, &mut log_density);
         // dx/du = φ(u)/f(x) exactly, so only the logarithm of f needs a difference.
