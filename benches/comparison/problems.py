@@ -10,10 +10,11 @@ from scipy import optimize, special, stats
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT))
-from tests.reference_problems import law, public_cases  # noqa: E402
+from tests.reference_problems import engineering_cases, law, public_cases  # noqa: E402
 
 BENCHMARKS = ROOT / "tests/reference_problems/benchmarks.json"
 REFERENCE = {row["name"]: row for row in json.loads(BENCHMARKS.read_text("utf-8"))}
+ENGINEERING = engineering_cases()
 
 
 def shifted_lognormal(mean, std, skew):

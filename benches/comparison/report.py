@@ -43,6 +43,9 @@ class Report:
     def at_most(self, work, measured, target, note=""):
         self._add(work, note, measured, f"≤ {target:,}", measured <= target)
 
+    def skipped(self, work, reason):
+        self.targets.append([work, "", "", "skipped", reason])
+
     def _add(self, work, note, measured, target, is_met):
         self.targets.append(
             [work, figure(measured), target, "met" if is_met else "**missed**", note]
