@@ -20,8 +20,8 @@ MOST_BLOCKS = 128
 OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 
 
-def one_line(definition):
-    """Return the formula in OpenTURNS's notation, in one line, so that it has a gradient."""
+def symbolic(definition):
+    """Return the margin as a symbolic function. With named lines it has no symbolic gradient."""
     known = {name: f"x{place}" for place, name in enumerate(definition["variables"])}
 
     def text(node):
@@ -39,9 +39,13 @@ def one_line(definition):
         return repr(ast.literal_eval(node))
 
     *lines, last = ast.parse(definition["limit_state"]).body
-    for line in lines:
-        known[line.targets[0].id] = text(line.value)
-    return text(last.value)
+    inputs, statements = list(known.values()), []
+    if not lines:
+        return ot.SymbolicFunction(inputs, [text(last.value)])
+    for place, line in enumerate(lines):
+        statements.append(f"var line{place} := {text(line.value)};")
+        known[line.targets[0].id] = f"line{place}"
+    return ot.SymbolicFunction(inputs, ["g"], " ".join([*statements, f"g := {text(last.value)};"]))
 
 
 def marginal(distribution, **arguments):
@@ -85,9 +89,9 @@ def unchecked(evaluation):
     return evaluation
 
 
-def design_point(joint, formula, make_solver, by_differences):
+def design_point(joint, definition, make_solver, by_differences):
     """Return a search, with its model built."""
-    margin = ot.SymbolicFunction([f"x{i}" for i in range(joint.getDimension())], [formula])
+    margin = symbolic(definition)
     # A point at which the formula has no value must not end the run.
     margin.setEvaluation(unchecked(margin.getEvaluation()))
     if by_differences:
@@ -149,10 +153,11 @@ def timed(call):
 
 def analysis(definition):
     """Return a function from a seed to the seconds, pf and cov, or None if no search converges."""
-    joint, formula, trials = joint_distribution(definition), one_line(definition), []
-    for make_solver, by_differences in itertools.product(SOLVERS.values(), (False, True)):
+    joint, trials = joint_distribution(definition), []
+    ways = [True] if "\n" in definition["limit_state"] else [False, True]
+    for make_solver, by_differences in itertools.product(SOLVERS.values(), ways):
         with contextlib.suppress(RuntimeError, TypeError, ValueError):
-            search = design_point(joint, formula, make_solver, by_differences)
+            search = design_point(joint, definition, make_solver, by_differences)
             seconds, found = timed(search)
             # The first call of a symbolic function also compiles it.
             seconds = timed(search)[0] if seconds < 0.1 else seconds

@@ -13,7 +13,7 @@ from .rows_sampling import STEP, check_shares
 from .timing import Contender, race
 from .worker import Worker
 
-AVX512 = {"avx512f", "avx512dq"}
+AVX512 = {"avx512f", "avx512dq", "avx512bw", "avx512vl", "bmi2"}
 
 
 def package_of(given):

@@ -20,10 +20,11 @@ MEMBERS = 50
 
 
 def engineering(page, effort):
-    rows, ratios, errors = [], [], []
+    # The peer takes up to seconds a run.
+    rows, ratios, errors, rounds = [], [], [], min(effort.rounds, 3)
     for name, case in ENGINEERING.items():
         problem, peer = case.problem(), peer_openturns_importance.analysis(case.data)
-        seeds = range(1, effort.rounds + 1)
+        seeds = range(1, rounds + 1)
         turns = [(timed_analyze(problem, seed), peer and peer(seed)) for seed in seeds]
         seconds, error = summary([ours for ours, _ in turns], case.pf)
         page.agree(f"analyze, relative error on {name}", error, 0, 0.05)
@@ -44,7 +45,7 @@ def engineering(page, effort):
     page.at_least(work, statistics.median(ratios), 1, note)
     caption = (
         "`analyze`, and FORM followed by importance sampling, on one thread: median time and root "
-        f"mean square error over {effort.rounds} seeds."
+        f"mean square error over {rounds} seeds."
     )
     page.detail(caption, ["model", "`analyze`", "error", "OpenTURNS", "error", "ratio"], rows)
 
