@@ -73,7 +73,10 @@ pub(super) fn tasks(tape: &Tape) -> Vec<Option<Task>> {
             Add => Task::Sum(fuser.term(a, 1.0), Some(fuser.term(b, 1.0))),
             Subtract => Task::Sum(fuser.term(a, 1.0), Some(fuser.term(b, -1.0))),
             Multiply | Square | Negate => Task::Sum(fuser.product(step, 1.0), None),
-            Power | Exp | Expm1 | Log | Sin | Cos | NormalCdf | NormalPpf if of_steps => {
+            Power | Hypot | Cbrt | Exp | Expm1 | Log | Log1p | Log2 | Log10 | Sin | Cos | Tan
+            | Atan | Sinh | Cosh | Tanh | Erf | Erfc | NormalCdf | NormalPpf
+                if of_steps =>
+            {
                 Task::Exact(step.operator, [a, b, c])
             }
             operator => Task::Apply(operator, [a, b, c]),

@@ -7,6 +7,7 @@ use super::{SampleCheck, Search, beyond_data, third_moment};
 use crate::error::{Result, refuse};
 use crate::math::linear::scale;
 use crate::math::normal;
+use crate::math::vector::NarrowScope;
 use crate::model::{Evaluator, Problem, Space};
 use crate::monitor::{Monitor, Progress};
 use crate::text::Short;
@@ -194,6 +195,7 @@ pub(super) fn search_within<'a>(
     if options.max_evaluations == Some(0) {
         refuse!("max_evaluations must be at least 1");
     }
+    let _narrow = NarrowScope::enter();
     let start = (!options.start.is_empty())
         .then(|| standard_start(problem, space, &options.start))
         .transpose()?;

@@ -54,6 +54,7 @@ impl SampleCheck {
         {
             return Ok(None);
         }
+        let _narrow = vector::NarrowScope::enter();
         evaluator.select(evaluator.problem.margin());
         let (mut found, first) = (None, CHECK_SAMPLES.max(8 * centres.len()));
         for count in [first, ROUGH.1 * first] {
