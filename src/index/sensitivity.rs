@@ -284,6 +284,13 @@ impl Study<'_> {
         let is_coarse = least_change.is_some() || sides.is_none();
         let mut derivatives = Vec::new();
         for (number, &value) in values.iter().enumerate() {
+            if sides.is_some()
+                && functions.is_empty()
+                && !self.linear.problem.shapes_variables(number)
+            {
+                derivatives.push(Some(exact[number] + 0.0).filter(|d| d.is_finite()));
+                continue;
+            }
             let mut over = |step: f64| {
                 derivative(step, |step| {
                     self.change(number, value + step, sides.map(|_| &functions[..]))

@@ -217,6 +217,11 @@ impl Problem {
         self.definition.fields.own(self.definition.names.len())
     }
 
+    /// Whether a parameter is in the arguments of some variable in use.
+    pub(crate) fn shapes_variables(&self, parameter: usize) -> bool {
+        (self.active().iter()).any(|&i| self.definition.recipes[i].uses_any(&[parameter]))
+    }
+
     /// Whether the distribution of some field depends on parameters.
     pub(crate) fn has_parametric_field(&self) -> bool {
         let all: Vec<usize> = (0..self.parameter_names().len()).collect();

@@ -58,9 +58,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(problem::formula_names, module)?)?;
     module.add_function(wrap_pyfunction!(problem::split_formula, module)?)?;
     module.add_function(wrap_pyfunction!(analyses::sample, module)?)?;
-    module.add_function(wrap_pyfunction!(systems::sorm, module)?)?;
-    module.add_function(wrap_pyfunction!(systems::sensitivities, module)?)?;
-    module.add_function(wrap_pyfunction!(systems::system, module)?)?;
+    systems::register(module)?;
     module.add_function(wrap_pyfunction!(sweep::sweep, module)?)?;
     copula::register(module)?;
     evidence::register(module)?;

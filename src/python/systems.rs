@@ -8,6 +8,12 @@ use super::problem::PyProblem;
 use super::results::{self, Record, design_points, record};
 use crate::{Basis, CutSet, Mode, SormOptions};
 
+pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(sorm, module)?)?;
+    module.add_function(wrap_pyfunction!(sensitivities, module)?)?;
+    module.add_function(wrap_pyfunction!(system, module)?)
+}
+
 #[pyfunction]
 #[pyo3(signature = (problem, search, start, formula, max_evaluations=None, progress=None))]
 pub(super) fn sorm<'py>(
