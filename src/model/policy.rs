@@ -118,7 +118,7 @@ decisions! {
     /// A batch of the final sample, if less than a block, so that it stops soon after its target.
     weighted_batch: Option<u64> = None, Some(250);
     /// A variance of weights from fewer samples is no ground to stop on.
-    fewest_weighted_samples: u64 = 16_000, 1000;
+    fewest_weighted_samples: u64 = 12_000, 1000;
     /// `analyze` samples plainly if this many points give a cov of 1%. Importance sampling and its
     /// preparation would take as long.
     plain_samples: f64 = 250_000.0, 40_000.0;

@@ -80,14 +80,27 @@ impl<'a> BudgetedEvaluator<'a> {
                 .extend(sample.u.iter().map(|u| u.clamp(-self.reach, self.reach)));
             self.evaluator.values(&self.clamped, &mut self.margins)?;
         }
-        // Without a branch, which would be mispredicted half of the time.
-        let (policy, mut places, mut found) =
-            (self.evaluator.problem.undefined(), vec![0; sample.count], 0);
-        for (i, &g) in self.margins.iter().enumerate() {
-            places[found] = i;
-            found += usize::from(policy.fails(g));
+        Ok(self.failing())
+    }
+
+    /// The places in `margins` of the points that fail.
+    pub(super) fn failing(&self) -> Vec<usize> {
+        const GROUP: usize = 16;
+        let (policy, mut places) = (self.evaluator.problem.undefined(), Vec::new());
+        for (number, margins) in self.margins.chunks(GROUP).enumerate() {
+            if margins.iter().fold(true, |all, &g| all & (g > 0.0)) {
+                continue;
+            }
+            // Without a branch, which would be mispredicted half of the time.
+            let (mut own, mut found) = ([0; GROUP], 0);
+            for (i, &g) in margins.iter().enumerate() {
+                own[found % GROUP] = number * GROUP + i;
+                found += usize::from(policy.fails(g));
+            }
+            let known = places.len();
+            places.extend(own);
+            places.truncate(known + found);
         }
-        places.truncate(found);
-        Ok(places)
+        places
     }
 }

@@ -1,11 +1,13 @@
 //! Exploratory sampling: failures by the margin's sign alone, since its values can mislead.
 
 use super::budgeted::BudgetedEvaluator;
+use super::pool;
 use super::tuning::MOST_KEPT;
 use crate::error::Result;
 use crate::math::linear::scaled;
-use crate::random::Sample;
+use crate::model::{Margin, Problem};
 use crate::random::sample::{RAY_SCATTER, stretch};
+use crate::random::{Sample, Stream};
 
 /// The failing points among `count` normal ones with this deviation, and how many failed in all.
 pub(super) fn sample(
@@ -13,19 +15,54 @@ pub(super) fn sample(
     deviation: f64,
     count: usize,
 ) -> Result<(Sample, usize)> {
-    let (dimension, block) = (budgeted.evaluator.dimension(), budgeted.block());
-    let (mut stream, mut sample) = (budgeted.stream(), Sample::default());
+    let (problem, dimension) = (budgeted.evaluator.problem, budgeted.evaluator.dimension());
+    // A thin band is hit only by many different values, unless the gradient shows it.
+    let is_pooled = count.is_multiple_of(pool::POINTS) && pool::suits(problem) && is_plain(problem);
+    let (size, mut stream) = (batch(budgeted, is_pooled), budgeted.stream());
     let (mut kept, mut failed) = (Vec::new(), 0);
-    for start in (0..count).step_by(block) {
-        sample.draw(&mut stream, dimension, block.min(count - start));
-        stretch(&mut sample.u, deviation, 0.0);
-        let failures = budgeted.failures(&sample)?;
-        if failed * dimension < MOST_KEPT {
-            kept.push(sample.select(&failures));
-        }
-        failed += failures.len();
+    for start in (0..count).step_by(size) {
+        let size = size.min(count - start);
+        let found = hits(budgeted, &mut stream, deviation, size, is_pooled)?;
+        let has_room = failed * dimension < MOST_KEPT;
+        failed += found.count;
+        kept.extend(has_room.then_some(found));
     }
     Ok((Sample::join(&kept, dimension), failed))
+}
+
+/// Whether the margin is made of smooth formulas, which seldom hide a region from their gradients.
+pub(super) fn is_plain(problem: &Problem) -> bool {
+    let is_smooth = |piece: &Margin| piece.is_formula() && !piece.has_kinks();
+    match problem.pieces(false) {
+        Some(parts) => parts.iter().flatten().all(is_smooth),
+        None => is_smooth(problem.margin()),
+    }
+}
+
+/// How many points to explore at once.
+pub(super) fn batch(budgeted: &BudgetedEvaluator, is_pooled: bool) -> usize {
+    if is_pooled {
+        pool::POINTS
+    } else {
+        budgeted.block()
+    }
+}
+
+/// The failing points of one batch.
+pub(super) fn hits(
+    budgeted: &mut BudgetedEvaluator,
+    stream: &mut Stream,
+    deviation: f64,
+    count: usize,
+    is_pooled: bool,
+) -> Result<Sample> {
+    if is_pooled {
+        return pool::failures(budgeted, stream, deviation);
+    }
+    let mut sample = Sample::default();
+    sample.draw(stream, budgeted.evaluator.dimension(), count);
+    stretch(&mut sample.u, deviation, 0.0);
+    Ok(sample.select(&budgeted.failures(&sample)?))
 }
 
 /// The first failing point on each ray along the axes and the main diagonal, both ways, looking at

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use crate::math::linear::{dot, scaled};
-use crate::random::sample::{Sample, Square, add_projection, add_quadratic, stretch};
+use crate::math::linear::{add_scaled, dot, normalize, scaled};
+use crate::random::Stream;
+use crate::random::sample::{Sample, Square, add_multiple, add_projection, add_quadratic, stretch};
+use crate::sampling::stratified::place_in_strata;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Gaussian {
@@ -72,6 +74,27 @@ impl Gaussian {
         dot(&offset, &offset) * common + self.axes.iter().map(own).sum::<f64>()
     }
 
+    /// Moves standard normal points so that their draws lie in rising, equally likely strata along
+    /// the mean. The weight and the outcome of a draw vary most in that direction.
+    pub(super) fn stratify(&self, stream: &mut Stream, sample: &mut Sample, points: Range<usize>) {
+        let mut direction = scaled(&self.mean, self.spread);
+        for (axis, deviation) in &self.axes {
+            let stretch = (deviation - self.spread) * dot(axis, &self.mean);
+            add_scaled(&mut direction, stretch, axis);
+        }
+        if points.is_empty() || normalize(&mut direction).is_none() {
+            return;
+        }
+        let (stride, count) = (sample.count, points.len());
+        let (u, mut moves) = (&mut sample.u[points.start..], vec![0.0; count]);
+        stream.uniforms(&mut moves);
+        place_in_strata(&mut moves, count as u64, |index| index as u64);
+        add_projection(&mut moves, &scaled(&direction, -1.0), u, stride);
+        for (k, &part) in direction.iter().enumerate() {
+            add_multiple(&mut u[k * stride..][..count], part, &moves);
+        }
+    }
+
     /// Turns standard normal points of a sample into draws from this density.
     pub(crate) fn shape(&self, sample: &mut Sample, points: Range<usize>) {
         let (stride, count) = (sample.count, points.len());
@@ -119,7 +142,6 @@ impl Gaussian {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Stream;
 
     /// Draws weighted by the standard density over this one must have its moments.
     #[test]
@@ -134,7 +156,9 @@ mod tests {
             u: vec![0.0; 3 * count],
             count,
         };
-        Stream::new(1, [0; 3]).normals(&mut sample.u);
+        let mut stream = Stream::new(1, [0; 3]);
+        stream.normals(&mut sample.u);
+        gaussian.stratify(&mut stream, &mut sample, count / 2..count);
         gaussian.shape(&mut sample, 0..count);
         let (squares, mut ratios) = (sample.squares(), vec![0.0; count]);
         gaussian.log_ratio(&sample, &squares, 0.0, &mut ratios);

@@ -73,6 +73,17 @@ impl Mixture {
         count: usize,
         sample: &mut Sample,
     ) -> Vec<usize> {
+        self.draw_in_order(stream, count, sample, false)
+    }
+
+    /// As [`Self::draw`]; if `is_stratified`, each part's draws rise evenly along its mean.
+    pub(super) fn draw_in_order(
+        &self,
+        stream: &mut Stream,
+        count: usize,
+        sample: &mut Sample,
+        is_stratified: bool,
+    ) -> Vec<usize> {
         sample.resize(self.parts[0].1.mean.len(), count);
         let mut reached = [0.0];
         stream.uniforms(&mut reached);
@@ -85,6 +96,9 @@ impl Mixture {
             } else {
                 (reached[0] as usize).min(count)
             };
+            if is_stratified {
+                gaussian.stratify(stream, sample, start..end);
+            }
             gaussian.shape(sample, start..end);
             ends.push(end);
             start = end;

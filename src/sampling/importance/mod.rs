@@ -9,6 +9,7 @@ mod gaussian;
 mod islands;
 mod many;
 mod mixture;
+mod pool;
 mod proposal;
 mod region_search;
 mod regions;

@@ -13,7 +13,7 @@ pub(super) trait Density: Sync {
 
 impl Density for Mixture {
     fn fill(&self, stream: &mut Stream, count: usize, sample: &mut Sample) {
-        self.draw(stream, count, sample);
+        self.draw_in_order(stream, count, sample, true);
     }
 
     fn logs(&self, sample: &Sample) -> Vec<f64> {

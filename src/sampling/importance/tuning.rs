@@ -63,6 +63,10 @@ pub(super) const MOST_FITS: usize = 80;
 /// The regions fitted at a time, which bounds the memory of a round.
 pub(super) const MOST_AT_ONCE: usize = 12;
 
+/// The share of the variance saved by strata that the interval takes credit for. What is left is
+/// mostly rare, heavy weights, of which a sample tends to show too few.
+pub(super) const TRUSTED_GAIN: f64 = 0.92;
+
 /// How often a point of outlandish weight may have the mixture mended. Each discards a sample.
 pub(super) const MOST_REPAIRS: u64 = 3;
 

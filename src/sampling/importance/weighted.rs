@@ -2,11 +2,12 @@
 //!
 //! The sample shares no point with those that shaped the mixture, so the estimate is unbiased
 //! whatever the mixture is. A poor one shows in a few points that carry much of the sum.
+//! A density may stratify its draws; it then gives them in the order of their strata.
 
 use super::budgeted::BudgetedEvaluator;
 use super::proposal::Density;
 use super::region_search::RegionSearch;
-use super::tuning::{MOST_REPAIRS, UNSEEN_POINTS};
+use super::tuning::{MOST_REPAIRS, TRUSTED_GAIN, UNSEEN_POINTS};
 use crate::error::Result;
 use crate::math::vector;
 use crate::monitor::stop_if;
@@ -25,6 +26,8 @@ struct Sums {
     evaluations: u64,
     sum: f64,
     squares: f64,
+    /// The variance of `sum`, from the differences between neighbours in the sample.
+    scatter: f64,
     heaviest: Option<(f64, Vec<f64>)>,
     /// The weight of the undefined points, and the first of them.
     undefined: Option<(f64, Vec<f64>)>,
@@ -52,12 +55,17 @@ impl Sums {
             .filter(|&i| budgeted.margins[failures[i]].is_nan())
             .peekable();
         let example = undefined.peek().map(|&i| hits.point(i));
+        // Half the squared differences, in which a safe point has no weight (von Neumann, 1941).
+        let squares = inner(&weights, &weights);
+        let neighbours = (failures.windows(2).zip(weights.windows(2)))
+            .map(|(place, weight)| f64::from(place[1] == place[0] + 1) * weight[0] * weight[1]);
         Ok(Self {
             samples: sample.count as u64,
             failures: hits.count as u64,
             evaluations: std::mem::take(&mut budgeted.evaluator.evaluations),
             sum: weights.iter().sum(),
-            squares: inner(&weights, &weights),
+            squares,
+            scatter: squares - neighbours.sum::<f64>(),
             heaviest: heaviest.map(|i| (weights[i], hits.point(i))),
             undefined: example.map(|u| (undefined.map(|i| weights[i]).sum(), u)),
             kept: Failures::new(hits, weights),
@@ -70,6 +78,7 @@ impl Sums {
         self.evaluations += other.evaluations;
         self.sum += other.sum;
         self.squares += other.squares;
+        self.scatter += other.scatter;
         if other.largest() > self.largest() {
             self.heaviest = other.heaviest;
         }
@@ -87,9 +96,9 @@ impl Sums {
         if self.failures == 0 {
             return f64::INFINITY;
         }
-        (self.squares / (self.sum * self.sum) - 1.0 / self.samples as f64)
-            .max(0.0)
-            .sqrt()
+        let independent = (self.squares - self.sum.powi(2) / self.samples as f64).max(0.0);
+        let gain = (independent - self.scatter).max(0.0);
+        (independent - TRUSTED_GAIN * gain).sqrt() / self.sum
     }
 
     /// The share of the variance that the heaviest point accounts for.

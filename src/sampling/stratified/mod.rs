@@ -26,7 +26,11 @@ type Design = fn(u64, u64, usize, &mut [f64]);
 /// Turns each of `values`, a fraction of the way through one of `strata` equally likely strata,
 /// into the normal value there. The upper half mirrors the lower, so that both tails keep their
 /// precision. `stratum_of` is called with each index in turn.
-fn place_in_strata(values: &mut [f64], strata: u64, mut stratum_of: impl FnMut(usize) -> u64) {
+pub(super) fn place_in_strata(
+    values: &mut [f64],
+    strata: u64,
+    mut stratum_of: impl FnMut(usize) -> u64,
+) {
     let (mut tails, mut signs) = ([0.0; BLOCK], [0.0; BLOCK]);
     for (block, values) in values.chunks_mut(BLOCK).enumerate() {
         for (i, within) in values.iter().enumerate() {
