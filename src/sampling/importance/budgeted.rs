@@ -3,6 +3,7 @@
 use super::tuning::{FARTHEST, OUT_OF_REACH};
 use crate::error::Result;
 use crate::math::normal;
+use crate::math::vector::vectorized;
 use crate::model::{Evaluator, Problem};
 use crate::monitor::Monitor;
 use crate::random::{Purpose, Sample, Stream};
@@ -85,22 +86,31 @@ impl<'a> BudgetedEvaluator<'a> {
 
     /// The places in `margins` of the points that fail.
     pub(super) fn failing(&self) -> Vec<usize> {
-        const GROUP: usize = 16;
         let (policy, mut places) = (self.evaluator.problem.undefined(), Vec::new());
-        for (number, margins) in self.margins.chunks(GROUP).enumerate() {
-            if margins.iter().fold(true, |all, &g| all & (g > 0.0)) {
-                continue;
+        for (word, mut bits) in not_positive(&self.margins).into_iter().enumerate() {
+            while bits != 0 {
+                let place = 64 * word + bits.trailing_zeros() as usize;
+                places.extend(policy.fails(self.margins[place]).then_some(place));
+                bits &= bits - 1;
             }
-            // Without a branch, which would be mispredicted half of the time.
-            let (mut own, mut found) = ([0; GROUP], 0);
-            for (i, &g) in margins.iter().enumerate() {
-                own[found % GROUP] = number * GROUP + i;
-                found += usize::from(policy.fails(g));
-            }
-            let known = places.len();
-            places.extend(own);
-            places.truncate(known + found);
         }
         places
+    }
+}
+
+vectorized! {
+    /// A bit for each value that may be a failure. A branch for each would often be mispredicted.
+    fn not_positive(values: &[f64]) -> Vec<u64> {
+        #[inline(always)]
+        fn bits(values: &[f64]) -> u64 {
+            let bit = |(i, value): (usize, &f64)| u64::from(*value <= 0.0 || value.is_nan()) << i;
+            values.iter().enumerate().map(bit).fold(0, |word, bit| word | bit)
+        }
+        let (groups, rest) = values.as_chunks::<64>();
+        let mut words = vec![bits(rest); groups.len() + 1];
+        for (word, group) in words.iter_mut().zip(groups) {
+            *word = bits(group);
+        }
+        words
     }
 }

@@ -185,7 +185,9 @@ impl<'a> RegionSearch<'a> {
             self.hits.push(hits);
         }
 
-        let mut uncovered = UncoveredFailures::new(&std::mem::take(&mut self.hits), dimension);
+        let open = |hits| UncoveredFailures::among(hits, dimension, &self.regions);
+        let open: Vec<Sample> = self.hits.drain(..).map(open).collect();
+        let mut uncovered = UncoveredFailures::new(Sample::join(&open, dimension), dimension);
         let (mut fruitless, mut batch) = (0, MOST_BLIND_STARTS);
         while fruitless < 2 {
             self.generation += 1;

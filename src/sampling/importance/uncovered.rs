@@ -19,8 +19,7 @@ pub(super) struct UncoveredFailures {
 }
 
 impl UncoveredFailures {
-    pub(super) fn new(clouds: &[Sample], dimension: usize) -> Self {
-        let points = Sample::join(clouds, dimension);
+    pub(super) fn new(points: Sample, dimension: usize) -> Self {
         let (squares, is_used) = (points.squares(), vec![false; points.count]);
         Self {
             dimension,
@@ -75,7 +74,7 @@ impl UncoveredFailures {
 
     /// Those of `points` that the regions do not cover.
     pub(super) fn among(points: Sample, dimension: usize, regions: &Regions) -> Sample {
-        let mut uncovered = Self::new(&[points], dimension);
+        let mut uncovered = Self::new(points, dimension);
         uncovered.review(regions);
         uncovered
             .points
