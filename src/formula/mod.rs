@@ -30,6 +30,7 @@ mod table;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod turns;
 
 pub(crate) use block::{BLOCK, BlockScratch};
 pub(crate) use bounds::{Bound, Range};

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::LimitState;
+use super::{LimitState, Space};
 use crate::formula::{Graph, Node, PointScratch, Tape};
+use crate::random::Sample;
 
 /// The most smooth pieces that a margin with min, max or abs is split into.
 pub(super) const MOST_PIECES: usize = 4000;
@@ -88,6 +89,24 @@ impl Margin {
         } else {
             (0..count).collect()
         }
+    }
+
+    /// In how many variables some term of a formula turns between the points of a sample.
+    pub(crate) fn turning_variables(&self, space: &Space, sample: &Sample) -> usize {
+        let mut x = vec![0.0; self.variables * sample.count];
+        for (&variable, x) in self
+            .variables()
+            .iter()
+            .zip(x.chunks_exact_mut(sample.count))
+        {
+            space.fill(variable, &sample.u, sample.count, x, false);
+        }
+        (self.tape).turning_inputs(space.parameters(), &x, sample.count)
+    }
+
+    /// How many variables and outputs it reads.
+    pub(crate) fn input_count(&self) -> usize {
+        self.tape.inputs().len()
     }
 
     /// Whether it is known to have kinks or steps. A callback may hide some.

@@ -8,9 +8,13 @@ use super::uncovered::UncoveredFailures;
 use super::{exploration, pool};
 use crate::error::Result;
 use crate::math::normal;
-use crate::model::Problem;
+use crate::random::sample::stretch;
 use crate::random::{Purpose, Sample, Stream};
 use crate::sampling::driver;
+
+/// Points at which the slopes of a formula's terms are compared. With a deviation of half the
+/// islands' distance, six of them on average lie beyond any plane that is near enough to matter.
+const TURN_PROBES: usize = 256;
 
 /// The failing points that the regions do not cover. Islands can be hit by chance only among few
 /// variables.
@@ -20,11 +24,11 @@ pub(super) fn search(
     threads: usize,
 ) -> Result<Sample> {
     let (problem, dimension) = (budgeted.evaluator.problem, budgeted.evaluator.dimension());
-    let count = wanted(problem).min(budgeted.left() / 4);
+    let radius = normal::isf(regions.probability().clamp(1e-300, 0.01)) + 0.3;
+    let count = wanted(budgeted, radius).min(budgeted.left() / 4);
     // Pools seldom hit a band across one axis, but the widened samples do that better anyway.
     let is_pooled = pool::suits(problem) && count >= pool::POINTS;
     let size = exploration::batch(budgeted, is_pooled);
-    let radius = normal::isf(regions.probability().clamp(1e-300, 0.01)) + 0.3;
     let deviation = (radius / (dimension as f64).sqrt()).max(1.2);
     let new_worker = || {
         let mut own = budgeted.twin();
@@ -47,10 +51,13 @@ pub(super) fn search(
     Ok(Sample::join(&found, dimension))
 }
 
-/// The size of the sample.
-fn wanted(problem: &Problem) -> usize {
+/// The size of the sample, for islands at this distance.
+fn wanted(budgeted: &mut BudgetedEvaluator, radius: f64) -> usize {
+    let problem = budgeted.evaluator.problem;
     let is_plain = exploration::is_plain(problem);
-    let wanted: usize = match problem.active().len() {
+    let wanted: usize = match hiding_dimension(budgeted, radius) {
+        // Every region reaches outwards, where the widened samples meet it.
+        1 => 0,
         2 if is_plain => 1 << 15,
         _ if is_plain => 1 << 16,
         2 => 1 << 17,
@@ -58,4 +65,25 @@ fn wanted(problem: &Problem) -> usize {
         _ => usize::MAX,
     };
     wanted.min(problem.policy().most_island_samples)
+}
+
+/// The directions in which a region can be confined: one for each variable in which a term of the
+/// formula turns, and one for all the others together.
+fn hiding_dimension(budgeted: &mut BudgetedEvaluator, radius: f64) -> usize {
+    let (problem, dimension) = (budgeted.evaluator.problem, budgeted.evaluator.dimension());
+    let (margin, space) = (problem.margin(), problem.space());
+    // What is monotone in the variables may not be so in a copula's or a condition's own values.
+    let is_direct = space.dependence.linear().is_some() && margin.input_count() == dimension;
+    let has_mixture = |&i: &usize| space.distribution(i).has_mixture();
+    if !margin.is_formula()
+        || !is_direct
+        || problem.has_valid()
+        || problem.active().iter().any(has_mixture)
+    {
+        return dimension;
+    }
+    let mut probes = Sample::default();
+    probes.draw(&mut budgeted.stream(), dimension, TURN_PROBES);
+    stretch(&mut probes.u, 0.5 * radius, 0.0);
+    (margin.turning_variables(space, &probes) + 1).min(dimension)
 }
