@@ -151,6 +151,7 @@ def sensitivities(
     max_evaluations: int | None = None,
     progress: _Progress = None,
 ) -> dict[str, Any]: ...
+def moving_planes(problem: Problem, values: list[tuple[str, float]]) -> dict[str, Any]: ...
 def system(
     problem: Problem,
     search: str,

@@ -12,12 +12,13 @@ use std::borrow::Cow;
 
 use super::first_order::{Index, IndexOptions, find_points_within, summarize, summarize_checked};
 use super::multistart::sides::Side;
+use super::multistart::{Found, MultiStart};
 use super::tuning::{BUDGET_SHARES, COARSE_STEP, FINE_STEP};
 use crate::dependence::normal_correlation;
 use crate::distribution::Distribution;
 use crate::error::{Error, Result};
 use crate::math::linear::{add_scaled, scaled};
-use crate::model::{Problem, Space};
+use crate::model::{Evaluator, Problem, Space};
 use crate::monitor::Monitor;
 
 /// Which index is differentiated.
@@ -74,7 +75,7 @@ pub fn sensitivities(
         find_points_within(problem, &space, options, &monitor, &mut 0, BUDGET_SHARES)?;
     let mut index = summarize_checked(&mut multistart, &monitor, options)?;
     multistart.surface.evaluator.evaluations = index.evaluations;
-    let (found, sign) = (multistart.found[0].clone(), multistart.index_sign());
+    let found = multistart.found[0].clone();
     if multistart
         .found
         .get(1)
@@ -86,35 +87,10 @@ pub fn sensitivities(
                 .into(),
         );
     }
-    let mut sides = multistart
-        .sides(&found)?
-        .filter(|_| !multistart.is_rounded_kink(&found));
-    let mut alpha = scaled(&found.tangent.normal, sign);
-    if let Some(sides) = &mut sides {
-        sides.retain(|side| side.weight > 0.0);
-        alpha.fill(0.0);
-        for side in sides {
-            add_scaled(&mut alpha, sign * side.weight, &side.tangent.normal);
-        }
-    } else if found.radius > 0.01 {
-        alpha = scaled(&found.tangent.u, -1.0 / index.beta);
-    }
-    let linear = Linear::new(problem, &space, &found.tangent.u, &alpha, index.beta)?;
+    let (mut study, sides) = Study::new(&mut multistart, &found, index.beta, basis, options)?;
     let (mean, std): (Vec<_>, Vec<_>) = (0..problem.variable_names().len())
-        .map(|variable| monitor.check().map(|()| linear.by_moments(variable)))
+        .map(|variable| monitor.check().map(|()| study.linear.by_moments(variable)))
         .collect::<Result<_>>()?;
-    let noise = &multistart.surface.evaluator.noise;
-    let mut study = Study {
-        linear,
-        basis,
-        options,
-        monitor: &monitor,
-        sign,
-        least_change: noise.matters().then(|| noise.resolution()),
-        evaluations: multistart.surface.evaluator.evaluations,
-    };
-    // The gradient by a field's points is not known, so for its parameters the search is repeated.
-    let sides = sides.filter(|_| !problem.has_parametric_field());
     let parameters = study.by_parameters(sides.as_deref())?;
     index.evaluations = study.evaluations;
     if mean
@@ -135,6 +111,23 @@ pub fn sensitivities(
         parameters,
         index,
     })
+}
+
+impl<'a> MultiStart<'a> {
+    /// The derivatives of one design point's index by the parameters, if they all exist there.
+    pub(crate) fn parameter_slopes(
+        &mut self,
+        found: &Found,
+        options: &'a IndexOptions,
+    ) -> Result<Option<Vec<f64>>> {
+        let beta = self.index_sign() * found.radius;
+        let (mut study, Some(sides)) = Study::new(self, found, beta, Basis::Form, options)? else {
+            return Ok(None);
+        };
+        let slopes = study.by_parameters(Some(&sides))?;
+        self.surface.evaluator.evaluations = study.evaluations;
+        Ok(slopes.into_iter().collect())
+    }
 }
 
 /// The derivative at 0 of a function that is 0 there: central, or from the side on which it exists.
@@ -266,7 +259,50 @@ struct Study<'a> {
     evaluations: u64,
 }
 
-impl Study<'_> {
+impl<'a> Study<'a> {
+    /// Also gives the margins that bind at the design point, if the derivatives can come from them.
+    fn new(
+        multistart: &mut MultiStart<'a>,
+        found: &Found,
+        beta: f64,
+        basis: Basis,
+        options: &'a IndexOptions,
+    ) -> Result<(Self, Option<Vec<Side<'a>>>)> {
+        let sign = multistart.index_sign();
+        let mut sides = multistart
+            .sides(found)?
+            .filter(|_| !multistart.is_rounded_kink(found));
+        let mut alpha = scaled(&found.tangent.normal, sign);
+        if let Some(sides) = &mut sides {
+            sides.retain(|side| side.weight > 0.0);
+            alpha.fill(0.0);
+            for side in sides {
+                add_scaled(&mut alpha, sign * side.weight, &side.tangent.normal);
+            }
+        } else if found.radius > 0.01 {
+            alpha = scaled(&found.tangent.u, -1.0 / beta);
+        }
+        let Evaluator {
+            problem,
+            space,
+            monitor,
+            evaluations,
+            ref noise,
+            ..
+        } = multistart.surface.evaluator;
+        let study = Self {
+            linear: Linear::new(problem, space, &found.tangent.u, &alpha, beta)?,
+            basis,
+            options,
+            monitor,
+            sign,
+            least_change: noise.matters().then(|| noise.resolution()),
+            evaluations,
+        };
+        // The gradient by a field's points is not known, so for its parameters the search is repeated.
+        Ok((study, sides.filter(|_| !problem.has_parametric_field())))
+    }
+
     /// Without `sides`, at a hidden kink, the search is repeated.
     fn by_parameters(&mut self, sides: Option<&[Side]>) -> Result<Vec<Option<f64>>> {
         let values = self.linear.space.parameters();

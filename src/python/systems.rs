@@ -1,5 +1,6 @@
 //! SORM, systems and sensitivities.
 
+use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
@@ -11,6 +12,7 @@ use crate::{Basis, CutSet, Mode, SormOptions};
 pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sorm, module)?)?;
     module.add_function(wrap_pyfunction!(sensitivities, module)?)?;
+    module.add_function(wrap_pyfunction!(moving_planes, module)?)?;
     module.add_function(wrap_pyfunction!(system, module)?)
 }
 
@@ -165,4 +167,27 @@ pub(super) fn system<'py>(
             .map(cut_set)
             .collect::<PyResult<Vec<_>>>()?,
     ))
+}
+
+/// The planes of a series system at these values of some parameters: for each its mode, index,
+/// normal and derivatives by those parameters.
+#[pyfunction]
+fn moving_planes<'py>(problem: &Bound<'py, PyProblem>, values: Vec<(String, f64)>) -> Record<'py> {
+    let values = Vec::from_iter(values.iter().map(|(name, value)| (&name[..], *value)));
+    let found = searching(problem, "all", None, None, None, |problem, options| {
+        crate::system::moving_planes::moving_planes(&problem.with_parameters(&values)?, &options)
+    })?;
+    let (py, problem) = (problem.py(), &problem.get().0);
+    let numbers = values
+        .iter()
+        .map(|(name, _)| problem.parameter_number(name));
+    let numbers = numbers.collect::<crate::Result<Vec<_>>>()?;
+    let planes = found.planes.as_ref().map(|planes| {
+        Vec::from_iter(planes.iter().map(|(mode, plane, slopes)| {
+            let slopes = PyArray1::from_iter(py, numbers.iter().map(|&number| slopes[number]));
+            let alpha = PyArray1::from_slice(py, &plane.alpha);
+            (mode, plane.beta, alpha, slopes)
+        }))
+    });
+    Ok(record!(py, found, [evaluations, warnings], planes = planes))
 }

@@ -14,6 +14,10 @@ use crate::model::{Modes, Problem};
 use crate::monitor::Monitor;
 use crate::multinormal::{Cell, Plane};
 
+/// A plane, and the derivatives of its index by the parameters.
+#[cfg(feature = "python")]
+type Moving = (Plane, Vec<f64>);
+
 /// What the search of one margin, or of several that fail together, has found.
 #[derive(Default)]
 pub(super) struct Searched {
@@ -22,11 +26,15 @@ pub(super) struct Searched {
     /// The failure region, as a union.
     cells: Vec<Cell>,
     origin_fails: bool,
+    /// If asked for: the derivatives of each tangent's index by the parameters, where they exist.
+    slopes: Vec<Option<Vec<f64>>>,
 }
 
 pub(super) struct Linearizer<'a> {
     pub(super) modes: Modes<'a>,
     pub(super) evaluations: u64,
+    /// Whether searches are for [`Self::moving_planes`], which needs derivatives and no warnings.
+    pub(super) differentiates: bool,
     /// Each doubt, and what it is about.
     doubts: Vec<(String, Vec<String>)>,
     /// Its space has an axis for each variable of any mode.
@@ -46,6 +54,7 @@ impl<'a> Linearizer<'a> {
             common: modes.part(&modes.nodes.clone())?,
             modes,
             evaluations: 0,
+            differentiates: false,
             doubts: Vec::new(),
             searched: HashMap::new(),
             options,
@@ -62,6 +71,29 @@ impl<'a> Linearizer<'a> {
             cells.extend(self.intersection(&group, &subject)?);
         }
         Ok(cells)
+    }
+
+    /// A mode's failure region as a union of half-spaces. `None` if it is no such union, or one of
+    /// them has no derivatives.
+    #[cfg(feature = "python")]
+    pub(super) fn moving_planes(&mut self, mode: usize) -> Result<Option<Vec<Moving>>> {
+        let (node, mut planes) = (self.modes.nodes[mode], Vec::new());
+        for group in self.modes.pieces(&[node]) {
+            if group.len() > 1 {
+                return Ok(None);
+            }
+            let own = self.search(&group, None, &self.subject(&[mode]))?;
+            if own.cells.iter().any(|cell| cell.len() != 1) {
+                return Ok(None);
+            }
+            for (plane, slopes) in own.tangents.iter().zip(&own.slopes) {
+                let Some(slopes) = slopes else {
+                    return Ok(None);
+                };
+                planes.push((plane.clone(), slopes.clone()));
+            }
+        }
+        Ok(Some(planes))
     }
 
     /// The search of one mode as a whole.
@@ -293,7 +325,10 @@ impl<'a> Linearizer<'a> {
         for (place, found) in multistart.found.clone().iter().enumerate() {
             let tangent = carry(found.tangent.plane());
             let sides = multistart.sides(found)?;
-            if place == 0 && sides.is_none() {
+            if self.differentiates {
+                let slopes = multistart.parameter_slopes(found, self.options)?;
+                searched.slopes.push(slopes);
+            } else if place == 0 && sides.is_none() {
                 doubts.push(
                     "The design point lies on a kink, for which one plane has to stand, so pf may \
                      be far off. Check it by sampling."

@@ -2,6 +2,8 @@
 
 mod bounds;
 mod linearize;
+#[cfg(feature = "python")]
+pub(crate) mod moving_planes;
 mod result;
 mod tuning;
 

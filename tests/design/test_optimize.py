@@ -76,6 +76,75 @@ def test_fifty_members():
     assert independent.value == pytest.approx(2.86553, abs=1e-5)
 
 
+def unequal_members(count, in_arguments):
+    """Return a function from a target to the best areas, and the members' figures."""
+    numbers = np.arange(count)
+    forces, covs, prices = 0.2 + 2 * numbers / count, 0.05 + numbers % 5 / 100, 1 + numbers % 3
+    size = "a{}" if in_arguments else "1"
+    strengths = {
+        f"f{i}": fr.Normal(mean="40*" + size.format(i), cov=cov) for i, cov in enumerate(covs)
+    }
+    modes = {
+        f"m{i}": f"{'' if in_arguments else f'a{i}*'}f{i} - {force}*P"
+        for i, force in enumerate(forces)
+    }
+    variables = {"P": fr.Normal(mean=60, std=12), **strengths}
+    problem = fr.Problem(modes, variables, parameters={f"a{i}": 2 for i in numbers})
+
+    def optimum(**target):
+        cost = " + ".join(f"{price}*a{i}" for i, price in enumerate(prices))
+        bounds = dict.fromkeys(problem.parameters, (0.01, 20))
+        result = optimize(problem, cost, bounds, seed=1, **target)
+        assert result.method == "first_order"
+        return np.array(list(result.values.values()))
+
+    return optimum, forces, covs, prices
+
+
+SIZES = [(12, False), (12, True), pytest.param(50, True, marks=pytest.mark.long)]
+
+
+@pytest.mark.parametrize(("count", "in_arguments"), SIZES)
+def test_unequal_members_each_with_a_target(count, in_arguments):
+    optimum, forces, covs, _ = unequal_members(count, in_arguments)
+    betas = 3 + np.arange(count) / count
+    areas = optimum(beta={f"m{i}": beta for i, beta in enumerate(betas)}, cov=0.02)
+    reached = (40 * areas - 60 * forces) / np.hypot(40 * areas * covs, 12 * forces)
+    assert reached == pytest.approx(betas, abs=0.02)
+
+
+@pytest.mark.parametrize(("count", "in_arguments"), SIZES)
+def test_unequal_members_in_series_meet_the_lagrange_condition(count, in_arguments):
+    optimum, forces, covs, prices = unequal_members(count, in_arguments)
+    areas = optimum(pf=1e-3, cov=0.02)
+    u, weights = roots_hermitenorm(200)
+    loads, weights = forces * (60 + 12 * u[:, None]), weights / weights.sum()
+    z = (1 - loads / (40 * areas)) / covs
+    holds = norm.logcdf(z).sum(axis=1, keepdims=True)
+    assert weights @ -np.expm1(holds[:, 0]) == pytest.approx(1e-3, rel=0.05)
+    # A unit of cost buys the same fall of pf in each member.
+    falls = np.exp(holds + norm.logpdf(z) - norm.logcdf(z)) * loads / (40 * covs * areas**2)
+    worth = weights @ falls / prices
+    assert worth == pytest.approx(worth.mean(), rel=0.1)
+
+
+def test_a_gradient_takes_no_search_for_each_parameter(monkeypatch):
+    calls = []
+    monkeypatch.setattr(
+        "fractile.design._optimize_models.system", lambda p: calls.append(p) or fr.system(p)
+    )
+    problem = pair({"first": "a - abs(x)", "second": "min(b - y, 2*b + y)"})
+    result = optimize(problem, "a + b", BOX, pf={"first": 1e-3, "second": 1e-3}, seed=1)
+    assert result.values == pytest.approx({"a": norm.isf(5e-4), "b": Z}, abs=0.005)
+    assert len(calls) <= 2
+
+
+def test_a_parallel_system_is_differentiated_by_differences():
+    problem = pair("max(a - x, b - y)")
+    result = optimize(problem, "a**4 + b**4", BOX, pf=1e-4, seed=1)
+    assert result.values == pytest.approx(dict.fromkeys("ab", norm.isf(1e-2)), abs=0.01)
+
+
 HERMITE, LEGENDRE = roots_hermitenorm(40), roots_legendre(80)
 
 

@@ -21,7 +21,7 @@ from .._support.target import beta_of, pf_of, target_beta
 from ..results import AnalysisResult, DesignedMode, OptimumResult
 from ._estimates import NO_ANSWER, Sampling, index_error
 from ._optimize_models import Models, bounded, single_mode
-from ._optimize_space import BRIEF, CERTAIN, HOPELESS, THOROUGH, Model, Space
+from ._optimize_space import BRIEF, CERTAIN, HOPELESS, THOROUGH, Model, Space, shifted
 from ._slow_search import Box, Move, SlowSearch, budgeted, is_slow
 from ._stand_in import StandIn
 
@@ -29,8 +29,13 @@ _Formula = str | Callable[..., float]
 _Target = float | Mapping[str, float] | None
 
 _ROUNDS = 10
+# Correlations are taken anew at most so often, until that moves the index by less than this.
+_HOLDS, _SETTLED = 3, 0.01
 # Where first order is off by more than this in beta, its slopes aren't trusted either.
 _MISLEADING = 0.05
+# With more parameters than this, sampled slopes would take many minutes. First order's are then
+# kept up to a greater miss, at which they waste about 1% of the cost.
+_MANY, _MISLEADING_FOR_MANY = 12, 0.3
 # A slow model's design is not moved again to save less than this share of its cost.
 _SAVING = 0.003
 
@@ -220,17 +225,41 @@ class _Search:
         space, models = self._space, self._models
         model = models.first_order
         starts = space.starts(model, climb=lambda x: space.safest(x, model))
-        ends = [space.cheapest(x, model) for x in starts if space.margin(x, model) >= 0]
-        ends = [x for x in ends if space.accepts(x, model)]
-        guess = min(ends, key=lambda x: space.total(x, model), default=None)
-        if guess is not None and not self._at_edge(guess) and (found := self._verify(guess, model)):
-            return found
+        starts = [models.balanced(x) for x in starts if space.margin(x, model) >= 0]
+        if len(starts) == 2 and np.all(abs(starts[1] - starts[0]) < 1e-3 * space.scale(starts[0])):
+            starts.pop()
+        ends = [self._descended(x) for x in starts]
+        ends = [end for end in ends if space.accepts(*end)]
+        guess, model = min(ends, key=lambda end: space.total(*end), default=(None, model))
+        if guess is not None and not self._at_edge(guess, model):
+            guess, model = self._matched(guess, model)
+            if found := self._verify(guess, model):
+                return found
         self.sampled = True
         return self._by_sampling(guess)
 
-    def _at_edge(self, x: Floats) -> bool:
+    def _descended(self, x: Floats) -> tuple[Floats, Model]:
+        """Descend to first order, until the correlations that are held are those of the end."""
+        space, models = self._space, self._models
+        for _ in range(_HOLDS):
+            model = models.near(x)
+            x = space.cheapest(x, model)
+            if abs(model(x)[0] - models.first_order(x)[0]) < _SETTLED:
+                break
+        return x, model
+
+    def _matched(self, x: Floats, model: Model) -> tuple[Floats, Model]:
+        """Correct the quick integration over the planes by the accurate one of `system`."""
+        miss = self._models.by_system(x) - model(x)
+        miss[0] *= self._space.minds_system
+        if not 1e-6 < abs(miss).max() < 1:
+            return x, model
+        model = shifted(model, miss)
+        return self._space.cheapest(x, model), model
+
+    def _at_edge(self, x: Floats, model: Model) -> bool:
         """Tell whether the descent was stopped by something other than a target."""
-        space, model = self._space, self._models.first_order
+        space = self._space
         if space.weighs_failure:
             cheap = space.candidates()[-1]
             return bool(model(x + (cheap - x) / 100)[0] == HOPELESS)
@@ -298,36 +327,46 @@ class _Search:
         # Together, the tests of all targets raise a false alarm once in twenty times.
         deviations = beta_of(0.025 / max(int(np.isfinite(space.targets).sum()), 1))
         shift, counts = np.zeros((2, len(space.targets)))
-
-        def shifted(y: Floats) -> Floats:
-            indices = model(y)
-            return indices if indices[0] == HOPELESS else indices + shift
-
+        corrected = shifted(model, shift)
+        free = int(np.sum(space.upper > space.lower))
+        misleading = _MISLEADING_FOR_MANY if free > _MANY else _MISLEADING
+        # The whole system is the dearest to analyse, so without a say it waits for the last design.
+        first = 0 if space.minds_system else 1
         for _ in range(_ROUNDS):
             try:
-                results = self._models.verify(x)
+                results = self._models.verify(x, slice(first, None))
             except NO_ANSWER:
                 return None
-            indices, errors = _measured(results)
+            expected = corrected(x)
+            indices, errors = expected.copy(), np.zeros(len(expected))
+            indices[first:], errors[first:] = _measured(results)
             noise = deviations * errors + 2e-4
-            expected = shifted(x)
             matters = (expected < space.targets + 0.01) | (indices < space.targets - noise)
             matters[0] |= space.weighs_failure and min(indices[0], expected[0]) < CERTAIN
             miss = indices - expected
             wrong = matters & ((abs(miss) > noise) | (indices < space.targets - noise))
-            if not self.sampled and np.any(matters & (abs(miss + shift) > _MISLEADING + noise)):
+            off = 0.0 if self.sampled else np.max(matters * (abs(miss + shift) - noise))
+            if off > misleading:
                 return None
             if not wrong.any():
-                return None if space.broken(x) else (x, results)
+                if space.broken(x):
+                    return None
+                # As many targets as parameters fix the design, whatever the slopes.
+                if off > _MISLEADING and matters.sum() < free:
+                    self.warnings.append(
+                        f"First order is off by {off:.2f} in beta here, and the search followed "
+                        "its slopes. The design is verified, but a slightly cheaper one may exist."
+                    )
+                return x, self._models.verify(x, slice(first)) + results
             # Misses that noise can explain are averaged; others replace what was known.
             counts[abs(miss) > 3 * noise] = 0
-            counts += wrong
-            shift[wrong] += miss[wrong] / counts[wrong]
+            counts += matters
+            shift[matters] += miss[matters] / counts[matters]
             box = None
             if self.sampled:
                 span = space.scale(x) / 10
                 box = np.maximum(x - span, space.lower), np.minimum(x + span, space.upper)
-            x = space.cheapest(x, shifted, box)
+            x = space.cheapest(x, corrected, box)
         return None
 
 

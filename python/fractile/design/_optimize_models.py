@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .. import _core
 from .._methods.index import system
+from .._model.functions import ModesFound
 from .._model.problem import Problem
 from .._support.checks import Floats
+from .._support.target import beta_of, pf_of
 from ..results import AnalysisResult, SystemResult
 from ._estimates import NO_ANSWER, Sampling
-from ._optimize_space import CERTAIN, HOPELESS, Model, Space
+from ._optimize_planes import Planes, Union, indices
+from ._optimize_space import CERTAIN, HOPELESS, Differentiable, Model, Slopes, Space
 
 # The change of an index over which a slope is measured: well above the noise, and still local.
 _RISE = 0.15
 _MOVES = 25
+# How many designs' planes are remembered: more than the trial designs, which are asked about again.
+_KEPT = 64
+_ALL = slice(None)
 
 
 def single_mode(problem: Problem, mode: str) -> Problem:
@@ -26,9 +35,9 @@ def single_mode(problem: Problem, mode: str) -> Problem:
     return Problem(**{**problem._definition, **changes})
 
 
-def bounded(indices: Sequence[float]) -> Floats:
+def bounded(values: Sequence[float] | Floats) -> Floats:
     """Return finite indices. Certain failure stays just above having no answer."""
-    return np.clip(np.array(indices, dtype=np.float64), HOPELESS + 1, CERTAIN)
+    return np.clip(np.array(values, dtype=np.float64), HOPELESS + 1, CERTAIN)
 
 
 class Models:
@@ -40,7 +49,10 @@ class Models:
         self._problem, self._space, self._modes, self._sampling = problem, space, modes, sampling
         self.evaluations = 0
         self.last_error: Exception | None = None
-        self.first_order = self._remembered(self._first_order)
+        self._planes: dict[bytes, Planes | None] = {}
+        self._systems: dict[bytes, SystemResult] = {}
+        self.by_system = self._remembered(self._by_system)
+        self.first_order = self._by_planes(None)
         self.rough = self._remembered(lambda x: self._sampled(x, 0.05))
         self.sampled = self._remembered(lambda x: self._sampled(x, 0.01))
 
@@ -48,13 +60,13 @@ class Models:
         """Return the problem of a design."""
         return self._problem.with_parameters(**self._space.values(x))
 
-    def _remembered(self, indices: Callable[[Floats], list[float]]) -> Model:
+    def _remembered(self, analysis: Callable[[Floats], list[float]]) -> Model:
         known: dict[bytes, Floats] = {}
 
         def model(x: Floats) -> Floats:
             if (key := x.tobytes()) not in known:
                 try:
-                    known[key] = bounded(indices(x))
+                    known[key] = bounded(analysis(x))
                 except NO_ANSWER as error:
                     self.last_error = error
                     known[key] = np.full(1 + len(self._modes), HOPELESS)
@@ -64,31 +76,109 @@ class Models:
 
     def system(self, x: Floats) -> SystemResult:
         """Analyse a design to first order."""
-        result = system(self.problem(x))
-        self.evaluations += result.evaluations
-        self._space.is_noisy |= any("noisy or rounded" in text for text in result.warnings)
-        return result
+        if (key := x.tobytes()) not in self._systems:
+            result = system(self.problem(x))
+            self._count(result.evaluations, result.warnings)
+            self._systems = {key: result}
+        return self._systems[key]
 
-    def _first_order(self, x: Floats) -> list[float]:
+    def _count(self, evaluations: int, warnings: Sequence[str]) -> None:
+        self.evaluations += evaluations
+        self._space.is_noisy |= any("noisy or rounded" in text for text in warnings)
+
+    @functools.cached_property
+    def _native(self) -> _core.Problem:
+        return self._problem._compile().native
+
+    def planes(self, x: Floats) -> Planes | None:
+        """Return a design's planes, if it is a series system whose modes have sensitivities."""
+        if (key := x.tobytes()) not in self._planes:
+            if len(self._planes) == _KEPT:
+                del self._planes[next(iter(self._planes))]
+            self._planes[key] = None
+            # `system` meets the same trouble, and deals with it.
+            with contextlib.suppress(ModesFound, *NO_ANSWER):
+                values = list(self._space.values(x).items())
+                found = _core.moving_planes(self._native, values)
+                self._count(found["evaluations"], found["warnings"])
+                if found["planes"]:
+                    modes, *columns = zip(*found["planes"], strict=True)
+                    self._planes[key] = Planes(modes, *map(np.array, columns))
+        return self._planes[key]
+
+    def near(self, x: Floats) -> Model:
+        """Return the first-order model with its correlations held as they are at a design.
+
+        Their derivatives are not known, and a descent needs values and slopes that agree.
+        """
+        planes = self.planes(x)
+        return self._by_planes(self._union(planes)) if planes else self.first_order
+
+    def _union(self, planes: Planes) -> Union | None:
+        return Union(planes) if self._space.minds_system else None
+
+    def balanced(self, x: Floats) -> Floats:
+        """Return the design in which the planes share the system's pf equally, if that is better.
+
+        A descent on the system's index doesn't see a mode until it matters, and would run into
+        them one by one. With a target for each, all are seen from the start.
+        """
+        space, start = self._space, self.planes(x)
+        if start is None or len(start.modes) < 2 or not space.minds_system:
+            return x
+        whole = self.first_order(x)[0] if space.weighs_failure else space.targets[0]
+        targets = np.full(len(start.modes), beta_of(pf_of(min(whole, 30)) / len(start.modes)))
+        for rows, target in zip(start.rows(self._modes), space.targets[1:], strict=True):
+            targets[rows] = np.maximum(targets[rows], beta_of(pf_of(target) / max(len(rows), 1)))
+
+        def each(y: Floats) -> Planes:
+            if (planes := self.planes(y)) and planes.modes == start.modes:
+                return planes
+            return start._replace(beta=np.full(len(targets), HOPELESS), slopes=0 * start.slopes)
+
+        model = Differentiable(lambda y: each(y).beta, lambda y: Slopes(each(y).slopes, None))
+        found = space.aiming_at(targets).cheapest(x, model)
+        is_better = space.total(found, self.first_order) < space.total(x, self.first_order)
+        return found if is_better and space.accepts(found, self.first_order) else x
+
+    def _by_planes(self, held: Union | None) -> Model:
+        @functools.lru_cache(maxsize=_KEPT)
+        def analysed(key: bytes) -> tuple[Floats, Slopes | None]:
+            x = np.frombuffer(key)
+            if (planes := self.planes(x)) is None:
+                return self.by_system(x), None
+            union = held if held and held.modes == planes.modes else self._union(planes)
+            with np.errstate(all="ignore"):
+                values, slopes = indices(planes, union, self._modes)
+            within = bounded(values)
+            slopes.first[within != values] = 0
+            return within, slopes
+
+        return Differentiable(
+            lambda x: analysed(x.tobytes())[0], lambda x: analysed(x.tobytes())[1]
+        )
+
+    def _by_system(self, x: Floats) -> list[float]:
         result = self.system(x)
         modes = result.modes if self._modes else {}
         # A single mode that is a min or max comes back in pieces, under other names.
         return [result.beta, *(modes.get(mode, result).beta for mode in self._modes)]
 
     def _each(
-        self, x: Floats, analysis: Callable[[Problem], AnalysisResult]
+        self, x: Floats, analysis: Callable[[Problem], AnalysisResult], part: slice = _ALL
     ) -> list[AnalysisResult]:
         whole = self.problem(x)
-        results = [analysis(p) for p in (whole, *(single_mode(whole, m) for m in self._modes))]
+        modes = [None, *self._modes][part]
+        results = [analysis(whole if m is None else single_mode(whole, m)) for m in modes]
         self.evaluations += sum(result.evaluations for result in results)
         return results
 
     def _sampled(self, x: Floats, cov: float) -> list[float]:
         return [r.beta for r in self._each(x, lambda problem: self._sampling.rough(problem, cov))]
 
-    def verify(self, x: Floats) -> list[AnalysisResult]:
-        """Analyse the system and each mode with a target, from seeds not used before."""
-        return self._each(x, self._sampling.fresh)
+    def verify(self, x: Floats, part: slice = _ALL) -> list[AnalysisResult]:
+        """Analyse the system and each mode with a target, or a part of these, from new seeds."""
+        return self._each(x, self._sampling.fresh, part)
 
     def surface(self, x: Floats, steps: Floats) -> Model:
         """Fit a parabola along each axis to sampled indices. The steps are adapted in place."""

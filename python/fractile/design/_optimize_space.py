@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import copy
+import functools
+import itertools
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +27,51 @@ _OPEN_REACH = 1e6
 # Steps of differences, over a parameter's scale: for smooth indices, and for those good to 1e-4.
 _DIFFERENCE, _NOISY_DIFFERENCE = 1e-5, 1e-2
 _TOLERANCE = 1e-4
+# The least curvature that a descent starts from, since the modes' own is not known.
+_FLATTEST = 0.25
+
+
+class Slopes(NamedTuple):
+    """The derivatives of a model by the parameters."""
+
+    # A row for each index.
+    first: Floats
+    # Roughly, how fast the slope of the system's index falls along each parameter.
+    bends: Floats | None
+
+
+@dataclass(frozen=True)
+class Differentiable:
+    """A model that knows its derivatives by the parameters, or None where it has none."""
+
+    indices: Model
+    slopes: Callable[[Floats], Slopes | None]
+
+    def __call__(self, x: Floats) -> Floats:
+        """Return the indices."""
+        return self.indices(x)
+
+
+def shifted(model: Model, shift: Floats) -> Model:
+    """Return a model with `shift`, which may change later, added wherever it has an answer."""
+
+    def indices(x: Floats) -> Floats:
+        own = model(x)
+        return own if own[0] == HOPELESS else own + shift
+
+    return Differentiable(indices, model.slopes) if isinstance(model, Differentiable) else indices
+
+
+def _slopes(model: Model | None, x: Floats) -> Slopes | None:
+    return model.slopes(x) if isinstance(model, Differentiable) else None
+
+
+def _tangent(model: Model | None, x: Floats) -> Model | None:
+    """Return a model with the same derivatives at a design, and a quicker one if possible."""
+    if model is None or (slopes := _slopes(model, x)) is None:
+        return model
+    here = model(x)
+    return lambda y: here + slopes.first @ (y - x)
 
 
 class Effort(NamedTuple):
@@ -58,6 +107,8 @@ class Space:
         self._cost, self._failure_cost = costs
         self._constraints, self.targets = constraints, targets
         self.weighs_failure = self._failure_cost is not None
+        # Whether the system's own index has a say in the design.
+        self.minds_system = self.weighs_failure or math.isfinite(targets[0])
         lower, upper = np.array(list(bounds.values())).T
         self.start: Floats = np.clip([fixed[name] for name in bounds], lower, upper)
         reach = _OPEN_REACH * np.where(self.start == 0, 1, abs(self.start))
@@ -65,6 +116,12 @@ class Space:
         self.upper: Floats = np.where(np.isinf(upper), reach, upper)
         width = np.where(np.isinf(upper - lower) | (upper == lower), 1, upper - lower)
         self._typical = np.where(self.start == 0, width / 10, np.minimum(abs(self.start), width))
+
+    def aiming_at(self, targets: Floats) -> Space:
+        """Return the space with the targets of another model, and no cost of failure."""
+        other = copy.copy(self)
+        other.targets, other._failure_cost, other.weighs_failure = targets, None, False
+        return other
 
     def values(self, x: Floats) -> dict[str, float]:
         """Return a design by name."""
@@ -134,7 +191,7 @@ class Space:
         """Differentiate by the scaled parameters, without leaving the bounds."""
         here = function(x)
         jacobian = np.zeros((len(here), len(x)))
-        for index in np.flatnonzero(self.upper > self.lower):
+        for index in np.flatnonzero((self.upper > self.lower) & bool(len(here))):
             near = x.copy()
             step = (_NOISY_DIFFERENCE if self.is_noisy else _DIFFERENCE) * scale[index]
             near[index] += step if x[index] + step <= self.upper[index] else -step
@@ -142,49 +199,89 @@ class Space:
                 jacobian[:, index] = (function(near) - here) * scale[index] / (near - x)[index]
         return np.where(np.isfinite(jacobian), jacobian, 0.0)
 
+    def _index_slopes(self, model: Model, x: Floats, scale: Floats) -> Floats:
+        """Differentiate a model by the scaled parameters: by differences only if need be."""
+        known = _slopes(model, x)
+        return self._jacobian(model, x, scale) if known is None else known.first * scale
+
+    def _stride(self, x: Floats, slopes: Slopes, size: float) -> Floats:
+        """Return the parts of their scales by which the parameters should be measured.
+
+        SLSQP starts from a curvature of 1 along each, and learns about one direction a step.
+        """
+        scale = self.scale(x)
+        rise = float(np.linalg.norm(slopes.first[0] * scale))
+        if slopes.bends is None or not (rise > 0 and self.minds_system):
+            return np.ones(len(x))
+        # At the optimum, what the index is worth balances the slope of the cost.
+        worth = np.linalg.norm(self._jacobian(lambda y: np.array([self.cost(y)]), x, scale)) / rise
+        stride: Floats = np.maximum(worth / size * slopes.bends * scale**2, _FLATTEST) ** -0.5
+        return stride
+
     def _descend(
         self,
-        objective: Callable[[Floats], float],
+        objective: Callable[[Floats, Any], float],
         x: Floats,
         model: Model | None = None,
         box: tuple[Floats, Floats] | None = None,
+        *,
+        keeps_targets: bool = False,
     ) -> Floats:
         """Run SLSQP once, with variables, objective and constraints all scaled to about 1."""
         from scipy.optimize import minimize
 
         lower, upper = box or (self.lower, self.upper)
         scale, units = self.scale(x), self._slack_units(x)
-        effort = self._effort if model or box else THOROUGH
-        targeted = np.isfinite(self.targets) & (model is not None)
+        effort = self._effort if keeps_targets or box else THOROUGH
+        targeted = np.isfinite(self.targets) & keeps_targets
         equal = np.array([constraint.equality for constraint in self._constraints], dtype=bool)
 
-        def design(z: Floats) -> Floats:
-            return np.clip(x + z * scale, lower, upper)
+        base = objective(x, model)
+        if not math.isfinite(base):
+            return x
 
-        def scaled(function: Model, undefined: float) -> dict[str, Any]:
+        def rises(y: Floats) -> Floats:
+            tangent = _tangent(model, y)
+            return self._jacobian(lambda near: np.array([objective(near, tangent)]), y, scale)
+
+        size = max(float(np.linalg.norm(rises(x))), 1e-3 * abs(base)) or 1.0
+        stride = np.ones(len(x))
+        if keeps_targets and (known := _slopes(model, x)) is not None:
+            stride = self._stride(x, known, size)
+
+        def design(z: Floats) -> Floats:
+            return np.clip(x + z * stride * scale, lower, upper)
+
+        def scaled(function: Model, slopes: Model, undefined: float) -> dict[str, Any]:
             return {
                 "fun": lambda z: np.clip(
                     np.nan_to_num(function(design(z)), nan=undefined), -1e12, 1e12
                 ),
-                "jac": lambda z: self._jacobian(function, design(z), scale),
+                "jac": lambda z: slopes(design(z)) * stride,
             }
 
-        def at_least(y: Floats) -> Floats:
-            margins = (model(y) - self.targets)[targeted] if model else np.empty(0)
-            return np.concatenate([(self._slacks(y) / units)[~equal], margins])
+        def kept(kind: str, function: Model, undefined: float) -> dict[str, Any]:
+            slopes = functools.partial(self._jacobian, function, scale=scale)
+            return {"type": kind, **scaled(function, slopes, undefined)}
 
-        base = objective(x)
-        if not math.isfinite(base):
-            return x
-        slopes = self._jacobian(lambda y: np.array([objective(y)]), x, scale)
-        size = max(float(np.linalg.norm(slopes)), 1e-3 * abs(base)) or 1.0
-        goal = scaled(lambda y: np.array([(objective(y) - base) / size]), 1e6)
+        goal = scaled(
+            lambda y: np.array([(objective(y, model) - base) / size]),
+            lambda y: rises(y) / size,
+            1e6,
+        )
         constraints: list[Any] = []
-        if targeted.any() or not equal.all():
-            constraints.append({"type": "ineq", **scaled(at_least, -1e6)})
+        if not equal.all():
+            constraints.append(kept("ineq", lambda y: (self._slacks(y) / units)[~equal], -1e6))
+        if model and targeted.any():
+            margins = scaled(
+                lambda y: (model(y) - self.targets)[targeted],
+                lambda y: self._index_slopes(model, y, scale)[targeted],
+                -1e6,
+            )
+            constraints.append({"type": "ineq", **margins})
         if equal.any():
-            exactly = scaled(lambda y: (self._slacks(y) / units)[equal], 1e6)
-            constraints.append({"type": "eq", **exactly})
+            constraints.append(kept("eq", lambda y: (self._slacks(y) / units)[equal], 1e6))
+        ends = (np.array([lower, upper]) - x) / (stride * scale)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
             found = minimize(
@@ -192,7 +289,7 @@ class Space:
                 np.zeros(len(x)),
                 jac=lambda z, *_: goal["jac"](z)[0],
                 method="SLSQP",
-                bounds=list(zip((lower - x) / scale, (upper - x) / scale, strict=True)),
+                bounds=list(zip(*ends, strict=True)),
                 constraints=constraints,
                 options={"maxiter": effort.iterations, "ftol": effort.tolerance},
             )
@@ -206,7 +303,7 @@ class Space:
         for _ in range(4):
             if not self.broken(x):
                 return x
-            x = self._descend(lambda _: 0.0, x)
+            x = self._descend(lambda *_: 0.0, x)
         return None if self.broken(x) else x
 
     def accepts(self, x: Floats, model: Model | None) -> bool:
@@ -220,7 +317,7 @@ class Space:
         best = x if self.accepts(x, model) else None
         for _ in range((self._effort if model else THOROUGH).descents):
             scale, before = self.scale(x), x
-            x = self._descend(lambda y: self.total(y, model), x, model, box)
+            x = self._descend(self.total, x, model, box, keeps_targets=model is not None)
             if self.accepts(x, model):
                 if best is not None and self.total(x, model) >= self.total(best, model):
                     break
@@ -234,7 +331,7 @@ class Space:
     def safest(self, x: Floats, model: Model, box: tuple[Floats, Floats] | None = None) -> Floats:
         """Raise the margin from a design, as far as is of any use."""
         for _ in range(3):
-            found = self._descend(lambda y: -min(self.margin(y, model), 0.5), x, None, box)
+            found = self._descend(lambda y, near: -min(self.margin(y, near), 0.5), x, model, box)
             if self.broken(found) or self.margin(found, model) <= self.margin(x, model):
                 break
             x = found
@@ -253,7 +350,7 @@ class Space:
         ]
         found = [x for x in map(self.allowed, trials) if x is not None]
         if not found:
-            broken = ", ".join(self.broken(self._descend(lambda _: 0.0, self.start)))
+            broken = ", ".join(self.broken(self._descend(lambda *_: 0.0, self.start)))
             raise ConvergenceError(
                 f"no design within the bounds keeps all constraints; the last one tried breaks "
                 f"{broken}. Loosen the constraints or widen the bounds"
@@ -276,7 +373,9 @@ class Space:
     def starts(self, model: Model, *, climb: Callable[[Floats], Floats]) -> list[Floats]:
         """Return the most promising starts, best first, or the safest design if none will do."""
         *others, cheap = self.candidates()
-        safe = [x for x in (*others, cheap) if self.margin(x, model) >= 0]
+        trials = (x for x in sorted([*others, cheap], key=self.cost) if self.margin(x, model) >= 0)
+        # Unless failure has a price, the dearer ones need no analysis.
+        safe = list(trials if self.weighs_failure else itertools.islice(trials, 2))
         if not safe:
             safe = [climb(max(others, key=lambda x: self.margin(x, model)))]
             if self.margin(safe[0], model) < 0:

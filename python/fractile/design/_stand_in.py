@@ -66,7 +66,10 @@ class StandIn(Models):
         values = self._space.values(x)
         return [_native(*pair, values) for pair in zip(self._parts, self._results, strict=True)]
 
-    def _first_order(self, x: Floats) -> list[float]:
+    def planes(self, x: Floats) -> None:
+        """Return none: the problem's own would cost runs, so slopes come from differences."""
+
+    def _by_system(self, x: Floats) -> list[float]:
         betas = [_core.system(native, "all", None)["beta"] for native in self._natives(x)]
         if any(map(math.isnan, betas)):
             raise ArithmeticError("the surrogate has no first-order index")
