@@ -78,6 +78,31 @@ def test_both_design_points_of_the_saddle_are_reported():
     assert [point.beta for point in result.design_points] == approx([8**0.5] * 2)
 
 
+BALL = "((b - 3.6)**2 + c**2 + d**2)"
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "margin",
+    [
+        # The power hides the two modes from the search by parts.
+        f"min(4 - a, 100*({BALL} - 0.49))**3",
+        f"(4 - a)*(1 - 2*exp(-log(2)*({BALL}/0.49)**4))",
+    ],
+    ids=["kinked", "smooth"],
+)
+def test_an_island_that_no_gradient_shows(margin, seed):
+    # The two regions are independent, and too rare for their overlap to count.
+    pf = stats.norm.sf(4) + stats.ncx2.cdf(0.49, 3, 3.6**2)
+    assert_agrees(fr.analyze(standard(margin, "a b c d"), seed=seed), pf)
+
+
+def test_a_monotone_formula_needs_no_search_for_islands():
+    result = fr.analyze(standard("exp(4 - max(a, b, c, d)) - 1", "a b c d"), seed=1)
+    assert_agrees(result, 1 - stats.norm.cdf(4) ** 4)
+    assert result.evaluations < 2**18
+
+
 def test_importance_without_a_design_point():
     # The steps are normal to (0.6, 0.8).
     result = fr.analyze(standard("3.5 - floor(0.6*x + 0.8*y)"), seed=1)
