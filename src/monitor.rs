@@ -55,6 +55,8 @@ pub(crate) struct Monitor {
     reported_ms: AtomicU64,
     done: AtomicU64,
     total: AtomicU64,
+    /// What earlier phases have done.
+    earlier: AtomicU64,
     is_held: AtomicBool,
     stopped: AtomicBool,
 }
@@ -66,6 +68,7 @@ impl Monitor {
             reported_ms: AtomicU64::new(0),
             done: AtomicU64::new(0),
             total: AtomicU64::new(0),
+            earlier: AtomicU64::new(0),
             is_held: AtomicBool::new(false),
             stopped: AtomicBool::new(false),
         }
@@ -73,9 +76,20 @@ impl Monitor {
 
     pub(crate) fn advance(&self, done: u64, total: u64) {
         if !self.is_held.load(Relaxed) {
-            self.done.store(done, Relaxed);
+            let earlier = self.earlier.load(Relaxed);
+            self.done.store(earlier + done, Relaxed);
+            let total = if total == 0 {
+                0
+            } else {
+                total.saturating_add(earlier)
+            };
             self.total.store(total, Relaxed);
         }
+    }
+
+    /// Starts a phase whose counts add to those so far.
+    pub(crate) fn count_on(&self) {
+        self.earlier.store(self.done.load(Relaxed), Relaxed);
     }
 
     /// Counts runs of a slow model. From then on, the work done on its surrogate is not counted.

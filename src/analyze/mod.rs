@@ -230,6 +230,7 @@ fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) ->
         }
         steps.push(account::regions(&search));
     }
+    search.end_progress();
     let (spent, aim) = (search.evaluations(), MARGIN * cov);
     let left = budget - spent;
     let (mut estimate, failures) = if is_likely || search.is_unguided() {

@@ -222,7 +222,8 @@ impl ProblemBuilder {
                 || rows.all(|row| nodes.contains(&graph.input(names.len() + row)));
         }
         let root = self.system.margin(&mut graph, &nodes);
-        let margin = Margin::compile(&graph, root, valid, names.len());
+        let sorted = self.system.sorted_margin(&mut graph, &nodes);
+        let margin = Margin::compile(&graph, sorted.unwrap_or(root), valid, names.len());
         let active = with_ancestors(
             &conditionals,
             self.fields.by_terms(margin.active(names.len())),

@@ -47,6 +47,14 @@ impl System {
         }
     }
 
+    /// The same value as [`Self::margin`] in fewer steps, if there is a way. Cut sets suit only searches.
+    pub(super) fn sorted_margin(&self, graph: &mut Graph, modes: &[Node]) -> Option<Node> {
+        match *self {
+            Self::AtLeast(k) if 1 < k && k < modes.len() => Some(kth_smallest(graph, modes, k)),
+            _ => None,
+        }
+    }
+
     /// The margin that is at most zero exactly when the system fails.
     pub(super) fn margin(&self, graph: &mut Graph, modes: &[Node]) -> Node {
         let Some(sets) = self.cut_sets(modes.len()) else {

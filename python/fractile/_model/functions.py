@@ -63,6 +63,7 @@ class Arguments:
         self._positional = [(None if i is None else own[i], default) for i, default in positional]
         self._keywords = [(name, own[i]) for name, i in keywords]
         wanted = [x for x, _ in self._positional if x is not None] + [x for _, x in self._keywords]
+        self._singles = [x for x in wanted if isinstance(x, int)]
         self.takes = sorted(i for x in wanted for i in ([x] if isinstance(x, int) else x))
         self.inputs = tuple(names[index] for index in self.takes)
 
@@ -193,9 +194,13 @@ class Function(Arguments):
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def _call_with_arrays(self, points: Floats, fixed: list[float]) -> Any:
-        # The copy lets the function change its arguments in place.
+        # Copies let the function change its arguments in place. Gathering an array makes one.
+        rows = [*points, *fixed]
+        for place in self._singles:
+            if place < len(points):
+                rows[place] = np.array(rows[place])
         with np.errstate(all="ignore"):
-            return self.call([*np.array(points, order="C"), *fixed])
+            return self.call(rows)
 
     def _locate(self, kind: type[Exception], points: Floats, fixed: list[float]) -> str:
         """Say which point makes a call with arrays raise, found by bisection."""

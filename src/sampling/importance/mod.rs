@@ -76,6 +76,7 @@ fn estimate(problem: &Problem, proposal: Proposal, options: &SamplingOptions) ->
         search.pilot()?;
         search.find_regions(settings.threads)?;
     }
+    search.end_progress();
     let (mut finding, _) = search.estimate(settings)?;
     finding.warnings.extend(search.doubt(finding.pf));
     if wants_points && !has_points {

@@ -7,6 +7,7 @@ use super::region_search::{RegionSearch, answer};
 use super::tuning::FEW_VARIABLES;
 use crate::error::{Error, Result};
 use crate::index::{MultiStart, Plan};
+use crate::math::linear::distance;
 use crate::model::{Evaluator, Margin};
 
 /// What the search for FORM's answer may take in a large problem, where that is only for
@@ -26,13 +27,15 @@ impl RegionSearch<'_> {
         {
             return self.search_by_gradient().map(|()| false);
         }
+        self.budgeted.evaluator.reported_total = Some(0);
         let large = many::pieces_if_large(problem);
         if large.is_none() {
             self.search_by_gradient()?;
         }
         self.cover = self.find_cover(large.as_deref().unwrap_or_default())?;
         match (&self.cover, large) {
-            (_, None) => {}
+            (None, None) => {}
+            (Some(cover), None) => self.follow_new(&cover.leads())?,
             (Some(cover), Some(_)) => self.search_briefly(&cover.leads())?,
             (None, Some(_)) => self.search_by_gradient()?,
         }
@@ -53,15 +56,30 @@ impl RegionSearch<'_> {
     fn find_cover(&mut self, pieces: &[Margin]) -> Result<Option<Cover>> {
         let found = self.usable_search().map_or(&[][..], |search| &search.found);
         let known: Vec<_> = found.iter().map(|found| found.tangent.u.clone()).collect();
-        let reach = self.budgeted.reach;
+        let (problem, reach) = (self.budgeted.evaluator.problem, self.budgeted.reach);
         self.budgeted.evaluator.limit -= self.budgeted.left() as u64 / 2;
         let found = Cover::find(&mut self.budgeted, &known, pieces);
-        let cover = self.unless_spent(found)?.filter(Cover::is_preferred);
+        let cover = self
+            .unless_spent(found)?
+            .filter(|cover| cover.is_preferred(problem));
         if cover.is_none() {
             self.budgeted.reach = reach;
         }
         self.share_budget();
         Ok(cover)
+    }
+
+    /// Lets the gradient search know of the regions that only sampling has found.
+    fn follow_new(&mut self, leads: &[Vec<f64>]) -> Result<()> {
+        if let Some(search) = self.usable_search() {
+            for lead in leads {
+                if (search.found.iter()).all(|found| distance(&found.tangent.u, lead) > 1.5) {
+                    answer(search.follow(lead))?.ok();
+                }
+            }
+        }
+        self.share_budget();
+        Ok(())
     }
 
     /// Takes the end of the budget for an empty outcome.
@@ -96,8 +114,22 @@ impl RegionSearch<'_> {
             // It looked at the origin, and beside it.
             Err(_) => self.budgeted.evaluator.evaluations += 2,
         }
+        if let Ok(multistart) = &self.multistart
+            && multistart.is_cut_short()
+            && multistart.found.is_empty()
+        {
+            self.budgeted.evaluator.evaluations = self.evaluations();
+            self.multistart = Err("among so many variables or modes it gets only a short search, which did not converge".into());
+        }
         self.share_budget();
         Ok(())
+    }
+
+    /// Lets the progress of the final sample count on from that of the search.
+    pub(crate) fn end_progress(&mut self) {
+        if self.budgeted.evaluator.reported_total.take().is_some() {
+            self.budgeted.evaluator.monitor.count_on();
+        }
     }
 
     /// What the cover consists of, in words, if there is one.

@@ -3,7 +3,10 @@
 use super::super::budgeted::BudgetedEvaluator;
 use super::groups::Groups;
 use super::planes::{Plane, deepen, project};
-use super::tuning::{IN_FRONT, MOST_VALUES, MOST_WORK, NEGLIGIBLE, PATIENCE, SAME_PLANE};
+use super::tuning::{
+    IN_FRONT, MOST_PARTS, MOST_PLANES_PER_AXIS, MOST_VALUES, MOST_WORK, NEGLIGIBLE, PATIENCE,
+    SAME_PLANE,
+};
 use crate::error::Result;
 use crate::math::linear::{add_scaled, dot, norm, scaled};
 use crate::math::normal;
@@ -13,7 +16,7 @@ use crate::random::Sample;
 /// A start's design point needs few turns, since the profile makes up for a rough one.
 const MOST_TURNS: usize = 8;
 /// A turn by less than this cosine, or a gain of less than this distance, is the last.
-const SETTLED: (f64, f64) = (0.998, 0.01);
+const SETTLED: (f64, f64) = (0.998, 0.02);
 /// The share of the start that is kept across the ray. On the ray itself many modes may tie.
 const TIE_BREAK: f64 = 0.03;
 /// Images are no longer tried after they have added nothing so often in a row.
@@ -24,11 +27,15 @@ pub(super) struct Fronts {
     pub(super) groups: Groups,
     /// Whether some failure led to no plane at all, as at a step or on an island.
     pub(super) has_strays: bool,
+    /// Whether one of those had no gradient.
+    pub(super) has_steps: bool,
     /// Whether the search gave up while it still found planes.
     pub(super) is_cut_short: bool,
     origin_fails: bool,
     /// How far rays are followed.
     range: f64,
+    /// How many planes came from the pieces of a formula.
+    given: usize,
     idle_images: usize,
     last_evaluation: u64,
 }
@@ -41,10 +48,12 @@ impl Fronts {
             planes: Vec::new(),
             groups: Groups::new(budgeted.evaluator.problem),
             has_strays: false,
+            has_steps: false,
             is_cut_short: false,
             origin_fails: !budgeted.failures(&origin)?.is_empty(),
             // Curvature in many directions can put the design point far beyond the failures.
             range: 2.0 * normal::isf(pf).max(0.0) + 8.0,
+            given: 0,
             idle_images: 0,
             last_evaluation: budgeted.evaluator.evaluations + MOST_WORK / dimension as u64,
         })
@@ -52,6 +61,13 @@ impl Fronts {
 
     pub(super) fn nearest(&self) -> f64 {
         (self.planes.iter().map(|plane| plane.beta)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// A surface that curls round the origin has tangent planes without end.
+    fn is_full(&self) -> bool {
+        let parts: usize = self.planes.iter().map(|plane| plane.normal.len()).sum();
+        parts > MOST_PARTS
+            || self.planes.len() > self.given + MOST_PLANES_PER_AXIS * self.groups.places.len()
     }
 
     /// The distance at which a plane has this share of the nearest one's probability.
@@ -120,6 +136,7 @@ impl Fronts {
         self.admit(found, whole)?;
         let horizon = self.horizon(NEGLIGIBLE);
         self.planes.retain(|plane| plane.beta < horizon);
+        self.given = self.planes.len();
         Ok(())
     }
 
@@ -139,7 +156,7 @@ impl Fronts {
             let Some(worst) = open.min_by(|&i, &j| depths[i].total_cmp(&depths[j])) else {
                 break;
             };
-            if budgeted.evaluator.evaluations > self.last_evaluation {
+            if budgeted.evaluator.evaluations > self.last_evaluation || self.is_full() {
                 self.is_cut_short = true;
                 break;
             }
@@ -165,7 +182,6 @@ impl Fronts {
         start: &[f64],
     ) -> Result<Vec<Plane>> {
         let Some(plane) = self.follow(budgeted, start)? else {
-            self.has_strays = true;
             return Ok(Vec::new());
         };
         let mut new = self.admit(vec![plane], &budgeted.evaluator)?;
@@ -188,65 +204,72 @@ impl Fronts {
 
     /// Turns a ray towards the gradient where it meets the surface, while that brings it nearer.
     /// The distances come from signs alone, so that a mode of another scale can't mislead them.
-    fn follow(&self, budgeted: &mut BudgetedEvaluator, start: &[f64]) -> Result<Option<Plane>> {
-        let Some(mut best) = downhill(budgeted, start.to_vec())? else {
+    /// `None` if it meets no surface, or turns into a known plane.
+    fn follow(&mut self, budgeted: &mut BudgetedEvaluator, start: &[f64]) -> Result<Option<Plane>> {
+        let Some(first) = downhill(budgeted, start.to_vec())? else {
+            (self.has_strays, self.has_steps) = (true, true);
             return Ok(None);
         };
-        if !self.meet(budgeted, &mut best)? {
+        let Some(mut best) = self.meet(budgeted, vec![first], self.range)? else {
+            self.has_strays = true;
             return Ok(None);
-        }
+        };
         for _ in 0..MOST_TURNS {
             let ray = best.dense(start.len());
+            let serves = |known: &Plane| known.beta < best.beta && known.along(&ray) > SAME_PLANE;
+            if self.planes.iter().any(serves) {
+                return Ok(None);
+            }
             let mut u = scaled(start, TIE_BREAK);
             add_scaled(&mut u, best.beta - TIE_BREAK * best.along(start), &ray);
             let Some(aim) = downhill(budgeted, u)?.filter(|aim| aim.along(&ray) < SETTLED.0) else {
                 break;
             };
-            let (aim, before) = (aim.dense(ray.len()), best.beta.abs());
-            for share in [1.0, 0.5, 0.2] {
+            let aim = aim.dense(ray.len());
+            let turned = [1.0, 0.5, 0.2].into_iter().filter_map(|share| {
                 let mut direction = scaled(&ray, 1.0 - share);
                 add_scaled(&mut direction, share, &aim);
-                if let Some(mut turned) = Plane::across(&direction)
-                    && self.meet(budgeted, &mut turned)?
-                    && turned.beta.abs() < before - SETTLED.1
-                {
-                    best = turned;
-                    break;
-                }
-            }
-            if best.beta.abs() == before {
-                break;
+                Plane::across(&direction)
+            });
+            match self.meet(budgeted, turned.collect(), best.beta.abs() - SETTLED.1)? {
+                Some(nearer) => best = nearer,
+                None => break,
             }
         }
         Ok(Some(best))
     }
 
-    /// Moves the plane to where its normal first crosses the surface, if it does.
-    fn meet(&self, budgeted: &mut BudgetedEvaluator, plane: &mut Plane) -> Result<bool> {
+    /// The plane whose normal crosses the surface first, moved there, if that is within `range`.
+    fn meet(
+        &self,
+        budgeted: &mut BudgetedEvaluator,
+        mut planes: Vec<Plane>,
+        range: f64,
+    ) -> Result<Option<Plane>> {
         // A call of a function costs about the same for these as for one.
-        const POINTS: usize = 20;
-        let (mut near, mut far) = (
-            0.0,
-            if self.origin_fails {
-                -self.range
-            } else {
-                self.range
-            },
-        );
-        for round in 0..3 {
+        const POINTS: usize = 32;
+        let (mut near, mut far) = (0.0, if self.origin_fails { -range } else { range });
+        for round in 0..2 {
             let spacing = (far - near) / POINTS as f64;
             let places: Vec<_> = (1..=POINTS)
-                .map(|i| (&*plane, near + spacing * i as f64))
+                .flat_map(|i| planes.iter().map(move |p| (p, near + spacing * i as f64)))
                 .collect();
             let fails = fail(budgeted, &places)?;
             match fails.iter().position(|&fails| fails != self.origin_fails) {
-                Some(i) => (near, far) = (places[i].1 - spacing, places[i].1),
-                None if round == 0 => return Ok(false),
-                None => break,
+                Some(i) => {
+                    (near, far) = (places[i].1 - spacing, places[i].1);
+                    // Two normals that cross within one spacing are told apart in the next round.
+                    if round == 1 {
+                        let first = i % planes.len();
+                        planes.swap(0, first);
+                    }
+                }
+                None if round == 0 => return Ok(None),
+                None => {}
             }
         }
-        plane.beta = near.max(far);
-        Ok(true)
+        let beta = near.max(far);
+        Ok((planes.into_iter().next()).map(|plane| Plane { beta, ..plane }))
     }
 
     /// Those of the planes whose normals fail within the horizon, moved there by bisection.

@@ -15,13 +15,13 @@ mod product;
 mod tuning;
 
 use super::budgeted::BudgetedEvaluator;
-use super::exploration;
 use super::proposal::Density;
 use super::tuning::WIDENINGS;
 use crate::error::Result;
 use crate::math::linear::{norm, scaled};
 use crate::model::{Margin, Problem};
 use crate::random::Sample;
+use crate::random::sample::stretch;
 use crate::text::Short;
 use blend::Blend;
 use descent::Descent;
@@ -105,12 +105,20 @@ impl Cover {
         fronts.add_pieces(budgeted, pieces)?;
         fronts.explain(budgeted, &descent.failures, 1.0)?;
         let count = CHAIN * chains(problem);
+        let mut sample = Sample::default();
         for deviation in WIDENINGS {
-            let (hits, failed) = exploration::sample(budgeted, deviation, count)?;
+            sample.draw(&mut budgeted.stream(), problem.active().len(), count);
+            stretch(&mut sample.u, deviation, 0.0);
+            let hits = sample.select(&budgeted.failures(&sample)?);
             fronts.explain(budgeted, &hits, deviation)?;
-            if 3 * failed > count {
+            if 3 * hits.count > count {
                 break;
             }
+        }
+        if fronts.is_cut_short && problem.active().len() <= MOST_FOR_FITS {
+            // The planes will not carry the sample, so they need not slow it.
+            fronts.planes.sort_by(|a, b| a.beta.total_cmp(&b.beta));
+            fronts.planes.truncate(FEW_REGIONS);
         }
         let mut cover = Self {
             blend: Blend::new(&fronts.planes, &descent),
@@ -185,16 +193,21 @@ impl Cover {
     }
 
     /// Whether to draw from it, rather than to fit a normal density to each region.
-    pub(super) fn is_preferred(&self) -> bool {
-        let is_bundle = !self.blend.products.is_empty() && self.blend.is_mostly_products();
-        let dimension = self.fronts.groups.places.len();
-        if dimension > MOST_FOR_FITS || self.fronts.planes.len() > FEW_REGIONS {
-            self.trial.cost.is_finite()
-        } else if is_bundle {
-            self.trial.is_within(HIGHEST_COST)
-        } else {
-            self.trial.is_within(LOW_COST) && !self.fronts.has_strays
+    pub(super) fn is_preferred(&self, problem: &Problem) -> bool {
+        let (fronts, margin) = (&self.fronts, problem.margin());
+        if problem.active().len() > MOST_FOR_FITS {
+            return self.trial.cost.is_finite();
         }
+        let is_bundle = self.blend.is_mostly_products();
+        let is_smooth = margin.is_formula() && !margin.has_kinks();
+        let has_many_regions = !is_smooth && (is_bundle || fronts.planes.len() > FEW_REGIONS);
+        let has_gaps = fronts.is_cut_short || (fronts.has_strays && !has_many_regions);
+        let cost = if has_many_regions {
+            HIGHEST_COST
+        } else {
+            2.0 * LOW_COST
+        };
+        self.trial.is_within(cost) && (is_bundle || !has_gaps)
     }
 
     pub(super) fn density(&self) -> Box<dyn Density + '_> {
@@ -215,13 +228,13 @@ impl Cover {
         Ok(())
     }
 
-    /// Points just behind the planes, nearest first. None if the planes don't describe failure.
+    /// Points just behind the nearest planes, to start searches for design points.
     pub(super) fn leads(&self) -> Vec<Vec<f64>> {
-        /// Among more planes than these, the nearest design point stands for all.
+        /// Among more planes than these, a few of the nearest stand for all.
         const MOST: usize = 8;
         let mut planes: Vec<&Plane> = self.fronts.planes.iter().collect();
         planes.sort_by(|a, b| a.beta.total_cmp(&b.beta));
-        planes.truncate(if planes.len() > MOST { 1 } else { MOST });
+        planes.truncate(if planes.len() > MOST { 3 } else { MOST });
         let dimension = self.fronts.groups.places.len();
         let behind = |plane: &Plane| scaled(&plane.dense(dimension), plane.beta + 0.05);
         planes.into_iter().map(behind).collect()
@@ -238,7 +251,15 @@ impl Cover {
 
     /// A warning if the final estimate may lack part of what the descent met.
     pub(super) fn doubt(&self, pf: f64) -> Option<String> {
-        let is_poor = !self.trial.is_within(HIGHEST_COST) || self.fronts.is_cut_short;
+        if self.fronts.has_steps && !self.blend.is_mostly_products() {
+            return Some(
+                "Some failures lie beyond a step of the margin, where no gradient leads to their \
+                 region. If that region matters, pf is too low; check with subset_simulation."
+                    .into(),
+            );
+        }
+        let lacks_planes = self.fronts.is_cut_short && !self.blend.is_mostly_products();
+        let is_poor = lacks_planes || !self.trial.is_within(HIGHEST_COST);
         (is_poor || CONTRADICTION * pf < self.descent.pf).then(|| {
             format!(
                 "The density covers some of the failures poorly, so pf may be too low. A rough \

@@ -191,9 +191,17 @@ impl Edges {
         let mut ratios = vec![vec![0.0; sample.count]; mixtures.len()];
         let (mut arguments, mut values) = ([0.0; TILE], [0.0; TILE]);
         project(planes, sample, |number, start, along| {
+            let farthest = along
+                .iter()
+                .fold(f64::MIN, |a, &b| if b > a { b } else { a });
             for (mixture, ratios) in mixtures.iter().zip(&mut ratios) {
                 let (edge, blur) = (&mixture.edges[number], mixture.blur());
                 let (slope, shift) = (mixture.profile.sharpness / blur, edge.bound / blur);
+                // Most planes lie far from all these points, and add under 1e-9 to their ratios.
+                let highest = slope * farthest - shift;
+                if highest < 0.0 && highest * highest > edge.bound * edge.bound + 42.0 {
+                    continue;
+                }
                 for (argument, along) in arguments.iter_mut().zip(along) {
                     *argument = (slope * along - shift).clamp(-FLOOR, FLOOR);
                 }

@@ -5,6 +5,7 @@
 //! narrow bins. It is fitted as a tree of halvings, in which a split departs from that of its group,
 //! and the group's from the standard one, only as far as it stands out from the noise.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::LazyLock;
 
@@ -36,7 +37,7 @@ fn edge(bin: usize) -> f64 {
 }
 
 fn bin_of(u: f64) -> usize {
-    ((u * PER_UNIT + (BINS / 2) as f64) as u32 as usize).min(BINS - 1)
+    (u * PER_UNIT + (BINS / 2) as f64).clamp(0.0, (BINS - 1) as f64) as i32 as usize % BINS
 }
 
 /// The bins' probabilities under a normal density of deviation 1.
@@ -142,46 +143,56 @@ fn shrink(part: f64, whole: f64, expected: f64, trust: f64) -> f64 {
     expected + gap * (1.0 - STANDS_OUT * noise / (gap * gap)).max(trust)
 }
 
+/// Walker's table: a bin picked evenly is kept with this chance, and else gives way to the other.
+type Aliases = [(f64, u8); BINS];
+
+fn aliases(bins: &Bins) -> Aliases {
+    let mut table: Aliases = std::array::from_fn(|bin| (bins[bin] * BINS as f64, bin as u8));
+    let (mut short, mut full): (Vec<usize>, Vec<usize>) =
+        (0..BINS).partition(|&bin| table[bin].0 < 1.0);
+    while let (Some(bin), Some(&donor)) = (short.pop(), full.last()) {
+        table[bin].1 = donor as u8;
+        table[donor].0 -= 1.0 - table[bin].0;
+        if table[donor].0 < 1.0 {
+            short.extend(full.pop());
+        }
+    }
+    table
+}
+
 #[derive(Clone)]
 pub(super) struct Product {
-    /// For each axis and bin, the probability of the bins before it.
-    starts: Vec<Bins>,
-    /// Likewise the logarithm of the density over the standard one.
+    aliases: Vec<Aliases>,
+    /// For each axis and bin, the logarithm of the density over the standard one.
     logs: Vec<Bins>,
 }
 
 impl Product {
     fn new(axes: impl Iterator<Item = Bins>) -> Self {
-        let tables = |bins: Bins| {
-            let mut sum = 0.0;
-            let starts = bins.map(|share| {
-                sum += share;
-                sum - share
-            });
-            (
-                starts,
-                std::array::from_fn(|bin| (bins[bin] / STANDARD[bin]).ln()),
-            )
-        };
-        let (starts, logs) = axes.map(tables).unzip();
-        Self { starts, logs }
+        let logs = |bins: &Bins| std::array::from_fn(|bin| (bins[bin] / STANDARD[bin]).ln());
+        let (aliases, logs) = axes.map(|bins| (aliases(&bins), logs(&bins))).unzip();
+        Self { aliases, logs }
     }
 
     /// Overwrites some points with draws.
     pub(super) fn draw(&self, stream: &mut Stream, sample: &mut Sample, points: Range<usize>) {
         let (standard, beyond) = (&*STANDARD, &*BEYOND);
         let mut uniforms = vec![0.0; 2 * points.len()];
-        for (starts, axis) in self
-            .starts
+        for (aliases, axis) in self
+            .aliases
             .iter()
             .zip(sample.u.chunks_exact_mut(sample.count))
         {
             stream.uniforms(&mut uniforms);
             let (picks, tails) = uniforms.split_at_mut(points.len());
             for (pick, tail) in picks.iter_mut().zip(&mut *tails) {
-                let bin = starts[1..].partition_point(|&start| start <= *pick);
+                let place = *pick * BINS as f64;
+                let even = place as i32;
+                let (chance, other) = aliases[even as usize % BINS];
+                let is_kept = place - f64::from(even) < chance;
+                let bin = usize::from(select_unpredictable(is_kept, even as u8, other)) % BINS;
                 *tail = beyond[bin] + tail.max(1e-17) * standard[bin];
-                *pick = if bin < BINS / 2 { 1.0 } else { -1.0 };
+                *pick = [1.0, -1.0][2 * bin / BINS];
             }
             let u = &mut axis[points.clone()];
             vector::normal_ppf(tails, u);

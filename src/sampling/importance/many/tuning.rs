@@ -25,6 +25,10 @@ pub(super) const IN_FRONT: f64 = 0.4;
 pub(super) const PATIENCE: usize = 4;
 /// The coordinates that the search for planes may evaluate: some ten seconds of a NumPy function.
 pub(super) const MOST_WORK: u64 = 600_000_000;
+/// A history has a plane for each step and sign, and a nonlinear one about two.
+pub(super) const MOST_PLANES_PER_AXIS: usize = 8;
+/// The parts of all normals together, which take a tenth of a millisecond for each point.
+pub(super) const MOST_PARTS: usize = 1_500_000;
 /// The steps of all the pieces' tapes together, which take a tenth of a second to compile.
 pub(super) const MOST_PIECE_STEPS: usize = 400_000;
 
