@@ -3,7 +3,7 @@
 use crate::random::Sample;
 
 /// Enough points to give a variable's share to about 1%, within 16 MB.
-const MOST_POINTS: usize = 16_384;
+const MOST_POINTS: usize = 8192;
 const MOST_VALUES: usize = 1 << 21;
 
 /// The first failing points of a sample, with weights in any unit.

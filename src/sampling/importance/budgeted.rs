@@ -64,7 +64,7 @@ impl<'a> BudgetedEvaluator<'a> {
     /// How many points to draw and evaluate at once.
     pub(super) fn block(&self) -> usize {
         let (values, most) = match self.evaluator.has_exact_derivatives() {
-            true => (1 << 15, 2048),
+            true => (1 << 15, 1024),
             false => (1 << 18, 4096),
         };
         (values / self.evaluator.dimension()).clamp(256, most)

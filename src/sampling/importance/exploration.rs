@@ -27,7 +27,11 @@ pub(super) fn sample(
         failed += found.count;
         kept.extend(has_room.then_some(found));
     }
-    Ok((Sample::join(&kept, dimension), failed))
+    let hits = match kept.len() {
+        1 => kept.remove(0),
+        _ => Sample::join(&kept, dimension),
+    };
+    Ok((hits, failed))
 }
 
 /// Whether the margin is made of smooth formulas, which seldom hide a region from their gradients.

@@ -222,7 +222,9 @@ impl Regions {
                 }
             }
             self.prune(&fitted);
-            if fitted.is_empty() && self.live.iter().all(|region| region.is_settled) {
+            let is_shared_out =
+                fitted.is_empty() || matches!(&self.live[..], [only] if only.is_fitted());
+            if is_shared_out && self.live.iter().all(|region| region.is_settled) {
                 if self.probability() > 0.0 {
                     budgeted.expect(self.probability());
                 }
