@@ -1,6 +1,7 @@
 //! The choice between a normal density for each region and a cover of [many](super::many), and what
 //! the final sample gets from either.
 
+use super::exploration::is_plain;
 use super::many::{self, Cover};
 use super::proposal::Density;
 use super::region_search::{RegionSearch, answer};
@@ -15,6 +16,9 @@ use crate::model::{Evaluator, Margin};
 const BRIEF_GRADIENTS: u64 = 300;
 /// A function's gradients are fewer if they would pass this many coordinates, or half a second.
 const BRIEF_WORK: u64 = 40_000_000;
+
+/// Up to this many variables, the few regions of smooth formulas are fitted sooner than covered.
+const MOST_FOR_QUICK_FITS: usize = 20;
 
 impl RegionSearch<'_> {
     /// Searches by gradient and, if a cover is `wanted` and there are many variables, for a cover.
@@ -31,6 +35,12 @@ impl RegionSearch<'_> {
         let large = many::pieces_if_large(problem);
         if large.is_none() {
             self.search_by_gradient()?;
+            let has_point = self
+                .usable_search()
+                .is_some_and(|search| !search.found.is_empty());
+            if has_point && problem.active().len() <= MOST_FOR_QUICK_FITS && is_plain(problem) {
+                return Ok(false);
+            }
         }
         self.cover = self.find_cover(large.as_deref().unwrap_or_default())?;
         match (&self.cover, large) {
