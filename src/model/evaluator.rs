@@ -15,6 +15,8 @@ const INVALID: f64 = f64::from_bits(0x7ff8_0000_bad0_0001);
 /// Limits on what one call of a callback gets: enough to hide the cost of the call, within 16 MB.
 const MOST_POINTS: usize = 16_384;
 const MOST_VALUES: usize = 1 << 21;
+/// The values in a cache line. A wide vector that straddles two lines takes twice as long to move.
+const CACHE_LINE: usize = 8;
 /// The monitor is asked after this many points: often enough for Ctrl-C, too seldom to cost time.
 const CHECK_EVERY: usize = 1024;
 /// A single point, without the block kernels, counts as this many.
@@ -208,12 +210,13 @@ impl<'a> Evaluator<'a> {
         for g in g.chunks_mut(self.width()) {
             if self.margin.is_formula() && space.is_independent() {
                 // Drawn as the tape asks for them, the variables never leave the cache.
-                u.resize(g.len(), 0.0);
+                u.resize(g.len() + CACHE_LINE, 0.0);
+                let start = u.as_ptr().align_offset(8 * CACHE_LINE).min(CACHE_LINE);
+                let u = &mut u[start..start + g.len()];
                 self.run(g, &mut |variable, x| {
                     let axis = space.dependence.own_axis(variable);
-                    streams[axis.expect("independent variables have their own axes")]
-                        .normals(&mut u);
-                    space.marginals[variable].apply(&u, x, false);
+                    streams[axis.expect("independent variables have their own axes")].normals(u);
+                    space.marginals[variable].apply(u, x, false);
                 })?;
             } else {
                 u.resize(streams.len() * g.len(), 0.0);

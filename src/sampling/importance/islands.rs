@@ -8,6 +8,7 @@ use super::uncovered::UncoveredFailures;
 use super::{exploration, pool};
 use crate::error::Result;
 use crate::math::normal;
+use crate::model::Problem;
 use crate::random::sample::stretch;
 use crate::random::{Purpose, Sample, Stream};
 use crate::sampling::driver;
@@ -21,15 +22,15 @@ const TURN_PROBES: usize = 256;
 pub(super) fn search(
     budgeted: &mut BudgetedEvaluator,
     regions: &Regions,
+    hiding: usize,
     threads: usize,
 ) -> Result<Sample> {
     let (problem, dimension) = (budgeted.evaluator.problem, budgeted.evaluator.dimension());
-    let radius = normal::isf(regions.probability().clamp(1e-300, 0.01)) + 0.3;
-    let count = wanted(budgeted, radius).min(budgeted.left() / 4);
+    let count = wanted(problem, hiding).min(budgeted.left() / 4);
     // Pools seldom hit a band across one axis, but the widened samples do that better anyway.
     let is_pooled = pool::suits(problem) && count >= pool::POINTS;
     let size = exploration::batch(budgeted, is_pooled);
-    let deviation = (radius / (dimension as f64).sqrt()).max(1.2);
+    let deviation = (radius(regions) / (dimension as f64).sqrt()).max(1.2);
     let new_worker = || {
         let mut own = budgeted.twin();
         move |batch| {
@@ -51,11 +52,15 @@ pub(super) fn search(
     Ok(Sample::join(&found, dimension))
 }
 
-/// The size of the sample, for islands at this distance.
-fn wanted(budgeted: &mut BudgetedEvaluator, radius: f64) -> usize {
-    let problem = budgeted.evaluator.problem;
+/// The distance at which an island would matter beside the known regions.
+fn radius(regions: &Regions) -> f64 {
+    normal::isf(regions.probability().clamp(1e-300, 0.01)) + 0.3
+}
+
+/// The size of the sample, for a [`hiding_dimension`].
+fn wanted(problem: &Problem, hiding: usize) -> usize {
     let is_plain = exploration::is_plain(problem);
-    let wanted: usize = match hiding_dimension(budgeted, radius) {
+    let wanted: usize = match hiding {
         // Every region reaches outwards, where the widened samples meet it.
         1 => 0,
         2 if is_plain => 1 << 15,
@@ -69,7 +74,7 @@ fn wanted(budgeted: &mut BudgetedEvaluator, radius: f64) -> usize {
 
 /// The directions in which a region can be confined: one for each variable in which a term of the
 /// formula turns, and one for all the others together.
-fn hiding_dimension(budgeted: &mut BudgetedEvaluator, radius: f64) -> usize {
+pub(super) fn hiding_dimension(budgeted: &mut BudgetedEvaluator, regions: &Regions) -> usize {
     let (problem, dimension) = (budgeted.evaluator.problem, budgeted.evaluator.dimension());
     let (margin, space) = (problem.margin(), problem.space());
     // What is monotone in the variables may not be so in a copula's or a condition's own values.
@@ -84,6 +89,6 @@ fn hiding_dimension(budgeted: &mut BudgetedEvaluator, radius: f64) -> usize {
     }
     let mut probes = Sample::default();
     probes.draw(&mut budgeted.stream(), dimension, TURN_PROBES);
-    stretch(&mut probes.u, 0.5 * radius, 0.0);
+    stretch(&mut probes.u, 0.5 * radius(regions), 0.0);
     (margin.turning_variables(space, &probes) + 1).min(dimension)
 }

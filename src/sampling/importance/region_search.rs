@@ -5,8 +5,8 @@ use super::gaussian::Gaussian;
 use super::many::Cover;
 use super::regions::{Region, Regions};
 use super::tuning::{
-    FARTHEST, FEW_VARIABLES, FLANK, MOST_BLIND_STARTS, MOST_FITTED_POINTS, MOST_GENERATIONS,
-    MOST_REGIONS, MOST_TRACED, NARROWINGS, UNKNOWN_PF, WIDENINGS,
+    FARTHEST, FEW_VARIABLES, FLANK, IN_VIEW, MOST_BLIND_STARTS, MOST_FITTED_POINTS,
+    MOST_GENERATIONS, MOST_REGIONS, MOST_TRACED, NARROWINGS, UNKNOWN_PF, WIDENINGS,
 };
 use super::uncovered::UncoveredFailures;
 use super::{cross_entropy, exploration, islands};
@@ -171,17 +171,24 @@ impl<'a> RegionSearch<'a> {
             .usable_search()
             .and_then(|search| search.nearer_point().map(<[f64]>::to_vec));
         self.hits.extend(nearest.map(|u| Sample::of_points(&[u])));
-        self.sample_widely(1)?;
+        let has_islands = (2..=FEW_VARIABLES).contains(&dimension);
+        let hiding = match has_islands && is_guided {
+            true => islands::hiding_dimension(&mut self.budgeted, &self.regions),
+            false => dimension,
+        };
+        let is_in_view =
+            hiding == 1 && has_islands && exploration::is_plain(self.budgeted.evaluator.problem);
+        self.sample_widely(if is_in_view { IN_VIEW } else { 1.0 })?;
         // With nothing to go on, look farther and harder.
-        for effort in [8, 64] {
+        for effort in [8.0, 64.0] {
             if self.regions.live.is_empty() && self.hits.iter().all(|hits| hits.count == 0) {
                 self.budgeted.reach = FARTHEST;
                 self.sample_widely(effort)?;
             }
         }
         self.is_complete &= self.regions.settle(&mut self.budgeted)?;
-        if (2..=FEW_VARIABLES).contains(&dimension) && !self.regions.live.is_empty() {
-            let hits = islands::search(&mut self.budgeted, &self.regions, threads)?;
+        if has_islands && !self.regions.live.is_empty() {
+            let hits = islands::search(&mut self.budgeted, &self.regions, hiding, threads)?;
             self.hits.push(hits);
         }
 
@@ -213,7 +220,7 @@ impl<'a> RegionSearch<'a> {
     }
 
     /// Collects failing points from rays and from samples of other widths.
-    fn sample_widely(&mut self, effort: usize) -> Result<()> {
+    fn sample_widely(&mut self, effort: f64) -> Result<()> {
         let evaluator = &self.budgeted.evaluator;
         let (policy, dimension) = (evaluator.problem.policy(), evaluator.dimension());
         let steps = ((1 << 23) / (dimension * dimension)).min(policy.ray_steps);
@@ -226,7 +233,7 @@ impl<'a> RegionSearch<'a> {
             ..=FEW_VARIABLES => policy.widened_samples.0,
             _ => policy.widened_samples.1,
         };
-        let count = (effort * wanted).min(self.budgeted.left() / 24);
+        let count = ((effort * wanted as f64) as usize).min(self.budgeted.left() / 24);
         self.is_complete &= count >= 500;
         let narrow = if self.usable_search().is_none() || dimension > FEW_VARIABLES {
             &NARROWINGS[..]
@@ -248,7 +255,7 @@ impl<'a> RegionSearch<'a> {
             }
             self.hits.push(hits);
             // Wider samples would mostly land where nothing is probable enough to matter.
-            let is_past = effort == 1
+            let is_past = effort <= 1.0
                 && deviation * (dimension.min(2) as f64).sqrt() > 0.6 * self.budgeted.reach;
             if 3 * failed > count || (is_past && dimension <= 3) {
                 break;

@@ -10,6 +10,9 @@ pub(super) const OUT_OF_REACH: f64 = 1e-6;
 
 /// The deviations of the widened samples, taken until a good part of one fails.
 pub(super) const WIDENINGS: [f64; 6] = [1.4, 2.0, 2.8, 4.0, 5.6, 8.0];
+/// The share of those samples that smooth, monotone formulas get. Their regions widen outwards, and
+/// one that holds 1% of `pf` still gets dozens of hits.
+pub(super) const IN_VIEW: f64 = 0.25;
 /// Taken as well where the failures may lie nearer to the origin than a typical point does.
 pub(super) const NARROWINGS: [f64; 2] = [0.7, 0.35];
 /// The probability assumed, for the reach, while nothing is known: below any design target.
