@@ -51,9 +51,14 @@ def race_rp8(page, workers, effort):
     return second / first, f"{figure(1e-6 / first)} and {figure(1e-6 / second)} million a second"
 
 
+def has_avx512():
+    info = Path("/proc/cpuinfo")
+    return info.exists() and set(info.read_text().split()) >= AVX512
+
+
 def simd(page, effort):
-    info, work = Path("/proc/cpuinfo"), "Monte Carlo on RP8 with AVX-512, times AVX2"
-    if not (info.exists() and set(info.read_text().split()) >= AVX512):
+    work = "Monte Carlo on RP8 with AVX-512, times AVX2"
+    if not has_avx512():
         page.skipped(work, "AVX-512 was not found")
         return
     with Worker(FRACTILE_SIMD="") as wide, Worker(FRACTILE_SIMD="avx2") as narrow:
@@ -65,7 +70,9 @@ def against(page, effort, package, label):
     rows, ratios = [], []
     with Worker() as new, Worker(PYTHONPATH=str(package)) as old:
         ratio, note = race_rp8(page, {"this build": new, label: old}, effort)
-        page.at_least(f"Monte Carlo on RP8, times {label}", ratio, 1.5, note)
+        # The gain is that of AVX-512. Without it the rate must stay the same, within the noise.
+        target = 1.5 if has_avx512() else 0.9
+        page.at_least(f"Monte Carlo on RP8, times {label}", ratio, target, note)
         for name, case in ENGINEERING.items():
             turns = [
                 [worker.run("analyze", case.data, seed=seed) for worker in (new, old)]

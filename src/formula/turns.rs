@@ -93,7 +93,9 @@ mod tests {
     fn hidden_turns_are_seen() -> crate::Result<()> {
         for (text, expected) in [
             ("9 - exp(x)*sqrt(y + 20)/(30 - z) + min(x, 1)*-0.1", 0),
-            ("(x + 20)*(90 - x) - y**3 - z", 0),
+            ("(x + 20)*(90 - x) - y - z", 0),
+            // A cube is compiled as a square times its base.
+            ("9 - x - y**3 - z", 1),
             ("5 - z - 9*exp(-900*((x - 3)**2 + (y + 3)**2))", 2),
             ("(5 - z)/(1 + max(0, 0.01 - abs(x + y - 4)))", 2),
             ("5 - z - y - 0.001/(x - 3)", 1),

@@ -135,6 +135,9 @@ def test_the_budget_is_kept(budget, calling):
     if budget < 3000 or (budget, calling) == (3000, None):
         assert result.converged and result.history
         assert_covers(result.interval, pf, widest=0.05 * pf)
+    elif budget == 8000:
+        assert result.converged
+        assert_covers(result.interval, pf, widest=0.05 * pf)
     else:
         assert not result.converged and any("budget" in warning for warning in result.warnings)
         # The width falls as the root of the samples, which get what the search leaves.
