@@ -16,6 +16,8 @@ mod problem;
 mod results;
 mod sweep;
 mod systems;
+mod table;
+mod workbook;
 
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
@@ -63,6 +65,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     copula::register(module)?;
     evidence::register(module)?;
     lifetime::register(module)?;
+    table::register(module)?;
+    workbook::register(module)?;
     module.add("instruction_set", crate::math::vector::instruction_set())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

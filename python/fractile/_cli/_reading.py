@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from typing import Any
 
 _NAMES = ("sheet", "encoding", "delimiter", "decimal", "thousands", "header", "missing")
@@ -28,3 +29,14 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 def reading_options(namespace: argparse.Namespace) -> dict[str, Any]:
     """Return the options that were given, as keywords of `read_column`."""
     return {name: value for name in _NAMES if (value := getattr(namespace, name)) is not None}
+
+
+def as_flags(text: str) -> str:
+    """Spell the keywords that a result's warnings offer, such as ``missing=99``, as flags."""
+
+    def flag(found: re.Match[str]) -> str:
+        name, values = found[1].replace("_", "-"), found[2].strip("[]").split(", ")
+        return " ".join(f"--{name}{'=' if v[0] == '-' else ' '}{v.strip(chr(39))}" for v in values)
+
+    value = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?|'[\w:-]+'"
+    return re.sub(rf"(?<= )(missing|start)=({value}|\[[-+\d.e, ]+\])", flag, text)

@@ -3,12 +3,13 @@
 from ._base import ReliabilityResult, Result
 from ._description import Description
 from ._factors import Calibration, LoadCasesResult, PartialFactors, SplitFactor, Spread
-from ._fits import Comparison, Fit, Maxima, ReturnValue
+from ._fits import Comparison, Fit
 from ._fractiles import ExtremeFunctions, ExtremeValues, Fractile, FractileCurve
 from ._fragility import FragilityResult
 from ._index import DesignPoint, HasoferLindResult, IndexResult, SensitivityResult, SormResult
 from ._inspections import InspectionPlan
 from ._joint import Contour, CopulaCandidate, CopulaFit
+from ._maxima import Maxima, ReturnValue
 from ._samples import CharacteristicValue, Interval, ProbabilityPaper
 from ._sampling import AnalysisResult, Histogram, ModeShare, MomentsResult, Round, SamplingResult
 from ._sizing import DesignedMode, OptimumResult, ProportionResult
