@@ -32,6 +32,8 @@ mod sampling;
 mod surrogate;
 mod sweep;
 mod system;
+#[cfg(feature = "python")]
+mod table;
 mod text;
 #[cfg(feature = "python")]
 mod variance;

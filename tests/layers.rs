@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: &str = "error text monitor math random formula distribution dependence model \
+const ORDER: &str = "error text table monitor math random formula distribution dependence model \
     multinormal index sampling moments system surrogate variance analyze sweep evidence lifetime pivots python capi bench";
 
 /// The source without its comments, whose links may point anywhere.

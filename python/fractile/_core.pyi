@@ -24,6 +24,33 @@ _Run: TypeAlias = tuple[int, int, float, float]
 __version__: str
 instruction_set: str
 
+class Rows:
+    lines: NDArray[np.intp]
+    # For each row its cells, and those up to the last filled one.
+    widths: NDArray[np.intp]
+    wrapped: list[int]
+    unclosed: int | None
+    @staticmethod
+    def split(
+        text: str,
+        comments: list[int],
+        delimiter: str | None,
+        spacing: tuple[int, bool, list[int]] | None,
+    ) -> Rows: ...
+    @staticmethod
+    def of_cells(cells: list[list[str]]) -> Rows: ...
+    def row(self, row: int) -> list[str]: ...
+    def worded(self) -> list[int]: ...
+    def texts(self, position: int) -> list[str]: ...
+    def shapes(self, position: int) -> Shapes: ...
+
+class Shapes:
+    shapes: list[str]
+    kinds: NDArray[np.intp]
+    def pour(self, templates: list[str]) -> _Array: ...
+
+def spaced_ends(line: str) -> list[list[int]]: ...
+
 class Distribution:
     def __init__(
         self, family: str, arguments: Sequence[tuple[str, float]], inner: Distribution | None = None

@@ -1,5 +1,118 @@
+//! The rows and columns of a table.
+
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
-pub(super) fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use crate::table::{self, Joining, Spacing, Splitting};
+
+#[pyclass(frozen, module = "fractile._core")]
+struct Rows(table::Rows);
+
+#[pymethods]
+impl Rows {
+    #[staticmethod]
+    fn split(
+        py: Python<'_>,
+        text: &str,
+        comments: Vec<usize>,
+        delimiter: Option<char>,
+        spacing: Option<(usize, bool, Vec<usize>)>,
+    ) -> Self {
+        let splitting = match (spacing, delimiter.filter(char::is_ascii)) {
+            (Some((width, ends_in_number, edges)), _) => Splitting::Spaces(Spacing {
+                width,
+                ends_in_number,
+                edges,
+            }),
+            (None, Some(mark)) => Splitting::Delimiter(mark as u8),
+            (None, None) => Splitting::Nothing,
+        };
+        Self(py.detach(|| table::Rows::split(text, &splitting, &comments)))
+    }
+
+    #[staticmethod]
+    fn of_cells(cells: Vec<Vec<String>>) -> Self {
+        Self(table::Rows::of_cells(&cells))
+    }
+
+    #[getter]
+    fn lines<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<isize>> {
+        signed(py, self.0.lines.iter().copied())
+    }
+
+    #[getter]
+    fn widths<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<isize>> {
+        signed(py, self.0.widths().flatten())
+    }
+
+    #[getter]
+    fn wrapped(&self) -> Vec<usize> {
+        self.0.wrapped.clone()
+    }
+
+    #[getter]
+    fn unclosed(&self) -> Option<usize> {
+        self.0.unclosed
+    }
+
+    fn row(&self, row: usize) -> PyResult<Vec<&str>> {
+        match row < self.0.count() {
+            true => Ok(self.0.row(row).collect()),
+            false => Err(PyIndexError::new_err(row)),
+        }
+    }
+
+    fn worded(&self) -> Vec<usize> {
+        self.0.worded()
+    }
+
+    fn texts(&self, position: usize) -> Vec<&str> {
+        self.0.column(position).collect()
+    }
+
+    fn shapes(&self, position: usize) -> Shapes {
+        Shapes(table::Shapes::of(self.0.column(position)))
+    }
+}
+
+#[pyclass(frozen, module = "fractile._core")]
+struct Shapes(table::Shapes);
+
+#[pymethods]
+impl Shapes {
+    #[getter]
+    fn shapes(&self) -> Vec<&str> {
+        self.0.shapes.iter().map(String::as_str).collect()
+    }
+
+    #[getter]
+    fn kinds<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<isize>> {
+        signed(py, self.0.kinds.iter().copied())
+    }
+
+    fn pour<'py>(&self, py: Python<'py>, templates: Vec<String>) -> Bound<'py, PyArray1<f64>> {
+        self.0.pour(&templates).into_pyarray(py)
+    }
+}
+
+/// NumPy indexes with signed integers.
+fn signed(py: Python<'_>, counts: impl Iterator<Item = usize>) -> Bound<'_, PyArray1<isize>> {
+    PyArray1::from_iter(py, counts.map(usize::cast_signed))
+}
+
+/// Where the cells of a line end: as words, with related words joined, and with all joined.
+#[pyfunction]
+fn spaced_ends(line: &str) -> [Vec<usize>; 3] {
+    [Joining::None, Joining::Related, Joining::All].map(|joining| {
+        let mut cells = Vec::new();
+        table::join_words(line, joining, &mut cells);
+        cells.iter().map(|cell| cell.end).collect()
+    })
+}
+
+pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Rows>()?;
+    module.add_class::<Shapes>()?;
+    module.add_function(wrap_pyfunction!(spaced_ends, module)?)
 }

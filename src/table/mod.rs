@@ -1,0 +1,9 @@
+//! The loops over the cells of a table. What a cell means is decided by the caller.
+
+mod rows;
+mod shapes;
+mod spaced;
+
+pub(crate) use rows::{Rows, Splitting};
+pub(crate) use shapes::Shapes;
+pub(crate) use spaced::{Joining, Spacing, join_words};
