@@ -13,6 +13,7 @@ from .._distributions.families import Truncated
 from .._support.checks import Floats
 from .._support.errors import ConvergenceError, InputError
 from ._families import Family
+from ._l_moments import sample_l_moments, with_l_moments
 
 # A parent of which less than this is seen has run off to a limit of its family.
 _LEAST_SEEN = 1e-6
@@ -74,7 +75,10 @@ class Estimation:
 
     def distribution(self, point: Floats) -> Distribution:
         """Return the distribution at a point, in the unit of the values."""
-        family, (loc, scale, shape) = self.family, self._parameters(point)
+        return self._restored(*self._parameters(point))
+
+    def _restored(self, loc: float, scale: float, shape: float) -> Distribution:
+        family = self.family
         if family.bounded:
             arguments = family.arguments(loc + math.log(self._unit), scale, shape)
             return family.kind(**arguments, **({"loc": self._bound} if self._bound else {}))
@@ -158,6 +162,12 @@ class Estimation:
         moments = {"mean": self._origin + self._unit * mean, "std": self._unit * std, "skew": skew}
         arguments = dict(list(moments.items())[: self.family.size])
         return self.family.kind(**arguments, **({"lower": self._bound} if self._bound else {}))
+
+    def by_l_moments(self) -> Distribution:
+        """Return the distribution that has the sample's L-moments."""
+        if self.truncated:
+            raise InputError("fit a truncated sample by likelihood or by moments")
+        return self._restored(*with_l_moments(self.family, *sample_l_moments(self._reduced)))
 
     def _matching_point(self) -> Floats:
         from scipy.optimize import least_squares

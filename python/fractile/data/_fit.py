@@ -17,7 +17,7 @@ from ._estimation import Estimation, log_share
 from ._families import Family, family_of
 from ._values import as_values
 
-METHODS = ("likelihood", "moments")
+METHODS = ("likelihood", "moments", "l-moments")
 # The 1% point of the Anderson-Darling statistic for a distribution given in advance is 3.9, and
 # near 1.0 with loc and scale fitted by likelihood (2.0 with a scale alone).
 _POOR_FIT = {1: 2.0, 2: 1.1, 3: 1.1}
@@ -104,7 +104,7 @@ def fitted(
         point = estimation.most_likely()
         parent, log_likelihood = estimation.distribution(point), estimation.log_likelihood(point)
     else:
-        parent = estimation.by_moments()
+        parent = estimation.by_moments() if method == "moments" else estimation.by_l_moments()
         log_likelihood = estimation.log_likelihood_of(parent)
     n, size = sample.size, family.size
     seen = Truncated(parent, lower=window[0], upper=window[1]) if estimation.truncated else parent
