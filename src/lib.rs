@@ -35,6 +35,8 @@ mod system;
 mod text;
 #[cfg(feature = "python")]
 mod variance;
+#[cfg(feature = "python")]
+mod workbook;
 
 pub use analyze::{Analysis, AnalyzeOptions, LearningOptions, Observer, active_learning, analyze};
 pub use distribution::Distribution;

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const ORDER: &str = "error text monitor math random formula distribution dependence model \
-    multinormal index sampling moments system surrogate variance analyze sweep evidence lifetime pivots python capi bench";
+    multinormal index sampling moments system surrogate variance analyze sweep evidence lifetime pivots workbook python capi bench";
 
 /// The source without its comments, whose links may point anywhere.
 fn code(file: &Path) -> String {
