@@ -19,6 +19,16 @@ _EVERYWHERE = (-math.inf, math.inf)
 _FAR = 4
 
 
+def far_warnings(years: float, observed: float) -> list[str]:
+    """Return the warning on far extrapolation, if it applies."""
+    if years <= _FAR * observed:
+        return []
+    return [
+        f"{years:g} years is {years / observed:.3g} times the {observed:.3g} years "
+        "observed, so the result rests on the family's tail more than on the record"
+    ]
+
+
 class LongTerm:
     """A family fitted to maxima that come at a yearly rate, one to an interval or at random."""
 
@@ -56,12 +66,7 @@ class LongTerm:
 
     def doubts(self, years: float) -> list[str]:
         """Return the warning on far extrapolation, if it applies."""
-        if years <= _FAR * self._record:
-            return []
-        return [
-            f"{years:g} years is {years / self._record:.3g} times the {self._record:.3g} years "
-            "observed, so the result rests on the family's tail more than on the record"
-        ]
+        return far_warnings(years, self._record)
 
     def return_value(self, years: float, confidence: float, warnings: list[str]) -> ReturnValue:
         """Return the value that one of the maxima in so many years exceeds, on average."""
@@ -71,15 +76,34 @@ class LongTerm:
             )
         estimation = estimation_of(self._family, self._sample, _EVERYWHERE, self._bound)
         drop = STANDARD.isf((1 - confidence) / 2) ** 2 / 2
+        value = self.fit.distribution.isf(1 / count)
+        interval = estimation.fractile_range(estimation.most_likely(), 1 / count, drop)
         data = {
             "years": years,
-            "value": self.fit.distribution.isf(1 / count),
-            "interval": estimation.fractile_range(estimation.most_likely(), 1 / count, drop),
+            "value": value,
+            "interval": interval if self._regular else self._widened(interval, count, drop),
             "confidence": confidence,
             "fit": self.fit,
             "warnings": [*warnings, *self.fit.warnings, *self.doubts(years)],
         }
         return ReturnValue(data)
+
+    def _widened(self, ends: tuple[float, float], count: float, drop: float) -> tuple[float, float]:
+        """Add the uncertainty of the rate, which rests on a Poisson count, to an interval.
+
+        The count and the sizes are independent, so their distances to each end add in squares.
+        """
+        from scipy.special import lambertw
+
+        isf = self.fit.distribution.isf
+        value = isf(1 / count)
+        # The ratios r to the fitted rate at which the log-likelihood falls by n (r - 1 - ln r).
+        ratios = [-lambertw(-math.exp(-1 - drop / self._sample.size), k).real for k in (0, -1)]
+        low, high = (
+            math.hypot(end - value, isf(min(1 / (count * ratio), 1.0)) - value)
+            for end, ratio in zip(ends, np.nan_to_num(ratios, nan=1.0).tolist(), strict=True)
+        )
+        return value - low, value + high
 
     def lifetime(self, years: float) -> Distribution:
         """Return the distribution of the greatest load in so many years."""

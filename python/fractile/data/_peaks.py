@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,14 @@ if TYPE_CHECKING:
     Positions: TypeAlias = NDArray[np.intp]
 
 _MOST_INTERVALS = 20_000_000
+
+
+class Intervals(NamedTuple):
+    """Each interval's maximum (-1 if it is empty), its start and the share observed."""
+
+    positions: Positions
+    starts: Floats
+    shares: Floats
 
 
 def _greatest(values: Floats, starts: Positions) -> Positions:
@@ -42,20 +50,17 @@ def _edges(line: Timeline, interval: object, length: float, start: Any) -> Float
         return line.elapsed(borders.astype("datetime64[M]"))
     if line.dated and start is None:
         origin = origin.astype("datetime64[D]")
+    elif line.in_years and start is None:
+        origin = np.floor(origin)
     offset = -(-float(line.elapsed(origin)[0]) % length)
     return offset + length * np.arange(int((line.times[-1] - offset) / length) + 3)
 
 
-def in_intervals(
-    line: Timeline, interval: object, start: object
-) -> tuple[Positions, Floats, Floats]:
-    """Return each interval's maximum (-1 if it is empty), its start and the share observed."""
+def in_intervals(line: Timeline, interval: object, start: object) -> Intervals:
+    """Return the intervals from the first reading to the last."""
     length = line.span(interval, "interval")
-    if length < 0.75 * line.step or line.times[-1] > _MOST_INTERVALS * length:
-        raise InputError(
-            "interval is shorter than the step between readings, or gives over "
-            f"{_MOST_INTERVALS} intervals; choose a longer one"
-        )
+    if line.times[-1] > _MOST_INTERVALS * length:
+        raise InputError(f"interval gives over {_MOST_INTERVALS} intervals; choose a longer one")
     if length > 100 * (line.times[-1] + line.step):
         raise InputError("interval is far longer than the record; choose a shorter one")
     edges = _edges(line, interval, length, start)
@@ -67,8 +72,7 @@ def in_intervals(
     positions = np.full(filled.size, -1)
     positions[filled] = _greatest(line.values, firsts[:-1][filled])
     shares = np.round(np.diff(line.observed_until(edges)) / np.diff(edges), 6)
-    # With one reading to an interval, the record is a list of maxima already.
-    return positions, edges[:-1], np.where(filled, 1.0 if line.step > 0.75 * length else shares, 0)
+    return Intervals(positions, edges[:-1], np.where(filled, shares, 0))
 
 
 def in_excursions(line: Timeline, level: float, pause: float) -> tuple[Positions, Floats, int]:
@@ -103,8 +107,7 @@ def filtered_peaks(line: Timeline, dip: float, duration: float) -> Positions:
     # A fall of exactly `dip` counts, though decimal readings may round it to a little less.
     peaks = turns[_prominent(line.values[turns].tolist(), dip * (1 - 1e-9))]
     if duration:
-        times, heights = line.times[peaks].tolist(), line.values[peaks].tolist()
-        peaks = peaks[_dominant(times, heights, duration * (1 - 1e-9))]
+        peaks = peaks[dominant(line.times[peaks], line.values[peaks], duration)]
     return peaks
 
 
@@ -125,7 +128,9 @@ def _prominent(turns: list[float], dip: float) -> list[int]:
     return peaks
 
 
-def _dominant(times: list[float], heights: list[float], duration: float) -> NDArray[np.bool_]:
+def dominant(when: Floats, peaks: Floats, pause: float) -> NDArray[np.bool_]:
+    """Tell which peaks have no higher one nearer than `pause`."""
+    times, heights, duration = when.tolist(), peaks.tolist(), pause * (1 - 1e-9)
     kept = np.ones(len(times), bool)
     falling: list[int] = []
     for index, (time, height) in enumerate(zip(times, heights, strict=True)):

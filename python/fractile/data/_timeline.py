@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from .._support.checks import Floats, is_number, positive, shown
 from .._support.errors import InputError
+from .._support.missing import code_warnings, is_code
+from ._record_checks import like_years, refuse_times_as_values, swap_warnings
 from ._values import as_values
 
 _DAY = 86400.0
@@ -19,6 +21,7 @@ _YEAR = 365.2425 * _DAY
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": _DAY, "week": 7 * _DAY}
 _SECONDS |= {"month": _YEAR / 12, "year": _YEAR}
 _SPAN = re.compile(rf"\s*(\d{{1,9}}(?:\.\d+)?)?\s*({'|'.join(_SECONDS)})s?\s*", re.IGNORECASE)
+_TIME_INDICES = ("DatetimeIndex", "PeriodIndex", "TimedeltaIndex")
 _SECOND = np.timedelta64(1, "s")
 
 
@@ -62,36 +65,50 @@ def as_times(given: Any, what: str) -> NDArray[Any]:
     return times
 
 
-def _readings(values: Any) -> tuple[Floats, NDArray[np.bool_]]:
-    """Return the values and which of them are there: NaN or a mask marks a missing reading."""
+def decimal_years(stamps: NDArray[Any]) -> Floats:
+    """Return dates as years of the calendar with a fraction."""
+    years = stamps.astype("datetime64[Y]")
+    first, after = years.astype(stamps.dtype), (years + 1).astype(stamps.dtype)
+    return np.asarray(1970 + years.astype(int) + (stamps - first) / (after - first))
+
+
+def _readings(values: Any, missing: Any) -> tuple[Floats, NDArray[np.bool_]]:
+    """Return the values and which are there: NaN, a mask or a code marks a missing reading."""
+    refuse_times_as_values(values)
     try:
         raw = np.ma.asarray(values)
     except ValueError:
         raw = None
     if raw is None or raw.ndim != 1 or raw.dtype.kind not in "fiu":
-        checked = as_values(values, least=3)
-        return checked, np.ones(checked.size, bool)
-    filled = np.ma.filled(raw.astype(float), np.nan)
-    present = ~np.isnan(filled)
+        filled = as_values(values, least=3)
+    else:
+        filled = np.ma.filled(raw.astype(float), np.nan)
+    present = ~(np.isnan(filled) | is_code(filled, missing))
     return as_values(filled[present], least=3), present
 
 
 class Timeline:
     """Readings at `times`, counted from the first: in seconds for dates, else in their own unit."""
 
-    def __init__(self, values: Any, times: Any, year: object, gap: object) -> None:
+    def __init__(self, values: Any, times: Any, year: object, missing: object) -> None:
         self.warnings: list[str] = []
-        self.values, present = _readings(values)
-        if times is None:
-            index = getattr(values, "index", None)
-            timed = type(index).__name__ in ("DatetimeIndex", "PeriodIndex", "TimedeltaIndex")
-            times = index if timed else np.arange(present.size, dtype=float)
-        stamps = as_times(times, "times")
+        #: The warnings that put the long-term load itself in doubt.
+        self.doubts: list[str] = []
+        self.values, present = _readings(values, missing)
+        self.doubt(*code_warnings(self.values))
+        index = getattr(values, "index", None)
+        if times is None and type(index).__name__ in _TIME_INDICES:
+            times = index
+        self.timed = times is not None
+        stamps = as_times(times if self.timed else np.arange(present.size, dtype=float), "times")
         if stamps.size != present.size:
             raise InputError(f"there are {present.size} values but {stamps.size} times")
-        if missing := present.size - self.values.size:
-            self.warnings.append(f"{missing} readings are missing (NaN) and were left out")
+        if absent := present.size - self.values.size:
+            marks = "NaN" if missing is None else "NaN or a code"
+            self.warnings.append(f"{absent} readings are missing ({marks}) and were left out")
             stamps = stamps[present]
+        if self.timed:
+            self.doubt(*swap_warnings(self.values, stamps))
         if np.any(stamps[1:] < stamps[:-1]):
             order = np.argsort(stamps, kind="stable")
             stamps, self.values = stamps[order], self.values[order]
@@ -102,15 +119,35 @@ class Timeline:
         if self.clocked and year is not None:
             raise InputError("year is for times that are plain numbers; leave it out with dates")
         self.year = _YEAR if self.clocked else None if year is None else positive(year, "year")
-        self._find_gaps(gap)
-
-    def _find_gaps(self, gap: object) -> None:
         steps = np.diff(self.times)
         if not (forward := steps[steps > 0]).size:
             raise InputError("all readings have the same time")
-        if repeats := steps.size - forward.size:
-            self.warnings.append(f"{repeats} readings repeat the time of another; all were kept")
         self.step = float(np.median(forward))
+        #: Whether the times are numbers that were taken as years of the calendar.
+        self.in_years = False
+
+    def doubt(self, *warnings: str) -> None:
+        """Add warnings that must reach the distribution of a design life too."""
+        self.warnings += warnings
+        self.doubts += warnings
+
+    def assume_years(self) -> None:
+        """Take times without a unit as years, if they look like those of the calendar."""
+        if self.year is None and self.timed and like_years(self.stamps):
+            self.year, self.in_years = 1.0, True
+
+    def years(self, elapsed: Floats) -> Floats:
+        """Return times in years: of the calendar for dates, and else from the times' own zero."""
+        stamps = self.stamp(elapsed)
+        if self.dated:
+            return decimal_years(stamps)
+        return np.asarray((stamps / _SECOND if self.clocked else stamps) / self.year)
+
+    def find_gaps(self, gap: object) -> list[str]:
+        """Find what was observed, and return the warnings that apply to a continuous record."""
+        steps, notes = np.diff(self.times), []
+        if repeats := np.count_nonzero(steps == 0):
+            notes.append(f"{repeats} readings repeat the time of another; all were kept")
         longest = 5 * self.step if gap is None else self.span(gap, "gap")
         if longest < self.step:
             raise InputError("gap is shorter than the usual step between readings")
@@ -122,10 +159,11 @@ class Timeline:
         self.observed = float(self._lengths.sum())
         if self.breaks.size:
             lost = 1 - self.observed / (self.times[-1] + self.step)
-            self.warnings.append(
+            notes.append(
                 f"{self.breaks.size} gaps, {100 * lost:.3g}% of the record, count as not observed; "
                 "if the load was watched during them, give a longer gap"
             )
+        return notes
 
     def elapsed(self, stamps: NDArray[Any]) -> Floats:
         """Return the time since the first reading."""
@@ -161,7 +199,8 @@ class Timeline:
             )
         if self.year is None:
             raise InputError(
-                f"the times have no unit, so {what} must be a number; or give dates, or year, "
+                f"the times have no unit, so {what} must be a number; or give dates, or year=, "
                 "the length of a year in the unit of the times"
+                + ("" if self.timed else "; or ready=True, if the values are maxima already")
             )
         return positive(seconds, what) * (self.year / _YEAR)

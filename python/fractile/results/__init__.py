@@ -9,7 +9,7 @@ from ._fragility import FragilityResult
 from ._index import DesignPoint, HasoferLindResult, IndexResult, SensitivityResult, SormResult
 from ._inspections import InspectionPlan
 from ._joint import Contour, CopulaCandidate, CopulaFit
-from ._maxima import Maxima, ReturnValue
+from ._maxima import Maxima, ReturnValue, Trend
 from ._samples import CharacteristicValue, Interval, ProbabilityPaper
 from ._sampling import AnalysisResult, Histogram, ModeShare, MomentsResult, Round, SamplingResult
 from ._sizing import DesignedMode, OptimumResult, ProportionResult
@@ -66,6 +66,7 @@ __all__ = [
     "SweepResult",
     "SystemLifeResult",
     "SystemResult",
+    "Trend",
     "UpdateResult",
 ]
 
