@@ -95,15 +95,17 @@ class LongTerm:
         """
         from scipy.special import lambertw
 
-        isf = self.fit.distribution.isf
-        value = isf(1 / count)
         # The ratios r to the fitted rate at which the log-likelihood falls by n (r - 1 - ln r).
-        ratios = [-lambertw(-math.exp(-1 - drop / self._sample.size), k).real for k in (0, -1)]
-        low, high = (
-            math.hypot(end - value, isf(min(1 / (count * ratio), 1.0)) - value)
-            for end, ratio in zip(ends, np.nan_to_num(ratios, nan=1.0).tolist(), strict=True)
-        )
-        return value - low, value + high
+        roots = [lambertw(-math.exp(-1 - drop / self._sample.size), k).real for k in (0, -1)]
+        ratios = np.array([1.0, *np.nan_to_num(np.negative(roots), nan=1.0)])
+        values = np.r_[self.fit.distribution.isf(np.minimum(1 / (count * ratios), 1.0)), ends]
+        bounded, bound = self._family.bounded, self._bound or 0.0
+        # Over a bound the two act as factors, so it is their logarithms that add.
+        with np.errstate(divide="ignore", over="ignore"):
+            w = np.log(np.maximum(values - bound, 0.0)) if bounded else values
+            wider = w[0] + np.array([-1, 1]) * np.hypot(w[1:3] - w[0], w[3:] - w[0])
+            low, high = bound + np.exp(wider) if bounded else wider
+        return float(low), float(high)
 
     def lifetime(self, years: float) -> Distribution:
         """Return the distribution of the greatest load in so many years."""

@@ -11,7 +11,14 @@ from .._support.checks import finite, is_number, shown
 from .._support.errors import InputError
 from ..results import Maxima
 from ._peaks import filtered_peaks, in_excursions, in_intervals
-from ._ready import is_interval_list, is_peak_list, list_warnings, listed_intervals, listed_peaks, observed_length
+from ._ready import (
+    is_interval_list,
+    is_peak_list,
+    list_warnings,
+    listed_intervals,
+    listed_peaks,
+    observed_length,
+)
 from ._record_checks import autocorrelation, correlation_warnings, is_sorted, trend_warnings
 from ._timeline import Timeline
 from ._trend import is_yearly
@@ -182,7 +189,12 @@ def _of_intervals(
 
 
 def _of_list(
-    line: Timeline, level: float | None, duration: object, observed: object, rate: object, gap: object
+    line: Timeline,
+    level: float | None,
+    duration: object,
+    observed: object,
+    rate: object,
+    gap: object,
 ) -> Picked:
     line.assume_years()
     if not line.timed and (duration is not None or gap is not None):
@@ -205,7 +217,9 @@ def _of_peaks(line: Timeline, level: float | None, dip: object, duration: object
         positions, durations, cut = in_excursions(line, level, pause)
         data = {"method": "excursions", "durations": durations}
         if cut:
-            line.warnings.append(f"{cut} excursions meet a gap or an end, so they may be understated")
+            line.warnings.append(
+                f"{cut} excursions meet a gap or an end, so they may be understated"
+            )
     else:
         data = {"method": "peaks"}
         if (depth := 0.0 if dip is None else finite(dip, "dip")) < 0:

@@ -49,7 +49,7 @@ def is_peak_list(line: Timeline, level: float) -> bool:
 def list_warnings(line: Timeline, level: float | None, picked: int) -> list[str]:
     """Return a warning if excursions or a filter lost readings of what may be a list of peaks."""
     above = line.values.size if level is None else np.count_nonzero(line.values > level)
-    mostly = level is not None and above > line.values.size / 2
+    mostly = level is not None and bool(above > line.values.size / 2)
     if above == picked or not (mostly or (_sparse(line, 1) and not _evenly_spaced(line))):
         return []
     which = "readings" if level is None else f"readings above {level:g}"

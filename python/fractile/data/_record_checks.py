@@ -47,7 +47,7 @@ def refuse_times_as_values(values: Any) -> None:
         isinstance(first, str) and re.match(r"\d{4}-\d\d", first)
     ):
         raise InputError(
-            f"values must be numbers, not dates or durations; are values and times swapped? {_ORDER}"
+            f"values must be numbers, not dates or durations; are the arguments swapped? {_ORDER}"
         )
 
 
@@ -64,14 +64,14 @@ def swap_warnings(values: Floats, times: NDArray[Any]) -> list[str]:
         if (years and not like_years(times)) or (even and (years or not whole_years)):
             raise InputError(
                 f"values and times seem swapped: the values run in order from {values[0]:g} to "
-                f"{values[-1]:g}, and the times don't. {_ORDER}. If they are right, sort both by time"
+                f"{values[-1]:g}, and the times don't. {_ORDER}. If all is right, sort by time"
             )
         doubtful = not like_years(times)
     else:
         # Years in the place of values hardly repeat, and leave few out.
         doubtful = years and not like_years(times) and values.size >= 5
-        doubtful = doubtful and np.ptp(values) < 1.2 * values.size < 1.3 * np.unique(values).size
-    return [f"the values look like times, so the two may be swapped: {_ORDER}"] * bool(doubtful)
+        doubtful = doubtful and bool(np.ptp(values) < 1.2 * values.size < 1.3 * len(set(values)))
+    return [f"the values look like times, so the two may be swapped: {_ORDER}"] * doubtful
 
 
 def autocorrelation(values: Floats) -> float:

@@ -120,7 +120,9 @@ class TrendModel:
         """Return the fit to the maxima after each is moved along the trend to one year."""
         found, n = fit(self._moved_to(year), self._family.name), self._values.size
         size = self._best.size
-        return Fit({**found._data, "aicc": 2 * size * n / (n - size - 1) - 2 * found.log_likelihood})
+        return Fit(
+            {**found._data, "aicc": 2 * size * n / (n - size - 1) - 2 * found.log_likelihood}
+        )
 
     def likelihood_ratio(self) -> float:
         """Return twice the gain in log-likelihood over the fit without a trend."""
@@ -227,7 +229,7 @@ class TrendModel:
         notes = self._reach_warnings(at, at + max(years - 1, 0))
         found = self.fit_at(at)
         notes += [*found.warnings, *far_warnings(years, self._values.size)]
-        elapsed = np.arange(math.ceil(years))
+        elapsed = np.arange(math.ceil(years), dtype=np.float64)
         shares, shifts = np.minimum(years - elapsed, 1.0), self.slope * elapsed
         if self._family.shapes:
             greatest, error = _matching_gev(found.distribution, shifts, shares)
@@ -257,7 +259,9 @@ def _matching_gev(first: Distribution, shifts: Floats, shares: Floats) -> tuple[
         def excess(x: float) -> float:
             return min(-float(shares @ first.logcdf(x - shifts)), _IMPOSSIBLE) - count
 
-        steady = given["loc"] + given["scale"] * _standard_value(count / shares.sum(), given["shape"])
+        steady = given["loc"] + given["scale"] * _standard_value(
+            count / shares.sum(), given["shape"]
+        )
         margin = 1e-6 * given["scale"]
         low, high = steady + shifts.min() - margin, steady + shifts.max() + margin
         return float(brentq(excess, low, high, xtol=1e-6 * margin, maxiter=500))

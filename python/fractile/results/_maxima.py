@@ -143,7 +143,8 @@ class Maxima(Result, kind="maxima", title="Maxima of a record"):
         "The start and the observed share of each interval that is not full, kept or not."
     )
     starts = Field[Floats | None](
-        "When the interval of each maximum begins, in years: 2000.75 for October 2000.", default=None
+        "When the interval of each maximum begins, in years: 2000.75 for October 2000.",
+        default=None,
     )
     doubts = Field[tuple[str, ...]]("The warnings that `lifetime` repeats.", default=())
 
