@@ -31,11 +31,6 @@ impl Rows {
         Self(py.detach(|| table::Rows::split(text, &splitting, &comments)))
     }
 
-    #[staticmethod]
-    fn of_cells(cells: Vec<Vec<String>>) -> Self {
-        Self(table::Rows::of_cells(&cells))
-    }
-
     #[getter]
     fn lines<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<isize>> {
         signed(py, self.0.lines.iter().copied())
@@ -81,6 +76,11 @@ struct Shapes(table::Shapes);
 
 #[pymethods]
 impl Shapes {
+    #[new]
+    fn new(cells: Vec<String>) -> Self {
+        Self(table::Shapes::of(cells.iter().map(String::as_str)))
+    }
+
     #[getter]
     fn shapes(&self) -> Vec<&str> {
         self.0.shapes.iter().map(String::as_str).collect()

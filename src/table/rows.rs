@@ -60,21 +60,6 @@ impl Rows {
         rows
     }
 
-    /// Takes cells as they are.
-    pub(crate) fn of_cells(given: &[Vec<String>]) -> Self {
-        let mut rows = Self::default();
-        for (number, cells) in given.iter().enumerate() {
-            let first = rows.cells.len();
-            for cell in cells {
-                let start = rows.text.len();
-                rows.text.push_str(cell);
-                rows.cells.push(start..rows.text.len());
-            }
-            rows.end_row(first, number);
-        }
-        rows
-    }
-
     fn end_row(&mut self, first: usize, line: usize) {
         self.rows.push(first..self.cells.len());
         self.lines.push(line);

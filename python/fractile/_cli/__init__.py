@@ -12,6 +12,7 @@ from .._support.version import __version__
 from .._tables import TableError
 from . import _design, _existing, _fit, _fragility, _run, _sample, _sweep
 from ._console import BAD_INPUT, FAILED, INTERRUPTED, NO_ANSWER, complain
+from ._reading import telling_warnings
 
 __all__ = ["main"]
 
@@ -25,7 +26,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         options = _parser().parse_args(arguments)
-        return int(options.command(options))
+        with telling_warnings():
+            return int(options.command(options))
     except TableError as error:
         return complain(f"error: {error.spelled(flags=True)}", BAD_INPUT)
     except InputError as error:

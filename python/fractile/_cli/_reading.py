@@ -3,13 +3,27 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import re
+import sys
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
-_NAMES = ("sheet", "encoding", "delimiter", "decimal", "thousands", "header", "missing")
+from .._tables import TableWarning, Typed
+
+_NAMES = (
+    "sheet encoding delimiter decimal thousands header first_row last_row missing flags dayfirst "
+    "first_year"
+).split()
 
 
-def add_reading_options(parser: argparse.ArgumentParser) -> None:
+def column_choice(text: str) -> str:
+    """Return a column's heading. Digits that are no heading are its position from 0."""
+    return Typed(text) if re.fullmatch("[0-9]{1,9}", text) else text
+
+
+def add_reading_options(parser: argparse.ArgumentParser, *, dates: bool = False) -> None:
     """Add the options."""
     add = parser.add_argument_group("reading a table (detected unless given)").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -24,11 +38,34 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         metavar="TEXT",
         help="a cell that means no value, such as n/a or '' for an empty one; may be repeated",
     )
+    add("--first-row", type=int, metavar="LINE", help="the line on which the values begin")
+    add("--last-row", type=int, metavar="LINE", help="the line on which the values end")
+    add("--flags", action="append", metavar="MARK", help="a mark to ignore beside a number, as *")
+    if dates:
+        add("--dayfirst", action=argparse.BooleanOptionalAction, help="1/2/2024 is in February")
+        add("--first-year", type=int, metavar="YEAR", help="the earliest two-digit year (1930)")
 
 
 def reading_options(namespace: argparse.Namespace) -> dict[str, Any]:
-    """Return the options that were given, as keywords of `read_column`."""
-    return {name: value for name in _NAMES if (value := getattr(namespace, name)) is not None}
+    """Return the options that were given, as keywords of the readers."""
+    return {name: x for name in _NAMES if (x := getattr(namespace, name, None)) is not None}
+
+
+@contextlib.contextmanager
+def telling_warnings() -> Iterator[None]:
+    """Print the readers' warnings with flags in place of keywords."""
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def tell(message: Warning | str, *arguments: Any, **keywords: Any) -> None:
+            if isinstance(message, TableWarning):
+                print(f"warning: {message.spelled(flags=True)}", file=sys.stderr)
+            else:
+                show(message, *arguments, **keywords)
+
+        warnings.simplefilter("always", TableWarning)
+        warnings.showwarning = tell
+        yield
 
 
 def as_flags(text: str) -> str:

@@ -113,7 +113,9 @@ def _cases(problem: Problem, options: argparse.Namespace) -> dict[str, NDArray[A
         names = [*problem.parameters, *problem.variables]
         return read_cases_table(options.table, names, options.label, Options(**reading))
     if reading:
-        raise InputError(f"--{next(iter(reading))} is for a table, not for --vary")
+        raise InputError(
+            f"--{next(iter(reading)).replace('_', '-')} is for a table, not for --vary"
+        )
     return _grid(options.vary)
 
 

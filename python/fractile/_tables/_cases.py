@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Collection, Iterator
 from typing import Any
@@ -10,11 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import shown
-from ._cells import Cell, Row, as_text, folded, is_number, matches, without_unit
-from ._columns import Numbers, is_marked_missing
+from ._block import Block, Mask
+from ._cells import flagged, folded, is_number, matches, without_unit
+from ._columns import Numbers, warn_of_codes
 from ._options import Option, Options, TableError
-from ._plain import read_plain
+from ._rows import misfits, width_error
 from ._table import Table, open_table
+from ._workbook import CellBlock
 
 
 def read_cases_table(
@@ -36,15 +39,16 @@ def read_cases_table(
             and _is_numeric(table, position, name in parameters)
         }
         texts: dict[int, list[str]] = {p: [] for p in range(table.width) if p not in numbers}
-        for row in _rows(table, None if texts else list(numbers.values())):
+        for block, kept in _cases(table):
             for position, column in numbers.items():
-                cell = row.at(position)
-                if cell == "" or is_marked_missing(cell, table) or str(cell).lower() == "nan":
-                    column.add_gap()
-                else:
-                    column.add(row.line, cell)
-            for position, cells in texts.items():
-                cells.append(_label(table, row.line, row.at(position)))
+                cells = block.cells(position)
+                gaps = cells.missing(options) | cells.where(lambda s: s.lower() in ("", "nan"))
+                column.extend(block, kept, gaps)
+            for position, collected in texts.items():
+                rows = itertools.compress(
+                    zip(block.lines, block.texts(position), strict=True), kept
+                )
+                collected += (_label(table, line, text) for line, text in rows)
 
         columns = {}
         for position, name in enumerate(names):
@@ -54,6 +58,7 @@ def read_cases_table(
                 raise TableError(f"there are two columns {shown(name)}; keep one")
             if position in numbers:
                 columns[name] = numbers[position].finish()
+                warn_of_codes(table, position, columns[name])
             else:
                 columns[name] = np.array(texts[position], object)
         return columns
@@ -83,35 +88,31 @@ def _names(table: Table, parameters: Collection[str], labels: Collection[str]) -
 
 def _is_numeric(table: Table, position: int, is_parameter: bool) -> bool:
     """A column that is mostly figures was meant as numbers."""
-    cells = [row.at(position) for row in table.sample]
-    cells = [cell for cell in cells if cell != "" and not is_marked_missing(cell, table)]
+    missing = CellBlock(table.sample).cells(position).missing(table.options)
+    cells = [row.at(position) for row in itertools.compress(table.sample, ~missing)]
+    cells = [cell for cell in cells if cell != ""]
     figures = sum(
-        is_number(cell) or bool(re.fullmatch(r"[-+]?[\d.,' ]+|nan|NaN", str(cell)))
+        is_number(cell)
+        or (is_number((parts := flagged(str(cell)))[0]) and table.options.ignores(parts[1]))
+        or bool(re.fullmatch(r"[-+]?[\d.,' ]+|nan|NaN", str(cell)))
         for cell in cells
     )
     return 2 * figures >= len(cells) if cells else is_parameter
 
 
-def _rows(table: Table, plain: list[Numbers] | None) -> Iterator[Row]:
-    """Return the rows that can't be appended to the ``plain`` columns in bulk."""
-    blanks: list[Row] = []
-    begun = False
-    for index, block in enumerate(table.sheet.blocks(table.start)):
-        if index and plain and not blanks and read_plain(table, block.text, plain):
-            continue
-        for row in block.rows:
-            if row.filled():
-                table.check_width(row)
-                yield from blanks
-                yield row
-                blanks, begun = [], True
-            elif table.width == 1 and begun:
-                # In a single column, a blank line is an empty cell.
-                blanks.append(row)
+def _cases(table: Table) -> Iterator[tuple[Block, Mask]]:
+    """Return the blocks, and which of their rows are cases."""
+    blocks = list(table.sheet.blocks(table.start))
+    filled = np.concatenate([[0], *(block.lines[block.extents > 0] for block in blocks)])[1:]
+    for block in blocks if filled.size else []:
+        if (slipped := misfits(table, block, remarks=False)).any():
+            raise width_error(table, block.first(slipped))
+        # In a single column, a blank line between values is an empty cell.
+        between = (block.lines >= filled[0]) & (block.lines <= filled[-1])
+        yield block, between if table.width == 1 else block.extents > 0
 
 
-def _label(table: Table, line: int, cell: Cell) -> str:
-    text = as_text(cell)
+def _label(table: Table, line: int, text: str) -> str:
     if table.sheet.guessed and not text.isascii():
         raise TableError(
             f"line {line} is not UTF-8; save the table as UTF-8, or name its code page, as in ",

@@ -64,30 +64,46 @@ _NO_VALUE = re.compile(
     re.I,
 )
 _FIGURES = re.compile(r"(?:[<>≤≥~≈'$€£(]|ca\.)?[=\s]*[-+−]?[.,]?\d|[OlI][.,]?\d+[.,]\d")
+_FLAGGED = re.compile(
+    r"(?P<before>(?:[^\w\s.,+\-−–‒‐‑＋－．，]|[A-Za-z]){0,2}) ?(?P<number>[^#]*?\d[.,]?)"
+    r"(?P<after>(?:(?!\s#\s)\D){0,12}?)(?:\s+#\s.*)?"
+)
 _BASE_UNIT = (
     r"(?:[kMGmcdµμuhn]?(?:Pa|N|Nm|m|g|s|Hz|J|W|V|l|L|bar|rad|ε|strain)|psi|ksi|psf|ksf|pcf|kips?"
     r"|lbf?s?|kgf|tf?|tons?|tonnes?|in|inch|ft|yd|mph|kph|kts?|kn|knots?|h|hrs?|hours?|min|sec"
-    r"|seconds?|d|days?|a|yrs?|years?|deg|degC|[°º]\s?[CF]?|K|%|‰|ppm|cycles|[mk]pa|MPA|KN|MM)"
+    r"|seconds?|d|days?|a|yrs?|years?|deg|degC|[°º]\s?[CF]?|K|%|‰|ppm|UTC|cycles|[mk]pa|MPA|KN|MM)"
     r"(?:\^?-?[1-4]|[²³\ufffd])?"
 )
 _UNIT = re.compile(rf"(?:1/)?{_BASE_UNIT}(?:\s?[/·*. -]\s?{_BASE_UNIT}){{0,3}}")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
-def number(text: str, mark: str, thousands: str | None = None) -> float | None:
-    """Return the finite number that the text is with this decimal mark, if it is one."""
+def plain_number(text: str, mark: str, thousands: str | None = None) -> str:
+    """Return the text as a program writes numbers, or nothing if it is none with these marks."""
     if not text.isascii():
         # Not NFKC, which would turn 10² into 102.
         text = re.sub(r"[^\S\n]", " ", text.translate(_SIGNS))
     found = _NUMBERS[mark].fullmatch(text) if len(text) < 400 else None
-    if not found:
-        return None
-    if group := found["group"]:
-        if thousands not in (None, group):
-            return None
-        text = text.replace(group, "")
-    value = float(text.replace(",", ".").replace("D", "e").replace("d", "e"))
+    if not found or (found["group"] and thousands not in (None, found["group"])):
+        return ""
+    if found["group"]:
+        text = text.replace(found["group"], "")
+    return text.replace(",", ".").replace("D", "e").replace("d", "e")
+
+
+def number(text: str, mark: str, thousands: str | None = None) -> float | None:
+    """Return the finite number that the text is with this decimal mark, if it is one."""
+    value = float(plain_number(text, mark, thousands) or "nan")
     return value if math.isfinite(value) else None
+
+
+def flagged(text: str) -> tuple[str, str]:
+    """Return '40.2' and '*' for '40.2*', without any note after ' #'. A flag may be empty."""
+    if found := _FLAGGED.fullmatch(text[:400]):
+        figures = found["number"]
+        if plain_number(figures, ".") or plain_number(figures, ","):
+            return figures, "".join((found["before"] + found["after"]).split())
+    return text, ""
 
 
 def is_number(cell: Cell) -> bool:
@@ -106,7 +122,13 @@ def is_entry(cell: Cell) -> bool:
     """Tell whether this is a value or stands for one, as '<0.5', '3l.5' and 'n/a' do."""
     if not isinstance(cell, str) or is_value(cell) or _NO_VALUE.fullmatch(cell):
         return True
+    cell = cell.partition(" # ")[0]
     return bool(_FIGURES.match(cell)) and not re.search(r"[^\W\d]{4}", cell)
+
+
+def is_word(cell: Cell) -> bool:
+    """Tell whether this is text that stands for no value."""
+    return cell != "" and not is_entry(cell)
 
 
 def is_unit(cell: Cell) -> bool:
@@ -136,10 +158,14 @@ def folded(name: str) -> str:
     return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+def _unmarked(name: str) -> str:
+    return name.strip().lstrip("#% ") or name
+
+
 def matches(name: str, cells: Sequence[Cell]) -> list[int]:
     """Return the positions of the headings that fit the name best."""
     headings = list(map(as_text, cells))
-    for form in (str.strip, folded):
+    for form in (str.strip, _unmarked, folded):
         for texts in (headings, map(without_unit, headings)):
             wanted = form(name)
             if found := [place for place, text in enumerate(texts) if form(text) == wanted]:

@@ -1,4 +1,4 @@
-"""Collects a column of numbers or dates.
+"""Collects a column of numbers, block by block.
 
 A cell like 1,234 or 01/02/2024 has two readings. Both are kept until a cell rules one out.
 """
@@ -6,127 +6,112 @@ A cell like 1,234 or 01/02/2024 has two readings. Both are kept until a cell rul
 from __future__ import annotations
 
 import abc
-import array
 import datetime
-import math
-from collections.abc import Callable
-from typing import Any, NoReturn, TypeAlias
+import re
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support.checks import shown
-from ._cells import Cell, as_text, number
-from ._dates import instant, instants, match_date, microseconds
+from .._support.checks import Floats, shown
+from .._support.missing import describe_codes, suspected_codes
+from ._block import Block, Mask
+from ._cells import Row, as_text, flagged, is_number, is_word, number
 from ._options import Option, TableError
+from ._rows import other_bounds
 from ._table import Table
 
-# Gives a block's column for a NumPy type and a decimal mark, or None if it does not fit them.
-Loader: TypeAlias = Callable[[str, str], "NDArray[Any] | None"]
+_Reading = TypeVar("_Reading")
+_SIDES = {"<": "<", "≤": "<", "<=": "<", ">": ">", "≥": ">", ">=": ">"}
+_YES = "yes y true 1 x ja oui si sí runout run-out censored suspended survived".split()
+_NO = ["", *"no n false 0 - nein non failed failure".split()]
 
 
-class Column(abc.ABC):
+class Column(abc.ABC, Generic[_Reading]):
     """A column's values under each reading that is still possible."""
 
-    def __init__(self, table: Table, position: int, readings: list[Any], code: str) -> None:
+    def __init__(self, table: Table, position: int, readings: list[_Reading]) -> None:
         self.table, self.position = table, position
-        self._values: dict[Any, array.array[Any]] = {key: array.array(code) for key in readings}
-        # The first cell whose readings differ, and the cell that ruled one out.
-        self._doubt: tuple[int, Cell] | None = None
-        self._proof: tuple[int, Cell] | None = None
+        # The readings share their bytes until they differ.
+        self._bytes = dict.fromkeys(readings, bytearray())
+        # The first row whose readings differ, and the row that ruled one out.
+        self._doubt: Row | None = None
+        self._proof: Row | None = None
 
-    def add(self, line: int, cell: Cell) -> None:
-        """Append a cell, or refuse it."""
-        found = {key: self._read(cell, key) for key in self._values}
-        if all(value is None for value in found.values()):
-            self._refuse(line, cell)
-        for key, value in found.items():
-            if value is None:
-                del self._values[key]
-                self._proof = line, cell
+    def extend(self, block: Block, kept: Mask, gaps: Mask | None = None) -> None:
+        """Append the rows that are kept, with NaN for the gaps among them, or refuse a cell."""
+        checked = kept if gaps is None else kept & ~gaps
+        found, faults = {}, {}
+        for reading in self._bytes:
+            values, valid = self._read(block, checked, reading)
+            if (bad := checked & ~valid).any():
+                faults[reading] = int(bad.argmax())
             else:
-                self._values[key].append(value)
-        if self._doubt is None and len(self._values) > 1 and len(set(found.values())) > 1:
-            self._doubt = line, cell
-
-    def extend(self, found: dict[Any, NDArray[Any]]) -> None:
-        """Append what `load` returned."""
-        for key, values in self._values.items():
-            values.frombytes(found[key].astype(values.typecode).tobytes())
-
-    @abc.abstractmethod
-    def load(self, loader: Loader) -> dict[Any, NDArray[Any]] | None:
-        """Read a whole block, unless it needs a look at each cell."""
+                found[reading] = values if gaps is None else np.where(gaps, np.nan, values)
+        if faults and (found or len(set(faults.values())) > 1):
+            self._proof = block.row(min(faults.values()))
+        if not found:
+            raise self._refusal(block, block.row(max(faults.values())))
+        self._bytes = {reading: self._bytes[reading] for reading in found}
+        first, *others = found.values()
+        if self._doubt is None and others and (differs := checked & (first != others[0])).any():
+            self._doubt = block.first(differs)
+            self._bytes = {reading: held.copy() for reading, held in self._bytes.items()}
+        for reading in list(found)[: None if self._doubt else 1]:
+            self._bytes[reading] += found[reading][kept].data
 
     @abc.abstractmethod
     def finish(self) -> NDArray[Any]:
         """Return the values, or refuse a column that is still ambiguous."""
 
     @abc.abstractmethod
-    def _read(self, cell: Cell, reading: Any) -> float | None: ...
+    def _read(self, block: Block, kept: Mask, reading: _Reading) -> tuple[NDArray[Any], Mask]:
+        """Return a value for every row, and which of them are valid."""
 
     @abc.abstractmethod
-    def _refuse(self, line: int, cell: Cell) -> NoReturn: ...
+    def _refusal(self, block: Block, row: Row) -> TableError: ...
 
-    def _about(self, line: int, cell: Cell) -> str:
-        return f"{self.table.place(line, self.position)}: {shown(as_text(cell))}"
+    def _text(self, row: Row) -> str:
+        return as_text(row.at(self.position))
 
-    def _refuse_mixture(self, line: int, cell: Cell) -> None:
-        if self._proof is not None:
-            raise TableError(
-                f"{self._about(line, cell)} is written otherwise than {shown(self._proof[1])} on "
-                f"line {self._proof[0]}; write both the same way"
-            )
+    def _about(self, row: Row) -> str:
+        return f"{self.table.place(row.line, self.position)}: {shown(self._text(row))}"
+
+    def _mixture(self, row: Row, proof: Row) -> TableError:
+        return TableError(
+            f"{self._about(row)} is written otherwise than {shown(self._text(proof))} on line "
+            f"{proof.line}; write both the same way"
+        )
 
 
-class Numbers(Column):
-    """Numbers, read with a decimal point or a decimal comma."""
+class Numbers(Column[str]):
+    """Numbers, read with a decimal point or a decimal comma. `limits` admits cells like <0.5."""
 
-    def __init__(self, table: Table, position: int) -> None:
-        super().__init__(table, position, list(table.options.decimal or ".,"), "d")
+    def __init__(self, table: Table, position: int, *, limits: bool = False) -> None:
+        super().__init__(table, position, list(table.options.decimal or ".,"))
+        self._limits = limits
         # 987 beside 1.234 suggests that the point separates thousands.
         self._has_hundreds = False
 
-    def add_gap(self) -> None:
-        """Append NaN."""
-        for values in self._values.values():
-            values.append(math.nan)
-
-    def load(self, loader: Loader) -> dict[Any, NDArray[Any]] | None:
-        marks = list(self._values)
-        mark = marks[0] if len(marks) == 1 else self._doubt and self._likely_mark()
-        values = loader("f8", mark) if mark else loader("i8", ".")
-        if values is None or not np.isfinite(values).all():
-            return None
-        if np.isin(values, list(self.table.options.missing_numbers)).any():
-            return None
-        if mark:
-            self._values = {mark: self._values[mark]}
-            self._proof = self._proof or self._doubt
-        else:
-            self._has_hundreds |= bool((np.abs(values) >= 100).any())
-        return dict.fromkeys(self._values, values)
-
-    def finish(self) -> NDArray[Any]:
-        mark: str | None = next(iter(self._values))
-        if len(self._values) > 1 and self._doubt is not None:
-            mark = self._likely_mark()
-            if mark is None:
-                text = as_text(self._doubt[1])
-                written = "," if "," in text else "."
+    def finish(self) -> Floats:
+        mark: str | None = next(iter(self._bytes))
+        if len(self._bytes) > 1 and self._doubt is not None:
+            text = flagged(self._text(self._doubt))[0]
+            written = "," if "," in text else "."
+            if (mark := self._likely_mark(written)) is None:
                 raise TableError(
-                    f"{self._about(*self._doubt)} is ambiguous; give ",
+                    f"{self._about(self._doubt)} is ambiguous; give ",
                     Option("decimal", written),
                     f" if it is {number(text, written):g}, or ",
                     Option("thousands", written),
                     f" if it is {number(text.replace(written, ''), written):g}",
                 )
-        return np.frombuffer(self._values[mark], np.float64)
+        return np.frombuffer(self._bytes[mark or "."], np.float64)
 
-    def _likely_mark(self) -> str | None:
+    def _likely_mark(self, written: str) -> str | None:
         """Return the decimal mark that the rest of the file shows, for a cell like 1,234."""
         marks, delimiter = self.table.marks, self.table.sheet.delimiter
-        if self._doubt and "," in str(self._doubt[1]):
+        if written == ",":
             if marks == {","}:
                 return ","
             return "." if marks == {"."} and delimiter == "," else None
@@ -134,108 +119,88 @@ class Numbers(Column):
             return None
         return "."
 
-    def _read(self, cell: Cell, reading: Any) -> float | None:
-        if isinstance(cell, str):
-            value = number(cell, reading, self.table.options.thousands)
-            whole = cell.lstrip("-").isdigit()
-        else:
-            value = cell if isinstance(cell, float) and math.isfinite(cell) else None
-            whole = True
-        if whole and value is not None and abs(value) >= 100:
-            self._has_hundreds = True
-        return value
+    def _ignores(self, flag: str) -> bool:
+        return self._limits if flag in _SIDES else self.table.options.ignores(flag)
 
-    def _refuse(self, line: int, cell: Cell) -> NoReturn:
-        text, about = as_text(cell), self._about(line, cell)
-        if isinstance(cell, datetime.datetime):
-            raise TableError(f"{about} is a date, not a number; type the number again")
+    def _read(self, block: Block, kept: Mask, reading: str) -> tuple[Floats, Mask]:
+        cells = block.cells(self.position)
+        values = cells.numbers(reading, self.table.options.thousands, self._ignores)
+        if len(self._bytes) > 1 and not self._has_hundreds:
+            whole = cells.where(lambda shape: re.fullmatch(r"-?\d+(?:e-?\d+)?", shape))
+            self._has_hundreds = bool((kept & whole & (np.abs(values) >= 100)).any())
+        return values, ~np.isnan(values)
+
+    def _refusal(self, block: Block, row: Row) -> TableError:
+        text, about, options = self._text(row), self._about(row), self.table.options
+        figures, flag = flagged(text)
+        if isinstance(row.at(self.position), datetime.datetime):
+            return TableError(f"{about} is a date, not a number; type the number again")
         if text.startswith("="):
-            raise TableError(
+            return TableError(
                 f"{about} is a formula without a saved value; open the file in a spreadsheet "
                 "program and save it"
             )
-        if any(number(text, mark) is not None for mark in ".,"):
-            self._refuse_mixture(line, cell)
+        if is_number(figures) and self._ignores(flag):
+            if self._proof is not None:
+                return self._mixture(row, self._proof)
             marks = Option("decimal"), " and ", Option("thousands")
-            raise TableError(f"{about} is not a number with the given marks; check ", *marks)
-        remedy: list[object] = [Option("missing", text), " if it stands for no value"]
-        if any(row.line == line for row in self.table.sample[:2]):
-            remedy += [", or ", Option("header", line), " if it is a heading"]
-        raise TableError(f"{about} is not a number; correct it, or give ", *remedy)
-
-
-class Dates(Column):
-    """Dates, read with the day or the month first."""
-
-    def __init__(self, table: Table, position: int) -> None:
-        given = table.options.dayfirst
-        super().__init__(table, position, [True, False] if given is None else [given], "q")
-        self._zoned: bool | None = None
-
-    def add(self, line: int, cell: Cell) -> None:
-        super().add(line, cell)
-        zoned = _has_zone(cell)
-        if self._zoned not in (None, zoned):
-            raise TableError(f"{self._about(line, cell)}: give all times a zone, or none")
-        self._zoned = zoned
-
-    def load(self, loader: Loader) -> dict[Any, NDArray[Any]] | None:
-        cells = loader("U40", ".")
-        if cells is None or len(cells[0]) == 40 or _has_zone(str(cells[0])) != self._zoned:
-            return None
-        found = {}
-        for key in self._values:
-            if (values := instants(cells, self._day_first(str(cells[0]), key))) is None:
-                return None
-            found[key] = values
-        if self._doubt is None and len(found) > 1 and (found[True] != found[False]).any():
-            return None
-        return found
-
-    def finish(self) -> NDArray[Any]:
-        if len(self._values) > 1 and self._doubt is not None:
-            raise TableError(
-                f"{self._about(*self._doubt)} may have the day or the month first; give ",
-                Option("dayfirst", True),
-                " or ",
-                Option("dayfirst", False),
+            return TableError(f"{about} is not a number with the given marks; check ", *marks)
+        if flag in _SIDES:
+            return TableError(
+                f"{about} is a limit, not a value. read_censored and `fractile fit` use such "
+                "values; leaving them out with ",
+                options.extended("missing", flag),
+                " biases the sample",
             )
-        return np.frombuffer(next(iter(self._values.values())), "datetime64[us]")
+        if flag:
+            seen = {flagged(shape)[1] for shape in block.cells(self.position).shapes} - set(_SIDES)
+            new = [
+                f for f in seen if not (options.ignores(f) or f.casefold() in options.missing_texts)
+            ]
+            return TableError(
+                f"{about} is not a number, but one with a flag; keep such values with ",
+                options.extended("flags", *sorted(new, key=lambda f: (f != flag, f))[:6]),
+                ", or leave them out with ",
+                options.extended("missing", flag),
+            )
+        remedy: list[object] = [
+            options.extended("missing", text[:200]),
+            " if it stands for no value",
+        ]
+        words = all(is_word(cell) for cell in row.cells if cell != "")
+        alone = not self.table.headed and row.line == self.table.start
+        if alone or (words and row.line < self.table.sample[-1].line and not self.table.headed):
+            remedy += [", or ", Option("header", row.line), " if it is a heading"]
+        else:
+            remedy += other_bounds(self.table, row.line, ending=words and row.filled() > 1)
+        return TableError(f"{about} is not a number; correct it, or give ", *remedy)
 
-    def _day_first(self, text: str, reading: bool) -> bool:
-        # Where dates are written with points, the day comes first.
-        return reading or (self.table.options.dayfirst is None and "." in text[:3])
 
-    def _read(self, cell: Cell, reading: Any) -> int | None:
-        if isinstance(cell, datetime.datetime):
-            return microseconds(cell)
-        text = as_text(cell)
-        found = match_date(text)
-        return None if found is None else instant(found, self._day_first(text, reading))
+def warn_of_codes(table: Table, position: int, values: Floats) -> None:
+    """Note the values of a column that look like codes for missing ones."""
+    if codes := suspected_codes(values):
+        heading = table.headings[position]
+        table.warn(
+            f"in column {shown(heading) if heading else position}, ",
+            describe_codes(codes, values.size),
+            table.options.extended("missing", *(code.number for code in codes)),
+        )
 
-    def _refuse(self, line: int, cell: Cell) -> NoReturn:
-        if any(self._read(cell, reading) is not None for reading in (True, False)):
-            self._refuse_mixture(line, cell)
-            raise TableError(f"{self._about(line, cell)} does not fit ", Option("dayfirst"))
+
+def sides(block: Block, position: int) -> NDArray[np.str_]:
+    """Return for each cell '<' or '>' if it is a limit, and else ''."""
+    cells = block.cells(position)
+    return np.array([_SIDES.get(flagged(shape)[1], "") for shape in cells.shapes])[cells.kinds]
+
+
+def answers(table: Table, block: Block, kept: Mask, position: int) -> Mask:
+    """Return a column of yes and no for the rows that are kept."""
+    texts = np.array([text.casefold().removesuffix(".0") for text in block.texts(position)], object)
+    yes = np.isin(texts, _YES)
+    if (unknown := kept & ~yes & ~np.isin(texts, _NO)).any():
+        row = block.first(unknown)
         raise TableError(
-            f"{self._about(line, cell)} is not a date; write it like 2024-01-31 or 2024-01-31 14:30"
+            f"{table.place(row.line, position)}: {shown(as_text(row.at(position)))} is neither yes "
+            "nor no; write yes, 1 or x, and no, 0 or nothing"
         )
-
-
-def _has_zone(cell: Cell) -> bool:
-    found = match_date(cell) if isinstance(cell, str) else None
-    return bool(found and found["zone"])
-
-
-def is_marked_missing(cell: Cell, table: Table) -> bool:
-    """Tell whether the caller has named this cell as one without a value."""
-    options = table.options
-    if isinstance(cell, str) and cell.casefold() in options.missing_texts:
-        return True
-    if not options.missing_numbers:
-        return False
-    if isinstance(cell, str):
-        return any(
-            number(cell, mark, "") in options.missing_numbers for mark in options.decimal or ".,"
-        )
-    return cell in options.missing_numbers
+    return yes[kept]

@@ -1,11 +1,11 @@
-"""Finds what separates the cells of a text, and splits lines at it."""
+"""Finds what separates the cells of a text."""
 
 from __future__ import annotations
 
 import contextlib
 import csv
+import itertools
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 from .._support.checks import shown
@@ -15,41 +15,34 @@ from ._options import Option, Options, TableError
 # The delimiter of a file with one column: no text holds it.
 NONE = "\0"
 
-_WORD = r'"[^"]*"|[^ \t]+'
-_SPACED = [
-    re.compile(pattern)
-    for pattern in (
-        _WORD,
-        # A heading with its unit, or a date with its time.
-        r'"[^"]*"|[^\s(\[]+ [(\[][^()\[\]]*[)\]]|[\d./-]{8,10} \d\d?:\S+|[^ \t]+',
-        # Aligned columns, whose cells may hold single spaces.
-        r"[^ \t]+(?: [^ \t]+)*",
-    )
-]
+# Titles, headings and units take so many lines directly above the values.
+_HEADING_LINES = 4
 
 
-def split_spaced(line: str, width: int) -> list[str]:
-    """Split at white space, in the way that gives the table's width if there is one."""
-    for pattern in _SPACED:
-        if len(cells := pattern.findall(line)) == width:
-            break
-    else:
-        cells = _SPACED[0].findall(line)
-    return [cell.strip('"') for cell in cells]
+def without_preamble(lines: Sequence[str], first: int | None) -> Sequence[str]:
+    """Return the lines of the table and its headings. `first` is its first line, if known."""
+    if first is None:
+        first = _first_regular(lines)
+    start = first
+    while start > max(first - _HEADING_LINES, 0) and not _is_body(lines[start - 1]):
+        start -= 1
+    return lines[start:]
 
 
-def spaced_width(lines: Sequence[str]) -> int:
-    """Return the number of columns that white space separates."""
-    body = [line for line in lines if any(map(is_value, line.split()))]
-    if not body:
-        return len(_SPACED[1].findall(lines[-1]))
-    widths = [
-        Counter(len(pattern.findall(line)) for line in body).most_common(1)[0][0]
-        for pattern in _SPACED
-    ]
-    above = [line for line in lines if line not in body]
-    headed = {len(pattern.findall(line)) for line in above for pattern in _SPACED}
-    return next((width for width in widths if width in headed and width > 1), widths[1])
+def _first_regular(lines: Sequence[str]) -> int:
+    """Return the first line that has as many cells as those of the main run of values."""
+    runs = []
+    for mark in ";\t|, ":
+        rows = [line.split() if mark == " " else _split(line, mark) for line in lines]
+        values = [sum(map(is_value, row)) for row in rows]
+        widths = [len(row) if count else 0 for row, count in zip(rows, values, strict=True)]
+        for width, group in itertools.groupby(range(len(rows)), widths.__getitem__):
+            places = list(group)
+            runs.append((sum(values[p] for p in places), places[-1], widths.index(width)))
+    most = max(runs)[0]
+    # The table comes after its preamble, and is not much smaller.
+    late = [(end, -first) for count, end, first in runs if 2 * count > most]
+    return -max(late)[1] if late else 0
 
 
 def find_delimiter(lines: Sequence[str], options: Options) -> str:
@@ -124,7 +117,11 @@ def _for_whole_numbers(body: list[str], heading: str | None, options: Options) -
         if mark in (options.decimal, options.thousands):
             return NONE
         if heading is not None:
-            cells = _split(heading, mark) if mark == "," else _SPACED[1].findall(heading)
+            cells = (
+                _split(heading, mark)
+                if mark == ","
+                else re.findall(r"\S+(?: [(\[].*?[)\]])?", heading)
+            )
             if len(cells) == 1:
                 continue
             # 'Strength, MPa' is one heading.

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import numbers
+import re
 import shlex
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from .._support.checks import finite, shown, whole
 from .._support.errors import InputError
+from ._cells import number
 
 # How many filled rows are looked at to find the delimiter and the headings.
 HEAD_ROWS = 300
+_NO_END = 2**40
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -25,17 +30,18 @@ class Option(NamedTuple):
     def spelled(self, flags: bool) -> str:
         """Return it as a flag or as a keyword."""
         if not flags:
-            return f"{self.name}={'' if self.value is None else shown(self.value)}"
+            return f"{self.name}={'' if self.value is None else repr(self.value)}"
+        name = self.name.replace("_", "-")
         if isinstance(self.value, bool):
-            return f"--{'' if self.value else 'no-'}{self.name}"
+            return f"--{'' if self.value else 'no-'}{name}"
         if self.value is None:
-            return f"--{self.name}"
-        value = str(self.value)[:80]
-        return f"--{self.name}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
+            return f"--{name}"
+        values = map(str, self.value if isinstance(self.value, list) else [self.value])
+        return " ".join(f"--{name}{'=' if v[:1] == '-' else ' '}{shlex.quote(v)}" for v in values)
 
 
-class TableError(InputError):
-    """An error whose arguments are pieces of text and options."""
+class _Message(Exception):
+    """Its arguments are pieces of text and options."""
 
     def spelled(self, flags: bool) -> str:
         """Return the message for the command line or for Python."""
@@ -43,6 +49,18 @@ class TableError(InputError):
 
     def __str__(self) -> str:
         return self.spelled(flags=False)
+
+
+class TableError(_Message, InputError):
+    """A table can't be read."""
+
+
+class TableWarning(_Message, UserWarning):
+    """A table was read, but perhaps not as it was meant."""
+
+
+class Typed(str):
+    """Digits from the command line: a heading if there is such a one, else a position."""
 
 
 class Options:
@@ -59,6 +77,10 @@ class Options:
         header: int | None = None,
         missing: str | float | Iterable[str | float] | None = None,
         dayfirst: bool | None = None,
+        first_row: int | None = None,
+        last_row: int | None = None,
+        flags: str | Iterable[str] | None = None,
+        first_year: int | None = None,
     ) -> None:
         self.sheet = None if sheet is None else name_or_position(sheet, "sheet")
         self.encoding = _encoding(encoding)
@@ -74,12 +96,18 @@ class Options:
         if dayfirst is not None and not isinstance(dayfirst, bool):
             raise TableError(f"dayfirst must be True or False, not {shown(dayfirst)}")
         self.dayfirst = dayfirst
+        self.first_year = None if first_year is None else whole(first_year, "first_year", 100, 9899)
+        self.first_row = None if first_row is None else whole(first_row, "first_row", 1, _NO_END)
+        self.last_row = _NO_END if last_row is None else whole(last_row, "last_row", 1, _NO_END)
+        if not (header or 0) < (self.first_row or self.last_row) <= self.last_row:
+            order = Option("header"), ", ", Option("first_row"), " and ", Option("last_row")
+            raise TableError(*order, " are lines of the file, and must follow in this order")
+        self._given = {"missing": _several(missing), "flags": _several(flags)}
         self.missing_texts: set[str] = set()
         self.missing_numbers: set[float] = set()
-        if missing is not None:
-            several = isinstance(missing, Iterable) and not isinstance(missing, (str, bytes))
-            for mark in missing if several else [missing]:  # type: ignore[union-attr]
-                self._add_missing(mark)
+        for mark in self._given["missing"]:
+            self._add_missing(mark)
+        self._flags = _flags(self._given["flags"])
 
     def _add_missing(self, mark: object) -> None:
         if not isinstance(mark, str):
@@ -87,8 +115,33 @@ class Options:
             return
         self.missing_texts.add(mark.strip().casefold())
         # -999 also stands for -999.0, and for the number in a workbook.
-        if mark.strip().lstrip("+-").replace(".", "", 1).isdecimal() and mark.count("-") < 2:
-            self.missing_numbers.add(float(mark.strip().lstrip("+")))
+        if (value := number(mark.strip(), ".", "")) is not None:
+            self.missing_numbers.add(value)
+
+    def ignores(self, flag: str) -> bool:
+        """Tell whether a number with this flag, or run of flags, is read as a plain one."""
+        return not flag or bool(self._flags.fullmatch(flag))
+
+    def extended(self, name: str, *marks: object) -> Option:
+        """Return the option `missing` or `flags` with these marks beside those given."""
+        given = [m.item() if isinstance(m, np.generic) else m for m in self._given[name]]
+        every = [*given, *marks]
+        return Option(name, every if len(every) > 1 else every[0])
+
+
+def _several(marks: object) -> list[object]:
+    if isinstance(marks, Iterable) and not isinstance(marks, (str, bytes)):
+        return list(marks)
+    return [] if marks is None else [marks]
+
+
+def _flags(given: list[object]) -> re.Pattern[str]:
+    marks = set()
+    for mark in given:
+        if not isinstance(mark, str) or not re.fullmatch(r"\D{1,14}", mark.strip()):
+            raise TableError(f"flags must be marks without digits, like '*', not {shown(mark)}")
+        marks |= {"".join(mark.split()), *re.findall(r"[^\w\s]", mark)}
+    return re.compile(f"(?:{'|'.join(map(re.escape, marks))})*")
 
 
 def name_or_position(value: object, what: str) -> str | int:

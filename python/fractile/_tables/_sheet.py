@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import abc
 import datetime
-from collections.abc import Iterator
-from typing import NamedTuple
+import itertools
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
+from ._block import Block
 from ._cells import Row
+from ._options import HEAD_ROWS, Options
 
 MAX_COLUMNS = 16_384
 
+_Numbered = TypeVar("_Numbered", Row, tuple[int, str])
 
-class Block(NamedTuple):
-    """A run of rows, and the text that they are split from, if there is one."""
 
-    rows: Iterator[Row]
-    text: str = ""
+def head_of(filled: Callable[[int], Iterator[_Numbered]], options: Options) -> list[_Numbered]:
+    """Return the rows that show the layout: the first ones, and those from `first_row` on."""
+    head = list(itertools.islice(filled(options.header or 1), HEAD_ROWS))
+    if first := options.first_row:
+        head = [row for row in head if row[0] < first]
+        head += itertools.islice(filled(first), HEAD_ROWS)
+    return head
 
 
 class Sheet(abc.ABC):
@@ -27,6 +34,8 @@ class Sheet(abc.ABC):
     comments: list[Row]
     # Empty for a workbook.
     delimiter = ""
+    # The number of columns, if white space separates them.
+    width = 0
     # Whether letters beyond ASCII may be wrong.
     guessed = False
     # The day from which a spreadsheet counts its dates.

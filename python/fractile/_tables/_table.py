@@ -4,18 +4,26 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gzip
+import io
 import os
+import warnings
+import zlib
 from collections.abc import Iterator, Sequence
+from typing import IO, cast
 
 from .._support.checks import shown, unknown
 from .._support.errors import InputError
-from ._cells import Row, is_number, letters, matches, number
+from ._cells import as_text, flagged, is_entry, is_number, is_value, letters, matches, number
+from ._decode import check_size
 from ._layout import find_layout
-from ._options import Option, Options, TableError
+from ._options import Option, Options, TableError, TableWarning, Typed
 from ._sheet import Sheet
 from ._text import TextSheet
+from ._workbook import read_workbook
 
-MAX_BYTES = 512 * 2**20
+# A workbook, or what comes through a pipe, is held in memory whole.
+_MAX_HELD = 512 * 2**20
 
 
 class Table:
@@ -23,37 +31,40 @@ class Table:
 
     def __init__(self, sheet: Sheet, options: Options, names: Sequence[str]) -> None:
         self.sheet, self.options = sheet, options
-        headings, self.start = find_layout(sheet, options, names)
+        header, units, self.start, self.headed = find_layout(sheet, options, names)
         self.sample = [row for row in sheet.head if row.line >= self.start]
-        self.headed = bool(headings)
+        # The rows that stand again between files that were joined.
+        self.repeated = [row.cells for row in (header, *units) if row and self.headed]
+        headings = [" ".join(as_text(cell).split()) for cell in header.cells] if header else []
         if sheet.delimiter:
-            self.width = len(headings or self.sample[0].cells)
+            self.width = len(headings) or sheet.width or len(self.sample[0].cells)
         else:
             self.width = max([len(headings), *(len(row.cells) for row in self.sample)])
         self.headings = headings + [""] * (self.width - len(headings))
+        self.warnings: list[tuple[object, ...]] = []
+        if header and options.header and not any(matches(name, headings) for name in names):
+            below = self.sample[0].cells if self.sample else []
+            if is_value(header.at(0)) and [*map(is_value, header.cells)] == [*map(is_value, below)]:
+                self.warn(
+                    f"line {header.line} was taken for headings, but looks like values; if it is, "
+                    "give ",
+                    Option("first_row", header.line),
+                    " in place of ",
+                    Option("header"),
+                )
+
+    def warn(self, *pieces: object) -> None:
+        """Note a doubt, which is told once the table has been read."""
+        self.warnings.append(pieces)
 
     def place(self, line: int, position: int) -> str:
         """Name a cell."""
         return self.sheet.place(line, position, "".join(self.headings[position : position + 1]))
 
-    def check_width(self, row: Row) -> None:
-        """Refuse a row whose cells may have slipped out of their columns."""
-        count, delimiter = len(row.cells), self.sheet.delimiter
-        if delimiter and count > self.width and any(cell != "" for cell in row.cells[self.width :]):
-            remedy = "quote cells that hold the delimiter"
-            if delimiter == ",":
-                remedy = "decimal commas need quotes, or semicolons between the cells"
-        elif delimiter == " " and 0 < count < self.width:
-            remedy = "spaces don't show which cell is empty"
-        else:
-            return
-        raise TableError(
-            f"line {row.line} has {count} cells where the table has {self.width}; {remedy}. "
-            "If the layout was mistaken, give ",
-            Option("delimiter"),
-            " or ",
-            Option("header"),
-        )
+    def holds_values(self, position: int) -> bool:
+        """Tell whether most filled cells among a column's first are numbers or dates."""
+        cells = [cell for row in self.sample if (cell := row.at(position)) != ""]
+        return 2 * sum(map(is_entry, cells)) > len(cells)
 
     @functools.cached_property
     def marks(self) -> set[str]:
@@ -71,25 +82,17 @@ class Table:
     def find(self, column: str | int | None) -> int:
         """Return the position of a column, or of the only one with numbers."""
         names = [heading or letters(place) for place, heading in enumerate(self.headings)]
+        if isinstance(column, Typed) and not matches(column, self.headings):
+            column = int(column)
         if isinstance(column, int):
             if column >= self.width:
                 raise TableError(f"there is no column {column}; counting from 0: {shown(names)}")
             return column
         if column is None:
-            found = [
-                position
-                for position in range(self.width)
-                if any(is_number(row.at(position)) for row in self.sample)
-            ]
-            if len(found) == 1 or self.width == 1:
-                return found[0] if found else 0
-            if not found:
-                raise TableError("no column holds numbers; check ", Option("delimiter"))
-            listed = [names[position] for position in found]
-            raise TableError(f"the columns {shown(listed)} hold numbers; give ", Option("column"))
+            return self._only(names)
         found = matches(column, self.headings)
-        if not self.headed and column in names:
-            return names.index(column)
+        if not self.headed and column in (lettered := list(map(letters, range(self.width)))):
+            return lettered.index(column)
         if len(found) > 1:
             raise TableError(
                 f"{shown(column)} fits the columns {', '.join(map(letters, found[:12]))}; rename "
@@ -100,9 +103,25 @@ class Table:
         message = str(unknown("column", column, names)).removesuffix("?")
         if self.sheet.guessed and not column.isascii():
             raise TableError(f"{message}. The file is not UTF-8; give its ", Option("encoding"))
-        if not self.headed:
-            raise TableError(f"{message}. No headings were found; see ", Option("header"))
+        if not any(self.headings):
+            raise TableError(
+                f"{message}. No headings were found; give the column's position from 0, or the "
+                "line of the headings as ",
+                Option("header"),
+            )
         raise TableError(str(unknown("column", column, names)))
+
+    def _only(self, names: list[str]) -> int:
+        columns = [[row.at(position) for row in self.sample] for position in range(self.width)]
+        found = [place for place, cells in enumerate(columns) if any(map(is_number, cells))] or [
+            place for place, cells in enumerate(columns) if any(flagged(str(c))[1] for c in cells)
+        ]
+        if len(found) == 1 or self.width == 1:
+            return found[0] if found else 0
+        if not found:
+            raise TableError("no column holds numbers; check ", Option("delimiter"))
+        listed = [names[position] for position in found]
+        raise TableError(f"the columns {shown(listed)} hold numbers; give ", Option("column"))
 
 
 @contextlib.contextmanager
@@ -112,23 +131,47 @@ def open_table(path: object, options: Options, names: Sequence[str]) -> Iterator
         raise InputError(f"expected the path of a file, not {shown(path)}")
     name = os.fsdecode(path)
     try:
-        yield Table(_sheet(name, options, names), options, names)
+        with open(name, "rb") as stream:
+            yield (table := _table(_sheet(stream, options, names), options, names))
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"can't unpack {name}, which is damaged: {error}") from error
     except OSError as error:
         raise InputError(f"can't read {name}: {error.strerror or error}") from error
     except TableError as error:
         raise TableError(f"{name}: ", *error.args) from None
+    for pieces in table.warnings:
+        # Above this are contextlib, the reader and the public function.
+        warnings.warn(TableWarning(f"{name}: ", *pieces), stacklevel=5)
 
 
-def _sheet(path: str, options: Options, names: Sequence[str]) -> Sheet:
-    with open(path, "rb") as stream:
-        fits = os.fstat(stream.fileno()).st_size <= MAX_BYTES
-        content = stream.read(MAX_BYTES + 1) if fits else b""
-    if not fits or len(content) > MAX_BYTES:
-        raise TableError(f"the table is larger than the limit of {MAX_BYTES // 2**20} MiB")
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise TableError("this is an old or encrypted workbook; save it as plain xlsx or CSV")
-    if content.startswith(b"PK\3\4"):
-        from ._workbook import read_workbook
+def _sheet(stream: IO[bytes], options: Options, names: Sequence[str]) -> Sheet:
+    check_size(os.fstat(stream.fileno()).st_size)
+    if not stream.seekable():
+        stream = io.BytesIO(_whole(stream))
+    signature = stream.read(4)
+    stream.seek(0)
+    if signature in (b"\xd0\xcf\x11\xe0", b"PK\3\4"):
+        return read_workbook(_whole(stream), options, names)
+    if signature.startswith(b"\x1f\x8b"):
+        stream = cast("IO[bytes]", gzip.GzipFile(fileobj=stream))
+    return TextSheet(stream, options, names)
 
-        return read_workbook(content, options, names)
-    return TextSheet(content, options, names)
+
+def _whole(stream: IO[bytes]) -> bytes:
+    content = stream.read(_MAX_HELD + 1)
+    if len(content) > _MAX_HELD:
+        raise TableError(f"a workbook or pipe is larger than the limit of {_MAX_HELD // 2**20} MiB")
+    return content
+
+
+def _table(sheet: Sheet, options: Options, names: Sequence[str]) -> Table:
+    """Take typed digits for a heading only where they can't well be a value in the first row."""
+    if typed := [name for name in names if isinstance(name, Typed)]:
+        with contextlib.suppress(TableError):
+            table = Table(sheet, options, [name for name in names if name not in typed])
+            first = [as_text(cell) for row in table.sample[:1] for cell in row.cells if cell != ""]
+            # Data frames without names are saved with the headings 0, 1, 2.
+            counted = len(first) > 1 and first == [str(place) for place in range(len(first))]
+            if table.headed or not (counted or max(map(int, typed)) >= table.width):
+                return table
+    return Table(sheet, options, names)

@@ -2,135 +2,168 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO
 
+import numpy as np
+
+from .._core import Rows, Shapes
 from .._support.checks import shown
+from ._block import Block
 from ._cells import Row, letters
-from ._decode import decode
-from ._delimiters import NONE, find_delimiter, spaced_width, split_spaced
+from ._decode import Decoder
+from ._delimiters import NONE, find_delimiter, without_preamble
 from ._options import HEAD_ROWS, Option, Options, TableError
-from ._sheet import MAX_COLUMNS, Block, Sheet
+from ._sheet import MAX_COLUMNS, Sheet, head_of
+from ._spacing import find_spacing
 
-_MAX_LINE = 2**20
-_FIRST_BLOCK = 2**13
-_BLOCK = 2**19
 # '#N/A', '#3' and the heading '#' are cells.
-_COMMENT = re.compile(r"[ \t]*(?://|```|% (?=\w)|#+ (?!\s*\d*\s*[,;\t])|#$|#+[^\W\d][^,;\t/!?]* )")
+_COMMENT = re.compile(
+    r"\n[ \t]*(?://|```|% (?=\w)|#+ (?![ \t]*\d*[ \t]*[,;\t])|#+$"
+    r"|#+[^\W\d][^,;\t/!?\n]* |#[-=]{2})",
+    re.M,
+)
+# The longest quoted cell that may run over lines.
+_MAX_QUOTED = 2**17
+
+
+class _TextBlock(Block):
+    def __init__(self, rows: Rows, first: int) -> None:
+        widths = rows.widths
+        super().__init__(rows.lines + first, widths[::2], widths[1::2])
+        self._rows = rows
+
+    def row(self, index: int) -> Row:
+        return Row(int(self.lines[index]), list(self._rows.row(index)))
+
+    def texts(self, position: int) -> list[str]:
+        return self._rows.texts(position)
+
+    def worded(self) -> Iterable[int]:
+        return self._rows.worded()
+
+    def _shapes(self, position: int) -> Shapes:
+        return self._rows.shapes(position)
 
 
 class TextSheet(Sheet):
     """A text file."""
 
-    def __init__(self, content: bytes, options: Options, names: Sequence[str]) -> None:
+    def __init__(self, stream: IO[bytes], options: Options, names: Sequence[str]) -> None:
         if options.sheet is not None:
             raise TableError("a text file has no sheets; leave out ", Option("sheet"))
-        self._text, self.guessed = decode(content, options.encoding, names)
-        self._first = max(options.header or 1, 1)
-        declared = re.match(r'"?sep=(.)"?[,; \t]*\n', self._text, re.I)
-        if declared:
-            self._text = self._text[declared.end() - 1 :]
-        numbered = (
-            (line, text)
-            for start, piece in self._pieces(self._first)
-            for line, text in enumerate(piece.split("\n"), start)
-            if text.strip()
-        )
-        sample = list(itertools.islice(numbered, HEAD_ROWS))
-        lines = [text[:2000] for _, text in sample if not _COMMENT.match(text)]
-        if not lines:
-            raise TableError("the table is empty" + " from the header on" * (self._first > 1))
+        self._decoder, self._last = Decoder(stream, options.encoding, names), options.last_row
+        opening = next(self._decoder.pieces(), "")
+        if re.match(r"\s*<(?:!doctype|html|\?xml|table)", opening, re.I):
+            raise TableError("this is a web page or XML; save the table as CSV or xlsx")
+        declared = re.match(r'"?sep=(.)"?[,; \t]*\n', opening, re.I)
+        self._top = 2 if declared else 1
+        comments: dict[int, str] = {}
+        sample = head_of(lambda start: self._lines(start, comments), options)
+        if not sample or sample[-1][0] < (options.first_row or 0):
+            given = "first_row" if options.first_row else "header" if options.header else None
+            raise TableError(
+                "the table is empty", *[" from ", Option(given or ""), " on"] * bool(given)
+            )
+        first = sum(line < (options.first_row or 0) for line, _ in sample)
+        known = first if options.first_row else 0 if options.header else None
+        lines = without_preamble([text[:2000] for _, text in sample], known)
         self.delimiter = (
             options.delimiter or (declared and declared[1]) or find_delimiter(lines, options)
         )
-        whole = [text for _, text in sample if not _COMMENT.match(text)]
-        self._width = spaced_width(whole) if self.delimiter == " " else 0
-        self.comments = [
-            row
-            for line, text in sample
-            if _COMMENT.match(text)
-            for row in self._rows(line, text.lstrip("#/% \t").replace('"', ""))
+        # Headings stand last among the comments above the values.
+        start = len(sample) - len(lines)
+        kept = [
+            (line, text.lstrip("#/% \t").replace('"', ""))
+            for line, text in comments.items()
+            if line < sample[-1][0]
         ]
-        rows = (row for block in self.blocks(self._first) for row in block.rows if row.filled())
-        self.head = list(itertools.islice(rows, HEAD_ROWS))
+        kept = kept[:1] + kept[1:][-HEAD_ROWS:]
+        self._spacing = None
+        if self.delimiter == " ":
+            texts = [text for _, text in sample]
+            above = texts[:start] if options.first_row else []
+            self._spacing = find_spacing(texts[start:], above + [text for _, text in kept], names)
+            self.width = self._spacing[0]
+        self.comments = [_TextBlock(self._split(text + "\n", []), n).row(0) for n, text in kept]
+        self.head = head_of(self._filled, options)
+        self.guessed = self._decoder.guessed
 
     def blocks(self, start: int) -> Iterator[Block]:
-        return (Block(self._rows(line, piece), piece) for line, piece in self._pieces(start))
+        rest, unclosed = "", 0
+        for line, piece in self._pieces(start):
+            line, piece = unclosed or line, rest + piece
+            rows = self._split(piece, _comments(piece))
+            block, self.guessed = _TextBlock(rows, line), self._decoder.guessed
+            if (wide := block.counts > MAX_COLUMNS).any():
+                line = block.first(wide).line
+                raise TableError(f"line {line} has more than the limit of {MAX_COLUMNS:,} cells")
+            for index in rows.wrapped:
+                if _ran_on(rows.row(index)):
+                    raise _open_quote(block.lines[index])
+            if block.lines.size:
+                yield block
+            rest, unclosed = "", 0
+            if rows.unclosed is not None:
+                rest, unclosed = piece.split("\n", rows.unclosed)[-1], line + rows.unclosed
+                if len(rest) > _MAX_QUOTED:
+                    break
+        if rest:
+            raise _open_quote(unclosed)
 
     def place(self, line: int, position: int, heading: str) -> str:
         return f"line {line}, column {shown(heading) if heading else letters(position)}"
 
-    def _pieces(self, line: int) -> Iterator[tuple[int, str]]:
-        """Cut the text at line ends outside quotes. A small first piece shows the format."""
-        text, start, size = self._text, 0, _FIRST_BLOCK
-        for _ in range(line - 1):
-            start = text.find("\n", start) + 1 or len(text)
-        while start < len(text):
-            end = text.find("\n", start + size) + 1 or len(text)
-            if end - start > size + _MAX_LINE:
-                raise TableError(f"a line is longer than the limit of {_MAX_LINE:,} characters")
-            if text.count('"', start, end) % 2:
-                end = self._end_of_quotes(end)
-            yield line, text[start:end]
-            line += text.count("\n", start, end)
-            start, size = end, _BLOCK
+    def _pieces(self, start: int) -> Iterator[tuple[int, str]]:
+        """Return the text from a line on, in pieces, each with the number of its first line."""
+        line, start = 1, max(start, self._top)
+        for piece in self._decoder.pieces():
+            after = line + piece.count("\n")
+            if line < start or after > self._last:
+                wanted = piece.split("\n")[:-1][max(start - line, 0) : self._last + 1 - line]
+                piece = "\n".join([*wanted, ""])
+            if piece:
+                yield max(line, start), piece
+            if (line := after) > self._last:
+                return
 
-    def _end_of_quotes(self, start: int) -> int:
-        end, quotes = start, 1
-        while quotes % 2 and end < min(start + _FIRST_BLOCK, len(self._text)):
-            after = self._text.find("\n", end) + 1 or len(self._text)
-            end, quotes = after, quotes + self._text.count('"', end, after)
-        # An inch mark is never closed.
-        return start if quotes % 2 else end
+    def _lines(self, start: int, comments: dict[int, str]) -> Iterator[tuple[int, str]]:
+        """Return the filled lines, and note the comments among them."""
+        for first, piece in self._pieces(start):
+            for line, text in enumerate(piece.split("\n"), first):
+                if _COMMENT.match("\n" + text):
+                    comments[line] = text
+                elif text.strip():
+                    yield line, text
 
-    def _rows(self, first: int, piece: str) -> Iterator[Row]:
-        for line, cells in self._split(first, piece):
-            if len(cells) > MAX_COLUMNS:
-                raise TableError(f"line {line} has more than the limit of {MAX_COLUMNS:,} cells")
-            yield Row(line, [_unwrapped(cell.strip()) for cell in cells])
+    def _filled(self, start: int) -> Iterator[Row]:
+        for block in self.blocks(start):
+            yield from map(block.row, np.flatnonzero(block.extents).tolist())
 
-    def _split(self, first: int, piece: str) -> Iterator[tuple[int, list[str]]]:
-        if self.delimiter in (NONE, " "):
-            for line, text in enumerate(piece.removesuffix("\n").split("\n"), first):
-                if _COMMENT.match(text):
-                    continue
-                if self.delimiter == " ":
-                    yield line, split_spaced(text, self._width)
-                else:
-                    yield line, [re.sub(r'^"(.*)"$', r"\1", text.strip())]
-            return
-        taken: list[int] = []
+    def _split(self, text: str, comments: list[int]) -> Rows:
+        mark = self.delimiter
+        if not mark.isascii():
+            text, mark = text.replace(mark, "\x1f"), "\x1f"
+        return Rows.split(text, comments, None if mark == NONE else mark, self._spacing)
 
-        def lines() -> Iterator[str]:
-            for line, text in enumerate(io.StringIO(piece), first):
-                if taken or not _COMMENT.match(text):
-                    taken.append(line)
-                    yield text
-            # An open quote takes this line in, and so shows itself.
-            yield "\x1a"
 
-        try:
-            for cells in csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=True):
-                if not taken:
-                    return
-                if (cells and cells[-1].endswith("\x1a")) or (len(taken) > 1 and _ran_on(cells)):
-                    raise csv.Error
-                yield taken[0], cells
-                taken.clear()
-        except csv.Error:
-            raise TableError(
-                f"line {taken[0]} has a quotation mark that is not closed, or a huge cell"
-            ) from None
+def _comments(piece: str) -> list[int]:
+    """Return the lines that are comments, from 0."""
+    if not any(mark in piece for mark in ("#", "%", "`", "//")):
+        return []
+    lines, line, place = [], 0, 0
+    for found in _COMMENT.finditer("\n" + piece):
+        line += piece.count("\n", place, found.start())
+        place = found.start()
+        lines.append(line)
+    return lines
 
 
 def _ran_on(cells: list[str]) -> bool:
     """Tell whether a cell has swallowed rows, as it does between two stray quotation marks."""
-    return any(re.search(r"\n.*\d[,;\t]|\n.*[,;\t]\d", cell) for cell in cells)
+    return any("\n" in cell and re.search(r"\d[,;\t]\S|[,;\t]\d", cell) for cell in cells)
 
 
-def _unwrapped(cell: str) -> str:
-    """Undo ="007", with which exports keep a spreadsheet from changing a cell."""
-    return cell[2:-1] if cell[:2] == '="' and cell[-1] == '"' else cell
+def _open_quote(line: int) -> TableError:
+    return TableError(f"line {line} has a quotation mark that is not closed, or a huge cell")

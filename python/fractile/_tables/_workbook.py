@@ -5,15 +5,18 @@ from __future__ import annotations
 import datetime
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from .._core import Workbook
+import numpy as np
+
+from .._core import Shapes, Workbook
 from .._support.checks import shown, unknown
 from .._support.errors import InputError
-from ._cells import Aggregate, Cell, Row, folded, is_number, letters, matches
+from ._block import Block, Mask
+from ._cells import Aggregate, Cell, Row, as_text, folded, is_number, letters, matches
 from ._options import HEAD_ROWS, Option, Options, TableError
-from ._sheet import Block, Sheet
+from ._sheet import Sheet, head_of
 
 # A range is A2:A9, or [.A2:.A9] in an ods file.
 _AGGREGATE = re.compile(
@@ -25,16 +28,54 @@ _ISO_SPAN = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?"
 _DAY = 86_400_000  # In milliseconds, the finest time that spreadsheets show.
 
 
+class CellBlock(Block):
+    """Rows whose cells are at hand, as numbers, dates or text."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self._rows = rows
+        extents = [max((p for p, c in enumerate(r.cells, 1) if c != ""), default=0) for r in rows]
+        super().__init__(np.array([row.line for row in rows]), np.array(extents), np.array(extents))
+
+    def row(self, index: int) -> Row:
+        return self._rows[index]
+
+    def texts(self, position: int) -> list[str]:
+        return [as_text(row.at(position)) for row in self._rows]
+
+    def worded(self) -> Iterable[int]:
+        rows = (enumerate(row.cells) for row in self._rows)
+        return sorted({place for row in rows for place, c in row if c and isinstance(c, str)})
+
+    def sums(self, position: int) -> Mask:
+        return np.array([isinstance(row.at(position), Aggregate) for row in self._rows])
+
+    def _shapes(self, position: int) -> Shapes:
+        return Shapes([_without_mark(row.at(position)) for row in self._rows])
+
+
+def _without_mark(cell: Cell) -> str:
+    """Return a cell as text that every decimal mark reads alike, such as 1234e-3 for 1.234."""
+    text = as_text(cell)
+    if not isinstance(cell, float) or "." not in text:
+        return text
+    mantissa, _, exponent = text.partition("e")
+    return f"{mantissa.replace('.', '')}e{int(exponent or 0) - len(mantissa.partition('.')[2])}"
+
+
 class WorkbookSheet(Sheet):
     """A sheet, with the values that were saved for its formulas."""
 
     def __init__(self, title: str, rows: list[Row], options: Options) -> None:
-        self._title, self._rows = title, rows
-        self.head = _head(iter(rows), options)
+        self._title, self._rows = title, rows[: options.last_row]
+        self.head = head_of(self._filled, options)
         self.comments = []
 
+    def _filled(self, start: int) -> Iterator[Row]:
+        return (row for row in self._rows[start - 1 :] if row.filled())
+
     def blocks(self, start: int) -> Iterator[Block]:
-        yield Block(row for row in self._rows if row.line >= start)
+        if rows := self._rows[start - 1 :]:
+            yield CellBlock(rows)
 
     def place(self, line: int, position: int, heading: str) -> str:
         column = f", column {shown(heading)}" if heading else ""
@@ -74,7 +115,9 @@ def _choose(book: Workbook, options: Options, names: Sequence[str]) -> str:
         return titles[0]
 
     def fitness(title: str) -> tuple[bool, ...]:
-        head = _head(iter(_rows(book, title, options.header or 1, HEAD_ROWS)), options)
+        head = WorkbookSheet(
+            title, _rows(book, title, options.header or 1, HEAD_ROWS), options
+        ).head
         named = any(matches(name, row.cells) for row in head for name in names)
         numeric = any(is_number(cell) for row in head for cell in row.cells)
         return named and numeric, named, numeric, bool(head)
@@ -86,11 +129,6 @@ def _choose(book: Workbook, options: Options, names: Sequence[str]) -> str:
             f"the table may be on any of {shown(best)}; give ", Option("sheet", best[0])
         )
     return best[0]
-
-
-def _head(rows: Iterator[Row], options: Options) -> list[Row]:
-    first = options.header or 1
-    return list(itertools.islice((r for r in rows if r.line >= first and r.filled()), HEAD_ROWS))
 
 
 def _epoch(book: Workbook) -> datetime.datetime:

@@ -8,7 +8,7 @@ from ._fit import fit
 from ._intervals import mean_interval, variance_interval
 from ._maxima import maxima
 from ._paper import probability_paper
-from ._read import read_column, read_record
+from ._read import read_censored, read_column, read_record
 
 __all__ = [
     "characteristic_value",
@@ -20,6 +20,7 @@ __all__ = [
     "mean_interval",
     "predictive",
     "probability_paper",
+    "read_censored",
     "read_column",
     "read_record",
     "variance_interval",
