@@ -21,6 +21,7 @@ def main():
         rows_dependence,
         rows_library,
         rows_models,
+        rows_reading,
         rows_sampling,
         timing,
     )
@@ -38,6 +39,7 @@ def main():
         "scale": rows_models.scale,
         "scipy": rows_models.scipy,
         "optimize": rows_models.optimize,
+        "reading": rows_reading.reading,
         "lognormal": rows_library.lognormal,
         "import": rows_library.importing,
         "scaling": rows_library.scaling,

@@ -11,7 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv-bench"
-PEERS = ["numba", "openturns>=1.27,<2", "pystra[al]>=2,<3"]
+PEERS = ["numba", "pandas", "openturns>=1.27,<2", "pystra[al]>=2,<3"]
 
 
 def is_recent(python):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import fractile as fr
 
-PACKAGES = ["NumPy", "SciPy", "Numba", "OpenTURNS", "Pystra"]
+PACKAGES = ["NumPy", "SciPy", "Numba", "OpenTURNS", "Pystra", "pandas"]
 
 
 def figure(value):

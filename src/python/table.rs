@@ -111,8 +111,14 @@ fn spaced_ends(line: &str) -> [Vec<usize>; 3] {
     })
 }
 
+#[pyfunction]
+fn marked_lines<'a>(text: &'a str, marks: &str) -> (usize, Vec<(usize, &'a str)>) {
+    table::marked_lines(text, marks)
+}
+
 pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Rows>()?;
     module.add_class::<Shapes>()?;
+    module.add_function(wrap_pyfunction!(marked_lines, module)?)?;
     module.add_function(wrap_pyfunction!(spaced_ends, module)?)
 }

@@ -4,6 +4,6 @@ mod rows;
 mod shapes;
 mod spaced;
 
-pub(crate) use rows::{Rows, Splitting};
+pub(crate) use rows::{Rows, Splitting, marked_lines};
 pub(crate) use shapes::Shapes;
 pub(crate) use spaced::{Joining, Spacing, join_words};

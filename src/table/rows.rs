@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
+use memchr::{memchr_iter, memchr2_iter};
 
 use super::spaced::Spacing;
 
@@ -33,7 +34,10 @@ impl Rows {
     pub(crate) fn split(text: &str, splitting: &Splitting, comments: &[usize]) -> Self {
         let mut rows = Self::default();
         if let Splitting::Delimiter(mark) = splitting {
-            rows.split_delimited(text, *mark, comments);
+            match text.contains('"') {
+                true => rows.split_quoted(text, *mark, comments),
+                false => rows.split_unquoted(text, *mark, comments),
+            }
         } else {
             let (mut offset, mut words) = (0, Vec::new());
             for (number, line) in text.split_terminator('\n').enumerate() {
@@ -55,7 +59,11 @@ impl Rows {
             rows.text = text.into();
         }
         for cell in &mut rows.cells {
-            *cell = bare(&rows.text, cell.clone());
+            let bytes = &rows.text.as_bytes()[cell.clone()];
+            let is_plain = |end: Option<&u8>| end.is_none_or(|&b| b.is_ascii_graphic() && b != b'=');
+            if !(is_plain(bytes.first()) && is_plain(bytes.last())) {
+                *cell = bare(&rows.text, cell.clone());
+            }
         }
         rows
     }
@@ -65,7 +73,28 @@ impl Rows {
         self.lines.push(line);
     }
 
-    fn split_delimited(&mut self, text: &str, mark: u8, comments: &[usize]) {
+    /// Without quotes there is nothing to parse, and a search for the marks is thrice as fast.
+    fn split_unquoted(&mut self, text: &str, mark: u8, comments: &[usize]) {
+        let (mut start, mut first, mut line) = (0, 0, 0);
+        let count = |byte| memchr_iter(byte, text.as_bytes()).count();
+        let lines = count(b'\n');
+        self.cells.reserve(lines + count(mark));
+        self.rows.reserve(lines);
+        self.lines.reserve(lines);
+        for end in memchr2_iter(mark, b'\n', text.as_bytes()) {
+            self.cells.push(start..end);
+            start = end + 1;
+            if text.as_bytes()[end] == b'\n' {
+                if comments.binary_search(&line).is_err() {
+                    self.end_row(first, line);
+                }
+                (first, line) = (self.cells.len(), line + 1);
+            }
+        }
+        self.text = text.into();
+    }
+
+    fn split_quoted(&mut self, text: &str, mark: u8, comments: &[usize]) {
         let mut reader = ReaderBuilder::new().delimiter(mark).build();
         let (mut rest, mut line) = (text.as_bytes(), 0);
         let (mut out, mut used) = (vec![0; text.len() + 1], 0);
@@ -153,18 +182,37 @@ impl Rows {
         })
     }
 
-    /// The positions at which some cell begins with a letter or `#`.
+    /// The positions at which some cell may begin with a letter or `#`.
     pub(crate) fn worded(&self) -> Vec<usize> {
         let mut seen = Vec::new();
-        for row in 0..self.count() {
-            let cells = self.row(row);
-            seen.resize(seen.len().max(cells.len()), false);
-            for (seen, cell) in seen.iter_mut().zip(cells) {
-                *seen = *seen || cell.starts_with(|c: char| c.is_alphabetic() || c == '#');
+        let is_worded = |cell: &Range<usize>| {
+            // Any letter beyond ASCII begins with such a byte.
+            let first = self.text.as_bytes()[cell.clone()].first();
+            first.is_some_and(|&byte| byte >= b'A' || byte == b'#')
+        };
+        for row in &self.rows {
+            if row.len() > seen.len() {
+                seen.resize(row.len(), false);
+            }
+            for (seen, cell) in seen.iter_mut().zip(&self.cells[row.clone()]) {
+                *seen |= is_worded(cell);
             }
         }
         (0..seen.len()).filter(|&place| seen[place]).collect()
     }
+}
+
+/// How many lines there are, and those whose first sign is among the marks, each with its place.
+pub(crate) fn marked_lines<'a>(text: &'a str, marks: &str) -> (usize, Vec<(usize, &'a str)>) {
+    let (mut start, mut count, mut marked) = (0, 0, Vec::new());
+    for end in memchr_iter(b'\n', text.as_bytes()) {
+        let first = text.as_bytes()[start..end].trim_ascii_start().first();
+        if first.is_some_and(|byte| !byte.is_ascii_alphanumeric() && marks.as_bytes().contains(byte)) {
+            marked.push((count, &text[start..end]));
+        }
+        (start, count) = (end + 1, count + 1);
+    }
+    (count, marked)
 }
 
 fn trimmed(text: &str, cell: Range<usize>) -> Range<usize> {

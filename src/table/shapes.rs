@@ -1,54 +1,58 @@
-//! A column as the shapes of its cells and their digits.
+//! A column as the shapes of its cells.
 //!
 //! A shape is a cell with every digit replaced by 1, but a first digit 0 kept. A million cells have
 //! only a few shapes, so the caller can afford to study each. It answers with a template, into
 //! which the digits of all cells of that shape are poured.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
-/// Whole numbers with so many digits are exact in a float.
+/// Whole numbers with so many digits are exact in a float, and so is their power of ten.
 const EXACT_DIGITS: usize = 15;
+/// Comparing a cell with so many shapes is faster than hashing it.
+const COMPARED: usize = 12;
 
 #[derive(Default)]
 pub(crate) struct Shapes {
     pub(crate) shapes: Vec<String>,
     /// Each cell's place in `shapes`.
     pub(crate) kinds: Vec<usize>,
-    digits: Vec<u8>,
-    /// Where each cell's digits begin.
+    text: Vec<u8>,
+    /// Where each cell begins in `text`.
     starts: Vec<usize>,
 }
 
 impl Shapes {
-    pub(crate) fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let (mut column, mut known) = (Self::default(), HashMap::new());
-        let (mut shape, mut kind) = (String::new(), 0);
+    pub(crate) fn of<'a>(cells: impl ExactSizeIterator<Item = &'a str>) -> Self {
+        let mut column = Self::default();
+        column.kinds.reserve(cells.len());
+        column.starts.reserve(cells.len() + 1);
         for cell in cells {
-            let start = column.digits.len();
-            shape.clear();
-            for c in cell.chars() {
-                let digit = match c {
-                    '0'..='9' => c as u8,
-                    '０'..='９' => b'0' + (c as u32 - '０' as u32) as u8,
-                    _ => {
-                        shape.push(c);
-                        continue;
-                    }
-                };
-                let is_leading_zero = digit == b'0' && column.digits.len() == start;
-                shape.push(if is_leading_zero { '0' } else { '1' });
-                column.digits.push(digit);
-            }
-            if column.shapes.get(kind) != Some(&shape) {
-                kind = known.get(&shape).copied().unwrap_or_else(|| {
-                    known.insert(shape.clone(), column.shapes.len());
-                    column.shapes.push(shape.clone());
-                    column.shapes.len() - 1
-                });
-            }
-            column.kinds.push(kind);
-            column.starts.push(start);
+            column.starts.push(column.text.len());
+            column.text.extend_from_slice(narrowed(cell).as_bytes());
         }
+        column.starts.push(column.text.len());
+        let blank = |&byte: &u8| if byte.is_ascii_digit() { b'1' } else { byte };
+        let mut blanked: Vec<u8> = column.text.iter().map(blank).collect();
+        for ends in column.starts.windows(2) {
+            let first = (ends[0]..ends[1]).find(|&place| blanked[place] == b'1');
+            if let Some(place) = first {
+                blanked[place] -= u8::from(column.text[place] == b'0');
+            }
+        }
+        let (mut shapes, mut hashed) = (Vec::<&[u8]>::new(), HashMap::new());
+        for ends in column.starts.windows(2) {
+            let shape = &blanked[ends[0]..ends[1]];
+            let compared = shapes.iter().take(COMPARED).position(|&s| s == shape);
+            column.kinds.push(compared.unwrap_or_else(|| {
+                *hashed.entry(shape).or_insert_with(|| {
+                    shapes.push(shape);
+                    shapes.len() - 1
+                })
+            }));
+        }
+        let text = |shape: &&[u8]| String::from_utf8_lossy(shape).into_owned();
+        column.shapes = shapes.iter().map(text).collect();
         column
     }
 
@@ -56,32 +60,78 @@ impl Shapes {
     ///
     /// In a template `#` takes the cell's next digit, `_` passes over it, and all else stands.
     pub(crate) fn pour(&self, templates: &[String]) -> Vec<f64> {
-        let is_whole = |template: &String| {
-            let kept = template.trim_start_matches('_');
-            (1..=EXACT_DIGITS).contains(&kept.len()) && kept.bytes().all(|mark| mark == b'#')
+        let mould = |(place, shape): (usize, &String)| {
+            Mould::new(shape, templates.get(place).map_or("", String::as_str))
         };
-        let wholes: Vec<_> = (templates.iter())
-            .map(|t| is_whole(t).then(|| t.len() - t.trim_start_matches('_').len()..t.len()))
-            .collect();
-        let mut text = String::new();
-        let value = |(&kind, &start): (&usize, &usize)| {
-            let digits = &self.digits[start..];
-            if let Some(whole) = wholes.get(kind)? {
-                let add = |sum: u64, digit: &u8| 10 * sum + u64::from(digit - b'0');
-                return Some(digits.get(whole.clone())?.iter().fold(0, add) as f64);
-            }
-            let mut digits = digits.iter();
-            text.clear();
-            for mark in templates[kind].chars() {
-                match mark {
-                    '#' => text.push(char::from(*digits.next()?)),
-                    '_' => _ = digits.next(),
-                    _ => text.push(mark),
-                }
-            }
-            text.parse().ok().filter(|value: &f64| value.is_finite())
-        };
-        let values = self.kinds.iter().zip(&self.starts).map(value);
-        values.map(|value| value.unwrap_or(f64::NAN)).collect()
+        let moulds: Vec<_> = self.shapes.iter().enumerate().map(mould).collect();
+        let mut scratch = String::new();
+        (self.kinds.iter().zip(&self.starts))
+            .map(|(&kind, &start)| moulds[kind].fill(&self.text[start..], &mut scratch))
+            .collect()
     }
+}
+
+/// With plain digits in place of the wide ones of East Asian text.
+fn narrowed(cell: &str) -> Cow<'_, str> {
+    let narrow = |c: char| match c {
+        '０'..='９' => char::from(b'0' + (c as u32 - '０' as u32) as u8),
+        _ => c,
+    };
+    match cell.is_ascii() {
+        true => cell.into(),
+        false => cell.chars().map(narrow).collect(),
+    }
+}
+
+/// A template, with the places in a cell of the digits that it takes.
+enum Mould<'a> {
+    Constant(f64),
+    /// The digits as a whole number, divided by this. One division of exact numbers rounds right.
+    Decimal(Vec<usize>, f64),
+    Text(Vec<usize>, &'a str),
+}
+
+impl<'a> Mould<'a> {
+    fn new(shape: &str, template: &'a str) -> Self {
+        let digits = (0..shape.len()).filter(|&place| shape.as_bytes()[place].is_ascii_digit());
+        let marks = template.chars().filter(|mark| "#_".contains(*mark));
+        let taken = digits.zip(marks).filter(|&(_, mark)| mark == '#');
+        let places: Vec<_> = taken.map(|(place, _)| place).collect();
+        if places.is_empty() || places.len() < template.matches('#').count() {
+            return Self::Constant(parsed(template));
+        }
+        let (sign, unsigned) = template.strip_prefix('-').map_or((1.0, template), |t| (-1.0, t));
+        let (whole, part) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let is_plain =
+            whole.chars().all(|c| "#_".contains(c)) && part.chars().all(|mark| mark == '#');
+        match is_plain && places.len() <= EXACT_DIGITS {
+            true => Self::Decimal(places, sign * 10_u64.pow(part.len() as u32) as f64),
+            false => Self::Text(places, template),
+        }
+    }
+
+    fn fill(&self, cell: &[u8], scratch: &mut String) -> f64 {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Decimal(places, divisor) => {
+                let add = |sum: i64, &place: &usize| 10 * sum + i64::from(cell[place] - b'0');
+                places.iter().fold(0, add) as f64 / divisor
+            }
+            Self::Text(places, template) => {
+                let mut digits = places.iter().map(|&place| char::from(cell[place]));
+                scratch.clear();
+                scratch.extend(template.chars().filter_map(|mark| match mark {
+                    '#' => digits.next(),
+                    '_' => None,
+                    _ => Some(mark),
+                }));
+                parsed(scratch)
+            }
+        }
+    }
+}
+
+fn parsed(text: &str) -> f64 {
+    let value = text.parse().ok().filter(|value: &f64| value.is_finite());
+    value.unwrap_or(f64::NAN)
 }

@@ -202,7 +202,7 @@ fn damaged(cause: impl Display) -> Error {
     let cause = cause.to_string();
     let cause: String = (cause.chars().filter(|c| !c.is_control()).take(100)).collect();
     Error::Input(format!(
-        "this is a damaged workbook, or none at all ({cause}); save it again as xlsx or CSV"
+        "this is not a text file, and a damaged workbook or none at all ({cause}); save it again as xlsx or CSV"
     ))
 }
 

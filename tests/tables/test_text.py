@@ -16,15 +16,6 @@ from fractile.data._values import as_values
 F = [31.5, -2.25, 1030]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def saved(text, encoding="utf-8"):
-        (tmp_path / "table.csv").write_bytes(text.encode(encoding))
-        return tmp_path / "table.csv"
-
-    return saved
-
-
 @pytest.mark.parametrize(
     "text",
     [

@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 import contextlib
 import re
-import sys
 import warnings
 from collections.abc import Iterator
 from typing import Any
 
 from .._tables import TableWarning, Typed
+from ._console import tell
 
 _NAMES = (
     "sheet encoding delimiter decimal thousands header first_row last_row missing flags dayfirst "
@@ -57,14 +57,14 @@ def telling_warnings() -> Iterator[None]:
     with warnings.catch_warnings():
         show = warnings.showwarning
 
-        def tell(message: Warning | str, *arguments: Any, **keywords: Any) -> None:
+        def shown(message: Warning | str, *arguments: Any, **keywords: Any) -> None:
             if isinstance(message, TableWarning):
-                print(f"warning: {message.spelled(flags=True)}", file=sys.stderr)
+                tell(f"warning: {message.spelled(flags=True)}")
             else:
                 show(message, *arguments, **keywords)
 
         warnings.simplefilter("always", TableWarning)
-        warnings.showwarning = tell
+        warnings.showwarning = shown
         yield
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,10 +80,11 @@ def _as_given(code: float, values: Floats) -> float:
     return float(values[np.nanargmin(np.abs(values - code))])
 
 
-def describe_codes(codes: list[Code], total: int) -> str:
+def describe_codes(codes: list[Code], total: int, written: Mapping[Any, str] | None = None) -> str:
     """Return the start of a warning, which goes on with the option that leaves them out."""
     counted = " and ".join(
-        f"{code.number} occurs {'once' if code.times == 1 else f'{code.times:,} times'}"
+        f"{(written or {}).get(code.value, code.number)} occurs "
+        f"{'once' if code.times == 1 else f'{code.times:,} times'}"
         for code in codes
     )
     return (

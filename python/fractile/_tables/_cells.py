@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import datetime
+import functools
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from ._dates import match_date
@@ -49,6 +50,7 @@ _SIGNS = str.maketrans(
     "\u2212\u2013\u2012\u2010\u2011\u2019\u02bc０１２３４５６７８９．，＋－",
     "-----''0123456789.,+-",
 )
+_ONES = str.maketrans("23456789", "1" * 8)
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 # Groups of three, or of two before the last as in India.
 _GROUPS = r"[1-9]\d{0,2}(?P<group>[%s' ])(?:(?:\d{3}(?P=group))*|(?:\d\d(?P=group))+)\d{3}"
@@ -59,8 +61,8 @@ _NUMBERS = {
     for mark, other in (".,", ",.")
 }
 _NO_VALUE = re.compile(
-    r"[(\[]?(?:n[./]? ?[ad]\.?|nan|null|none|nil|missing|[-+]?inf(?:inity)?|true|false|\?+|#+\S+"
-    r"|=.*)[)\]]?",
+    r"[(\[]?(?:n[./]? ?[ad]\.?|nan|null|none|nil|missing|[-+]?inf(?:inity)?|true|false|\?+|##+"
+    r"|#(?:\d+|NV|\w/\w|\S+[!?])|=.*)[)\]]?",
     re.I,
 )
 _FIGURES = re.compile(r"(?:[<>≤≥~≈'$€£(]|ca\.)?[=\s]*[-+−]?[.,]?\d|[OlI][.,]?\d+[.,]\d")
@@ -76,6 +78,18 @@ _BASE_UNIT = (
 )
 _UNIT = re.compile(rf"(?:1/)?{_BASE_UNIT}(?:\s?[/·*. -]\s?{_BASE_UNIT}){{0,3}}")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+
+
+def _remembered(test: Callable[[Cell], bool]) -> Callable[[Cell], bool]:
+    """Keep a test's answers for short texts, which it gives alike for all their digits."""
+    cached = functools.lru_cache(4096)(test)
+
+    @functools.wraps(test)
+    def remembered(cell: Cell) -> bool:
+        is_short = isinstance(cell, str) and len(cell) < 100
+        return cached(str(cell).translate(_ONES)) if is_short else test(cell)
+
+    return remembered
 
 
 def plain_number(text: str, mark: str, thousands: str | None = None) -> str:
@@ -106,6 +120,7 @@ def flagged(text: str) -> tuple[str, str]:
     return text, ""
 
 
+@_remembered
 def is_number(cell: Cell) -> bool:
     """Tell whether this is a number with either decimal mark."""
     if isinstance(cell, str):
@@ -113,11 +128,13 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float)
 
 
+@_remembered
 def is_value(cell: Cell) -> bool:
     """Tell whether this is a number or a date."""
     return not isinstance(cell, str) or is_number(cell) or match_date(cell) is not None
 
 
+@_remembered
 def is_entry(cell: Cell) -> bool:
     """Tell whether this is a value or stands for one, as '<0.5', '3l.5' and 'n/a' do."""
     if not isinstance(cell, str) or is_value(cell) or _NO_VALUE.fullmatch(cell):

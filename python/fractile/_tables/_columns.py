@@ -17,6 +17,7 @@ from .._support.checks import Floats, shown
 from .._support.missing import describe_codes, suspected_codes
 from ._block import Block, Mask
 from ._cells import Row, as_text, flagged, is_number, is_word, number
+from ._dates import match_date
 from ._options import Option, TableError
 from ._rows import other_bounds
 from ._table import Table
@@ -54,7 +55,8 @@ class Column(abc.ABC, Generic[_Reading]):
             raise self._refusal(block, block.row(max(faults.values())))
         self._bytes = {reading: self._bytes[reading] for reading in found}
         first, *others = found.values()
-        if self._doubt is None and others and (differs := checked & (first != others[0])).any():
+        others = [other for other in others if other is not first and self._doubt is None]
+        if others and (differs := checked & (first != others[0])).any():
             self._doubt = block.first(differs)
             self._bytes = {reading: held.copy() for reading, held in self._bytes.items()}
         for reading in list(found)[: None if self._doubt else 1]:
@@ -140,6 +142,11 @@ class Numbers(Column[str]):
                 f"{about} is a formula without a saved value; open the file in a spreadsheet "
                 "program and save it"
             )
+        if not is_number(text) and match_date(text):
+            return TableError(
+                f"{about} is a date, not a number; correct it or, if the column holds the times, "
+                "choose another one for the values"
+            )
         if is_number(figures) and self._ignores(flag):
             if self._proof is not None:
                 return self._mixture(row, self._proof)
@@ -180,9 +187,11 @@ def warn_of_codes(table: Table, position: int, values: Floats) -> None:
     """Note the values of a column that look like codes for missing ones."""
     if codes := suspected_codes(values):
         heading = table.headings[position]
+        cells = {as_text(row.at(position)) for row in table.sample}
+        written = {number(text, mark, ""): text for text in cells for mark in ".,"}
         table.warn(
             f"in column {shown(heading) if heading else position}, ",
-            describe_codes(codes, values.size),
+            describe_codes(codes, values.size, written),
             table.options.extended("missing", *(code.number for code in codes)),
         )
 

@@ -23,8 +23,12 @@ def without_preamble(lines: Sequence[str], first: int | None) -> Sequence[str]:
     """Return the lines of the table and its headings. `first` is its first line, if known."""
     if first is None:
         first = _first_regular(lines)
+        while first and _is_body(lines[first - 1]):
+            first -= 1
     start = first
     while start > max(first - _HEADING_LINES, 0) and not _is_body(lines[start - 1]):
+        if start < first and any(map(is_value, re.split("[;\t|]", lines[start - 1])[1:])):
+            break
         start -= 1
     return lines[start:]
 
@@ -32,7 +36,7 @@ def without_preamble(lines: Sequence[str], first: int | None) -> Sequence[str]:
 def _first_regular(lines: Sequence[str]) -> int:
     """Return the first line that has as many cells as those of the main run of values."""
     runs = []
-    for mark in ";\t|, ":
+    for mark in filter("".join([*lines, " "]).__contains__, ";\t|, "):
         rows = [line.split() if mark == " " else _split(line, mark) for line in lines]
         values = [sum(map(is_value, row)) for row in rows]
         widths = [len(row) if count else 0 for row, count in zip(rows, values, strict=True)]

@@ -42,9 +42,9 @@ def find_layout(sheet: Sheet, options: Options, names: Sequence[str]) -> Layout:
         above = [row for row in rows if not first or row.line < first]
         header = _named(above, sheet, body, names) or _unnamed(rows, body, first)
     if header is None or _is_title(header, body, names):
-        if options.header is not None and not first:
+        if options.header is not None and not first and (header or _as_wide(rows[0], body)):
             first = next((row.line for row in rows if row.line > options.header), rows[0].line)
-        start = first or _first_without_headings(body, sheet)
+        start = first or (_first_without_headings(body, sheet) if body else rows[0].line)
         return Layout(None if options.header == 0 else _commented(sheet, body), [], start, False)
     below = [row for row in rows if row.line > header.line]
     units = list(itertools.takewhile(lambda row: _holds_units(row, below), below))
@@ -67,9 +67,10 @@ def _shape(row: Row) -> tuple[tuple[bool, bool], ...]:
 
 
 def _usual(rows: list[Row]) -> Row:
-    """Return a row of the commonest shape."""
-    shapes = {_shape(row): row for row in rows}
-    return shapes[Counter(map(_shape, reversed(rows))).most_common(1)[0][0]]
+    """Return a late row of the commonest shape, judged by at most 50."""
+    rows = rows[:: -1 - len(rows) // 50]
+    shapes = list(map(_shape, rows))
+    return rows[shapes.index(Counter(shapes).most_common(1)[0][0])]
 
 
 def _body(rows: list[Row]) -> list[Row]:
@@ -104,6 +105,9 @@ def _named(rows: list[Row], sheet: Sheet, body: list[Row], names: Sequence[str])
             sum(row.at(position) != "" for position in valued),
             bool(sheet.delimiter) and len(row.cells) == len(usual.cells),
             row.filled(),
+            2 * sum(map(is_unit, row.cells)) <= row.filled(),
+            # A legend stands above the headings.
+            row.line if body and row.line < body[0].line else 0,
         )
 
     # Headings may be written as a comment, as NumPy does.
@@ -118,8 +122,8 @@ def _named(rows: list[Row], sheet: Sheet, body: list[Row], names: Sequence[str])
         if row.filled() > widest or not any(map(is_value, row.cells)):
             plain.append(row)
         widest = max(widest, row.filled())
-    best = max(plain + candidates, key=fit, default=None) if names else None
-    return best if best and fit(best)[0] else None
+    named = (row for row in plain + candidates if any(matches(n, row.cells) for n in names))
+    return max(named, key=fit, default=None)
 
 
 def _as_wide(row: Row, body: list[Row]) -> bool:
@@ -136,13 +140,19 @@ def _unnamed(rows: list[Row], body: list[Row], first: int | None) -> Row | None:
     """Return the row of words that stands over the values."""
     if not body:
         return _among(rows)
-    usual = _shape(_usual(body))
+    usual = _shape(typical := _usual(body))
     above = [row for row in rows if row.line < body[0].line]
     if first:
         # The values may begin above the first that are wanted.
         above = list(itertools.dropwhile(lambda row: _shape(row) == usual, above[::-1]))[::-1]
     words = list(itertools.takewhile(lambda row: not _has_entries(row), above[::-1]))[::-1]
+    if len(usual) > 1:
+        # Words in an earlier [section] belong to that.
+        words = list(itertools.takewhile(lambda row: not _opens_section(row), words[::-1]))[::-1]
     for row in rows[rows.index(body[0]) :]:
+        if not first and _is_setting(row, typical):
+            words = []
+            continue
         if not _has_entries(row) and not first:
             words.append(row)
             continue
@@ -161,6 +171,10 @@ def _unnamed(rows: list[Row], body: list[Row], first: int | None) -> Row | None:
     return None
 
 
+def _opens_section(row: Row) -> bool:
+    return len(row.cells) == 1 and bool(re.fullmatch(r"\[.*\]", as_text(row.cells[0])))
+
+
 def _among(rows: list[Row], width: int = 0) -> Row | None:
     """Tell the headings from titles above them, and from units or words below them."""
     best = None
@@ -176,19 +190,22 @@ def _among(rows: list[Row], width: int = 0) -> Row | None:
 
 
 def _is_title(header: Row, body: list[Row], names: Sequence[str]) -> bool:
-    """Tell a lone cell over several columns from their headings."""
-    lone = len(header.cells) == 1 and not any(matches(name, header.cells) for name in names)
-    return lone and bool(body) and _usual(body).filled() > 1
+    """Tell a line that is narrower than the values, and stands apart, from their headings."""
+    if not body or any(matches(name, header.cells) for name in names):
+        return False
+    apart = len(header.cells) == 1 or header.line + 1 < body[0].line
+    return apart and len(header.cells) < _usual(body).filled()
+
+
+def _is_setting(row: Row, usual: Row) -> bool:
+    """Tell a line like 'Height: 10 m' from the rows of a table that begin with a value."""
+    other = len(row.cells) != len(usual.cells) or as_text(row.at(0)).endswith(":")
+    return other and is_word(row.at(0)) and is_value(usual.at(0)) and _has_entries(row)
 
 
 def _first_without_headings(body: list[Row], sheet: Sheet) -> int:
     usual = _usual(body)
-
-    def is_note(row: Row) -> bool:
-        other = len(row.cells) != len(usual.cells) or as_text(row.at(0)).endswith(":")
-        return other and is_word(row.at(0)) and is_value(usual.at(0))
-
-    first, *rest = itertools.dropwhile(is_note, body)
+    first, *rest = itertools.dropwhile(lambda row: _is_setting(row, usual), body)
     for position, cell in enumerate(first.cells):
         if not rest or not is_word(cell):
             continue
@@ -216,7 +233,7 @@ def _holds_units(row: Row, below: list[Row]) -> bool:
     if len(row.cells) > 1 and all(cell in _NO_UNIT for cell in row.cells):
         return True
     rest = [other for other in below[:25] if other.line > row.line]
-    valued = [p for p in range(len(row.cells)) if any(is_value(other.at(p)) for other in rest)]
+    valued = [p for p in range(len(row.cells)) if any(is_entry(other.at(p)) for other in rest)]
     if any(map(is_value, row.cells)) or not valued:
         return False
     if _is_format(row) and (row.filled() > 1 or len(rest[0].cells) > 1):

@@ -8,7 +8,7 @@ from typing import IO
 
 import numpy as np
 
-from .._core import Rows, Shapes
+from .._core import Rows, Shapes, marked_lines
 from .._support.checks import shown
 from ._block import Block
 from ._cells import Row, letters
@@ -20,10 +20,10 @@ from ._spacing import find_spacing
 
 # '#N/A', '#3' and the heading '#' are cells.
 _COMMENT = re.compile(
-    r"\n[ \t]*(?://|```|% (?=\w)|#+ (?![ \t]*\d*[ \t]*[,;\t])|#+$"
-    r"|#+[^\W\d][^,;\t/!?\n]* |#[-=]{2})",
-    re.M,
+    r"[ \t]*(?://|```|% (?=\w)|#+ (?![ \t]*\d*[ \t]*[,;\t])|#+$"
+    r"|#+[^\W\d][^,;\t/!?]* |#[-=]{2})",
 )
+_COMMENT_MARKS = "#%/`"
 # The longest quoted cell that may run over lines.
 _MAX_QUOTED = 2**17
 
@@ -92,9 +92,11 @@ class TextSheet(Sheet):
 
     def blocks(self, start: int) -> Iterator[Block]:
         rest, unclosed = "", 0
-        for line, piece in self._pieces(start):
-            line, piece = unclosed or line, rest + piece
-            rows = self._split(piece, _comments(piece))
+        for line, piece, marked in self._pieces(start):
+            if rest:
+                line, piece = unclosed, rest + piece
+                marked = marked_lines(piece, _COMMENT_MARKS)[1]
+            rows = self._split(piece, [place for place, text in marked if _COMMENT.match(text)])
             block, self.guessed = _TextBlock(rows, line), self._decoder.guessed
             if (wide := block.counts > MAX_COLUMNS).any():
                 line = block.first(wide).line
@@ -115,24 +117,25 @@ class TextSheet(Sheet):
     def place(self, line: int, position: int, heading: str) -> str:
         return f"line {line}, column {shown(heading) if heading else letters(position)}"
 
-    def _pieces(self, start: int) -> Iterator[tuple[int, str]]:
-        """Return the text from a line on, in pieces, each with the number of its first line."""
+    def _pieces(self, start: int) -> Iterator[tuple[int, str, list[tuple[int, str]]]]:
+        """Return the text from a line on, in pieces: first line, text, and possible comments."""
         line, start = 1, max(start, self._top)
         for piece in self._decoder.pieces():
-            after = line + piece.count("\n")
-            if line < start or after > self._last:
-                wanted = piece.split("\n")[:-1][max(start - line, 0) : self._last + 1 - line]
-                piece = "\n".join([*wanted, ""])
-            if piece:
-                yield max(line, start), piece
-            if (line := after) > self._last:
+            count, marked = marked_lines(piece, _COMMENT_MARKS)
+            skipped, end = max(start - line, 0), min(self._last + 1 - line, count)
+            if skipped < end:
+                if skipped or end < count:
+                    piece = "\n".join([*piece.split("\n")[skipped:end], ""])
+                    marked = marked_lines(piece, _COMMENT_MARKS)[1]
+                yield line + skipped, piece, marked
+            if (line := line + count) > self._last:
                 return
 
     def _lines(self, start: int, comments: dict[int, str]) -> Iterator[tuple[int, str]]:
         """Return the filled lines, and note the comments among them."""
-        for first, piece in self._pieces(start):
+        for first, piece, _ in self._pieces(start):
             for line, text in enumerate(piece.split("\n"), first):
-                if _COMMENT.match("\n" + text):
+                if _COMMENT.match(text):
                     comments[line] = text
                 elif text.strip():
                     yield line, text
@@ -146,18 +149,6 @@ class TextSheet(Sheet):
         if not mark.isascii():
             text, mark = text.replace(mark, "\x1f"), "\x1f"
         return Rows.split(text, comments, None if mark == NONE else mark, self._spacing)
-
-
-def _comments(piece: str) -> list[int]:
-    """Return the lines that are comments, from 0."""
-    if not any(mark in piece for mark in ("#", "%", "`", "//")):
-        return []
-    lines, line, place = [], 0, 0
-    for found in _COMMENT.finditer("\n" + piece):
-        line += piece.count("\n", place, found.start())
-        place = found.start()
-        lines.append(line)
-    return lines
 
 
 def _ran_on(cells: list[str]) -> bool:

@@ -57,9 +57,9 @@ def find_roles(table: Table, positions: Sequence[int]) -> dict[int, str] | None:
             role = "packed clock"
         if role == "packed clock" and (largest > 2400 or len(texts[0]) == 6):
             role = "packed clock with seconds"
-        if role == "month" and largest > 31 and not named:
+        if role == "month" and largest > 31 and not named and "day" not in roles.values():
             role = "day of year"
-        expected = _ORDER.index(role) + 1 if role in _ORDER else 3
+        expected = max(expected, _ORDER.index(role) + 1 if role in _ORDER else 3)
         if role == "date" and (found := match_date(texts[0])):
             given = found.groupdict()
             expected = 4 if given.get("hour") else 3 if given.get("day") or "first" in given else 2
