@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from .._support.errors import ConvergenceError, InputError
 from .._support.version import __version__
 from .._tables import TableError
-from . import _design, _existing, _fit, _fragility, _run, _sample, _sweep
+from . import _design, _existing, _fit, _fragility, _maxima, _run, _sample, _sweep
 from ._console import BAD_INPUT, FAILED, INTERRUPTED, NO_ANSWER, complain
 
 __all__ = ["main"]
 
-_COMMANDS = (_run, _sweep, _design, _existing, _fragility, _sample, _fit)
+_COMMANDS = (_run, _sweep, _design, _existing, _fragility, _sample, _fit, _maxima)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -32,6 +32,31 @@ def like_years(numbers: NDArray[Any]) -> bool:
     )
 
 
+def like_packed_dates(numbers: NDArray[Any]) -> bool:
+    """Tell whether numbers are dates without their dashes, from YYYYMM to the second."""
+    if numbers.dtype.kind != "f" or not 1e5 < numbers.min() <= numbers.max() < 1e14:
+        return False
+    width = len(str(int(numbers[0])))
+    # A spread of them is enough, since hardly any other numbers pass.
+    some = numbers[:: max(1, numbers.size // 1000)]
+    if width % 2 or np.any(some % 1):
+        return False
+    years, months = divmod(some // 10.0 ** (width - 6), 100)
+    days = some // 10.0 ** (width - 8) % 100 if width > 6 else np.ones(1)
+    valid = np.all((months >= 1) & (months <= 12)) and np.all((days >= 1) & (days <= 31))
+    return bool(valid) and like_years(years)
+
+
+def packed_warnings(times: NDArray[Any]) -> list[str]:
+    """Return a warning if numeric times are dates, whose differences are then no durations."""
+    if not like_packed_dates(times):
+        return []
+    return [
+        f"times such as {times[0]:.0f} look like dates but were taken as plain numbers, so gaps "
+        "and rates are wrong; give them as dates, as read_record does"
+    ]
+
+
 def is_sorted(numbers: NDArray[Any]) -> bool:
     """Tell whether numbers only rise or only fall."""
     return bool(np.all(numbers[1:] >= numbers[:-1]) or np.all(numbers[1:] <= numbers[:-1]))
@@ -56,6 +81,10 @@ def swap_warnings(values: Floats, times: NDArray[Any]) -> list[str]:
     if times.dtype.kind != "f" or values.min() == values.max():
         return []
     years = like_years(values) and not np.any(values % 1)
+    if values.size >= 5 and like_packed_dates(values) and is_sorted(values) > is_sorted(times):
+        raise InputError(
+            f"values and times seem swapped: values such as {values[0]:.0f} are dates. {_ORDER}"
+        )
     if is_sorted(values) and not is_sorted(times):
         steps = np.diff(values)
         # A list in order of size has unordered times too, but it has no even steps.

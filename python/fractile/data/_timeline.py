@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._support.checks import Floats, is_number, positive, shown
 from .._support.errors import InputError
 from .._support.missing import code_warnings, is_code
-from ._record_checks import like_years, refuse_times_as_values, swap_warnings
+from ._record_checks import like_years, packed_warnings, refuse_times_as_values, swap_warnings
 from ._values import as_values
 
 _DAY = 86400.0
@@ -108,7 +108,7 @@ class Timeline:
             self.warnings.append(f"{absent} readings are missing ({marks}) and were left out")
             stamps = stamps[present]
         if self.timed:
-            self.doubt(*swap_warnings(self.values, stamps))
+            self.doubt(*swap_warnings(self.values, stamps), *packed_warnings(stamps))
         if np.any(stamps[1:] < stamps[:-1]):
             order = np.argsort(stamps, kind="stable")
             stamps, self.values = stamps[order], self.values[order]

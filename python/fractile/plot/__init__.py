@@ -12,6 +12,7 @@ from ._design_point import design_point
 from ._estimates import convergence, histogram, importance
 from ._existing import fragility, lifetime, update
 from ._limit_state import limit_state
+from ._maxima import return_values, trend
 
 __all__ = [
     "contour",
@@ -24,6 +25,8 @@ __all__ = [
     "lifetime",
     "limit_state",
     "probability_paper",
+    "return_values",
     "sweep",
+    "trend",
     "update",
 ]

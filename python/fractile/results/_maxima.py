@@ -101,9 +101,11 @@ class Trend(Result, kind="trend", title="Linear trend in yearly maxima"):
             >>> round(trend.lifetime(25, at=2021).mean)
             3
         """
+        return _warned(*self._lifetime(years, at))
+
+    def _lifetime(self, years: float, at: float) -> tuple[Distribution, list[str]]:
         greatest, doubts = self._model().lifetime(positive(years, "years"), finite(at, "at"))
-        _warn([*self.doubts, *doubts])
-        return greatest
+        return greatest, [*self.doubts, *doubts]
 
     def _model(self) -> TrendModel:
         from ..data._trend import TrendModel
@@ -121,9 +123,10 @@ class Trend(Result, kind="trend", title="Linear trend in yearly maxima"):
         return [rows]
 
 
-def _warn(doubts: list[str]) -> None:
+def _warned(greatest: Distribution, doubts: list[str]) -> Distribution:
     if doubts:
         warnings.warn(". ".join(dict.fromkeys(doubts)), stacklevel=3)
+    return greatest
 
 
 class Maxima(Result, kind="maxima", title="Maxima of a record"):
@@ -195,10 +198,11 @@ class Maxima(Result, kind="maxima", title="Maxima of a record"):
             >>> round(annual.lifetime(50).cdf(annual.return_value(50).value), 3)
             0.364
         """
+        return _warned(*self._lifetime(years, family))
+
+    def _lifetime(self, years: float, family: object) -> tuple[Distribution, list[str]]:
         years, model = positive(years, "years"), self._long_term(family)
-        greatest = model.lifetime(years)
-        _warn([*self.doubts, *model.fit.warnings, *model.doubts(years)])
-        return greatest
+        return model.lifetime(years), [*self.doubts, *model.fit.warnings, *model.doubts(years)]
 
     def trend(
         self, family: str | type[Distribution] | None = None, *, confidence: float = 0.9
