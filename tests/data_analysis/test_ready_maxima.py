@@ -1,6 +1,7 @@
 """Lists of peaks and of yearly maxima, codes for missing values, and swapped arguments."""
 
 import math
+import pickle
 import re
 
 import numpy as np
@@ -47,6 +48,57 @@ def test_a_list_with_a_higher_level_names_the_remedy():
     assert found.values.tolist() == PEAKS[PEAKS > 5.7].tolist()
     assert not maxima(PEAKS, STORMS, level=5.7, ready=False).doubts
     assert not maxima(LOADS, DAYS, level=4).doubts
+
+
+def test_remedies_for_a_list_that_is_taken_as_a_record():
+    assert said(maxima(PEAKS, STORMS, interval="year"), "level= in place of interval=")
+    assert said(maxima(PEAKS, STORMS, level=5, dip=0.1), "ready=True in place of dip=")
+    years, above = np.arange(1931, 2021), PEAKS[PEAKS > 6]
+    assert said(maxima(PEAKS, years, level=6, year=1), f"{above.size} readings above 6 gave only")
+    found = maxima(PEAKS, years, level=6, year=1, ready=True)
+    assert found.values.tolist() == above.tolist()
+    assert found.rate == pytest.approx(above.size / 90)
+
+
+def test_many_short_holes_are_told():
+    kept = np.arange(DAYS.size) % 4 != 1
+    assert said(maxima(LOADS[kept], DAYS[kept], level=4), "25% of the readings")
+    counted = maxima(LOADS[kept], DAYS[kept], level=4, gap="1 day")
+    assert counted.rate == pytest.approx(counted.values.size / 22.5, rel=1e-3)
+    assert not said(counted, "holes")
+    assert not said(maxima(LOADS, np.cumsum(LOADS[::-1]), level=4), "holes")
+
+
+def test_a_dropped_greatest_reading_is_doubted_in_a_lifetime():
+    with pytest.warns(UserWarning, match="the greatest reading, 40,"):
+        maxima(np.r_[LOADS[:-201], 40], DAYS[:-200], interval="year").lifetime(50)
+
+
+@pytest.mark.parametrize("unit", "MDhms")
+def test_dates_without_dashes_are_not_plain_numbers(unit):
+    stamps = DAYS[: 90 * 31 : 31].astype(f"datetime64[{unit}]")
+    packed = [int(re.sub(r"\D", "", str(stamp))) for stamp in stamps]
+    assert said(maxima(PEAKS, packed, level=6), "look like dates")
+    with pytest.raises(fr.InputError, match="swapped"):
+        maxima(packed, PEAKS, interval=1)
+    seconds = DAYS.astype("datetime64[s]").astype(int)[-1500:]
+    assert not said(maxima(LOADS[:1500], seconds, level=4), "look like dates")
+
+
+@pytest.mark.parametrize(
+    "found",
+    [
+        maxima(PEAKS, STORMS, level=5),
+        maxima(PEAKS, level=5, rate=3),
+        maxima(PEAKS, interval="year", ready=True),
+        maxima(FLOODS, FLOOD_DAYS, interval="year", start="2000-01-01"),
+        maxima(LOADS[:-200], (DAYS - DAYS[0])[:-200], interval="year"),
+    ],
+)
+def test_it_saves_and_pickles(found, tmp_path):
+    found.save(tmp_path / "maxima.json")
+    for again in (fr.load_result(tmp_path / "maxima.json"), pickle.loads(pickle.dumps(found))):
+        assert (again, again.doubts, str(again)) == (found, found.doubts, str(found))
 
 
 def test_a_list_by_years_and_a_list_with_a_hole():

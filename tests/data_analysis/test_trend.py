@@ -1,5 +1,7 @@
 """A linear trend in yearly maxima, against SciPy's densities and optimisers."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -65,6 +67,7 @@ def test_dates_give_the_same_trend_and_it_saves(tmp_path):
     assert trend.slope == pytest.approx(RECORD.trend().slope)
     trend.save(tmp_path / "trend.json")
     again = fr.load_result(tmp_path / "trend.json")
+    assert pickle.loads(pickle.dumps(trend)) == trend
     assert again == trend and again.lifetime(10.5, at=2030) == trend.lifetime(10.5, at=2030)
 
 

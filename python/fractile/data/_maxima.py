@@ -12,6 +12,7 @@ from .._support.errors import InputError
 from ..results import Maxima
 from ._peaks import filtered_peaks, in_excursions, in_intervals
 from ._ready import (
+    event_warnings,
     is_interval_list,
     is_peak_list,
     list_warnings,
@@ -110,7 +111,7 @@ def maxima(
         line.warnings += gaps
         positions, data = _of_peaks(line, level, dip, duration)
         if ready is None:
-            line.doubt(*list_warnings(line, level, positions.size))
+            line.doubt(*list_warnings(line, level, positions.size, dip=dip is not None))
     unit = "year" if line.year or counted else "unit of time"
     usual = {"level": level, "durations": None, "incomplete": (), "starts": None, "unit": unit}
     return _result(line, positions, usual | data)
@@ -163,6 +164,8 @@ def _of_intervals(
         positions, starts, shares = listed_intervals(line, interval, start, keep_all=bool(ready))
     else:
         line.warnings += gaps
+        if ready is None:
+            line.doubt(*event_warnings(line))
         positions, starts, shares = in_intervals(line, interval, start)
     empty, short = positions < 0, shares < 1
     kept = ~empty & (shares >= coverage)
@@ -235,7 +238,7 @@ def _of_peaks(line: Timeline, level: float | None, dip: object, duration: object
 def _result(line: Timeline, positions: Positions, data: dict[str, Any]) -> Maxima:
     picked, level, notes = line.values[positions], data["level"], line.warnings
     if picked.max() < line.values.max():
-        notes.append(
+        line.doubt(
             f"the greatest reading, {line.values.max():g}, is not among the maxima: it lies in an "
             "incomplete interval or at an end of the record"
         )

@@ -46,14 +46,30 @@ def is_peak_list(line: Timeline, level: float) -> bool:
     return False
 
 
-def list_warnings(line: Timeline, level: float | None, picked: int) -> list[str]:
+def _like_events(line: Timeline) -> bool:
+    return _sparse(line, 1) and not _evenly_spaced(line)
+
+
+def event_warnings(line: Timeline) -> list[str]:
+    """Return a warning if intervals are taken of what may be a list of peaks over a level."""
+    # Over a week apart, since readings on working days or with holes are uneven too.
+    if not (_sparse(line, 8) and _like_events(line)):
+        return []
+    return [
+        "the readings are few and unevenly spaced; if they are peaks over a level, calm times pass "
+        "for gaps, so give that level as level= in place of interval="
+    ]
+
+
+def list_warnings(line: Timeline, level: float | None, picked: int, *, dip: bool) -> list[str]:
     """Return a warning if excursions or a filter lost readings of what may be a list of peaks."""
     above = line.values.size if level is None else np.count_nonzero(line.values > level)
     mostly = level is not None and bool(above > line.values.size / 2)
-    if above == picked or not (mostly or (_sparse(line, 1) and not _evenly_spaced(line))):
+    if above == picked or not (mostly or _like_events(line) or _sparse(line, 300)):
         return []
     which = "readings" if level is None else f"readings above {level:g}"
-    remedy = "ready=True" if line.timed and level is not None else "observed=, the years observed"
+    remedy = "ready=True" if line.timed and level is not None else "the years as observed="
+    remedy += " in place of dip=" * dip
     return [
         f"{above} {which} gave only {picked} maxima; if each reading is a peak already, give "
         f"{remedy}{'; if not, choose a higher level' * mostly}"

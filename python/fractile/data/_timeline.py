@@ -23,6 +23,8 @@ _SECONDS |= {"month": _YEAR / 12, "year": _YEAR}
 _SPAN = re.compile(rf"\s*(\d{{1,9}}(?:\.\d+)?)?\s*({'|'.join(_SECONDS)})s?\s*", re.IGNORECASE)
 _TIME_INDICES = ("DatetimeIndex", "PeriodIndex", "TimedeltaIndex")
 _SECOND = np.timedelta64(1, "s")
+# As much as an interval may lack by default.
+_MOST_HOLES = 0.1
 
 
 def calendar_months(span: object) -> int | None:
@@ -70,6 +72,10 @@ def decimal_years(stamps: NDArray[Any]) -> Floats:
     years = stamps.astype("datetime64[Y]")
     first, after = years.astype(stamps.dtype), (years + 1).astype(stamps.dtype)
     return np.asarray(1970 + years.astype(int) + (stamps - first) / (after - first))
+
+
+def _on_grid(steps: Floats) -> bool:
+    return bool(np.mean(np.abs(steps - np.rint(steps)) < 0.1) > 0.9)
 
 
 def _readings(values: Any, missing: Any) -> tuple[Floats, NDArray[np.bool_]]:
@@ -162,6 +168,14 @@ class Timeline:
             notes.append(
                 f"{self.breaks.size} gaps, {100 * lost:.3g}% of the record, count as not observed; "
                 "if the load was watched during them, give a longer gap"
+            )
+        # Readings at uneven times have no places that could be empty.
+        holes = 1 - self.times.size * self.step / self.observed
+        if gap is None and holes > _MOST_HOLES and _on_grid(steps / self.step):
+            notes.append(
+                f"{100 * holes:.0f}% of the readings at the usual step are absent, in holes that "
+                "count as observed, so the maxima may be understated; give a shorter gap if the "
+                "load may have peaked in them"
             )
         return notes
 

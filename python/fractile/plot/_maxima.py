@@ -11,7 +11,7 @@ from ..results import Maxima, Trend
 from ._axes import ABOVE, BLUE, GREY, axes, legend, require
 
 # Each period costs a profile likelihood, and so few give a smooth band.
-_PERIODS = 16
+_PERIODS = 12
 # More dots than this are drawn as pixels, which keeps an SVG or PDF file small.
 _MOST_DOTS = 2000
 
