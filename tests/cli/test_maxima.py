@@ -71,6 +71,21 @@ def test_a_daily_record_gives_scipys_return_values(table, run, answer):
     assert re.search(f"20 +{GUMBEL.isf(1 / 20):.6g} +{low:.6g} to {high:.6g}", out)
 
 
+@pytest.mark.parametrize("time", ["YY MM DD", "YY,MM,DD", "YY --time MM --time DD", "0,1 2"])
+def test_times_in_several_columns(table, answer, time):
+    years, months, days = zip(*(str(day).split("-") for day in DAYS[:2192]), strict=True)
+    command = table(YY=years, MM=months, DD=days, v=SPEEDS[:2192])
+    found = answer(*command, "--time", *time.split(), "--return-period", 10)
+    assert found["values"] == ANNUAL[:6].tolist()
+
+
+def test_a_heading_with_a_comma_and_a_column_by_position(table, answer):
+    dates = [f"01/02/{year % 100:02}" for year in YEARS]
+    command = *table(**{'"date, local"': dates}, v=ANNUAL)[:2], "--column", 1
+    found = answer(*command, "--time", "date, local", "--dayfirst", "--first-year", 1990)
+    assert found["times"][0].startswith("1991-02-01") and found["line"].startswith("X = ")
+
+
 def test_its_json_loads_as_maxima(table, run, tmp_path):
     (tmp_path / "m.json").write_text(run(*table(t=YEARS, v=ANNUAL), "--json")[1])
     assert fr.load_result(tmp_path / "m.json").values.tolist() == ANNUAL.tolist()
@@ -135,6 +150,7 @@ def test_a_failure_keeps_the_warnings_that_explain_it(table, run):
     ("columns", "flags", "message"),
     [
         ({"v": ANNUAL}, "", "--time; or give --ready"),
+        ({"v": ANNUAL}, "--ready --dayfirst", "name those with --time"),
         ({"v": PEAKS}, "--level 5 --ready", "need --observed, the years observed, or --rate"),
         ({"v": YEARS, "t": ANNUAL}, "", "swapped.*--column is the load"),
         ({"v": ANNUAL, "t": YEARS - 1990}, "", "or --year, the length"),

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._distributions.base import Distribution
-from .._support.checks import positive, probability
+from .._support.checks import positive, probability, shown
 from .._support.errors import ConvergenceError, InputError
 from .._support.printing import Table, as_text, heaviest
 from ..results import Maxima, ReturnValue, Trend
 from ..results._fits import _key
 from ._console import deliver, tell
 from ._options import Commands, add_command, number
-from ._reading import add_reading_options, as_flags, reading_options
+from ._reading import add_reading_options, as_flags, column_choice, reading_options
 
 _METHODS = ("interval", "level", "dip", "duration", "observed", "rate")
 _KEYWORDS = (*_METHODS, "start", "coverage", "gap", "year", "ready")
@@ -50,8 +50,9 @@ def add_to(commands: Commands) -> None:
     parser = add_command(commands, "maxima", "find the return values of a load record", _run)
     add = parser.add_argument
     add("file", metavar="FILE", help="a table of readings, of yearly maxima or of peaks")
-    add("--column", metavar="NAME", help="the column of the load")
-    add("--time", nargs="+", action="extend", metavar="NAME", help="the column or columns of times")
+    column: dict[str, Any] = {"type": column_choice, "metavar": "NAME"}
+    add("--column", **column, help="the heading of the load, or its position from 0")
+    add("--time", **column, nargs="+", action="extend", help="likewise the times, as in YY MM DD")
     add("--json", action="store_true", help="print the result as JSON")
 
     add = parser.add_argument_group("picking the maxima (by default, of each year)").add_argument
@@ -92,7 +93,7 @@ def add_to(commands: Commands) -> None:
     )
     add("--trend", type=number, metavar="YEAR", help="fit a linear trend, and answer for this year")
     add("--name", help="the variable's name in the printed line (default: the column's)")
-    add_reading_options(parser)
+    add_reading_options(parser, dates=True)
 
 
 def _number_or_text(text: str) -> float | str:
@@ -125,8 +126,8 @@ def _run(options: argparse.Namespace) -> int:
         warnings = maxima.warnings
         answer = _extrapolate(maxima, options)
     except (InputError, ConvergenceError) as error:
-        # They may tell why the maxima are too few, or have no fit.
-        for warning in warnings:
+        # They may tell why the maxima are too few, or have no fit. The reader has told of codes.
+        for warning in (text for text in warnings if "missing=" not in text):
             tell(f"warning: {_spelled(warning)}")
         raise type(error)(_spelled(str(error))) from None
     line = _line(answer.lifetime, options)
@@ -151,8 +152,18 @@ def _read(options: argparse.Namespace) -> tuple[Any, Any]:
 
     reading = reading_options(options)
     if not options.time:
+        if reading.keys() & {"dayfirst", "first_year"}:
+            raise InputError("--dayfirst and --first-year are for dates; name those with --time")
         return None, data.read_column(options.file, options.column, **reading)
-    time = options.time[0] if len(options.time) == 1 else options.time
+    try:
+        return data.read_record(options.file, options.column, options.time, **reading)
+    except InputError as error:
+        # A heading may hold a comma, so commas part names only where there is no such heading.
+        lists = (name for name in options.time if "," in name)
+        if not any(f"unknown column {shown(name)}" in str(error) for name in lists):
+            raise
+    parts = (part.strip() for name in options.time for part in name.split(","))
+    time = [column_choice(part) for part in parts if part]
     return data.read_record(options.file, options.column, time, **reading)
 
 
@@ -184,7 +195,9 @@ def _line(lifetime: Distribution, options: argparse.Namespace) -> str:
             return json.dumps(item)
         return f"{{ {', '.join(f'{key} = {inline(x)}' for key, x in item.items())} }}"
 
-    name = options.name or (options.column if isinstance(options.column, str) else "X")
+    name = options.name or (
+        options.column if options.column and not options.column.isdigit() else "X"
+    )
     life = "a year" if options.lifetime == 1 else f"{options.lifetime:g} years"
     since = "" if options.trend is None else f" from {options.trend:g}"
     # The remark travels with the line, whose numbers don't show the period that they hold for.
