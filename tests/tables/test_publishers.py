@@ -205,6 +205,7 @@ TROUBLES = [
     ("3 12 1990\n1 2.5\n2 3.5\n3 4.5\n", 1, {}, [2.5, 3.5, 4.5]),
     ("[Values]\n11 Mar 2001, 2.5\n20 Jan 2002, 3.5\n[END]\n", 1, {"header": 2}, [2.5, 3.5]),
     ("[Values]\n11 Mar 2001, 2.5\n20 Jan 2002, 3.5\n[END]\n", 1, {"header": 1}, [2.5, 3.5]),
+    ("q\n(2.5)\n3.5\n", "q", {}, [2.5, 3.5]),
     ("id,7,28\nA,20,30\n", 2, {}, [30]),
     ("q\n2.5\n3.5\nAverage\n", "q", {}, [2.5, 3.5]),
 ]
@@ -245,7 +246,9 @@ def test_packed_text_and_old_workbooks(tmp_path):
     with pytest.raises(fr.InputError, match="damaged"):
         read_column(tmp_path / "q.gz", "q")
     books = Path(__file__).parents[1] / "data" / "workbooks"
-    old, free = (read_column(books / f"cubes.{kind}", "Güte", last_row=4) for kind in ("xls", "ods"))
+    old, free = (
+        read_column(books / f"cubes.{kind}", "Güte", last_row=4) for kind in ("xls", "ods")
+    )
     assert old.tolist() == free.tolist() == [31.5]
 
 
@@ -255,7 +258,10 @@ def test_cells_that_straddle_the_pieces_of_a_long_file(saved):
         values = read_column(saved("t,note,q\r\n" + rows, encoding), "q")
         assert values.tolist() == [t + 0.25 for t in range(60_000)]
     # Only the last cell shows that the points separate thousands.
-    assert read_column(saved("q\n" + "1.250\n" * 200_000 + "2,5\n"))[[0, -1]].tolist() == [1250, 2.5]
+    assert read_column(saved("q\n" + "1.250\n" * 200_000 + "2,5\n"))[[0, -1]].tolist() == [
+        1250,
+        2.5,
+    ]
 
 
 def test_the_command_line(run, saved):

@@ -24,7 +24,9 @@ FORMS = (
     max_examples=8,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
-@given(st.lists(st.datetimes(datetime.datetime(1800, 1, 1), datetime.datetime(2199, 1, 1)), min_size=1))
+@given(
+    st.lists(st.datetimes(datetime.datetime(1800, 1, 1), datetime.datetime(2199, 1, 1)), min_size=1)
+)
 def test_times_come_back(saved, form, moments):
     texts = [moment.strftime(form) for moment in moments]
     parts = [f"p{place}" for place in range(form.count(";") + 1)]
@@ -35,7 +37,12 @@ def test_times_come_back(saved, form, moments):
 
 @pytest.mark.parametrize(
     ("heading", "first", "step"),
-    [("t", 200_001, 1), ("t", 1_701_010_100, 3600), ("t", 1_801_010_100, 60), ("t (s)", 200_001, 0)],
+    [
+        ("t", 200_001, 1),
+        ("t", 1_701_010_100, 3600),
+        ("t", 1_801_010_100, 60),
+        ("t (s)", 200_001, 0),
+    ],
 )
 def test_counters_stay_numbers(saved, heading, first, step):
     counts = [first + step * row for row in range(100)]

@@ -159,6 +159,12 @@ class Numbers(Column[str]):
                 options.extended("missing", flag),
                 " biases the sample",
             )
+        if flag in ("()", "-") and not options.ignores(flag):
+            return TableError(
+                f"{about} is not a number; if it is negative, write its minus in front. If the "
+                "mark is only a flag, keep such values with ",
+                options.extended("flags", flag),
+            )
         if flag:
             seen = {flagged(shape)[1] for shape in block.cells(self.position).shapes} - set(_SIDES)
             new = [

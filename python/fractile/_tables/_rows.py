@@ -119,7 +119,7 @@ def _is_remark(table: Table, row: Row, keyed: bool) -> bool:
 
 
 def _pause_error(table: Table, row: Row, position: int) -> TableError:
-    ending = other_bounds(table, row.line, ending=row.filled() <= 1 or row.at(position) != "")
+    ending = other_bounds(table, row.line, ending=is_word(row.at(0)))
     if row.at(position) == "":
         return TableError(
             f"{table.place(row.line, position)} is empty, but values follow; fill it, or leave "
