@@ -11,6 +11,7 @@ from .._distributions.families import LogNormal, LogStudentT, Normal, StudentT
 from .._support.errors import InputError
 from ..results import CharacteristicValue
 from ._sample_model import Sample, doubts, level, sample_model
+from ._values import Missing
 
 
 def characteristic_value(
@@ -22,18 +23,31 @@ def characteristic_value(
     *,
     distribution: Literal["normal", "lognormal"] = "normal",
     cov: float | None = None,
+    missing: Missing = None,
 ) -> CharacteristicValue:
-    """Estimate the fractile with probability ``p`` below it, from values or their description.
+    """Estimate a fractile from a small sample.
 
-    With a ``confidence`` the value lies on the safe side of the fractile with that probability:
-    below it for ``p`` up to 0.5, and above it otherwise. With none, a further value falls below
-    the result with probability ``p``, as in EN 1990 Annex D.
+    Args:
+        values: The values, or their description.
+        p: The probability below the fractile.
+        confidence: The probability that the result lies on the safe side of the fractile: below
+            it for ``p`` up to 0.5, and above it otherwise. With none, a further value falls
+            below the result with probability ``p``, as in EN 1990 Annex D.
+        skew: The population's, known beforehand. It makes that three-parameter log-normal.
+        std: The population's deviation, if it is known beforehand.
+        distribution: ``"normal"`` or ``"lognormal"``.
+        cov: The population's coefficient of variation, in place of ``std``.
+        missing: A number that stands for no value, or several. Such entries are left out.
 
-    ``skew``, and ``std`` or ``cov``, are the population's, known beforehand. A skew makes the
-    population three-parameter log-normal.
+    Returns:
+        The value, with its coefficient k and the estimate that ignores the sample's size.
+
+    Example:
+        >>> round(fr.data.characteristic_value([28, 30, 32]).value, 2)
+        23.26
     """
     p = level(p, "p")
-    model = sample_model(values, distribution, skew, std, cov)
+    model = sample_model(values, distribution, skew, std, cov, missing)
     pivots = model.pivots()
     if confidence is None:
         k = pivots.prediction(p)
@@ -72,13 +86,26 @@ def predictive(
     skew: float = 0,
     std: float | None = None,
     cov: float | None = None,
+    missing: Missing = None,
 ) -> Distribution:
     """Return the distribution of a further value, which carries the sample's uncertainty into pf.
 
-    Its fractiles are those of ``characteristic_value`` with no confidence. A skew other than 0
-    is refused, since no family describes that prediction.
+    Args:
+        values: As in `characteristic_value`.
+        distribution: As in `characteristic_value`.
+        skew: Any but 0 is refused, since no family describes that prediction.
+        std: As in `characteristic_value`.
+        cov: As in `characteristic_value`.
+        missing: As in `characteristic_value`.
+
+    Returns:
+        A distribution whose fractiles are those of ``characteristic_value`` with no confidence.
+
+    Example:
+        >>> round(fr.data.predictive([28, 30, 32]).ppf(0.05), 2)
+        23.26
     """
-    model = sample_model(values, distribution, skew, std, cov)
+    model = sample_model(values, distribution, skew, std, cov, missing)
     if model.skew:
         raise InputError(
             "no family describes the prediction for a skew other than 0; use "

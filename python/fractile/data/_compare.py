@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from .._distributions.base import Distribution
-from .._support.checks import choice, probability, shown
+from .._support.checks import probability, shown
 from .._support.errors import ConvergenceError, InputError
+from .._support.missing import code_warnings
 from ..results import Comparison
+from ._censoring import observations
 from ._families import FAMILIES, family_of
-from ._fit import METHODS, checked_sample, fitted
+from ._fit import checked_method, checked_sample, fitted
+from ._fixed import checked_fixed
+from ._values import Missing, naming_codes
+
+if TYPE_CHECKING:
+    from scipy.stats import CensoredData
 
 # Within this distance in AICc a candidate keeps about a seventh of the best one's weight.
 CLOSE = 4.0
@@ -21,7 +29,7 @@ _MATERIAL = 0.2
 
 
 def compare(
-    values: ArrayLike,
+    values: ArrayLike | CensoredData,
     families: Iterable[str | type[Distribution]] | None = None,
     *,
     p: float = 1e-3,
@@ -29,39 +37,67 @@ def compare(
     lower: float | None = None,
     upper: float | None = None,
     bound: float | None = None,
+    censored: Iterable[bool | str] | None = None,
+    counts: ArrayLike | None = None,
+    fixed: Mapping[str, float] | None = None,
+    missing: Missing = None,
 ) -> Comparison:
     """Rank families by AICc, and give the fractiles that have `p` below and above them.
 
-    By default all families compete but the uniform, whose likelihood AICc does not suit. The
-    other options are those of `fit`; `bound` goes to the families that have one.
+    Args:
+        values: As in `fit`.
+        families: Names or classes. By default all compete but ``"uniform"`` and ``"weibull3"``,
+            whose bound near the least value gives a likelihood that AICc does not suit.
+        p: The probability beyond each of the two fractiles.
+        method: As in `fit`.
+        lower: As in `fit`.
+        upper: As in `fit`.
+        bound: As in `fit`. It goes to the families that have one.
+        censored: As in `fit`.
+        counts: As in `fit`.
+        fixed: As in `fit`. A family that has no such parameter is skipped.
+        missing: As in `fit`.
+
+    Returns:
+        The fits, the best first, with their fractiles and the reasons for those skipped.
+
+    Example:
+        >>> loads = fr.Gumbel(mean=10, cov=0.3).sample(200, seed=1)
+        >>> fr.data.compare(loads, ["normal", "gumbel"]).best.family
+        'gumbel'
     """
     if families is None:
-        families = [name for name in FAMILIES if name != "uniform"]
+        families = [name for name in FAMILIES if name not in ("uniform", "weibull3")]
     if isinstance(families, str) or not isinstance(families, Iterable):
         raise InputError(f"families must be a list of names, not {shown(families)}")
     if not (candidates := dict.fromkeys(map(family_of, families))):
         raise InputError("families is empty; name some, or leave it out to try all")
     p = probability(p, "p")
     p = min(p, 1 - p)
-    choice(method, "method", METHODS)
-    sample, window = checked_sample(values, lower, upper)
-    if sample.size < 5:
-        raise InputError(f"{sample.size} values can't rank families; choose one and fit that")
+    known = checked_fixed(fixed)
+    exact, ranges = observations(values, censored, counts, missing)
+    method = checked_method(method, ranges)
     fits, skipped = [], {}
-    for family in candidates:
-        try:
-            fits.append(fitted(family, sample, method, window, bound if family.bounded else None))
-        except (InputError, ConvergenceError) as error:
-            skipped[family.name] = str(error)
-    if not fits:
-        raise ConvergenceError(f"no family has a fit: {'. '.join(skipped.values())}")
+    with naming_codes(codes := code_warnings(exact)):
+        sample, window = checked_sample(exact, lower, upper, ranges)
+        if (n := sample.size + ranges.total) < 5:
+            raise InputError(f"{n} values can't rank families; choose one and fit that")
+        for family in candidates:
+            least = bound if family.bounded else None
+            try:
+                fits.append(fitted(family, sample, method, window, least, ranges, known))
+            except (InputError, ConvergenceError) as error:
+                skipped[family.name] = str(error)
+        if not fits:
+            reasons = ". ".join(dict.fromkeys(skipped.values()))
+            raise ConvergenceError(f"no family has a fit: {reasons}")
     fits.sort(key=lambda one: one.aicc)
     best = fits[0]
     fractiles = {one.family: (one.distribution.ppf(p), one.distribution.isf(p)) for one in fits}
     plausible = tuple(
         one.family for one in fits if math.isfinite(one.aicc) and one.aicc <= best.aicc + CLOSE
     )
-    warnings = [f"best fit: {text}" for text in best.warnings]
+    warnings = [*codes, *(f"best fit: {text}" for text in best.warnings)]
     median = best.distribution.ppf(0.5)
     for side, tail in enumerate(("lower", "upper") if plausible else ()):
         ends = sorted((fractiles[name][side], name) for name in plausible)

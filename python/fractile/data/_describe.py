@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from .._support.checks import finite, whole
 from .._support.errors import InputError
+from .._support.missing import code_warnings, is_code
 from ..results._description import (
     Description,
     RawMoments,
     described,
     description_of,
+    with_codes,
 )
-from ._values import as_values
+from ._values import Missing, as_values, without_codes
 
 MOST_VALUES = 10**12
 
@@ -31,24 +33,52 @@ def describe(
     skew: float | None = None,
     excess: float | None = None,
     correlation: float | None = None,
+    missing: Missing = None,
 ) -> Description:
-    """Return the characteristics of ``values``, and their correlation with ``paired`` values.
+    """Return the characteristics of values, or take those of a published sample.
 
-    For a published sample give ``count``, ``mean`` and ``std`` instead, and if known ``skew``,
-    ``excess``, and ``correlation`` with a ``paired`` description.
+    Args:
+        values: A list, an array or a pandas Series.
+        paired: As many other values, to be correlated with; or with published figures, their
+            description.
+        count: In place of the values, their number.
+        mean: With ``count``, their mean.
+        std: With ``count``, their standard deviation.
+        skew: With ``count``, their skew if it is known.
+        excess: With ``count``, their kurtosis less 3 if it is known.
+        correlation: With ``count``, their correlation with the ``paired`` sample.
+        missing: A number that stands for no value, or several. Such entries are left out, with
+            their partners.
+
+    Returns:
+        The count, mean, std, cov, skew, excess and correlation.
+
+    Example:
+        >>> sample = fr.data.describe([28, 30, -999, 32], missing=-999)
+        >>> sample.count, round(sample.mean, 6), round(sample.std, 6)
+        (3, 30.0, 2.0)
     """
     figures = {"mean": mean, "std": std, "skew": skew, "excess": excess, "correlation": correlation}
     given = {name: finite(value, name) for name, value in figures.items() if value is not None}
     if values is None:
+        if missing is not None:
+            raise InputError("missing applies to values, not to published figures; leave it out")
         return _published(count, given, paired)
     if given or count is not None:
         raise InputError("give either the values or their count, mean and std, not both")
-    moments, scores = _measured(as_values(values))
     if paired is None:
-        return described(moments)
-    others, other_scores = _measured(as_values(paired, "paired"))
-    _check_pairs(moments.count, others.count)
-    return described(moments, described(others), float(np.mean(scores * other_scores)))
+        numbers = without_codes(values, missing)
+        return with_codes(described(_measured(numbers)[0]), code_warnings(numbers))
+    numbers, partners = as_values(values), as_values(paired, "paired")
+    _check_pairs(numbers.size, partners.size)
+    if not (kept := ~(is_code(numbers, missing) | is_code(partners, missing))).any():
+        raise InputError("missing leaves out every pair")
+    numbers, partners = numbers[kept], partners[kept]
+    (moments, scores), (others, other_scores) = _measured(numbers), _measured(partners)
+    codes = code_warnings(partners)
+    correlation = float(np.mean(scores * other_scores))
+    both = described(moments, with_codes(described(others), codes), correlation)
+    return with_codes(both, [*code_warnings(numbers), *(f"paired: {text}" for text in codes)])
 
 
 def _published(count: object, given: dict[str, float], paired: object) -> Description:

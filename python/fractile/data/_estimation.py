@@ -1,9 +1,9 @@
-"""Finds a family's parameters for a sample, by likelihood or by moments."""
+"""Finds a family's most likely parameters for a sample."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,26 +12,35 @@ from .._distributions.base import Distribution
 from .._distributions.families import Truncated
 from .._support.checks import Floats
 from .._support.errors import ConvergenceError, InputError
+from ._censoring import NO_RANGES, Ranges
 from ._families import Family
-from ._l_moments import sample_l_moments, with_l_moments
+from ._fixed import Fixed
 
 # A parent of which less than this is seen has run off to a limit of its family.
-_LEAST_SEEN = 1e-6
-_UNUSABLE = (InputError, OverflowError, ZeroDivisionError)
+LEAST_SEEN = 1e-6
+UNUSABLE = (InputError, OverflowError, ZeroDivisionError)
 # Finite, since the simplex search subtracts costs.
 _IMPOSSIBLE = 1e100
+# Less curvature of the log-likelihood means a standard error of over 100 times the scale.
+_FLAT = 1e-4
+
+
+def log_shares(parent: Distribution, lower: Floats, upper: Floats) -> Floats:
+    """Return ln P(lower < X < upper), from the tail in which it is accurate."""
+    below = parent.logcdf(lower)
+    high = below > -math.log(2)
+    whole = np.where(high, parent.logsf(lower), parent.logcdf(upper))
+    cut = np.where(high, parent.logsf(upper), below)
+    with np.errstate(all="ignore"):
+        return np.where(cut < whole, whole + np.log(-np.expm1(cut - whole)), -np.inf)
 
 
 def log_share(parent: Distribution, lower: float, upper: float) -> float:
-    """Return ln P(lower < X < upper), from the tail in which it is accurate."""
-    if parent.cdf(lower) > 0.5:
-        whole, cut = parent.logsf(lower), parent.logsf(upper)
-    else:
-        whole, cut = parent.logcdf(upper), parent.logcdf(lower)
-    return whole + math.log(-math.expm1(cut - whole)) if cut < whole else -math.inf
+    """Return the same for one range."""
+    return float(log_shares(parent, np.array([lower]), np.array([upper]))[0])
 
 
-def _descend(cost: Callable[[Floats], float], start: Floats) -> tuple[Floats, float, bool]:
+def descend(cost: Callable[[Floats], float], start: Floats) -> tuple[Floats, float, bool]:
     """Return a local minimum, its cost, and whether a fresh simplex confirmed it."""
     from scipy.optimize import minimize
 
@@ -49,155 +58,196 @@ def _descend(cost: Callable[[Floats], float], start: Floats) -> tuple[Floats, fl
 
 
 class Estimation:
-    """A family and a sorted sample. A point of the search is loc[, ln scale][, shape], reduced."""
+    """A family and a sample of sorted values and ranges.
+
+    A point of the search is loc[, ln scale][, shape], reduced, less those that are fixed.
+    """
 
     def __init__(
-        self, family: Family, values: Floats, bound: float, window: tuple[float, float]
+        self,
+        family: Family,
+        values: Floats,
+        bound: float,
+        window: tuple[float, float],
+        ranges: Ranges = NO_RANGES,
+        fixed: Mapping[str, float] | None = None,
     ) -> None:
         self.family, self._values, self._bound, self._window = family, values, bound, window
         self.truncated = any(map(math.isfinite, window))
-        self._origin = bound if family.bounded else float(values[values.size // 2])
-        self._unit = float(np.mean(np.abs(values - self._origin)))
-        self._reduced = (values - self._origin) / self._unit
-        self._reduced_window = [(end - self._origin) / self._unit for end in window]
+        self._count = values.size + ranges.total
+        ends = ranges.ends[ranges.ends > bound] if family.bounded else ranges.ends
+        typical = np.sort(np.r_[values, ends]) if ends.size else values
+        self.origin = bound if family.bounded else float(typical[typical.size // 2])
+        self.unit = float(np.mean(np.abs(typical - self.origin))) or abs(self.origin) or 1.0
+        self.fixed = Fixed(family, fixed or {}, self.origin, self.unit)
+        self.reduced = self._reduce(values)
+        self._reduced_window = [(end - self.origin) / self.unit for end in window]
+        low, high, counts = ranges.within(*window)
+        self._ranges = Ranges(self._reduce(low), self._reduce(high), counts)
+        self._w, w = self._w_of(values), self._w_of(typical)
+        self._centre = 0.0 if family.fixed_scale else float(w.mean())
+        self._spread = family.fixed_scale or (float(w.std()) if np.ptp(w) else 1.0)
+
+    def _reduce(self, values: Floats) -> Floats:
+        return (values - self.origin) / self.unit
+
+    def _w_of(self, values: Floats) -> Floats:
+        reduced = self._reduce(values)
         # The floor admits values on the bound, where the exponential and Pareto have a density.
-        self._w = np.log(np.maximum(self._reduced, 1e-300)) if family.bounded else self._reduced
-        self._centre = 0.0 if family.fixed_scale else float(self._w.mean())
-        self._spread = family.fixed_scale or float(self._w.std())
+        return np.log(np.maximum(reduced, 1e-300)) if self.family.bounded else reduced
 
     def _parameters(self, point: Floats) -> tuple[float, float, float]:
-        stretch = 1.0 if self.family.fixed_scale else math.exp(point[1])
-        shape = float(point[-1]) if self.family.shapes else 0.0
-        return self._centre + self._spread * float(point[0]), self._spread * stretch, shape
+        whole = dict(zip(self.fixed.free, point.tolist(), strict=True))
+        stretch = 1.0 if self.family.fixed_scale else math.exp(whole.get(1, 0.0))
+        shape = whole.get(self.family.size - 1, 0.0) if self.family.shapes else 0.0
+        loc = self._centre + self._spread * whole.get(0, 0.0)
+        return self.fixed.applied(loc, self._spread * stretch, shape)
 
     def _reduced_parent(self, point: Floats) -> Distribution:
         return self.family.kind(**self.family.arguments(*self._parameters(point)))
 
+    def reduced_seen(self, point: Floats) -> Distribution:
+        """Return the distribution of the reduced values at a point, after truncation if any."""
+        parent, (lower, upper) = self._reduced_parent(point), self._reduced_window
+        return Truncated(parent, lower=lower, upper=upper) if self.truncated else parent
+
     def distribution(self, point: Floats) -> Distribution:
         """Return the distribution at a point, in the unit of the values."""
-        return self._restored(*self._parameters(point))
+        return self.restored(*self._parameters(point))
 
-    def _restored(self, loc: float, scale: float, shape: float) -> Distribution:
+    def restored(self, loc: float, scale: float, shape: float) -> Distribution:
+        """Return the distribution of reduced parameters, in the unit of the values."""
         family = self.family
         if family.bounded:
-            arguments = family.arguments(loc + math.log(self._unit), scale, shape)
-            return family.kind(**arguments, **({"loc": self._bound} if self._bound else {}))
-        loc, scale = self._origin + self._unit * loc, self._unit * scale
-        return family.kind(**family.arguments(loc, scale, shape))
+            arguments = family.arguments(loc + math.log(self.unit), scale, shape)
+            arguments |= {"loc": self._bound} if self._bound else {}
+        else:
+            arguments = family.arguments(self.origin + self.unit * loc, self.unit * scale, shape)
+        # A fixed argument comes back as it was given, without the rounding of the way here.
+        return family.kind(**{key: self.fixed.given.get(key, x) for key, x in arguments.items()})
 
-    def _log_seen(self, point: Floats) -> float:
+    def log_seen(self, point: Floats) -> float:
+        """Return ln of the share of the parent that could be seen."""
         if not self.truncated:
             return 0.0
         return log_share(self._reduced_parent(point), *self._reduced_window)
 
-    def _cost(self, point: Floats) -> float:
+    @property
+    def _shapes(self) -> tuple[float, float] | None:
+        """The range of the shape, if that is searched for."""
+        return self.family.shapes if self.family.size - 1 in self.fixed.free else None
+
+    def cost(self, point: Floats) -> float:
         """Return minus the mean log-likelihood of w."""
-        shapes = self.family.shapes
-        if shapes and not shapes[0] < point[-1] < shapes[1]:
+        if (shapes := self._shapes) and not shapes[0] < point[-1] < shapes[1]:
             return _IMPOSSIBLE
         try:
             loc, scale, shape = self._parameters(point)
             with np.errstate(all="ignore"):
-                mean = float(self.family.log_density((self._w - loc) / scale, scale, shape).mean())
-            seen = self._log_seen(point)
-            cost = math.log(scale) - mean + seen
-        except (*_UNUSABLE, ValueError):
+                total = float(self.family.log_density((self._w - loc) / scale, scale, shape).sum())
+            total -= self._w.size * math.log(scale)
+            low, high, counts = self._ranges
+            if counts.size:
+                with np.errstate(over="ignore"):
+                    total += float(counts @ log_shares(self._reduced_parent(point), low, high))
+            seen = self.log_seen(point)
+            cost = seen - total / self._count
+        except (*UNUSABLE, ValueError):
             return _IMPOSSIBLE
         return cost if abs(cost) < _IMPOSSIBLE and seen > -40 else _IMPOSSIBLE
 
     def log_likelihood(self, point: Floats) -> float:
         """Return the log-likelihood of the values."""
-        jacobian = math.log(self._unit) + (float(self._w.mean()) if self.family.bounded else 0)
-        return -self._values.size * (self._cost(point) + jacobian)
+        jacobian = self._w.size * math.log(self.unit) + self.family.bounded * float(self._w.sum())
+        return -self._count * self.cost(point) - jacobian
+
+    def log_likelihood_of(self, parent: Distribution) -> float:
+        """Return that of exact values under any distribution; -inf if a density underflows."""
+        with np.errstate(divide="ignore"):
+            total = float(np.log(parent.pdf(self._values)).sum())
+        return total - self._values.size * log_share(parent, *self._window)
 
     def _flaw(self, point: Floats) -> str | None:
         """Say how a point is degenerate, if it is."""
-        if self._log_seen(point) < math.log(_LEAST_SEEN):
+        if self.log_seen(point) < math.log(LEAST_SEEN):
             return "the values don't determine the parent, which drifts away from the range seen"
-        if shapes := self.family.shapes:
-            loc, scale, shape = self._parameters(point)
+        loc, scale, shape = self._parameters(point)
+        shapes = self._shapes or (-math.inf, math.inf)
+        if self.family.name == "weibull3" and shape < shapes[0] + 1e-3:
+            return "it keeps rising as the bound moves away, towards gumbel_min"
+        if self.family.shapes and self._w.size:
             z = (self._w[[0, -1]] - loc) / scale
             clearance = np.min(1 + shape * (np.exp(z) if self.family.bounded else z))
             if clearance < 1e-7 or not shapes[0] + 1e-3 < shape < shapes[1] - 1e-3:
                 return "it keeps rising as the distribution's bound closes in on a value"
+        if not shapes[0] + 1e-3 < shape < shapes[1] - 1e-3 or self._is_flat(point):
+            return "the values don't determine all of its parameters"
         return None
+
+    def _is_flat(self, point: Floats) -> bool:
+        """Tell whether the likelihood is level in some direction, as it can be without values."""
+        if not (self._ranges.counts.size or self.fixed.names) or self.family.name == "uniform":
+            return False
+        size = 1e-3
+        steps = size * np.eye(point.size)
+        if 0 in self.fixed.free:
+            steps[0] *= self._parameters(point)[1] / self._spread
+        corners = np.array(
+            [
+                [[self.cost(point + x) for x in (a + b, -a - b, a - b, b - a)] for a in steps]
+                for b in steps
+            ]
+        )
+        if corners.max() >= _IMPOSSIBLE:
+            return False
+        curvatures = np.linalg.eigvalsh(corners @ [1, 1, -1, -1] / (4 * size**2))
+        # The differences are good to about the square of their step.
+        return bool(curvatures[0] < max(_FLAT / self._count, size**2 * curvatures[-1]))
+
+    def start(self, shape: float) -> Floats:
+        """Return a point from which to search, at which all values are possible if it can be."""
+        start, free = np.zeros(len(self.fixed.free)), self.fixed.free
+        if self._shapes:
+            start[-1] = shape
+        # An outlier can overflow the density at the sample's own spread.
+        if not self.family.fixed_scale and 1 in free:
+            place = free.index(1)
+            while self.cost(start) > 1e3 and start[place] < 10:
+                start[place] += 1
+        if self.fixed.names or self.cost(start) > 1e3:
+            # What is fixed may lie far from what the values suggest.
+            steps = np.outer([-1, 1], 2.0 ** np.arange(-2, 12)).ravel()
+            moved = [start + step * axis for axis in np.eye(start.size) for step in steps]
+            start = min([start, *moved], key=self.cost)
+        return start
 
     def most_likely(self) -> Floats:
         """Return the regular maximum of the likelihood."""
-        family, start = self.family, np.zeros(self.family.size)
-        if family.name == "uniform":
-            low, high = (self._w[[0, -1]] - self._centre) / self._spread
-            return np.array([(low + high) / 2, math.log((high - low) / 2)])
-        if family.name in ("normal", "lognormal", "exponential") and not self.truncated:
-            return start
-        # An outlier can overflow the density at the sample's own spread.
-        while not family.fixed_scale and self._cost(start) > 1e3 and start[1] < 10:
-            start[1] += 1
+        family = self.family
+        if not (self.truncated or self.fixed.names or self._ranges.counts.size):
+            if family.name == "uniform":
+                low, high = (self._w[[0, -1]] - self._centre) / self._spread
+                return np.array([(low + high) / 2, math.log((high - low) / 2)])
+            if family.name in ("normal", "lognormal", "exponential"):
+                return np.zeros(family.size)
         flaw = None
-        for shape in (0.0, 0.3, -0.3) if family.shapes else (0.0,):
-            if family.shapes:
-                start[-1] = shape
-            point, cost, settled = _descend(self._cost, start)
+        for shape in family.starts if self._shapes else (0.0,):
+            point, cost, settled = descend(self.cost, self.start(shape))
             if cost >= _IMPOSSIBLE:
                 continue
             found = self._flaw(point)
             if settled and not found:
                 return point
             flaw = flaw or found
+        remedy = "fix a parameter" if self._ranges.counts.size else "the method of moments"
+        if family.name == "weibull3":
+            remedy = "weibull with a bound known beforehand"
+        if self.fixed.names:
+            remedy = "check what is fixed"
         raise ConvergenceError(
             f"the {family.name} likelihood has no proper maximum for these values: "
-            f"{flaw or 'the search did not settle'}; try another family, or the method of moments"
+            f"{flaw or 'the search did not settle'}; try another family, or {remedy}"
         )
-
-    def _sample_moments(self) -> tuple[float, float, float]:
-        y, n = self._reduced, self._reduced.size
-        mean, std = float(y.mean()), float(y.std(ddof=1))
-        return mean, std, float(np.sum(((y - mean) / std) ** 3)) * n / ((n - 1) * (n - 2))
-
-    def by_moments(self) -> Distribution:
-        """Return the distribution that has the sample's moments, after truncation if any."""
-        if self.truncated:
-            return self.distribution(self._matching_point())
-        mean, std, skew = self._sample_moments()
-        moments = {"mean": self._origin + self._unit * mean, "std": self._unit * std, "skew": skew}
-        arguments = dict(list(moments.items())[: self.family.size])
-        return self.family.kind(**arguments, **({"lower": self._bound} if self._bound else {}))
-
-    def by_l_moments(self) -> Distribution:
-        """Return the distribution that has the sample's L-moments."""
-        if self.truncated:
-            raise InputError("fit a truncated sample by likelihood or by moments")
-        return self._restored(*with_l_moments(self.family, *sample_l_moments(self._reduced)))
-
-    def _matching_point(self) -> Floats:
-        from scipy.optimize import least_squares
-
-        mean, std, skew = self._sample_moments()
-        lower, upper = self._reduced_window
-        size = self.family.size
-
-        def misfit(point: Floats) -> Floats:
-            try:
-                seen = Truncated(self._reduced_parent(point), lower=lower, upper=upper)
-                gaps = [(seen.mean - mean) / std, seen.std / std - 1, seen.skew - skew][:size]
-            except _UNUSABLE:
-                gaps = [math.nan] * size
-            return np.clip(np.nan_to_num(gaps, nan=1e3), -1e3, 1e3)
-
-        for start in (np.zeros(size), _descend(self._cost, np.zeros(size))[0]):
-            found = least_squares(misfit, start, jac="3-point", gtol=1e-14, max_nfev=100)
-            if np.abs(found.fun).max() < 1e-6 and self._log_seen(found.x) > math.log(_LEAST_SEEN):
-                return np.asarray(found.x)
-        raise ConvergenceError(
-            f"found no truncated {self.family.name} distribution with the moments of these values; "
-            "check the point of truncation, or try another family"
-        )
-
-    def log_likelihood_of(self, parent: Distribution) -> float:
-        """Return the log-likelihood of any distribution; -inf if a density is 0 or underflows."""
-        with np.errstate(divide="ignore"):
-            total = float(np.log(parent.pdf(self._values)).sum())
-        return total - self._values.size * log_share(parent, *self._window)
 
     def fractile_range(self, best: Floats, above: float, drop: float) -> tuple[float, float]:
         """Return the values of ``isf(above)`` whose profile likelihood is within `drop` of the top.
@@ -206,7 +256,7 @@ class Estimation:
         """
         from scipy.optimize import brentq
 
-        limit = self._cost(best) + drop / self._values.size
+        limit = self.cost(best) + drop / self._values.size
         bounded = self.family.bounded
 
         def fractile(point: Floats) -> float:
@@ -218,14 +268,14 @@ class Estimation:
                 point = np.array([0.0, *others])
                 try:
                     point[0] = (target - fractile(point)) / self._spread
-                except (*_UNUSABLE, ValueError):
+                except (*UNUSABLE, ValueError):
                     return _IMPOSSIBLE
-                return self._cost(point)
+                return self.cost(point)
 
-            # The last optimum may exclude a value at the new target; a shape of 0 never does.
+            # The last optimum may exclude a value at the new target; a shape near 0 hardly does.
             if self.family.shapes and cost(rest) >= _IMPOSSIBLE:
-                rest = np.array([*rest[:-1], 0.0])
-            rest, least, _ = _descend(cost, rest)
+                rest = np.array([*rest[:-1], self.family.starts[0]])
+            rest, least, _ = descend(cost, rest)
             return min(least - limit, 1.0), rest
 
         def end(step: float) -> float:
@@ -238,7 +288,7 @@ class Estimation:
             else:
                 return self._bound if bounded and step < 0 else math.copysign(math.inf, step)
             root = brentq(lambda x: excess(x, rest)[0], inside, inside + step, xtol=abs(step) / 1e5)
-            return self._origin + self._unit * float(np.exp(root) if bounded else root)
+            return self.origin + self.unit * float(np.exp(root) if bounded else root)
 
         first = self._parameters(best)[1] / math.sqrt(self._values.size)
         return end(-first), end(first)

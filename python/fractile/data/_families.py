@@ -33,6 +33,8 @@ class Family:
     fixed_scale: float | None = None
     #: The range of a free shape, outside which the likelihood has no useful maximum.
     shapes: tuple[float, float] | None = None
+    #: The shapes from which a search starts, the first of which allows the most values.
+    starts: tuple[float, ...] = (0.0, 0.3, -0.3)
 
     @property
     def size(self) -> int:
@@ -57,6 +59,11 @@ def _largest(z: Floats, scale: float, shape: float) -> Floats:
 
 def _smallest(z: Floats, scale: float, shape: float) -> Floats:
     return z - (1 + shape) * _unbend(np.exp(z), shape)
+
+
+def _weibull(z: Floats, scale: float, shape: float) -> Floats:
+    """The mirror image of a GEV with an upper bound. Here shape is 1 over Weibull's."""
+    return _largest(-z, scale, -shape)
 
 
 def _gamma(z: Floats, scale: float, shape: float) -> Floats:
@@ -87,6 +94,10 @@ def _lognormal3(loc: float, scale: float, shape: float) -> dict[str, float]:
     }
 
 
+def _weibull3(loc: float, scale: float, shape: float) -> dict[str, float]:
+    return {"shape": 1 / shape, "scale": scale / shape, "loc": loc - scale / shape}
+
+
 def _plain(loc: float, scale: float, shape: float) -> dict[str, float]:
     return {"loc": loc, "scale": scale}
 
@@ -102,6 +113,7 @@ _ALL = (
     Family("gumbel", kinds.Gumbel, _largest, _plain),
     Family("gumbel_min", kinds.GumbelMin, _smallest, _plain),
     Family("weibull", kinds.Weibull, _smallest, _power, True),
+    Family("weibull3", kinds.Weibull, _weibull, _weibull3, shapes=(0, 3), starts=(0.02, 0.3, 0.7)),
     Family("frechet", kinds.Frechet, _largest, _power, True),
     Family(
         "gev",
@@ -147,7 +159,7 @@ def family_of(given: object) -> Family:
     for family in _ALL:
         if given is family.kind or (
             isinstance(given, str)
-            and given.lower().replace("-", "").replace("_", "") == family.kind._family
+            and given.lower().replace("-", "").replace("_", "") == family.name.replace("_", "")
         ):
             return family
     raise unknown("family to fit", given, FAMILIES)

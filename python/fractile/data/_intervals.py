@@ -10,6 +10,7 @@ import numpy as np
 from ..results import Interval
 from ._pivots import Coefficient, Floats, normal_samples, root, surplus
 from ._sample_model import Sample, SampleModel, doubts, exponential, level, sample_model
+from ._values import Missing
 
 
 def mean_interval(
@@ -20,10 +21,29 @@ def mean_interval(
     skew: float = 0,
     std: float | None = None,
     cov: float | None = None,
+    missing: Missing = None,
 ) -> Interval:
-    """Return an interval for the population's mean. The options are as in characteristic_value."""
+    """Return an interval for the population's mean.
+
+    Args:
+        values: As in `characteristic_value`.
+        confidence: The probability that such an interval holds the true value.
+        distribution: As in `characteristic_value`.
+        skew: As in `characteristic_value`.
+        std: As in `characteristic_value`.
+        cov: As in `characteristic_value`.
+        missing: As in `characteristic_value`.
+
+    Returns:
+        The ends ``lower`` and ``upper``, which miss equally often.
+
+    Example:
+        >>> interval = fr.data.mean_interval([28, 30, 32])
+        >>> round(interval.lower, 2), round(interval.upper, 2)
+        (25.03, 34.97)
+    """
     confidence = level(confidence, "confidence")
-    model = sample_model(values, distribution, skew, std, cov)
+    model = sample_model(values, distribution, skew, std, cov, missing)
     if model.logarithmic and not model.known:
         std_of_log = _plausible_deviations(model)
         ends = _generalized(model, confidence, 1, std_of_log**2 / 2)
@@ -41,10 +61,27 @@ def variance_interval(
     *,
     distribution: Literal["normal", "lognormal"] = "normal",
     skew: float = 0,
+    missing: Missing = None,
 ) -> Interval:
-    """Return an interval for the population's variance; its roots bound the deviation."""
+    """Return an interval for the population's variance; its roots bound the deviation.
+
+    Args:
+        values: As in `characteristic_value`.
+        confidence: The probability that such an interval holds the true value.
+        distribution: As in `characteristic_value`.
+        skew: As in `characteristic_value`.
+        missing: As in `characteristic_value`.
+
+    Returns:
+        The ends ``lower`` and ``upper``, which miss equally often.
+
+    Example:
+        >>> interval = fr.data.variance_interval([28, 30, 32])
+        >>> round(interval.lower, 2), round(interval.upper)
+        (1.08, 158)
+    """
     confidence = level(confidence, "confidence")
-    model = sample_model(values, distribution, skew, None, None)
+    model = sample_model(values, distribution, skew, None, None, missing)
     if model.logarithmic:
         square = _plausible_deviations(model) ** 2
         ends = _generalized(model, confidence, 2, square + np.log(-np.expm1(-square)) / 2)

@@ -10,10 +10,11 @@ import numpy as np
 
 from .._support.checks import choice, finite, positive, probability
 from .._support.errors import InputError
-from ..results._description import Description
+from .._support.missing import code_warnings
+from ..results._description import Description, codes_of
 from ._describe import describe
 from ._pivots import Coefficient, Pivots
-from ._values import as_values
+from ._values import Missing, as_values, naming_codes, without_codes
 
 Sample = Iterable[float] | Description
 
@@ -74,7 +75,7 @@ def doubts(confidence: float | None, *coefficients: Coefficient) -> list[str]:
 
 
 def sample_model(
-    values: Sample, distribution: object, skew: object, std: object, cov: object
+    values: Sample, distribution: object, skew: object, std: object, cov: object, missing: Missing
 ) -> SampleModel:
     """Check the arguments that all estimates share."""
     logarithmic = choice(distribution, "distribution", ("normal", "lognormal")) == "lognormal"
@@ -87,7 +88,18 @@ def sample_model(
         raise InputError("a log-normal variable's skew follows from its cov; leave out skew")
     if logarithmic and std is not None:
         raise InputError("give the known scatter of a log-normal variable as cov, not as std")
-    sample, warnings = _logarithms(values) if logarithmic else (_description(values), ())
+    if isinstance(values, Description):
+        if missing is not None:
+            raise InputError("a description has no values to leave out; give missing to describe")
+        codes = [text for text in codes_of(values) if not text.startswith("paired")]
+    else:
+        values = without_codes(values, missing)
+        codes = code_warnings(values)
+    with naming_codes(codes):
+        sample, warnings = (
+            _logarithms(values, missing) if logarithmic else (_description(values), ())
+        )
+    warnings = (*codes, *warnings)
     if cov is not None:
         ratio = positive(cov, "cov")
         std = _log_deviation(ratio) if logarithmic else ratio * abs(sample.mean)
@@ -117,12 +129,13 @@ def _log_deviation(cov: float) -> float:
     return math.sqrt(math.log1p(cov * cov))
 
 
-def _logarithms(values: Sample) -> tuple[Description, tuple[str, ...]]:
+def _logarithms(values: Sample, missing: Missing) -> tuple[Description, tuple[str, ...]]:
     if not isinstance(values, Description):
         numbers = as_values(values)
         for position in np.flatnonzero(numbers <= 0)[:1]:
+            entry = f"values[{position}]" if missing is None else "a value"
             raise InputError(
-                f"a log-normal variable is positive, but values[{position}] is "
+                f"a log-normal variable is positive, but {entry} is "
                 f"{numbers[position]:g}; check it, or use the normal distribution with a skew"
             )
         return describe(np.log(numbers)), ()

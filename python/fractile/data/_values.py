@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import decimal
 import itertools
 import os
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,14 @@ from numpy.typing import NDArray
 
 from .._support.checks import finite, shown
 from .._support.csv_output import is_missing
-from .._support.errors import InputError
+from .._support.errors import ConvergenceError, InputError
+from .._support.missing import is_code
 
 # An endless generator must not fill the memory.
 _MAX_GENERATED = 20_000_000
+
+#: The numbers that stand for no value.
+Missing = float | Iterable[float] | None
 
 
 def as_values(
@@ -47,6 +52,25 @@ def as_values(
         noun = "number" if least == 1 else "numbers"
         raise InputError(f"{what} must hold at least {least} {noun}, not {len(numbers)}")
     return numbers
+
+
+def without_codes(values: object, missing: Missing) -> NDArray[np.float64]:
+    """Return the values but for those that `missing` names."""
+    numbers = as_values(values)
+    if (codes := is_code(numbers, missing)).all():
+        raise InputError("missing leaves out every value")
+    return numbers[~codes]
+
+
+@contextlib.contextmanager
+def naming_codes(warnings: list[str]) -> Iterator[None]:
+    """Add the warnings on codes for missing values to an error that a code may have caused."""
+    try:
+        yield
+    except (InputError, ConvergenceError) as error:
+        if not warnings:
+            raise
+        raise type(error)(". Also, ".join([str(error), *warnings])) from None
 
 
 def _array(values: object, what: str) -> NDArray[Any]:

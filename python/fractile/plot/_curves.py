@@ -97,7 +97,10 @@ def probability_paper(paper: ProbabilityPaper, *, ax: Axes | None = None) -> Axe
     ax.set_yticks(paper.ordinate(_PAPER_TICKS), [f"{p:g}" for p in _PAPER_TICKS])
     ax.set(xlabel="value", ylabel=f"probability below ({paper.paper} paper)", ylim=ends)
     ax.grid(alpha=0.3)
-    legend(ax, [(dots, f"{paper.x.size:,} values"), (fitted, "least squares")], loc="upper left")
+    words = f"{paper.x.size:,} values"
+    if paper.censored:
+        words = f"{paper.x.size:,} points ({paper.censored:,} values censored or in classes)"
+    legend(ax, [(dots, words), (fitted, "least squares")], loc="upper left")
     return ax
 
 

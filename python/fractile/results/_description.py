@@ -36,6 +36,9 @@ class Description(Result, kind="description", title="Sample"):
         """Return the description of both samples together, from their characteristics alone."""
         if not isinstance(other, Description):
             raise InputError(f"merge takes the result of describe(), not {shown(other)}")
+        return with_codes(self._with(other), [*codes_of(self), *codes_of(other)])
+
+    def _with(self, other: Description) -> Description:
         merged, parts = _merged(self, other)
         if self.paired is None and other.paired is None:
             return described(merged)
@@ -53,6 +56,17 @@ class Description(Result, kind="description", title="Sample"):
         figures = ((name, self._data[name]) for name in _FIGURES)
         rows = [(name, f"{value:.6g}") for name, value in figures if value is not None]
         return [[("count", str(self.count)), *rows]]
+
+
+def with_codes(sample: Description, warnings: list[str]) -> Description:
+    """Return a description with warnings on codes for missing values."""
+    return Description({**sample._data, "warnings": [*warnings, *sample.warnings]})
+
+
+def codes_of(sample: Description) -> list[str]:
+    """Return those warnings, for what is computed from the description."""
+    suffix = " to describe"
+    return [text.removesuffix(suffix) + suffix for text in sample.warnings if "missing=" in text]
 
 
 class RawMoments(NamedTuple):

@@ -23,14 +23,21 @@ class Fit(Result, kind="fit", title="Fitted distribution"):
     """A distribution fitted to values. It serves as a variable of a `Problem`."""
 
     family = Field[str]("The name of the family.")
-    method = Field[str]("``'likelihood'`` or ``'moments'``.")
+    method = Field[str]("``'likelihood'``, ``'moments'`` or ``'l-moments'``.")
     distribution = Field[Distribution]("The distribution; for a truncated sample, the parent.")
     n = Field[int]("The number of values.")
     lower = Field[float | None]("The point below which no value could be seen.")
     upper = Field[float | None]("The point above which no value could be seen.")
     log_likelihood = Field[float]("The log-likelihood of the values.")
     aicc = Field[float]("Akaike's criterion, corrected for small samples. Less is better.")
-    anderson_darling = Field[float]("The distance from the sample, weighted to the tails.")
+    anderson_darling = Field[float | None](
+        "The distance from the sample, weighted to the tails. None unless all values are exact."
+    )
+    censored = Field[int]("How many of the values are censored, or counted in classes.", default=0)
+    p_value = Field[float | None](
+        "That of a chi-square test, for censored values or classes that allow one.", default=None
+    )
+    fixed = Field[dict[str, float]]("The parameters that were known beforehand.", default={})
 
     def line(self, name: str = "X") -> str:
         """Return a line for the ``[variables]`` of a problem file, with the name made valid."""
@@ -43,14 +50,21 @@ class Fit(Result, kind="fit", title="Fitted distribution"):
             ("family", self.family),
             ("method", self.method),
             ("values", str(self.n)),
+            *[("known only by a range", str(self.censored))] * bool(self.censored),
+            *((f"fixed {name}", f"{value:g}") for name, value in self.fixed.items()),
             *((f"seen {word}", f"{end:g}") for word, end in self._ends() if end is not None),
             ("mean, std, skew", f"{fitted.mean:.6g}, {fitted.std:.6g}, {fitted.skew:.3g}"),
             ("log-likelihood", f"{self.log_likelihood:.2f}"),
             ("AICc", f"{self.aicc:.2f}"),
-            ("Anderson-Darling", f"{self.anderson_darling:.3g}"),
+            self._goodness(),
             ("distribution", repr(fitted)),
         ]
         return [rows]
+
+    def _goodness(self) -> tuple[str, str]:
+        name = "chi-square p-value" if self.censored else "Anderson-Darling"
+        figure = self.p_value if self.censored else self.anderson_darling
+        return name, "none" if figure is None else f"{figure:.3g}"
 
     def _ends(self) -> list[tuple[str, float | None]]:
         return [("from", self.lower), ("up to", self.upper)]
@@ -88,11 +102,11 @@ class Comparison(Result, kind="comparison", title="Candidates, the best fit firs
 
     def _tables(self) -> list[Table]:
         tails = f"lower {self.p:g}", f"upper {self.p:g}"
-        rows = [("family", "AICc", "Anderson-Darling", *tails, "plausible")]
+        rows = [("family", "AICc", self.best._goodness()[0], *tails, "plausible")]
         for one in self.fits:
             low, high = (f"{x:.6g}" for x in self.fractiles[one.family])
             mark = "yes" if one.family in self.plausible else "no"
-            distance = f"{one.anderson_darling:.3g}"
+            distance = one._goodness()[1]
             rows.append((one.family, f"{one.aicc:.2f}", distance, low, high, mark))
         if not self.skipped:
             return [rows]

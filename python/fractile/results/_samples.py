@@ -84,6 +84,7 @@ class ProbabilityPaper(Result, kind="probability_paper", title="Probability pape
     x = Field[Floats]("The values, or on log-normal paper their natural logarithms.")
     y = Field[Floats]("The plotting positions on the paper's axis.")
     correlation = Field[float]("The correlation of x and y: 1 on a straight line.")
+    censored = Field[int]("How many values, censored or in classes, have no point.", default=0)
 
     def ordinate(self, p: Any) -> Any:
         """Return y for a probability, or for an array of them."""
@@ -95,4 +96,7 @@ class ProbabilityPaper(Result, kind="probability_paper", title="Probability pape
 
     def _tables(self) -> list[Table]:
         size, correlation = str(self.x.size), f"{self.correlation:.5f}"
-        return [[("paper", self.paper), ("values", size), ("correlation", correlation)]]
+        counts = [("values", size)]
+        if self.censored:
+            counts = [("points", size), ("known only by a range", str(self.censored))]
+        return [[("paper", self.paper), *counts, ("correlation", correlation)]]
