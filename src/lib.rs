@@ -32,9 +32,13 @@ mod sampling;
 mod surrogate;
 mod sweep;
 mod system;
+#[cfg(feature = "python")]
+mod table;
 mod text;
 #[cfg(feature = "python")]
 mod variance;
+#[cfg(feature = "python")]
+mod workbook;
 
 pub use analyze::{Analysis, AnalyzeOptions, LearningOptions, Observer, active_learning, analyze};
 pub use distribution::Distribution;
