@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._support.checks import Floats, is_number, positive, shown
 from .._support.errors import InputError
 from .._support.missing import code_warnings, is_code
-from ._record_checks import like_years, refuse_times_as_values, swap_warnings
+from ._record_checks import like_years, packed_warnings, refuse_times_as_values, swap_warnings
 from ._values import as_values
 
 _DAY = 86400.0
@@ -23,6 +23,8 @@ _SECONDS |= {"month": _YEAR / 12, "year": _YEAR}
 _SPAN = re.compile(rf"\s*(\d{{1,9}}(?:\.\d+)?)?\s*({'|'.join(_SECONDS)})s?\s*", re.IGNORECASE)
 _TIME_INDICES = ("DatetimeIndex", "PeriodIndex", "TimedeltaIndex")
 _SECOND = np.timedelta64(1, "s")
+# As much as an interval may lack by default.
+_MOST_HOLES = 0.1
 
 
 def calendar_months(span: object) -> int | None:
@@ -72,6 +74,10 @@ def decimal_years(stamps: NDArray[Any]) -> Floats:
     return np.asarray(1970 + years.astype(int) + (stamps - first) / (after - first))
 
 
+def _on_grid(steps: Floats) -> bool:
+    return bool(np.mean(np.abs(steps - np.rint(steps)) < 0.1) > 0.9)
+
+
 def _readings(values: Any, missing: Any) -> tuple[Floats, NDArray[np.bool_]]:
     """Return the values and which are there: NaN, a mask or a code marks a missing reading."""
     refuse_times_as_values(values)
@@ -108,7 +114,7 @@ class Timeline:
             self.warnings.append(f"{absent} readings are missing ({marks}) and were left out")
             stamps = stamps[present]
         if self.timed:
-            self.doubt(*swap_warnings(self.values, stamps))
+            self.doubt(*swap_warnings(self.values, stamps), *packed_warnings(stamps))
         if np.any(stamps[1:] < stamps[:-1]):
             order = np.argsort(stamps, kind="stable")
             stamps, self.values = stamps[order], self.values[order]
@@ -162,6 +168,14 @@ class Timeline:
             notes.append(
                 f"{self.breaks.size} gaps, {100 * lost:.3g}% of the record, count as not observed; "
                 "if the load was watched during them, give a longer gap"
+            )
+        # Readings at uneven times have no places that could be empty.
+        holes = 1 - self.times.size * self.step / self.observed
+        if gap is None and holes > _MOST_HOLES and _on_grid(steps / self.step):
+            notes.append(
+                f"{100 * holes:.0f}% of the readings at the usual step are absent, in holes that "
+                "count as observed, so the maxima may be understated; give a shorter gap if the "
+                "load may have peaked in them"
             )
         return notes
 
