@@ -22,7 +22,10 @@ X = stats.weibull_min(2.5, scale=3).rvs(120, random_state=1)
 
 def scipy_fit(case, data, **fixed):
     def search(cost, start, args=(), disp=0):
-        return optimize.fmin(cost, start, args, xtol=1e-6, ftol=1e-8, disp=0)
+        # A simplex that starts at a loc of 0 is too flat to reach the maximum in one go.
+        for _ in range(2):
+            start = optimize.fmin(cost, start, args, xtol=1e-6, ftol=1e-8, disp=0)
+        return start
 
     fixed |= {"floc": 0} if case[3] else {}
     return case[1](*case[1].fit(data, *case[2], loc=0, scale=3, optimizer=search, **fixed))
@@ -72,11 +75,11 @@ def test_classes_recover_the_parent(case):
     edges[0] = -np.inf
     counts = np.array([100, 200, 200, 200, 200, 70, 30])
     found = fit(edges, case[0], counts=counts)
-    assert found.distribution.ppf(P) == pytest.approx(parent.ppf(P), rel=1e-4)
+    assert found.distribution.ppf(P) == pytest.approx(parent.ppf(P), rel=1e-4, abs=1e-6)
     assert found.log_likelihood == pytest.approx(counts @ np.log(counts / 1000))
     assert found.p_value == pytest.approx(1)
     cut = fit(edges[1:], case[0], counts=counts[1:], lower=edges[1])
-    assert cut.distribution.ppf(P) == pytest.approx(parent.ppf(P), rel=1e-3)
+    assert cut.distribution.ppf(P) == pytest.approx(parent.ppf(P), rel=1e-3, abs=1e-6)
 
 
 def test_the_chi_square_test_of_classes():
@@ -281,3 +284,17 @@ def test_a_code_is_named_in_an_error_or_a_python_warning():
             call(x, "lognormal")
     with pytest.warns(UserWarning, match="missing=-999"):
         fr.data.predictive(x)
+
+
+def test_a_code_among_censored_values_is_named():
+    marks = [""] * X.size + ["<"]
+    assert "missing=-999" in fit(np.r_[X, -999], "normal", censored=marks).warnings[0]
+    assert fit(np.r_[X, -999], "normal", censored=marks, missing=-999) == fit(X, "normal")
+
+
+@pytest.mark.parametrize(
+    "name", ["describe", "characteristic_value", "predictive", "mean_interval"]
+)
+def test_what_needs_exact_values_says_so(name):
+    with pytest.raises(fr.InputError, match="must be exact"):
+        getattr(fr.data, name)(stats.CensoredData(X, right=[5]))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._support.checks import Floats, is_number, listed, shown
 from .._support.csv_output import is_missing
 from .._support.errors import InputError
-from .._support.missing import is_code
+from .._support.missing import code_warnings, is_code
 from ._values import Missing, as_values
 
 _SIDES = {"": 0, "=": 0, ">": 1, ">=": 1, "≥": 1, "<": -1, "<=": -1, "≤": -1}
@@ -86,6 +86,14 @@ def observations(
     kept = ~(is_code(low, missing) | is_code(high, missing))
     pairs, times = np.unique(np.c_[low, high][kept & (low < high)], axis=0, return_counts=True)
     return low[kept & (low == high)], Ranges(pairs[:, 0], pairs[:, 1], times.astype(float))
+
+
+def warnings_on_codes(exact: Floats, ranges: Ranges, counts: object) -> list[str]:
+    """Return the warning on codes for missing values, which may be marked as censored too."""
+    if counts is not None:
+        return []
+    limits = np.where(np.isinf(ranges.low), ranges.high, ranges.low)
+    return code_warnings(np.r_[exact, np.repeat(limits, ranges.counts.astype(int))])
 
 
 def _ends_of_scipy(data: Any) -> tuple[Floats, Floats]:

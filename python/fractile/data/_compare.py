@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 from .._distributions.base import Distribution
 from .._support.checks import probability, shown
 from .._support.errors import ConvergenceError, InputError
-from .._support.missing import code_warnings
 from ..results import Comparison
-from ._censoring import observations
+from ._censoring import observations, warnings_on_codes
 from ._families import FAMILIES, family_of
 from ._fit import checked_method, checked_sample, fitted
 from ._fixed import checked_fixed
@@ -78,7 +77,7 @@ def compare(
     exact, ranges = observations(values, censored, counts, missing)
     method = checked_method(method, ranges)
     fits, skipped = [], {}
-    with naming_codes(codes := code_warnings(exact)):
+    with naming_codes(codes := warnings_on_codes(exact, ranges, counts)):
         sample, window = checked_sample(exact, lower, upper, ranges)
         if (n := sample.size + ranges.total) < 5:
             raise InputError(f"{n} values can't rank families; choose one and fit that")

@@ -40,7 +40,7 @@ def log_share(parent: Distribution, lower: float, upper: float) -> float:
     return float(log_shares(parent, np.array([lower]), np.array([upper]))[0])
 
 
-def descend(cost: Callable[[Floats], float], start: Floats) -> tuple[Floats, float, bool]:
+def _descend(cost: Callable[[Floats], float], start: Floats) -> tuple[Floats, float, bool]:
     """Return a local minimum, its cost, and whether a fresh simplex confirmed it."""
     from scipy.optimize import minimize
 
@@ -232,7 +232,7 @@ class Estimation:
                 return np.zeros(family.size)
         flaw = None
         for shape in family.starts if self._shapes else (0.0,):
-            point, cost, settled = descend(self.cost, self.start(shape))
+            point, cost, settled = _descend(self.cost, self.start(shape))
             if cost >= _IMPOSSIBLE:
                 continue
             found = self._flaw(point)
@@ -275,7 +275,7 @@ class Estimation:
             # The last optimum may exclude a value at the new target; a shape near 0 hardly does.
             if self.family.shapes and cost(rest) >= _IMPOSSIBLE:
                 rest = np.array([*rest[:-1], self.family.starts[0]])
-            rest, least, _ = descend(cost, rest)
+            rest, least, _ = _descend(cost, rest)
             return min(least - limit, 1.0), rest
 
         def end(step: float) -> float:

@@ -13,9 +13,8 @@ from .._distributions.base import Distribution
 from .._distributions.families import Truncated
 from .._support.checks import Floats, choice, finite
 from .._support.errors import InputError
-from .._support.missing import code_warnings
 from ..results import Fit
-from ._censoring import NO_RANGES, Ranges, observations
+from ._censoring import NO_RANGES, Ranges, observations, warnings_on_codes
 from ._estimation import Estimation, log_share
 from ._families import Family, family_of
 from ._fixed import checked_fixed
@@ -78,7 +77,7 @@ def fit(
     chosen, known = family_of(family), checked_fixed(fixed)
     exact, ranges = observations(values, censored, counts, missing)
     method = checked_method(method, ranges)
-    with naming_codes(codes := code_warnings(exact)):
+    with naming_codes(codes := warnings_on_codes(exact, ranges, counts)):
         sample, window = checked_sample(exact, lower, upper, ranges)
         found = fitted(chosen, sample, method, window, bound, ranges, known)
     return Fit({**found._data, "warnings": [*codes, *found.warnings]})

@@ -10,7 +10,7 @@ import numpy as np
 from .._distributions.base import Distribution
 from .._support.checks import Floats
 from .._support.errors import ConvergenceError, InputError
-from ._estimation import LEAST_SEEN, UNUSABLE, Estimation, descend
+from ._estimation import LEAST_SEEN, UNUSABLE, Estimation, _descend
 from ._l_moments import l_moments_of, sample_l_moments, with_l_moments
 
 Figures = tuple[float, float, float]
@@ -61,7 +61,7 @@ def _matching(
         return np.clip(np.nan_to_num(gaps[free], nan=1e3), -1e3, 1e3)
 
     first = estimation.start(estimation.family.starts[0])
-    for start in (first, descend(estimation.cost, first)[0]):
+    for start in (first, _descend(estimation.cost, first)[0]):
         found = least_squares(misfit, start, jac="3-point", gtol=1e-14, max_nfev=100)
         if np.abs(found.fun).max() < 1e-6 and estimation.log_seen(found.x) > math.log(LEAST_SEEN):
             return estimation.distribution(found.x)

@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 
 from .._support.checks import Floats, choice
 from .._support.errors import InputError
-from .._support.missing import code_warnings
 from ..results import ProbabilityPaper
 from ..results._samples import PAPERS
-from ._censoring import Ranges, observations
+from ._censoring import Ranges, observations, warnings_on_codes
 from ._fit import checked_sample
 from ._values import Missing, naming_codes
 
@@ -48,7 +47,7 @@ def probability_paper(
     """
     form, offset = PAPERS[choice(paper, "paper", PAPERS)]
     exact, ranges = observations(values, censored, counts, missing)
-    with naming_codes(warnings := code_warnings(exact)):
+    with naming_codes(warnings := warnings_on_codes(exact, ranges, counts)):
         sample, _ = checked_sample(exact, ranges=ranges)
         n = sample.size + ranges.total
         if not sample.size and ranges.disjoint:

@@ -79,6 +79,8 @@ def _array(values: object, what: str) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         position = np.flatnonzero(np.ma.getmaskarray(values))[0]
         raise InputError(f"{what}[{position}] is masked; compressed() leaves such entries out")
+    if type(values).__name__ == "CensoredData":
+        raise InputError(f"{what} must be exact; fit, compare and probability_paper take censoring")
     if hasattr(values, "__array__"):
         return np.asarray(values)
     # A set has lost its repeated values, and a mapping would give its keys.

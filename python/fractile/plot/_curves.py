@@ -99,7 +99,7 @@ def probability_paper(paper: ProbabilityPaper, *, ax: Axes | None = None) -> Axe
     ax.grid(alpha=0.3)
     words = f"{paper.x.size:,} values"
     if paper.censored:
-        words = f"{paper.x.size:,} points ({paper.censored:,} values censored or in classes)"
+        words = f"{paper.x.size:,} points\n({paper.censored:,} censored or in classes)"
     legend(ax, [(dots, words), (fitted, "least squares")], loc="upper left")
     return ax
 

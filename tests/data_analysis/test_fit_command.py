@@ -1,0 +1,101 @@
+"""`fractile fit` on censored values, classes, fixed parameters and codes for missing values."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from fractile._cli import main
+
+X = stats.norm(30, 4).rvs(40, random_state=1).round(1)
+COUNTS = [4, 19, 30, 7]
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(rows, flags, code=0):
+        (tmp_path / "tests.csv").write_text("\n".join(rows) + "\n")
+        command = ["fit", str(tmp_path / "tests.csv"), "--column", "x", "--json"]
+        assert main([*command, *flags.split()]) == code
+        out, err = capsys.readouterr()
+        return err if code else json.loads(out)
+
+    return run
+
+
+def normal(run, rows, flags):
+    found = run(rows, f"--distribution normal {flags}")["distribution"]
+    return pytest.approx((found["mean"], found["std"]), rel=1e-4)
+
+
+def test_limits_written_in_the_cells(run):
+    rows = ["x", *("<26" if x < 26 else ">33" if x > 33 else str(x) for x in X)]
+    limits = np.clip(X, 26, 33)
+    data = stats.CensoredData(X[limits == X], left=limits[X < 26], right=limits[X > 33])
+    assert stats.norm.fit(data) == normal(run, rows, "")
+    assert stats.norm.fit(limits) == normal(run, rows, "--flags < --flags >")
+    assert run(rows, "")["fits"][0]["censored"] == data.num_censored()
+
+
+@pytest.mark.parametrize(
+    "flag", ["--censored c", "--censored 1", "--failed f", "--censored-below c"]
+)
+def test_a_column_says_what_is_censored(run, flag):
+    marked = np.arange(40) % 4 == 0
+    rows = [f"{x},{'yes' if m else 'no'},{int(not m)}" for x, m in zip(X, marked, strict=True)]
+    data = stats.CensoredData(X[~marked], **{"left" if "below" in flag else "right": X[marked]})
+    assert stats.norm.fit(data) == normal(run, ["x,c,f", *rows], flag)
+
+
+@pytest.mark.parametrize(
+    ("points", "flags", "ends"),
+    [
+        ("20 25 30 35", "--to to", (20, 40)),
+        ("22.5 27.5 32.5 37.5", "--edge middle", (20, 40)),
+        ("20 25 30 35", "--edge lower", (20, math.inf)),
+        ("<25 25 30 35", "--edge lower", (-math.inf, math.inf)),
+        ("25 30 35 40", "--edge upper", (-math.inf, 40)),
+        ("25 30 35 >35", "--edge upper", (-math.inf, math.inf)),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_classes(run, points, flags, ends, order):
+    rows = [f"{x},{25 + 5 * i},{COUNTS[i]}" for i, x in enumerate(points.split())]
+    edges = [ends[0], 25, 30, 35, ends[1]]
+    data = stats.CensoredData(interval=np.repeat(np.c_[edges[:-1], edges[1:]], COUNTS, axis=0))
+    expected = stats.norm.fit(data, loc=30, scale=4)
+    assert expected == normal(run, ["x,to,n", *rows[::order]], f"--counts n {flags}")
+
+
+def test_a_fixed_parameter_and_l_moments(run):
+    rows = ["x", *map(str, X)]
+    assert stats.norm.fit(X, floc=31) == normal(run, rows, "--fixed mean=31")
+    l_scale = np.abs(X[:, None] - X).sum() / (2 * 40 * 39)
+    assert (X.mean(), l_scale * math.sqrt(math.pi)) == normal(run, rows, "--method l-moments")
+
+
+def test_a_code_is_named_with_its_flag(run):
+    rows = ["x", *map(str, X), "-999"]
+    assert "--missing=-999" in run(rows, "--distribution normal")["warnings"][0]
+    assert "missing=-999" not in run(rows, "--distribution lognormal", 2).replace("--missing", "")
+    assert stats.norm.fit(X) == normal(run, rows, "--missing=-999")
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "message"),
+    [
+        ("x,n 1,4 2,5 3,6", "--counts n", "--edge"),
+        ("x,n 1,4 2,5 3,6", "--edge lower", "--counts"),
+        ("x,n 1,4 2,5 4,6", "--counts n --edge middle", "one width"),
+        ("x,n 1,4 >2,5 4,6", "--counts n --edge lower", "only the lowest"),
+        ("x,y,n 1,2,4 3,4,5 4,5,6", "--counts n --to y", "ends at 2"),
+        ("x,c <1,yes 2,no 3,no", "--censored c", "other side"),
+        ("x,f 1,1 2,2 3,0", "--failed f", "only 1"),
+        ("x,f 1,failed 2,failed 3,runout", "--failed f", "'failed'"),
+        ("x 1 2 3", "--fixed std=1 --fixed std=2", "twice"),
+    ],
+)
+def test_bad_input(run, rows, flags, message):
+    assert message in run(rows.split(), flags, 2)
