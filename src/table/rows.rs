@@ -60,7 +60,8 @@ impl Rows {
         }
         for cell in &mut rows.cells {
             let bytes = &rows.text.as_bytes()[cell.clone()];
-            let is_plain = |end: Option<&u8>| end.is_none_or(|&b| b.is_ascii_graphic() && b != b'=');
+            let is_plain =
+                |end: Option<&u8>| end.is_none_or(|&b| b.is_ascii_graphic() && b != b'=');
             if !(is_plain(bytes.first()) && is_plain(bytes.last())) {
                 *cell = bare(&rows.text, cell.clone());
             }
@@ -207,7 +208,9 @@ pub(crate) fn marked_lines<'a>(text: &'a str, marks: &str) -> (usize, Vec<(usize
     let (mut start, mut count, mut marked) = (0, 0, Vec::new());
     for end in memchr_iter(b'\n', text.as_bytes()) {
         let first = text.as_bytes()[start..end].trim_ascii_start().first();
-        if first.is_some_and(|byte| !byte.is_ascii_alphanumeric() && marks.as_bytes().contains(byte)) {
+        if first
+            .is_some_and(|byte| !byte.is_ascii_alphanumeric() && marks.as_bytes().contains(byte))
+        {
             marked.push((count, &text[start..end]));
         }
         (start, count) = (end + 1, count + 1);

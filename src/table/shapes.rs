@@ -100,7 +100,9 @@ impl<'a> Mould<'a> {
         if places.is_empty() || places.len() < template.matches('#').count() {
             return Self::Constant(parsed(template));
         }
-        let (sign, unsigned) = template.strip_prefix('-').map_or((1.0, template), |t| (-1.0, t));
+        let (sign, unsigned) = template
+            .strip_prefix('-')
+            .map_or((1.0, template), |t| (-1.0, t));
         let (whole, part) = unsigned.split_once('.').unwrap_or((unsigned, ""));
         let is_plain =
             whole.chars().all(|c| "#_".contains(c)) && part.chars().all(|mark| mark == '#');

@@ -19,57 +19,60 @@ NONE = "\0"
 _HEADING_LINES = 4
 
 
-def without_preamble(lines: Sequence[str], first: int | None) -> Sequence[str]:
-    """Return the lines of the table and its headings. `first` is its first line, if known."""
+def table_start(lines: Sequence[str], first: int | None) -> tuple[int, int]:
+    """Return where the headings may begin, and the values. `first` is the latter, if known."""
     if first is None:
         first = _first_regular(lines)
         while first and _is_body(lines[first - 1]):
             first -= 1
     start = first
     while start > max(first - _HEADING_LINES, 0) and not _is_body(lines[start - 1]):
-        if start < first and any(map(is_value, re.split("[;\t|]", lines[start - 1])[1:])):
+        if any(map(is_value, re.split("[;\t|]", lines[start - 1])[1:])):
             break
         start -= 1
-    return lines[start:]
+    return start, first
 
 
 def _first_regular(lines: Sequence[str]) -> int:
-    """Return the first line that has as many cells as those of the main run of values."""
+    """Return the first line that is made like those of the main run of values."""
     runs = []
     for mark in filter("".join([*lines, " "]).__contains__, ";\t|, "):
         rows = [line.split() if mark == " " else _split(line, mark) for line in lines]
-        values = [sum(map(is_value, row)) for row in rows]
-        widths = [len(row) if count else 0 for row, count in zip(rows, values, strict=True)]
-        for width, group in itertools.groupby(range(len(rows)), widths.__getitem__):
+        makes = [list(map(is_value, row)) for row in rows]
+        widths = [len(make) * any(make) for make in makes]
+        for _, group in itertools.groupby(range(len(rows)), widths.__getitem__):
             places = list(group)
-            runs.append((sum(values[p] for p in places), places[-1], widths.index(width)))
+            first = min(places[0], makes.index(makes[places[-1]]))
+            runs.append((sum(sum(makes[place]) for place in places), places[-1], first))
     most = max(runs)[0]
     # The table comes after its preamble, and is not much smaller.
     late = [(end, -first) for count, end, first in runs if 2 * count > most]
     return -max(late)[1] if late else 0
 
 
-def find_delimiter(lines: Sequence[str], options: Options) -> str:
-    """Return the delimiter of a table that begins with these filled lines."""
+def find_delimiter(lines: Sequence[str], first: int, options: Options) -> str:
+    """Return the delimiter of these filled lines, of which the `first` begins the values."""
     scores = {mark: _score(lines, mark) for mark in ";\t|"}
     best = max(scores, key=scores.__getitem__)
     if scores[best]:
         return best
-    start = next((place for place, line in enumerate(lines) if _is_body(line)), None)
-    if start is None:
+    body = [x.strip() for x in lines[first:] if _is_body(x) or any(map(is_value, x.split()))]
+    if not body:
         return next((mark for mark in "\t;|," if len(_split(lines[-1], mark)) > 1), NONE)
-    body = [line.strip() for line in lines[start:] if _is_body(line)]
-    above = [line.strip() for line in lines[:start]]
+    above = [line.strip() for line in lines[:first]]
     if len(above) > 1 and is_unit(above[-1]):
         above.pop()
     heading = above[-1] if above else None
+    if heading and ", " in heading and any(is_value(w) or w[-1] == ":" for w in heading.split()):
+        # The comma in a title says nothing about the columns.
+        heading = None
     if 2 * sum(map(is_number, body)) > len(body):
         return _for_whole_numbers([line for line in body if is_number(line)], heading, options)
     headed = heading is not None and len(_split(heading, ",")) > 1
     if any(len(_split(line, ",")) > 1 for line in body):
         words = [word for line in body for word in line.split() if "," in word]
         spaced = all(is_number(word) and not word.endswith(",") for word in words)
-        spaced = spaced and all(" " in line for line in body)
+        spaced = spaced and 2 * sum(" " in line for line in body) > len(body)
         if headed or (not spaced and 2 * sum("," in line for line in body) > len(body)):
             return ","
     if 2 * sum(len(line.split()) > 1 for line in body) > len(body):

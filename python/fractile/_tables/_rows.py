@@ -28,8 +28,9 @@ def measurements(table: Table, positions: Sequence[int]) -> Iterator[tuple[Block
         missing = np.any([block.cells(p).missing(table.options) for p in positions], axis=0)
         filled, slipped = block.extents > 0, misfits(table, block, remarks=True)
         odd = slipped | (cells.where(is_word) & ~missing)
-        if keyed:
-            odd |= block.cells(0).where(is_word)
+        worded = list(block.worded())
+        if 0 in worded:
+            odd |= block.cells(0).where(is_word if keyed else lambda s: _is_key(table, s))
         remarks = np.zeros_like(filled)
         for index in np.flatnonzero(odd & filled).tolist():
             row = block.row(index)
@@ -44,7 +45,7 @@ def measurements(table: Table, positions: Sequence[int]) -> Iterator[tuple[Block
                 break
         filled &= ~missing
         paused = filled & (remarks | cells.where("".__eq__))
-        kept = _without_summaries(table, block, filled & ~paused, position)
+        kept = _without_summaries(table, block, filled & ~paused, position, worded)
         follows = kept
         if pause is None and paused.any():
             pause = block.first(paused)
@@ -58,7 +59,7 @@ def misfits(table: Table, block: Block, *, remarks: bool) -> Mask:
     """Tell which rows have cells that may have slipped. With `remarks`, words may follow a row."""
     width, delimiter = table.width, table.sheet.delimiter
     found = (block.extents > width) & bool(delimiter)
-    if remarks and found.any():
+    if remarks and found.any() and (table.headed or (width > 1 and table.holds_values(0))):
         last, extra = block.cells(width - 1), block.cells(width)
         fits = ~last.where(is_word if table.holds_values(width - 1) else _is_figure)
         found &= ~(fits & extra.where(lambda shape: shape and not _is_figure(shape)))
@@ -86,16 +87,27 @@ def width_error(table: Table, row: Row) -> TableError:
 
 def other_bounds(table: Table, line: int, *, ending: bool) -> list[object]:
     """Return the options that move the table's first or last row past a line."""
-    lines = [row.line for row in table.sample]
-    if line in lines[:-1][:3] and not any(map(is_value, table.sample[0].cells[:1])):
-        later = [row for row in table.sample if row.line > line and any(map(is_value, row.cells))]
-        if later and not any(map(is_value, table.sample[0].cells)):
-            return [". If the values begin below it, give ", Option("first_row", later[0].line)]
-    if ending and line > lines[0]:
-        return [". If the table ends above it, give ", Option("last_row", line - 1)]
-    if ending and len(lines) > 1 and len(table.sample[1].cells) == table.width:
-        return [". If the values begin below it, give ", Option("first_row", lines[1])]
-    return []
+    above = [row for row in table.sample if row.line < line]
+    rest = table.sample[len(above) :]
+    usual = next((_make(row) for row in reversed(rest) if any(_make(row))), None)
+    pieces: list[object] = []
+    if ending and above:
+        pieces += [". If the table ends above it, give ", Option("last_row", line - 1)]
+    # A preamble is short, and unlike the last of the first rows.
+    alike = (row for row in rest if _make(row) == usual)
+    if usual and len(above) < 4 and all(_make(row) != usual for row in above):
+        first = next(alike).line
+        if first > table.sample[0].line and (above or not table.headed or _is_heading(rest[0])):
+            pieces += [". If the values begin further down, give ", Option("first_row", first)]
+    return pieces
+
+
+def _make(row: Row) -> list[bool]:
+    return list(map(is_value, row.cells))
+
+
+def _is_heading(row: Row) -> bool:
+    return row.filled() > 1 and not any(_make(row))
 
 
 def _is_skipped(table: Table, row: Row) -> bool:
@@ -103,16 +115,23 @@ def _is_skipped(table: Table, row: Row) -> bool:
     return is_rule or row.cells in table.repeated
 
 
+def _is_key(table: Table, first: str) -> bool:
+    """Tell whether a row's first cell begins a line like 'Checked: 2024'."""
+    return first.endswith(":") and not as_text(table.sample[0].at(0)).endswith(":")
+
+
 def _is_remark(table: Table, row: Row, keyed: bool) -> bool:
     """Tell prose from a row with a faulty cell. A `keyed` table's rows begin with a value."""
     first = as_text(row.at(0))
     if not is_word(first):
         return False
+    if _is_key(table, first) and not SUMMARY.fullmatch(first):
+        return True
     if table.width == 1:
         return bool(_CLOSING.fullmatch(first))
     if keyed:
         words = sum(map(is_word, row.cells))
-        return len(row.cells) != table.width or first.endswith(":") or 2 * words > table.width
+        return len(row.cells) != table.width or 2 * words > table.width
     if row.filled() == 1:
         return True
     return len(row.cells) != table.width and not any(map(is_entry, row.cells))
@@ -135,9 +154,11 @@ def _pause_error(table: Table, row: Row, position: int) -> TableError:
     )
 
 
-def _without_summaries(table: Table, block: Block, kept: Mask, position: int) -> Mask:
+def _without_summaries(
+    table: Table, block: Block, kept: Mask, position: int, worded: list[int]
+) -> Mask:
     """Refuse a row that sums up the others or is commented out, unless told to leave it out."""
-    for place in block.worded():
+    for place in worded:
         if place == position or not kept.any():
             continue
         # A column may say 'max' or '#1' in every row.

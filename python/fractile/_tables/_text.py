@@ -13,7 +13,7 @@ from .._support.checks import shown
 from ._block import Block
 from ._cells import Row, letters
 from ._decode import Decoder
-from ._delimiters import NONE, find_delimiter, without_preamble
+from ._delimiters import NONE, find_delimiter, table_start
 from ._options import HEAD_ROWS, Option, Options, TableError
 from ._sheet import MAX_COLUMNS, Sheet, head_of
 from ._spacing import find_spacing
@@ -66,14 +66,18 @@ class TextSheet(Sheet):
             raise TableError(
                 "the table is empty", *[" from ", Option(given or ""), " on"] * bool(given)
             )
-        first = sum(line < (options.first_row or 0) for line, _ in sample)
-        known = first if options.first_row else 0 if options.header else None
-        lines = without_preamble([text[:2000] for _, text in sample], known)
+        lines = [text[:2000] for _, text in sample]
+        known = sum(line < options.first_row for line, _ in sample) if options.first_row else None
+        if options.header and not known:
+            known = min(int(sample[0][0] == options.header), len(lines) - 1)
+        start, first = table_start(lines, known)
+        start = 0 if options.header else start
         self.delimiter = (
-            options.delimiter or (declared and declared[1]) or find_delimiter(lines, options)
+            options.delimiter
+            or (declared and declared[1])
+            or find_delimiter(lines[start:], first - start, options)
         )
         # Headings stand last among the comments above the values.
-        start = len(sample) - len(lines)
         kept = [
             (line, text.lstrip("#/% \t").replace('"', ""))
             for line, text in comments.items()
