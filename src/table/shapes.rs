@@ -65,6 +65,14 @@ impl Shapes {
         };
         let moulds: Vec<_> = self.shapes.iter().enumerate().map(mould).collect();
         let mut scratch = String::new();
+        // Most fields of a column of dates are two digits at one place.
+        if let [Mould::Decimal(places, 1.0)] = &moulds[..]
+            && let [tens, ones] = places[..]
+        {
+            let digit = |place: usize| self.text[place] - b'0';
+            let pair = |start: &usize| f64::from(10 * digit(start + tens) + digit(start + ones));
+            return self.starts[..self.kinds.len()].iter().map(pair).collect();
+        }
         (self.kinds.iter().zip(&self.starts))
             .map(|(&kind, &start)| moulds[kind].fill(&self.text[start..], &mut scratch))
             .collect()

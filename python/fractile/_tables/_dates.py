@@ -101,7 +101,7 @@ def instants(fields: Fields) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
     if "half" in fields:
         valid &= (hour <= 12) | (fields["half"] < 0)
         hour = np.where(fields["half"] < 0, hour, hour % 12 + fields["half"])
-    clock = hour * 3600 + minute * 60 + second
+    clock = (hour * 60 + minute) * 60 + second
     valid &= (minute < 60) & (second < 60) & (clock <= 86400)
     offset = fields.get("zone_hour", 0) * 3600 + fields.get("zone_minute", 0) * 60
     counts = np.where(valid, days * 86400.0 + (clock - offset), 0).astype(np.int64) * 10**6

@@ -129,7 +129,9 @@ def is_interval_list(line: Timeline, length: float) -> bool:
         return True
     # Of one reading to each interval, any three are more than an interval apart.
     spread = np.all(line.times[2:] - line.times[:-2] > 0.99 * length)
-    return bool(spread and line.times[-1] > 0.6 * length * (line.times.size - 1))
+    # Two to an interval would span half as many. Three readings may span just over one.
+    fewest = 0.99 if line.times.size == 3 else 0.6 * (line.times.size - 1)
+    return bool(spread and line.times[-1] > fewest * length)
 
 
 def listed_intervals(
