@@ -6,14 +6,23 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 # One interpreter for clippy and maturin, so that neither makes the other rebuild PyO3.
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test bench bench-slow wheel install lint test-rust test-c test-python test-long test-oldest programs clean
+.PHONY: demo test docs pictures bench bench-slow wheel install lint test-rust test-c test-python test-long test-oldest programs clean
 .NOTPARALLEL:
 
 demo: install
 	$(BIN)/fractile run examples/steel_bar.toml
 	$(BIN)/fractile run examples/steel_bar.toml --method hasofer-lind
 
-test: lint test-rust test-c test-python
+test: lint docs test-rust test-c test-python
+
+# The manual as a site, in target/site/index.html. A broken link or an unlisted page fails it.
+docs: .venv/docs-tools
+	$(BIN)/mkdocs build
+
+# Draws the manual's pictures again, and writes the tutorial's notebook from its page.
+pictures: install .venv/dev-tools
+	$(BIN)/python tools/pictures.py
+	$(BIN)/python tools/notebook.py
 
 # The peers need Python 3.12 or later. For part of it: make bench BENCH_OPTIONS="--only form --quick"
 bench: wheel
@@ -86,6 +95,12 @@ clean:
 	$(PIP) install --group build
 	touch $@
 
+.venv/docs-tools: .venv/build-tools
+	$(PIP) install --group docs
+	touch $@
+
 .venv/dev-tools: .venv/build-tools
 	$(PIP) install --group dev
 	touch $@
+
+-include platforms.mk
