@@ -7,19 +7,17 @@ use crate::text::Short;
 pub(super) fn regions(search: &RegionSearch) -> String {
     if let Some(cover) = search.describe_cover() {
         return format!(
-            "A short subset simulation, gradients and widened sampling looked for failure regions, \
-             and covered them with {cover} ({} evaluations).",
+            "A search for the ways in which failure can happen found {cover} ({} evaluations).",
             search.evaluations()
         );
     }
     let found = match search.count_regions(1e-3) {
         0 => "found none".to_owned(),
-        1 => "found one that matters".to_owned(),
-        count => format!("found that {count} densities are needed to cover them"),
+        1 => "found one failure region that matters".to_owned(),
+        count => format!("found failures in {count} places"),
     };
     format!(
-        "Searches by gradient, along rays and by widened sampling looked for failure regions, and \
-         {found} ({} evaluations).",
+        "A search for the ways in which failure can happen {found} ({} evaluations).",
         search.evaluations()
     )
 }

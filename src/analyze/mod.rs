@@ -218,7 +218,7 @@ fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) ->
 
     let (failed, drawn) = search.pilot()?;
     let mut steps = vec![format!(
-        "In a plain pilot sample, {failed} of {drawn} points failed."
+        "In a first Monte Carlo sample, {failed} of {drawn} points failed."
     )];
     let odds = (drawn - failed) as f64 / failed as f64;
     let is_likely = failed >= 3 && odds * 1e4 <= policy.plain_samples;
@@ -235,15 +235,17 @@ fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) ->
     let left = budget - spent;
     let (mut estimate, failures) = if is_likely || search.is_unguided() {
         let reason = match is_likely {
-            true => "That is frequent enough for",
-            false => "The budget was too small to fit densities to them, which left",
+            true => "Failure is frequent, so pf comes from",
+            false => {
+                "Too few evaluations were allowed to aim the samples at failure, so pf comes from"
+            }
         };
         let (sample, failures) =
             PlainSample::with_failures(problem, settings.with(left, Some(aim)), monitor)?;
         let mut estimate = sample.estimate(Some(cov))?;
         estimate.evaluations += spent;
         steps.push(format!(
-            "{reason} plain sampling, of {} fresh points.",
+            "{reason} plain sampling (Monte Carlo), with {} points.",
             estimate.samples
         ));
         (estimate, failures)
@@ -252,7 +254,7 @@ fn sample(problem: &Problem, settings: Settings, cov: f64, monitor: &Monitor) ->
         finding.warnings.extend(search.doubt(finding.pf));
         if finding.samples > 0 {
             steps.push(format!(
-                "pf comes from {} fresh points of a defensive mixture over those regions, whose weights were checked.",
+                "pf comes from importance sampling, with {} points drawn where failure is likely.",
                 finding.samples
             ));
         }

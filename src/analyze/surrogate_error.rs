@@ -123,12 +123,13 @@ pub(super) fn steps(learned: &Learned) -> Vec<String> {
     };
     let sampled = learned.correction.map_or(0, |correction| correction.runs);
     let mut steps = vec![format!(
-        "A surrogate (Gaussian process) was learned from {} runs{earlier}, chosen where the sign of the margin was in doubt.",
+        "A fast stand-in for the model (a Gaussian-process surrogate) was fitted to {} runs{earlier}, chosen near the border between safe and failed.",
         learned.runs - sampled
     )];
     if let (tested @ 1.., inflation) = learned.validation {
         steps.push(format!(
-            "It predicted {tested} of them before they were made. In the light of those errors its own error estimate was multiplied by {}, and the interval includes it.",
+            "It was tested by predicting {tested} of those runs beforehand. The interval includes \
+             its error, which that test scaled by {}.",
             Short(inflation, 2)
         ));
     }

@@ -318,14 +318,14 @@ pub(crate) fn update(
     let poorest = [&sums.all, &sums.failed].into_iter().find(|w| is_poor(w));
     if let Some(weights) = poorest {
         warnings.push(format!(
-            "The sample covers the posterior or its failures poorly: one point carries {}% of the \
+            "The sample covers the updated variables or their failures poorly: one point carries {}% of the \
              weight. The true error may be larger than the interval shows.",
             Short(100.0 * weights.largest / weights.sum, 2)
         ));
     }
     if !sampler.density.is_complete {
         warnings.push(
-            "The search for the posterior's modes and failure regions was cut short. If one was \
+            "The search for the states that fit the evidence, and their failures, was cut short. If one was \
              missed, pf is wrong."
                 .into(),
         );

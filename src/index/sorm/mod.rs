@@ -129,8 +129,8 @@ pub(crate) fn second_order(
     warnings.extend(doubt(logs));
     if regions.iter().any(|region| region.departs) {
         warnings.push(
-            "Within one deviation of a design point the limit state leaves the paraboloid that \
-             stands for it, so pf may be far off. Check it by sampling."
+            "Close to a design point the limit state already leaves the paraboloid that SORM \
+             fits to it, so pf may be far off. Check it by sampling."
                 .into(),
         );
     }

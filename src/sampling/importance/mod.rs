@@ -80,9 +80,9 @@ fn estimate(problem: &Problem, proposal: Proposal, options: &SamplingOptions) ->
     let (mut finding, _) = search.estimate(settings)?;
     finding.warnings.extend(search.doubt(finding.pf));
     if wants_points && !has_points {
-        finding.warnings.push(
-            "No design point faces a failure region, so the adaptive method was used.".into(),
-        );
+        finding
+            .warnings
+            .push("No usable design point was found, so the adaptive method was used.".into());
     }
     conclude(problem, settings, &monitor, finding, u64::MAX)
 }

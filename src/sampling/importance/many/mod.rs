@@ -240,12 +240,14 @@ impl Cover {
         planes.into_iter().map(behind).collect()
     }
 
-    /// What it consists of, in words.
+    /// What was found, in words.
     pub(super) fn describe(&self) -> String {
         match self.fronts.planes.len() {
-            _ if self.blend.is_mostly_products() => "a tilted density for each variable".into(),
-            1 => "one tangent plane".into(),
-            count => format!("{count} tangent planes"),
+            _ if self.blend.is_mostly_products() => {
+                "that many variables bring it about together".into()
+            }
+            1 => "one failure region".into(),
+            count => format!("failures in {count} places"),
         }
     }
 
@@ -262,7 +264,7 @@ impl Cover {
         let is_poor = lacks_planes || !self.trial.is_within(HIGHEST_COST);
         (is_poor || CONTRADICTION * pf < self.descent.pf).then(|| {
             format!(
-                "The density covers some of the failures poorly, so pf may be too low. A rough \
+                "The sample reaches some of the failures poorly, so pf may be too low. A rough \
                  subset simulation gave {}; check with subset_simulation.",
                 Short(self.descent.pf, 2)
             )
