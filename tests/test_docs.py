@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pytest
-
 from tools.pages import PAGES, ROOT, pictures_of, run, script_of
 
 PATHS = [*PAGES, *sorted(ROOT.glob("examples/*.py"))]

@@ -8,7 +8,6 @@ import numpy as np
 import openpyxl
 import pytest
 from scipy import optimize, stats
-
 from tools.notebook import NOTEBOOK, notebook
 
 

@@ -150,6 +150,15 @@ LAYOUTS = {
         "2021-01-01,6.75\n",
         "B", 1, 0, DAYS,
     ),
+    "a last column of flags, mostly empty": (
+        "date q flag\n2020-12-30 12.5\n2020-12-31 15.25 E\n2021-01-01 6.75\n",
+        "q", 1, "date", DAYS,
+    ),
+    "settings, and a word that opens the values": (
+        "Pegel: ;Nord\nEinheit: ;[m3/s]\nWerte:\n30.12.2020 00:00:00;  12,50\n"
+        "31.12.2020 00:00:00;  15,25\n01.01.2021 00:00:00;   6,75\n",
+        "B", 1, 0, DAYS,
+    ),
     "semicolons under marked notes": (
         "# Station: 6335020\n# Area (km²): 159300.0\n#*********\n# DATA\nYYYY-MM-DD;hh:mm; Value\n"
         "2020-12-30;--:--;    12.50\n2020-12-31;--:--;    15.25\n2021-01-01;--:--;     6.75\n",
@@ -236,6 +245,16 @@ def test_flags_and_limits(saved):
         read_column(path, "q", flags=["()", "E", "*#", ">"], missing=-99)
     with pytest.raises(fr.InputError, match="did you mean 'flags'"):
         read_censored(path, "q", flag="*")
+
+
+def test_rows_with_a_remark_can_be_left_out(saved):
+    path = saved("y  q\n1  2.5\n2  3.5\n3  4.5  Provisional\n")
+    assert read_column(path, "q", missing="provisional").tolist() == [2.5, 3.5]
+
+
+def test_a_date_and_its_time_between_spaces_are_one_column(saved):
+    with pytest.raises(fr.InputError, match="count as one column"):
+        read_record(saved("2000/01/01 00:00 1.5 1\n2000/01/01 01:00 2.5 1\n"), 2, [0, 1])
 
 
 def test_packed_text_and_old_workbooks(tmp_path):

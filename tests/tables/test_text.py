@@ -109,6 +109,7 @@ def test_an_option_settles_it(saved, text, column, message, options, values):
         ("e f g\n1 2 3\n1 2 3\n1 3\n", "f", "line 4 has 2 cells"),
         ("f\n1.5\n2,5\n", "f", "line 3.*on line 2"),
         ("f\n1\n1e999\n", "f", "line 3"),
+        ("f\n1\nabout 3.5 kN\n", "f", "line 3"),
         ("f\n1\n10²\n", "f", "line 3"),
         ('f,note\n1,"a\n2,b\n', "f", "line 2.*not closed"),
         ('f,note\n1,"\n2,b\n3,"\n', "f", "line 2.*not closed"),

@@ -102,14 +102,15 @@ def _is_numeric(table: Table, position: int, is_parameter: bool) -> bool:
 
 def _cases(table: Table) -> Iterator[tuple[Block, Mask]]:
     """Return the blocks, and which of their rows are cases."""
-    blocks = list(table.sheet.blocks(table.start))
-    filled = np.concatenate([[0], *(block.lines[block.extents > 0] for block in blocks)])[1:]
-    for block in blocks if filled.size else []:
+    first, last = 1, 0
+    if table.width == 1 and table.sample:
+        # In a single column, a blank line between values is an empty cell.
+        blocks = table.sheet.blocks(first := table.sample[0].line)
+        last = max(block.lines[block.extents > 0].max(initial=0) for block in blocks)
+    for block in table.sheet.blocks(table.start):
         if (slipped := misfits(table, block, remarks=False)).any():
             raise width_error(table, block.first(slipped))
-        # In a single column, a blank line between values is an empty cell.
-        between = (block.lines >= filled[0]) & (block.lines <= filled[-1])
-        yield block, between if table.width == 1 else block.extents > 0
+        yield block, (block.extents > 0) | ((block.lines >= first) & (block.lines <= last))
 
 
 def _label(table: Table, line: int, text: str) -> str:

@@ -172,7 +172,7 @@ def _unnamed(rows: list[Row], body: list[Row], first: int | None) -> Row | None:
 
 
 def _opens_section(row: Row) -> bool:
-    return len(row.cells) == 1 and bool(re.fullmatch(r"\[.*\]", as_text(row.cells[0])))
+    return len(row.cells) == 1 and bool(re.fullmatch(r"\[.*\]|.*:", as_text(row.cells[0])))
 
 
 def _among(rows: list[Row], width: int = 0) -> Row | None:

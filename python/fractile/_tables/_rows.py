@@ -14,7 +14,7 @@ from ._options import Option, TableError
 from ._table import Table
 
 _RULE = re.compile(r"[-=_+*:]{3,}|")
-_CLOSING = re.compile(r"\[.*\]|end|eof|[^\W\d].*:.*|\S+ \S+ \S.*", re.I)
+_CLOSING = re.compile(r"\[.*\]|end|eof|[^\W\d].*:.*|\D+ \D+ \D+", re.I)
 
 
 def measurements(table: Table, positions: Sequence[int]) -> Iterator[tuple[Block, Mask]]:
@@ -27,6 +27,8 @@ def measurements(table: Table, positions: Sequence[int]) -> Iterator[tuple[Block
         cells = block.cells(position)
         missing = np.any([block.cells(p).missing(table.options) for p in positions], axis=0)
         filled, slipped = block.extents > 0, misfits(table, block, remarks=True)
+        if (remarked := ~slipped & (block.extents > table.width)).any():
+            missing |= remarked & block.cells(table.width).missing(table.options)
         odd = slipped | (cells.where(is_word) & ~missing)
         worded = list(block.worded())
         if 0 in worded:
@@ -64,7 +66,7 @@ def misfits(table: Table, block: Block, *, remarks: bool) -> Mask:
         fits = ~last.where(is_word if table.holds_values(width - 1) else _is_figure)
         found &= ~(fits & extra.where(lambda shape: shape and not _is_figure(shape)))
     if delimiter == " ":
-        found |= (block.extents > 0) & (block.counts < width)
+        found |= (block.extents > 0) & (block.counts < table.least_width)
     return found
 
 

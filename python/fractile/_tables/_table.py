@@ -7,6 +7,7 @@ import functools
 import gzip
 import io
 import os
+import re
 import warnings
 import zlib
 from collections.abc import Iterator, Sequence
@@ -24,6 +25,7 @@ from ._workbook import read_workbook
 
 # A workbook, or what comes through a pipe, is held in memory whole.
 _MAX_HELD = 512 * 2**20
+_OPTIONAL = re.compile("flag|remark|note|comment", re.I)
 
 
 class Table:
@@ -65,6 +67,17 @@ class Table:
         """Tell whether most filled cells among a column's first are numbers or dates."""
         cells = [cell for row in self.sample if (cell := row.at(position)) != ""]
         return 2 * sum(map(is_entry, cells)) > len(cells)
+
+    @functools.cached_property
+    def least_width(self) -> int:
+        """The columns that a row must fill: all but those of flags or remarks at its end."""
+        width = self.width
+        while width > 1 and not self.holds_values(width - 1):
+            worded = any(row.at(width - 1) != "" for row in self.sample)
+            if not (worded or _OPTIONAL.search(self.headings[width - 1])):
+                break
+            width -= 1
+        return width if self.holds_values(width - 1) else self.width
 
     @functools.cached_property
     def marks(self) -> set[str]:

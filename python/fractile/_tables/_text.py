@@ -138,7 +138,7 @@ class TextSheet(Sheet):
     def _lines(self, start: int, comments: dict[int, str]) -> Iterator[tuple[int, str]]:
         """Return the filled lines, and note the comments among them."""
         for first, piece, _ in self._pieces(start):
-            for line, text in enumerate(piece.split("\n"), first):
+            for line, text in enumerate(piece.rstrip().split("\n"), first):
                 if _COMMENT.match(text):
                     comments[line] = text
                 elif text.strip():

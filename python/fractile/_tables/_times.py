@@ -62,6 +62,11 @@ def find_roles(table: Table, positions: Sequence[int]) -> dict[int, str] | None:
         expected = max(expected, _ORDER.index(role) + 1 if role in _ORDER else 3)
         if role == "date" and (found := match_date(texts[0])):
             given = found.groupdict()
+            if table.sheet.delimiter == " " and given.get("minute") and " " in texts[0]:
+                raise TableError(
+                    f"the date and the time in {shown(texts[0])} count as one column, {position}; "
+                    "give it alone as the time, and count the later columns accordingly"
+                )
             expected = 4 if given.get("hour") else 3 if given.get("day") or "first" in given else 2
         if role in roles.values():
             raise TableError(f"two of the columns of the time hold the {role}; leave one out")
