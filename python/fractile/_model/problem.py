@@ -17,19 +17,16 @@ from . import inside
 from .compiler import Compiled, Compiler
 from .copula import Copula
 from .dependence import read_correlation, read_dependence
+from .file_form import by_name, file_keys, read_keys
 from .functions import Function, Names
-from .programs import Program, read_commands, read_model
+from .labels import Labels, labels_apart, only_of, read_labels
+from .programs import Program
 from .rows import Variable, rows_of
 from .system import CutSets, read_open_system, read_system
 from .task_tables import IGNORED_EVIDENCE, TABLES, read_tables
 from .trial import CALLINGS
 
 _Expression = str | Callable[..., Any]
-
-# The format of problem files.
-FORMAT = 1
-_REQUIRED = ("limit_state", "variables")
-_OPTIONAL = ("parameters", "correlation", "system", "valid", "undefined", "calling", "name")
 
 
 class Problem:
@@ -55,14 +52,19 @@ class Problem:
             ``"discard"``. By default such points are an error if they matter.
         calling: How functions are called: ``"trace"``, ``"vector"`` or ``"scalar"``. By default
             the first of these that works.
-        name: A label.
+        name: A title, for reports.
+        units: Units by the name of a variable, parameter or mode, as in ``{"fy": "MPa"}``. They are
+            shown in reports, and convert nothing.
+        descriptions: What each name stands for, as in ``{"fy": "yield strength"}``.
     """
 
     __module__ = "fractile"
-    __slots__ = ("__weakref__", "_compiler", "_definition", "_source", "_tables")
+    __slots__ = ("__weakref__", "_compiler", "_definition", "_labels", "_source", "_tables")
 
     _definition: dict[str, Any]
     _compiler: Compiler
+    # Apart from the definition, since no answer depends on them.
+    _labels: Labels
     # A file's evidence and its tables for commands, by key. They stay with copies of the problem.
     _tables: dict[str, Any]
     # The file that it was loaded from, which no report may replace.
@@ -82,13 +84,14 @@ class Problem:
         undefined: str | None = None,
         calling: str | None = None,
         name: str | None = None,
+        units: Mapping[str, str] | None = None,
+        descriptions: Mapping[str, str] | None = None,
     ) -> None:
-        quantities = {
-            key: _variable(key, value) for key, value in _by_name(variables, "variables").items()
-        }
+        variables, inline = labels_apart(by_name(variables, "variables"))
+        quantities = {key: _variable(key, value) for key, value in variables.items()}
         values = {
             key: finite(value, f"parameter {key!r}")
-            for key, value in _by_name(
+            for key, value in by_name(
                 {} if parameters is None else parameters, "parameters"
             ).items()
         }
@@ -102,7 +105,7 @@ class Problem:
         names = Names(tuple(rows), values, constants)
 
         if isinstance(limit_state, Mapping):
-            limit_state = _by_name(limit_state, "limit_state")
+            limit_state = by_name(limit_state, "limit_state")
         modes = _modes(limit_state, names)
         whole = modes.get("g")
         if isinstance(whole, Function) and not isinstance(limit_state, dict):
@@ -151,7 +154,20 @@ class Problem:
             "name": name,
         }
         object.__setattr__(self, "_definition", definition)
+        stated = {"units": units, "descriptions": descriptions}
+        object.__setattr__(self, "_labels", read_labels(stated, inline, self._names()))
         self._compiled_by(compiler)._carrying({})
+
+    def _names(self) -> list[str]:
+        """Return the names that may have a unit and a description."""
+        modes = self.limit_state if isinstance(self.limit_state, Mapping) else ["g"]
+        return [*self.variables, *self.parameters, *modes]
+
+    def _changed(self, **arguments: Any) -> Problem:
+        """Return a copy with other arguments, and the labels of the names that remain."""
+        other = type(self)(**{**self._definition, **arguments})
+        object.__setattr__(other, "_labels", only_of(self._labels, set(other._names())))
+        return other
 
     def _compiled_by(self, compiler: Compiler) -> Problem:
         object.__setattr__(self, "_compiler", compiler)
@@ -170,13 +186,13 @@ class Problem:
         tables = dict(self._tables)
         if not (evidence := tables.pop("evidence", [])):
             return self, []
-        bare = type(self)(**self._definition)._carrying(tables, self._source)
+        bare = self._changed()._carrying(tables, self._source)
         return bare, copy.deepcopy(evidence)
 
     def _with_modes(self, names: tuple[str, ...], evaluations: int) -> Problem:
         """Return a copy that knows the modes which its function returns."""
         compiler = self._compiler.with_modes(names, evaluations)
-        return type(self)(**self._definition)._compiled_by(compiler)
+        return self._changed()._compiled_by(compiler)
 
     @property
     def limit_state(self) -> _Expression | Mapping[str, _Expression]:
@@ -235,8 +251,18 @@ class Problem:
 
     @property
     def name(self) -> str | None:
-        """The label."""
+        """The title."""
         return self._word("name")
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """The units by name."""
+        return MappingProxyType(self._labels.get("units", {}))
+
+    @property
+    def descriptions(self) -> Mapping[str, str]:
+        """What the names stand for."""
+        return MappingProxyType(self._labels.get("descriptions", {}))
 
     def _word(self, key: str) -> str | None:
         word: str | None = self._definition[key]
@@ -258,8 +284,8 @@ class Problem:
                 parameters[key] = number
             else:
                 variables[key] = number
-        changed = {**self._definition, "parameters": parameters, "variables": variables}
-        return type(self)(**changed)._carrying(self._tables, self._source)
+        changed = self._changed(parameters=parameters, variables=variables)
+        return changed._carrying(self._tables, self._source)
 
     def sample(
         self, n: float, seed: int | None = None, *, executor: Any = None
@@ -305,26 +331,7 @@ class Problem:
 
     @classmethod
     def _from_file(cls, data: Mapping[str, Any], allow_commands: bool, folder: str) -> Problem:
-        given = _by_name(data, "a problem")
-        # First, since a newer format may have keys that this one lacks.
-        version = given.pop("format", FORMAT)
-        if not (is_number(version) and version >= 1):
-            raise InputError(f"format must be the number {FORMAT}, not {shown(version)}")
-        if version > FORMAT:
-            raise InputError(
-                f"the problem has format {shown(version)}, and this version of fractile reads "
-                f"format {FORMAT}; upgrade fractile"
-            )
-        for key in given:
-            choice(key, "key", (*_REQUIRED, *_OPTIONAL, "dependence", "model", *TABLES))
-        _refuse_misplaced_keys(given)
-        for key in _REQUIRED:
-            if key not in given:
-                raise InputError(f"the problem lacks the key {key!r}")
-        tables = {key: given.pop(key) for key in TABLES if key in given}
-        given["limit_state"] = read_commands(given["limit_state"], allow_commands, folder)
-        if given.get("model") is not None:
-            given["model"] = read_model(given["model"], allow_commands, folder)
+        given, tables = read_keys(data, allow_commands, folder)
         problem = cls(**given)
         modes = problem.limit_state if isinstance(problem.limit_state, Mapping) else {}
         fixed = problem._fixed()
@@ -333,33 +340,11 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the problem as a file holds it, which needs it to have no Python function."""
-        limit_state = self.limit_state
-        modes = limit_state.values() if isinstance(limit_state, Mapping) else [limit_state]
-        if any(callable(x) and not isinstance(x, Program) for x in [*modes, self.valid]):
-            raise InputError(
-                "a problem with a Python function has no file form; write the function as a "
-                "formula, or pickle the problem"
-            )
-        system = self.system if isinstance(self.system, str) else list(map(list, self.system))
-        data = {
-            "format": FORMAT,
-            **self._definition,
-            "limit_state": _file_form(limit_state),
-            "model": _file_form(self.model),
-            "variables": {
-                key: value if isinstance(value, float) else value.to_dict()
-                for key, value in self.variables.items()
-            },
-            "parameters": dict(self.parameters),
-            "correlation": [[*pair, value] for pair, value in self.correlation.items()],
-            "dependence": [copula.to_dict() for copula in self.dependence],
-            "system": None if system == "series" else system,
-            **copy.deepcopy(self._tables),
-        }
-        return {key: value for key, value in data.items() if value not in (None, {}, [])}
+        return {**file_keys(self._definition), **copy.deepcopy(self._labels | self._tables)}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(type(self), **self._definition), (), self._tables or None
+        arguments: dict[str, Any] = self._definition | self._labels
+        return partial(type(self), **arguments), (), self._tables or None
 
     def __setstate__(self, tables: dict[str, Any]) -> None:
         # The first release stored the design table alone, none of whose keys names a table.
@@ -370,7 +355,7 @@ class Problem:
             return NotImplemented
         # The order of the variables decides which random numbers each one gets.
         same_order = list(self.variables) == list(other.variables)
-        return same_order and self._definition == other._definition
+        return same_order and (self._definition, self._labels) == (other._definition, other._labels)
 
     def __hash__(self) -> int:
         return hash((tuple(self.variables), frozenset(self.parameters.items())))
@@ -378,7 +363,7 @@ class Problem:
     def __repr__(self) -> str:
         given = [
             f"{key}={value!r}"
-            for key, value in self._definition.items()
+            for key, value in (self._definition | self._labels).items()
             if value and (key, value) != ("system", "series")
         ]
         return f"Problem({', '.join(given)})"
@@ -388,21 +373,6 @@ class Problem:
 
     def __delattr__(self, name: str) -> NoReturn:
         self.__setattr__(name, None)
-
-
-def _by_name(given: object, what: str) -> dict[str, Any]:
-    if not isinstance(given, Mapping):
-        raise InputError(f"{what} must be a mapping from names to values, not {shown(given)}")
-    for key in given:
-        if not isinstance(key, str):
-            raise InputError(f"the names in {what} must be text, not {shown(key)}")
-    return dict(given)
-
-
-def _file_form(limit_state: object) -> object:
-    if isinstance(limit_state, Mapping):
-        return {key: _file_form(mode) for key, mode in limit_state.items()}
-    return limit_state.to_dict() if isinstance(limit_state, Program) else limit_state
 
 
 def _variable(name: str, value: object) -> Variable | float:
@@ -445,20 +415,3 @@ def _expression(
     several = isinstance(given, (list, tuple)) and not condition
     remedy = "; give several modes as a mapping from their names" if several else ""
     raise InputError(f"{role} must be a formula or a function, not {shown(given)}{remedy}")
-
-
-def _refuse_misplaced_keys(given: Mapping[str, Any]) -> None:
-    """Catch a top-level key below a TOML table's heading, which makes it part of that table."""
-    for table in ("limit_state", "variables", "parameters", "model"):
-        entries = given.get(table)
-        if not isinstance(entries, Mapping):
-            continue
-        # Only a list, since a mode may well be named so.
-        listed = ["dependence"] * isinstance(entries.get("dependence"), list)
-        for key in ("limit_state", *_OPTIONAL, *listed):
-            # Among modes, `valid = "..."` would pass for one more mode, and change the answer.
-            if key not in given and isinstance(entries.get(key), (str, list)):
-                raise InputError(
-                    f"{key!r} stands inside {table!r}; move it to the top level "
-                    "(in TOML, above the first [heading]) or rename it"
-                )

@@ -36,7 +36,7 @@ def not_a_problem(given: object, analysis: str = "") -> CallError:
 
 def changed(problem: Problem, **arguments: Any) -> Problem:
     """Return a copy with other arguments."""
-    return Problem(**{**problem._definition, **arguments})
+    return problem._changed(**arguments)
 
 
 def modes_of(problem: Problem) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from .._distributions.base import _floats
 from .._distributions.families import STANDARD
-from .._model.problem import Problem, _by_name
+from .._model.file_form import by_name
+from .._model.problem import Problem
 from .._model.variants import checked
 from .._parallel.runs import sharing
 from .._support.checks import Floats, choice, positive, shown
@@ -45,7 +46,7 @@ class _Code:
         self._columns = dict(zip(cases.names, cases.values, strict=True))
         if not count or not np.isfinite(cases.values).all():
             raise InputError("situations must hold at least one case, and only finite numbers")
-        formulas = _by_name(rule, "rule")
+        formulas = by_name(rule, "rule")
         if not formulas:
             raise InputError("rule must give a formula for a parameter, as in {'A': 'gamma * N'}")
         for name in formulas:
@@ -121,7 +122,7 @@ def calibrate(
     checked(problem)
     target = target_beta(pf, beta)
     choice(method, "method", [name for name, used in SWEPT.items() if "search" in used])
-    initial = {k: positive(v, f"factor {k!r}") for k, v in _by_name(factors, "factors").items()}
+    initial = {k: positive(v, f"factor {k!r}") for k, v in by_name(factors, "factors").items()}
     if not initial:
         raise InputError("factors must hold at least one factor with its present value")
     names, start = list(initial), np.log(list(initial.values()))
@@ -202,7 +203,7 @@ def _shares(weights: ArrayLike | None, shape: tuple[int, ...]) -> Floats:
 
 def _log_bounds(bounds: object, names: list[str], start: Floats) -> tuple[Floats, Floats]:
     lower, upper = start - np.log(100), start + np.log(100)
-    for name, pair in _by_name({} if bounds is None else bounds, "bounds").items():
+    for name, pair in by_name({} if bounds is None else bounds, "bounds").items():
         position = names.index(choice(name, "factor in bounds:", names))
         ends = _floats("bounds", pair)
         if ends.shape != (2,) or not 0 <= ends[0] < ends[1]:

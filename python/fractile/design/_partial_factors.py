@@ -12,7 +12,8 @@ from .._distributions.base import Distribution
 from .._distributions.families import STANDARD
 from .._methods.index import form
 from .._methods.options import prepared
-from .._model.problem import Problem, _by_name
+from .._model.file_form import by_name
+from .._model.problem import Problem
 from .._model.variants import parents_of, random_names, refuse_arrays
 from .._parallel.runs import sharing
 from .._support.checks import Floats, choice, finite, probability, require_positive
@@ -132,10 +133,10 @@ def _given(
     problem: Problem, native: _core.Problem, values: object, fractiles: object
 ) -> dict[str, float]:
     names, found = random_names(problem), {}
-    for name, value in _by_name({} if values is None else values, "values").items():
+    for name, value in by_name({} if values is None else values, "values").items():
         found[choice(name, "random variable", names)] = finite(value, f"the value of {name!r}")
     u = np.zeros((len(names), 1))
-    below = _by_name({} if fractiles is None else fractiles, "fractiles")
+    below = by_name({} if fractiles is None else fractiles, "fractiles")
     for name, p in below.items():
         if choice(name, "random variable", names) in found:
             raise InputError(f"{name!r} is in both values and fractiles; keep one")

@@ -10,7 +10,7 @@ import numpy as np
 from .._distributions.base import Distribution
 from .._distributions.conversion import distribution
 from .._distributions.families import STANDARD
-from .._model.problem import _by_name
+from .._model.file_form import by_name
 from .._support.checks import choice, finite, positive, probability, require_positive
 from .._support.errors import ConvergenceError, InputError
 from .._support.target import target_beta
@@ -149,7 +149,7 @@ def split_factor(
         factor: The target as a central factor.
     """
     sides = [
-        {name: _cov(v, f"the cov of {name!r}") for name, v in _by_name(given, what).items()}
+        {name: _cov(v, f"the cov of {name!r}") for name, v in by_name(given, what).items()}
         for given, what in ((resistance, "resistance"), (load, "load"))
     ]
     if both := [name for name in sides[0] if name in sides[1]]:

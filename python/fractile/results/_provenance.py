@@ -28,6 +28,8 @@ _OUTLINE = {
     "parameters": dict[str, float],
     "correlation": tuple[tuple[str, str, float], ...],
     "name": str,
+    "units": dict[str, str],
+    "descriptions": dict[str, str],
 }
 
 
@@ -178,5 +180,7 @@ def _outline(problem: Problem) -> dict[str, Any]:
         "system": system if isinstance(system, str) else list(map(list, system)),
         "valid": part(problem.valid),
         "undefined": problem.undefined,
+        "units": dict(problem.units),
+        "descriptions": dict(problem.descriptions),
     }
     return {key: value for key, value in outline.items() if value}
