@@ -4,8 +4,10 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
+#ifndef _WIN32
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include "fractile.h"
 
@@ -250,6 +252,7 @@ static void threads_and_forks(void) {
     pthread_t threads[4];
     for (int i = 0; i < 4; i++) assert(!pthread_create(&threads[i], NULL, repeat, NULL));
     for (int i = 0; i < 4; i++) assert(!pthread_join(threads[i], NULL));
+#ifndef _WIN32
     pid_t child = fork();
     if (child == 0) {
         alarm(60);
@@ -258,6 +261,7 @@ static void threads_and_forks(void) {
     }
     int outcome;
     assert(waitpid(child, &outcome, 0) == child && outcome == 0);
+#endif
     fractile_problem_free(shared);
 }
 

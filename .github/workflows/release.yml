@@ -26,14 +26,15 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.10"
       - uses: PyO3/maturin-action@v1
         with:
           target: ${{ matrix.target }}
-          manylinux: auto
+          # glibc 2.17, since clusters run old systems.
+          manylinux: "2014"
           args: --release --locked --out dist
       - name: Test the wheel
         run: |
@@ -41,7 +42,7 @@ jobs:
           python -m pip install --group test dist/*.whl
           # Without CI set, the tests that need Chromium or CalculiX are skipped where those are absent.
           env -u CI python -m pytest -q -n auto
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.runner }}
           path: dist
@@ -49,15 +50,16 @@ jobs:
   sdist:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
-      - uses: PyO3/maturin-action@v1
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
-          command: sdist
-          args: --out dist
-      - uses: actions/upload-artifact@v4
+          python-version: "3.13"
+      - name: Build the source archive, install it and try it
+        run: make sdist
+      - uses: actions/upload-artifact@v7
         with:
           name: sdist
-          path: dist
+          path: target/wheels/sdist
 
   draft:
     if: startsWith(github.ref, 'refs/tags/')
@@ -66,7 +68,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: dist
           merge-multiple: true

@@ -261,7 +261,7 @@ def file(tmp_path):
     return tmp_path / "problem.json"
 
 
-def test_a_file_needs_permission_and_loading_runs_nothing(file):
+def test_a_file_needs_permission_and_loading_runs_nothing(file, monkeypatch):
     data = json.loads(file.read_text())
     as_mode = {**data, "limit_state": {"command": data["limit_state"], "other": "R"}}
     inside = {**data, "limit_state": {**data["limit_state"], "allow_commands": True}}
@@ -272,7 +272,8 @@ def test_a_file_needs_permission_and_loading_runs_nothing(file):
         fr.Problem.from_dict({**data, "allow_commands": True})
     with pytest.raises(fr.InputError, match="True or False"):
         fr.load(file, allow_commands="no")
-    problem = fr.load(os.path.relpath(file), allow_commands=True)
+    monkeypatch.chdir(file.parent.parent)
+    problem = fr.load(Path(file.parent.name, file.name), allow_commands=True)
     assert sorted(os.listdir(file.parent)) == ["in.txt", "problem.json"]
     assert Path(problem.limit_state.to_dict()["store"]).resolve() == file.with_name("runs.sqlite")
     assert fr.Problem.from_dict(problem.to_dict(), allow_commands=True) == problem
