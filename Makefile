@@ -17,7 +17,7 @@ test: lint docs test-rust test-c test-python
 
 # The manual as a site, in target/site/index.html. A broken link or an unlisted page fails it.
 docs: .venv/docs-tools
-	$(BIN)/mkdocs build
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 # Draws the manual's pictures again, and writes the tutorial's notebook from its page.
 pictures: install .venv/dev-tools

@@ -4,6 +4,7 @@ site_dir: target/site
 strict: true
 # The site also works when opened from a folder.
 use_directory_urls: false
+extra_css: [site.css]
 hooks: [tools/site_hooks.py]
 
 validation:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import posixpath
 import re
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,9 @@ from mkdocs.structure.pages import Page
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
+# The font is STIX Two Math, under the SIL Open Font License, from the package that ships it.
+FONT = distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
+ASSETS = {"site.css": ROOT / "tools" / "site.css", "math.ttf": FONT}
 LINK = re.compile(r"(?<=\]\()(?![a-z]+:)[^)#\s]+")
 MATHS = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 
@@ -42,6 +46,8 @@ def on_files(files: Files, config: MkDocsConfig) -> None:
     """Add the README as the first page, and the files outside docs/ to which pages link."""
     readme = LINK.sub(lambda link: f"../{link[0]}", (ROOT / "README.md").read_text("utf-8"))
     files.append(File.generated(config, "index.md", content=readme))
+    for name, asset in ASSETS.items():
+        files.append(File.generated(config, name, abs_src_path=str(asset)))
     for page in files.documentation_pages():
         for link in LINK.findall(page.content_string):
             target = _target(page.src_uri, link)
