@@ -51,7 +51,16 @@ def test_a_year_right_at_the_target_does_not_end_the_plan():
 
 def test_the_plan_begins_after_what_is_known():
     past = design.Inspection("r*t", time=25, detection=fr.Exponential(mean=2))
-    assert plan(40, pf=1e-3, evidence=[past]).times == exact_plan(40, 1e-3, [25])
+    found = plan(40, pf=1e-3, evidence=[past])
+    assert found.times == exact_plan(40, 1e-3, [25])
+
+    # Its table looks ahead: it leaves out the years that are over, and counts each later one.
+    assert "years 26 to 40" in repr(found)
+    for column, times in ((-2, [25]), (-1, [25, *found.times])):
+        rates = np.array([exact_rate(year, times) for year in range(26, 41)])
+        for row, exact in (("greatest yearly", max(rates)), ("all years", 1 - np.prod(1 - rates))):
+            line = next(line for line in repr(found).splitlines() if row in line)
+            assert float(line.split()[column]) == pytest.approx(exact, rel=0.08)
 
 
 def test_a_safe_life_needs_none():

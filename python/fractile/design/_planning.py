@@ -14,6 +14,7 @@ from .._support.checks import shown
 from .._support.errors import InputError
 from .._support.target import pf_of, target_beta
 from ..results import InspectionPlan, LifetimeResult
+from ..results._inspections import first_planned_year
 from ._lifetime import lifetime
 from ._observations import Inspection, read_evidence
 
@@ -75,7 +76,7 @@ def plan_inspections(
         return lifetime(problem, years, cov=cov, seed=seed, **given, **options)
 
     life = unplanned = analysed(seed)
-    now = max([life.years[0] - 1, *(item.time or 0 for item in known)])
+    now = first_planned_year(unplanned) - 1
     doubts = []
     # Earlier years are settled; judged again, one at the target could fall on its other side.
     while (year := _first_over(life, target, times[-1] if times else now)) is not None:
