@@ -12,6 +12,7 @@ from ._console import deliver
 from ._fit_sample import add_sample_options, sample_of
 from ._options import Commands, add_command, number, word
 from ._reading import add_reading_options, as_flags, column_choice
+from ._report import add_data_report, check_data_report, write_data_report
 
 
 def add_to(commands: Commands) -> None:
@@ -48,6 +49,7 @@ def add_to(commands: Commands) -> None:
     add_sample_options(parser)
     add_reading_options(parser)
     add("--json", action="store_true", help="print the result as JSON")
+    add_data_report(parser)
 
 
 def _known(text: str) -> tuple[str, float]:
@@ -73,6 +75,7 @@ def _fitted(options: argparse.Namespace) -> Fit | Comparison:
 
 
 def _run(options: argparse.Namespace) -> int:
+    check_data_report(options)
     result = _fitted(options)
     best = result if isinstance(result, Fit) else result.best
     line = best.line(options.name or options.column or "X")
@@ -81,4 +84,5 @@ def _run(options: argparse.Namespace) -> int:
         text = json.dumps({**result.to_dict(), "line": line}, indent=2, allow_nan=False)
     else:
         text = f"{result}\n\nFor the [variables] of a problem file:\n{line}"
-    return deliver(lambda stream: print(text, file=stream))
+    code = deliver(lambda stream: print(text, file=stream))
+    return write_data_report(options, result, name=options.name or options.column) or code

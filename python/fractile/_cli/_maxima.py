@@ -5,25 +5,21 @@ from __future__ import annotations
 import argparse
 import json
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from .._distributions.base import Distribution
 from .._support.checks import positive, probability, shown
 from .._support.errors import ConvergenceError, InputError
-from .._support.printing import Table, as_text, heaviest
-from ..results import Maxima, ReturnValue, Trend
-from ..results._fits import _key
+from .._support.printing import as_text
+from ..results import Maxima
+from ..results._extrapolation import LIFE, RETURN_PERIODS, Extrapolation, extrapolated
+from ..results._reading import folded
 from ._console import deliver, tell
 from ._options import Commands, add_command, number
 from ._reading import add_reading_options, as_flags, column_choice, reading_options
+from ._report import add_data_report, check_data_report, write_data_report
 
 _METHODS = ("interval", "level", "dip", "duration", "observed", "rate")
 _KEYWORDS = (*_METHODS, "start", "coverage", "gap", "year", "ready")
-_RETURN_PERIODS = (10, 50, 100)
-# The design life of common buildings in EN 1990.
-_LIFE = 50
 # What the library's messages say of Python, and what they mean here.
 _SPELLINGS = (
     (r"\bready=True", "--ready"),
@@ -81,19 +77,20 @@ def add_to(commands: Commands) -> None:
         nargs="+",
         action="extend",
         metavar="YEARS",
-        help=f"default: {' '.join(map(str, _RETURN_PERIODS))}",
+        help=f"default: {' '.join(map(str, RETURN_PERIODS))}",
     )
     add("--confidence", type=number, default=0.9, help="of the intervals (default: 0.9)")
     add(
         "--lifetime",
         type=number,
-        default=_LIFE,
+        default=LIFE,
         metavar="YEARS",
-        help=f"the printed line is the greatest load in so many years (default: {_LIFE})",
+        help=f"the printed line is the greatest load in so many years (default: {LIFE})",
     )
     add("--trend", type=number, metavar="YEAR", help="fit a linear trend, and answer for this year")
     add("--name", help="the variable's name in the printed line (default: the column's)")
     add_reading_options(parser, dates=True)
+    add_data_report(parser)
 
 
 def _number_or_text(text: str) -> float | str:
@@ -101,14 +98,6 @@ def _number_or_text(text: str) -> float | str:
         return number(text)
     except argparse.ArgumentTypeError:
         return text
-
-
-class _Answer(NamedTuple):
-    maxima: Maxima
-    trend: Trend | None
-    return_values: list[ReturnValue]
-    lifetime: Distribution
-    warnings: list[str]
 
 
 def _run(options: argparse.Namespace) -> int:
@@ -119,6 +108,7 @@ def _run(options: argparse.Namespace) -> int:
     probability(options.confidence, "--confidence")
     for years in options.return_period or ():
         positive(years, "--return-period")
+    check_data_report(options)
     times, values = _read(options)
     warnings: tuple[str, ...] = ()
     try:
@@ -130,9 +120,11 @@ def _run(options: argparse.Namespace) -> int:
         for warning in (text for text in warnings if "missing=" not in text):
             tell(f"warning: {_spelled(warning)}")
         raise type(error)(_spelled(str(error))) from None
-    line = _line(answer.lifetime, options)
+    name = options.name or (None if (options.column or "").isdigit() else options.column)
+    line = answer.line(name or "X")
     text = _as_json(answer, options, line) if options.json else _as_text(answer, line)
-    return deliver(lambda stream: print(text, file=stream))
+    code = deliver(lambda stream: print(text, file=stream))
+    return write_data_report(options, maxima, name=name, answer=answer) or code
 
 
 def _picking(options: argparse.Namespace) -> dict[str, Any]:
@@ -167,19 +159,12 @@ def _read(options: argparse.Namespace) -> tuple[Any, Any]:
     return data.read_record(options.file, options.column, time, **reading)
 
 
-def _extrapolate(maxima: Maxima, options: argparse.Namespace) -> _Answer:
-    family, confidence = options.distribution, options.confidence
-    periods = sorted(set(options.return_period or _RETURN_PERIODS))
-    if options.trend is None:
-        trend = None
-        found = [maxima.return_value(years, family, confidence=confidence) for years in periods]
-        lifetime, doubts = maxima._lifetime(options.lifetime, family)
-    else:
-        trend, at = maxima.trend(family, confidence=confidence), options.trend
-        found = [trend.return_value(years, at=at, confidence=confidence) for years in periods]
-        lifetime, doubts = trend._lifetime(options.lifetime, at)
-    warnings = dict.fromkeys([*(text for one in found for text in one.warnings), *doubts])
-    return _Answer(maxima, trend, found, lifetime, [_spelled(text) for text in warnings])
+def _extrapolate(maxima: Maxima, options: argparse.Namespace) -> Extrapolation:
+    periods = options.return_period or RETURN_PERIODS
+    answer = extrapolated(
+        maxima, options.distribution, periods, options.confidence, options.lifetime, options.trend
+    )
+    return answer._replace(warnings=[_spelled(text) for text in answer.warnings])
 
 
 def _spelled(message: str) -> str:
@@ -189,22 +174,7 @@ def _spelled(message: str) -> str:
     return message
 
 
-def _line(lifetime: Distribution, options: argparse.Namespace) -> str:
-    def inline(item: object) -> str:
-        if not isinstance(item, dict):
-            return json.dumps(item)
-        return f"{{ {', '.join(f'{key} = {inline(x)}' for key, x in item.items())} }}"
-
-    name = options.name or (
-        options.column if options.column and not options.column.isdigit() else "X"
-    )
-    life = "a year" if options.lifetime == 1 else f"{options.lifetime:g} years"
-    since = "" if options.trend is None else f" from {options.trend:g}"
-    # The remark travels with the line, whose numbers don't show the period that they hold for.
-    return f"{_key(name)} = {inline(lifetime.to_dict())}  # the greatest in {life}{since}"
-
-
-def _as_json(answer: _Answer, options: argparse.Namespace, line: str) -> str:
+def _as_json(answer: Extrapolation, options: argparse.Namespace, line: str) -> str:
     content = {
         **answer.maxima.to_dict(),
         "warnings": answer.warnings,
@@ -216,27 +186,10 @@ def _as_json(answer: _Answer, options: argparse.Namespace, line: str) -> str:
     return json.dumps(content, indent=2, allow_nan=False)
 
 
-def _as_text(answer: _Answer, line: str) -> str:
-    maxima, first = answer.maxima, answer.return_values[0]
-    blocks = [as_text(maxima._heading(), [*maxima._tables(), *_incomplete(maxima)], [])]
+def _as_text(answer: Extrapolation, line: str) -> str:
+    maxima, notes = answer.maxima, [f"Warning: {text}" for text in folded(answer.warnings)]
+    blocks = [as_text(maxima._heading(), [*maxima._tables(), *answer.incomplete()], [])]
     if answer.trend is not None:
         blocks.append(as_text(answer.trend._heading(), answer.trend._tables(), []))
-    rows = [("years", "value", f"{100 * first.confidence:g}% interval")]
-    for one in answer.return_values:
-        low, high = one.interval
-        rows.append((f"{one.years:g}", f"{one.value:.6g}", f"{low:.6g} to {high:.6g}"))
-    source = [("from", f"{first.fit.n} maxima as {first.fit.distribution!r}")]
-    title = "Return values" if first.at is None else f"Return values in {first.at:g}"
-    blocks.append(as_text(title, [rows, source], [f"Warning: {x}" for x in answer.warnings]))
+    blocks.append(as_text(answer.heading(), answer.tables(), notes))
     return "\n\n".join([*blocks, f"For the [variables] of a problem file:\n{line}"])
-
-
-def _incomplete(maxima: Maxima) -> list[Table]:
-    """Return a table of the intervals that are least observed, if any is not full."""
-    rows: list[tuple[float, tuple[str, ...]]] = []
-    for start, share in maxima.incomplete:
-        dated = isinstance(start, np.datetime64)
-        when = str(np.datetime_as_string(start, "auto")) if dated else f"{start:.10g}"
-        # Rounding up would call an incomplete interval 100% observed.
-        rows.append((-share, (when, f"{int(1000 * share) / 10:g}%")))
-    return [heaviest(("incomplete interval", "observed"), rows)] if rows else []

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import os
 import sys
 from collections.abc import Callable, Sequence
 from typing import IO, Any
@@ -32,6 +33,7 @@ from ._options import (
     word,
 )
 from ._reading import add_reading_options, reading_options
+from ._report import add_report, check_report, write_report
 
 _MAX_STEPS = 10**7
 _MAX_AXES = 16
@@ -66,6 +68,7 @@ def add_to(commands: Commands) -> None:
     add("--output", metavar="PATH", help="write to this file instead of standard output")
     add("--json", action="store_true", help="write JSON instead of CSV")
     add_reading_options(parser)
+    add_report(parser)
 
 
 def _sweep(options: argparse.Namespace) -> int:
@@ -75,6 +78,10 @@ def _sweep(options: argparse.Namespace) -> int:
     if options.output is not None:
         check_output(options.output, 0 if options.file == "-" else options.file, options.table)
     problem = problem_of(options)
+    check_report(options, problem, options.table)
+    outputs = [os.path.realpath(path) for path in (options.output, options.report) if path]
+    if len(set(outputs)) < len(outputs):
+        raise InputError("--output and --report name the same file; give each its own")
     cases = _cases(problem, options)
     if both := [name for name, _ in options.set if name in cases]:
         raise InputError(f"{both[0]!r} is both set and swept; remove one")
@@ -98,7 +105,7 @@ def _sweep(options: argparse.Namespace) -> int:
             batch=options.batch,
         )
     code = deliver_to(options.output, _as_json(result) if options.json else result.to_csv)
-    if code:
+    if code := write_report(options, result) or code:
         return code
     if result.seed is not None and options.seed is None and not options.json:
         tell(f"--seed {result.seed} repeats this run")

@@ -13,17 +13,23 @@ import numpy as np
 
 from .._support.errors import FractileError
 from ..results import (
+    Calibration,
+    Comparison,
+    Fit,
     FragilityResult,
     InspectionPlan,
     LifetimeResult,
     ReliabilityResult,
     Result,
     SamplingResult,
+    SweepResult,
     UpdateResult,
 )
+from ..results._extrapolation import Extrapolation
+from .markup import note, tag
 
-# Redrawing the course of a longer run would keep the reader waiting.
-_MOST_EVALUATIONS = 2 * 10**7
+# Making a longer run again would keep the reader waiting.
+MOST_EVALUATIONS = 2 * 10**7
 _MOST_ARRAYS = 4
 _SIZE = (3.7, 2.9)
 
@@ -31,12 +37,15 @@ _SIZE = (3.7, 2.9)
 _Wanted = list[tuple[Callable[..., Any], str]]
 
 
-def figures(result: Result, target: float | None) -> tuple[list[tuple[str, str]], list[str]]:
-    """Return each plot with its caption, and notes on what was left out."""
+def plots(result: Result | Extrapolation, target: float | None = None, of: str = "") -> list[str]:
+    """Return the plots, and notes on what was left out. ``of`` names what was measured."""
     try:
         from .. import plot
+        from ..plot import _reports
     except ImportError:
-        return [], ["The plots were left out, since Matplotlib is missing: pip install matplotlib."]
+        return [
+            note("The plots were left out, since Matplotlib is missing: pip install matplotlib.")
+        ]
 
     notes: list[str] = []
     wanted: _Wanted = []
@@ -51,13 +60,25 @@ def figures(result: Result, target: float | None) -> tuple[list[tuple[str, str]]
         wanted.append((plot.update, "The variables before and after the evidence."))
     elif isinstance(result, ReliabilityResult):
         wanted = _of_analysis(result, notes)
+    elif isinstance(result, SweepResult):
+        wanted.append((partial(_reports.cases, target=target), "The index of each case."))
+    elif isinstance(result, Calibration):
+        wanted.append((_reports.calibration, "The index of each design situation."))
+    elif isinstance(result, (Fit, Comparison)):
+        wanted.append((partial(_reports.densities, of=of), "The values and the fitted density."))
+        wanted.append((partial(_reports.fits, of=of), "The same on probability paper."))
+    elif isinstance(result, Extrapolation):
+        if result.trend is None:
+            wanted.append((partial(_reports.return_values, of=of), "The return values."))
+        wanted.append((partial(_reports.record, of=of), "The maxima in order of time."))
     drawn = []
     for index, (wish, caption) in enumerate(wanted):
         try:
-            drawn.append((_svg(wish, result, f"plot{index}-"), caption))
+            svg = _svg(wish, result, f"plot{index}-")
+            drawn.append(f"<figure>{svg}{tag('figcaption', caption)}</figure>")
         except (FractileError, ValueError, LookupError) as error:
             notes.append(f"A plot was left out: {error}.")
-    return drawn, notes
+    return ["".join(drawn), *map(note, dict.fromkeys(notes))]
 
 
 def _of_analysis(result: ReliabilityResult, notes: list[str]) -> _Wanted:
@@ -80,12 +101,12 @@ def _of_analysis(result: ReliabilityResult, notes: list[str]) -> _Wanted:
     else:
         if not arrays:
             wanted.append((plot.limit_state, "The limit state over two variables."))
-        if result.method == "monte_carlo" and result.evaluations <= _MOST_EVALUATIONS:
+        if result.method == "monte_carlo" and result.evaluations <= MOST_EVALUATIONS:
             wanted.append((plot.convergence, "The estimate as the sample grew."))
     return wanted
 
 
-def _svg(draw: Callable[..., Any], result: Result, prefix: str) -> str:
+def _svg(draw: Callable[..., Any], result: object, prefix: str) -> str:
     from matplotlib import style
     from matplotlib.figure import Figure
 

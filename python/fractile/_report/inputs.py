@@ -1,34 +1,40 @@
-"""A problem as tables, and the text and commands that repeat a run."""
+"""A problem as tables, with its numbers rounded for reading."""
 
 from __future__ import annotations
 
-import json
-import shlex
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from .._methods import METHODS
-from .._support.printing import Table
-from ..results import ReliabilityResult
+from .._distributions.arrays import Field, as_array_variable
+from .._distributions.base import Distribution
+from .._model.parameter_formulas import read_term
+from .._support.checks import is_number
+from .._support.errors import FractileError
 from ..results._provenance import saved_modes
+from ..results._reading import briefly, quantity, typed
+from .markup import MOST_ROWS, PRINTED_ROWS, note, table, tag
 
-FILE = "problem.json"
-_SHORT_LINE = 70
-# The rest of a longer list, such as a sample, is in the problem file that comes with the page.
-_LONG_LIST = 50
+# The rest of a longer list or formula is in the problem file that comes with the page.
+_LONG_LIST, _LONG_FORMULA = 12, 1500
+# From so many variables on, like ones share a row, which names this many of them.
+_MANY_VARIABLES, _NAMED = 16, 6
+# Of the tables that only state inputs, each prints so many rows.
+_PRINTED = 20
 
 
 def words(value: Any) -> str:
-    """Return a part of a problem file as short text, with all digits."""
+    """Return a part of a problem file as short text."""
     if isinstance(value, dict):
         rest = dict(value)
         family = rest.pop("distribution", None)
         listed = ", ".join(f"{key} = {_nested(item)}" for key, item in rest.items())
         return listed if family is None else f"{family}({listed})"
     if isinstance(value, list):
-        more = [f"... {len(value):,} in all"] * (len(value) > _LONG_LIST)
-        return f"[{', '.join([*map(words, value[:_LONG_LIST]), *more])}]"
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+        if len(value) > _LONG_LIST and not all(isinstance(item, str) for item in value):
+            return f"[{', '.join(map(words, value[:3]))}, ... {len(value):,} in all]"
+        return f"[{', '.join(map(words, value))}]"
+    return typed(value) if isinstance(value, float) else str(value)
 
 
 def _nested(value: Any) -> str:
@@ -36,26 +42,128 @@ def _nested(value: Any) -> str:
     return f"({words(value)})" if is_bare else words(value)
 
 
-def input_tables(problem: dict[str, Any]) -> Iterator[Table]:
-    """Yield the tables that state a problem, each with a row of headings."""
+def method_line(function: str, options: dict[str, Any]) -> str:
+    """Return the sentence that names the call."""
+    return tag("p", f"Method: {function}" + (f", with {words(options)}." if options else "."))
+
+
+def inputs(
+    problem: dict[str, Any],
+    importance: Mapping[str, float] | None = None,
+    varied: Mapping[str, str] | None = None,
+) -> Iterator[str]:
+    """Yield the tables that state a problem, if it is known.
+
+    Args:
+        problem: Its file form or outline.
+        importance: Ranks the variables, if there are too many to print.
+        varied: What stands in place of the values of parameters that took several.
+    """
+    if not problem:
+        return
+    varied = varied or {}
+
+    def labels(name: str) -> tuple[str, str]:
+        return problem.get("descriptions", {}).get(name, ""), problem.get("units", {}).get(name, "")
+
     modes = saved_modes(problem)
-    rows = [(name, _mode(mode)) for name, mode in modes.items()]
-    yield [("limit state", "margin; failure where it is 0 or less"), *rows]
+    head = ("limit state", "description", "unit", "margin; failure where it is 0 or less")
+    rows = [(name, *labels(name), _mode(mode)) for name, mode in modes.items()]
+    yield table([head, *rows], printed=PRINTED_ROWS if len(rows) <= PRINTED_ROWS else _PRINTED)
     if model := problem.get("model"):
         stated = model if isinstance(model, dict) else {"Python": model}
-        yield [("model", "value"), *((key, words(value)) for key, value in stated.items())]
+        yield table([("model", "value"), *((key, words(value)) for key, value in stated.items())])
     settings = {"system": problem.get("system", "series")} if len(modes) > 1 else {}
     settings |= {key: problem[key] for key in ("valid", "undefined") if key in problem}
-    for head, entries in (
-        (("setting", "value"), settings),
-        (("variable", "distribution or constant"), problem["variables"]),
-        (("parameter", "value"), problem.get("parameters", {})),
-        (("pair", "correlation"), {f"{a}, {b}": r for a, b, r in problem.get("correlation", ())}),
-    ):
-        if entries:
-            yield [head, *((name, words(value)) for name, value in entries.items())]
-    if copulas := problem.get("dependence"):
-        yield [("variables", "copula"), *map(_copula, copulas)]
+    yield table([("setting", "value"), *((key, words(x)) for key, x in settings.items())])
+
+    constants = {name: x for name, x in problem["variables"].items() if is_number(x)}
+    fixed = {**problem.get("parameters", {}), **constants}
+    random = {name: x for name, x in problem["variables"].items() if name not in constants}
+    known = {name: float(x) for name, x in fixed.items() if name not in varied}
+    yield from _variables(random, {name: labels(name) for name in random}, known, importance or {})
+    rows = [(name, *labels(name), varied.get(name, typed(x))) for name, x in fixed.items()]
+    yield table([("parameter", "description", "unit", "value"), *rows])
+    pairs = problem.get("correlation", ())
+    pairs = pairs if len(pairs) <= _PRINTED else sorted(pairs, key=lambda pair: -abs(pair[2]))
+    listed = [(f"{a}, {b}", typed(r)) for a, b, r in pairs]
+    yield table([("pair", "correlation"), *listed], printed=_PRINTED)
+    yield table([("variables", "copula"), *map(_copula, problem.get("dependence", ()))])
+
+
+def _variables(
+    random: dict[str, Any],
+    labels: Mapping[str, tuple[str, str]],
+    fixed: dict[str, float],
+    importance: Mapping[str, float],
+) -> Iterator[str]:
+    groups: dict[object, list[str]] = {}
+    for name, stated in random.items():
+        key = (repr(stated), labels[name]) if len(random) >= _MANY_VARIABLES else name
+        groups.setdefault(key, []).append(name)
+    alike = list(groups.values())
+    if len(alike) > PRINTED_ROWS:
+        alike.sort(key=lambda names: -sum(importance.get(name, 0) for name in names))
+    rows = [
+        (
+            _names(names),
+            *labels[names[0]],
+            briefly(stated) if isinstance(stated := random[names[0]], str) else words(stated),
+            *_figures(stated if place < MOST_ROWS else None, fixed),
+        )
+        for place, names in enumerate(alike)
+    ]
+    head = ("variable", "description", "unit", "distribution", "mean", "std", "5%", "95%")
+    printed = PRINTED_ROWS if len(rows) <= PRINTED_ROWS else _PRINTED
+    yield table([(*head, "characteristic"), *rows], printed=printed)
+    remarks = ["5% and 95% are fractiles, the usual lower and upper characteristic values."]
+    remarks *= any(row[6] for row in rows)
+    if len(rows) > PRINTED_ROWS and any(importance.values()):
+        remarks.append("The most important variables come first.")
+    for name, stated in random.items():
+        if isinstance(field := as_array_variable(stated), Field):
+            reduced = f"{field.terms} terms, with {field.lost_variance:.2%} of its variance lost"
+            remarks.append(f"The field {name} at {field.size:,} points is reduced to {reduced}.")
+    if remarks:
+        yield note(" ".join(remarks))
+
+
+def _names(names: list[str]) -> str:
+    if len(names) <= _NAMED:
+        return ", ".join(names)
+    return f"{', '.join(names[: _NAMED - 3])}, ... {names[-1]} ({len(names):,} alike)"
+
+
+def _figures(stated: Any, fixed: dict[str, float]) -> tuple[str, ...]:
+    """Return the mean, the deviation, two fractiles and the stated characteristic value."""
+    unknown = ("",) * 5
+    if not isinstance(stated, dict):
+        return unknown
+    try:
+        entry = stated["of"] if stated.get("distribution") in ("array", "field") else stated
+        law = Distribution.from_dict(_settled(entry, fixed))
+        values = law.mean, law.std, law.ppf(0.05), law.ppf(0.95)
+    except FractileError:
+        # It depends on other variables, or on a parameter that varies.
+        return unknown
+    given = ""
+    if isinstance(law.characteristic, float):
+        # Inside a wrapper, such as a maximum over 50 years, p is not this variable's own.
+        below = quantity(100 * law.cdf(law.characteristic), digits=3)
+        given = f"{typed(law.characteristic)} ({below}%)"
+    return *(quantity(x, digits=4) if math.isfinite(x) else "none" for x in values), given
+
+
+def _settled(part: Any, fixed: dict[str, float]) -> Any:
+    """Return a distribution's file form with numbers in place of its formulas."""
+    if isinstance(part, dict):
+        return {key: x if key == "distribution" else _settled(x, fixed) for key, x in part.items()}
+    if isinstance(part, list):
+        return [_settled(item, fixed) for item in part]
+    if isinstance(part, str):
+        used = {name: value for name, value in fixed.items() if name in part}
+        return read_term(part, "an argument", list(used))(used)
+    return part
 
 
 def _copula(stated: dict[str, Any]) -> tuple[str, str]:
@@ -66,56 +174,8 @@ def _copula(stated: dict[str, Any]) -> tuple[str, str]:
 
 def _mode(mode: Any) -> str:
     if not isinstance(mode, dict):
-        return words(mode)
+        text = words(mode)
+        rest = f" ... ({len(text):,} characters in all)" * (len(text) > _LONG_FORMULA)
+        return text[:_LONG_FORMULA] + rest
     lines = (f"{key}: {words(value)}" for key, value in mode.items() if key != "margin")
     return "\n".join([f"{words(mode.get('margin'))}, from an outside program", *lines])
-
-
-def file_text(value: Any, depth: int = 0) -> str:
-    """Return JSON with a line for each variable, mode or pair."""
-    text = json.dumps(value, ensure_ascii=False)
-    if not isinstance(value, (dict, list)) or depth > 1 or (depth and len(text) < _SHORT_LINE):
-        # A page would change or hide these characters.
-        return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
-    if isinstance(value, dict):
-        items = [f"{file_text(key)}: {file_text(x, depth + 1)}" for key, x in value.items()]
-    else:
-        items = [file_text(item, depth + 1) for item in value]
-    indent = "\n" + "  " * depth
-    return f"{text[0]}{indent}  " + f",{indent}  ".join(items) + f"{indent}{text[-1]}"
-
-
-def options_of(result: ReliabilityResult, call: dict[str, Any]) -> dict[str, Any]:
-    """Return the keywords that repeat a run."""
-    seed = getattr(result, "seed", None)
-    return {**call["options"], **({} if seed is None else {"seed": seed})}
-
-
-def python_call(result: ReliabilityResult, call: dict[str, Any], problem: str) -> str | None:
-    """Return the Python that repeats a run, unless a saved file names something unknown."""
-    options = options_of(result, call)
-    if call["function"] not in (*METHODS, "sensitivities"):
-        return None
-    if not all(key.isidentifier() for key in options):
-        return None
-    keywords = "".join(f", {key}={value!r}" for key, value in options.items())
-    return f"fractile.{call['function']}({problem}{keywords})"
-
-
-def command(result: ReliabilityResult, call: dict[str, Any]) -> str | None:
-    """Return the command that repeats a run, if it has a flag for each option."""
-    name, options = call["function"], options_of(result, call)
-    if name == "monte_carlo":
-        name = result.method
-        options.pop("method", None)
-    elif name == "importance_sampling" and options.get("method") != "design_points":
-        options.pop("method", None)
-    if name not in METHODS:
-        return None
-    flags = {key: flag for flag, key in METHODS[name].keywords.items()}
-    if not options.keys() <= flags.keys():
-        return None
-    parts = ["fractile", "run", FILE, "--method", name]
-    for key, value in options.items():
-        parts += [f"--{flags[key].replace('_', '-')}", words(value)]
-    return shlex.join(parts)

@@ -1,14 +1,17 @@
-"""Whether a result meets a target."""
+"""Whether a result meets a target, and the boxes that say so and that warn."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._support.checks import is_number
 from .._support.printing import figure
 from .._support.target import pf_of, target_beta
 from ..results import FragilityResult, LifetimeResult
+from ..results._provenance import saved_modes
+from ..results._reading import folded
+from .markup import note, tag, tucked
 
 # Half a 95% interval, in standard errors.
 _Z_95 = 1.96
@@ -29,20 +32,29 @@ def target_of(pf: object, beta: object, design: Mapping[str, Any]) -> float | No
     return None if pf is None and beta is None else target_beta(pf, beta)
 
 
+def target_words(beta: float) -> str:
+    """State a target in a sentence."""
+    return f"The target is pf ≤ {figure(pf_of(beta), 4)} (β ≥ {figure(beta, 4)})."
+
+
+def limit_of(beta: float) -> float:
+    """Return the greatest pf that meets a target."""
+    # The target has been to beta and back, which must not turn a tie into a miss.
+    return pf_of(beta) * (1 + 1e-12)
+
+
 def judge(result: Any, beta: float) -> Verdict:
     """Compare a result's pf, or a fragility curve's total, with a target index."""
-    target = pf_of(beta)
     pf: Any = result.pf
     interval = getattr(result, "interval", None)
     if isinstance(result, FragilityResult):
         pf, interval = result.total_pf, result.total_interval
     error = getattr(result, "integration_error", 0.0)
     lower, upper = interval or (pf - error, pf + error)
-    # The target has been to beta and back, which must not turn a tie into a miss.
-    limit = target * (1 + 1e-12)
+    limit = limit_of(beta)
     outcome = "met" if upper <= limit else "not met" if lower > limit else "undecided"
 
-    reason = f"The target is pf ≤ {figure(target, 4)} (β ≥ {figure(beta, 4)}). "
+    reason = f"{target_words(beta)} "
     place = {"met": "is within it", "not met": "is above it", "undecided": "straddles it"}[outcome]
     caveats = []
     if interval:
@@ -55,7 +67,7 @@ def judge(result: Any, beta: float) -> Verdict:
             f"The estimate, {figure(pf)}, {place}. This method does not bound its own "
             "error, which can be large; check it with analyze."
         )
-    return Verdict(outcome, ", ".join(caveats + _doubts(result)), reason)
+    return Verdict(outcome, ", ".join(caveats + doubts(result)), reason)
 
 
 def judge_years(life: LifetimeResult, beta: float, *, yearly: bool) -> Verdict:
@@ -75,10 +87,36 @@ def judge_years(life: LifetimeResult, beta: float, *, yearly: bool) -> Verdict:
     if earliest != latest:
         span = f"{earliest} to {latest}" if latest else f"{earliest}, or not at all"
         reason += f"; within the 95% interval it is first missed in year {span}"
-    return Verdict(outcome, ", ".join(_doubts(life)), f"{reason}.")
+    return Verdict(outcome, ", ".join(doubts(life)), f"{reason}.")
 
 
-def _doubts(result: Any) -> list[str]:
-    if result.warnings or not getattr(result, "converged", True):
-        return ["with warnings" if result.warnings else "without convergence"]
-    return []
+def doubts(result: Any) -> list[str]:
+    """Return the words that qualify a verdict on a result."""
+    if getattr(result, "warnings", ()):
+        return ["with warnings"]
+    return [] if getattr(result, "converged", True) else ["without convergence"]
+
+
+def box(head: str, reason: str, style: str, name: str = "verdict") -> str:
+    """Return a box: green in the style ``"met"``, red in ``"missed"``, and else amber."""
+    return f'<div id="{name}" class="box {style}">{tag("strong", head)}{tag("span", reason)}</div>'
+
+
+def verdict_box(verdict: Verdict, what: str = "Target", name: str = "verdict") -> str:
+    """Return the box of a verdict."""
+    outcome, caveat, reason = verdict
+    style = "missed" if outcome == "not met" else "met" * (outcome == "met" and not caveat)
+    head = "Undecided" if (what, outcome) == ("Target", "undecided") else f"{what} {outcome}"
+    return box(f"{head}, {caveat}" if caveat else head, reason, style, name)
+
+
+def warning_boxes(warnings: Sequence[str], problem: Mapping[str, Any]) -> Iterator[str]:
+    """Yield a box for each kind of warning, and all in full if some were folded."""
+    names = {*problem["variables"], *saved_modes(problem)} if problem else ()
+    kinds = folded(warnings, names)
+    for text in kinds:
+        yield tag("p", f"Warning: {text}", "box")
+    if len(kinds) < len(distinct := dict.fromkeys(warnings)):
+        yield tucked(f"All {len(distinct):,} warnings in full", "".join(map(note, distinct)))
+    if not warnings:
+        yield note("The analysis gave no warnings.")

@@ -97,6 +97,10 @@ def sweep(
         tolerance=tolerance,
         batch=batch,
     )
+    # For the report. The cases are in the result itself.
+    stated = {"search": search, "formula": formula, "samples": samples, "cov": cov, "batch": batch}
+    stated |= {"max_evaluations": max_evaluations, "tolerance": tolerance}
+    call = sweep, (problem, None, method), stated
     search = "all" if search is None else choice(search, "search", SEARCHES)
     formula = None if formula is None else choice(formula, "formula", FORMULAS)
     count, seed, threads = sampling_options(samples, seed, threads)
@@ -139,7 +143,7 @@ def sweep(
     if problem.model is not None:
         answer["evaluations"] = scope.runs
     layout = {"shape": table.shape, "cases": table.columns, "index": table.index}
-    return SweepResult({**answer, "method": method, **layout})
+    return SweepResult({**answer, "method": method, **layout, "call": call})
 
 
 def _at_once(

@@ -107,4 +107,5 @@ def compare(
                 f"{least:.6g} and {most:.6g}; choose on physical grounds, or analyse with both"
             )
     data = {"fits": tuple(fits), "p": p, "fractiles": fractiles, "plausible": plausible}
+    data["observations"] = sample, ranges
     return Comparison({**data, "skipped": skipped, "warnings": warnings})

@@ -80,7 +80,8 @@ def fit(
     with naming_codes(codes := warnings_on_codes(exact, ranges, counts)):
         sample, window = checked_sample(exact, lower, upper, ranges)
         found = fitted(chosen, sample, method, window, bound, ranges, known)
-    return Fit({**found._data, "warnings": [*codes, *found.warnings]})
+    warnings = [*codes, *found.warnings]
+    return Fit({**found._data, "warnings": warnings, "observations": (sample, ranges)})
 
 
 def checked_method(method: object, ranges: Ranges) -> str:

@@ -49,11 +49,7 @@ def probability_paper(
     exact, ranges = observations(values, censored, counts, missing)
     with naming_codes(warnings := warnings_on_codes(exact, ranges, counts)):
         sample, _ = checked_sample(exact, ranges=ranges)
-        n = sample.size + ranges.total
-        if not sample.size and ranges.disjoint:
-            points, positions = ranges.high[:-1], np.cumsum(ranges.counts)[:-1] / n
-        else:
-            points, positions = sample, (_ranks(sample, ranges) - offset) / (n + 1 - 2 * offset)
+        points, positions = positions_of(sample, ranges, offset)
         if not points.size or points[0] == points[-1]:
             raise InputError("paper needs 2 different exact values, or 3 classes that hold some")
         if paper == "lognormal" and points[0] <= 0:
@@ -64,6 +60,14 @@ def probability_paper(
     data = {"paper": paper, "values": points, "probabilities": positions, "x": x, "y": y}
     figures = {"correlation": float(np.corrcoef(x, y)[0, 1]), "censored": ranges.total}
     return ProbabilityPaper({**data, **figures, "warnings": warnings})
+
+
+def positions_of(sample: Floats, ranges: Ranges, offset: float) -> tuple[Floats, Floats]:
+    """Return the values or the classes' edges that get a point, and the probability below each."""
+    n = sample.size + ranges.total
+    if not sample.size and ranges.disjoint:
+        return ranges.high[:-1], np.cumsum(ranges.counts)[:-1] / n
+    return sample, (_ranks(sample, ranges) - offset) / (n + 1 - 2 * offset)
 
 
 def _ranks(exact: Floats, ranges: Ranges) -> Floats:

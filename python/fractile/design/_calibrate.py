@@ -175,8 +175,13 @@ def calibrate(
                 f"in some situations the second-order index is missing or over {_CURVED} from the "
                 "first-order one; check the designs with analyze"
             )
+    request = {"rule": dict(rule), "factors": initial, "beta": target, "method": method}
+    request["weights"] = None if weights is None else shares.tolist()
+    request["bounds"] = bounds and {name: list(pair) for name, pair in bounds.items()}
+    listed = {name: column.tolist() for name, column in code._columns.items()}
     return Calibration(
         {
+            "call": (calibrate, (problem, listed), request),
             "beta": target,
             "method": method,
             "factors": found,

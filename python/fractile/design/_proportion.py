@@ -91,11 +91,13 @@ def proportion(
             found = _size(problem, name, target, limits, method, given, sampling)
     if slow:
         found["evaluations"] = scope.runs
+    limit = limits[found["safe_side"] == "above"]
     return ProportionResult(
         {
             **found,
             "method": method if isinstance(method, str) else "function",
             "name": name,
+            "limit": limit if math.isfinite(limit) else None,
             "target_pf": pf_of(target) if pf is None else float(pf),
             "target_beta": target,
         }

@@ -11,8 +11,9 @@ from .._model.problem import Problem
 from .._support.checks import shown
 from .._support.errors import InputError
 from .._support.target import target_beta
-from ..results import ReliabilityResult
+from ..results import ReliabilityResult, Result
 from ..results._provenance import problem_of
+from ..results._reading import with_unit
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 BLUE, RED, GREY = "#0072b2", "#d55e00", "#777777"
@@ -60,6 +61,12 @@ def label(text: object) -> str:
     if len(name) > _LONGEST_LABEL:
         name = f"{name[: _LONGEST_LABEL - 11]}…{name[-10:]}"
     return name.replace("$", r"\$")
+
+
+def titled(name: str, result: Result) -> str:
+    """Return the label of an axis: one of the problem's names, with its unit if it has one."""
+    unit = with_unit("", result._units().get(name, "")).strip()
+    return label(name) + f" ({label(unit)})" * bool(unit)
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Any, str]], **options: Any) -> None:

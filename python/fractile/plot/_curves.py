@@ -13,7 +13,7 @@ from .._support.checks import choice
 from .._support.errors import InputError
 from ..data._values import as_values
 from ..results import Contour, FractileCurve, ProbabilityPaper, SweepResult
-from ._axes import ABOVE, BLUE, GREY, axes, label, legend, optional_target, require
+from ._axes import ABOVE, BLUE, GREY, axes, label, legend, optional_target, require, titled
 
 _MOST_CURVES = 10
 _MOST_MARKERS = 60
@@ -72,7 +72,7 @@ def sweep(
     if missing := np.count_nonzero(~np.isfinite(result.beta)):
         note = f"not drawn: {missing:,} of {along.size:,} cases, without a finite β"
         ax.set_title(note, fontsize="small", loc="right")
-    ax.set(xlabel=label(parameter), ylabel="reliability index β")
+    ax.set(xlabel=titled(parameter, result), ylabel="reliability index β")
     if entries:
         legend(ax, entries)
     return ax

@@ -10,8 +10,8 @@ from .._distributions.arrays import ArrayVariable, Field, as_array_variable
 from .._support.checks import Floats, choice
 from .._support.errors import InputError
 from ..results import AnalysisResult, IndexResult
-from ..results._provenance import provenance_of
-from ._axes import ABOVE, GREY, RED, axes, label, legend, require
+from ..results._provenance import provenance_of, stated_problem
+from ._axes import ABOVE, GREY, RED, axes, legend, require, titled
 
 # More points than this are drawn as an image in a vector file, which would else take megabytes.
 _MOST_MARKS = 500
@@ -36,7 +36,7 @@ def design_point(
     ax = axes(ax)
     places = stated.points.reshape(len(values), -1) if isinstance(stated, Field) else None
     if places is not None and places.shape[1] > 1:
-        _map(ax, places, values, label(name))
+        _map(ax, places, values, titled(name, result))
         return ax
     if places is None:
         (line,) = ax.plot(values, color=RED, marker="." if len(values) < _MOST_MARKS else "")
@@ -47,14 +47,13 @@ def design_point(
     entries = [(line, "design point")]
     if stated is not None and stated.distribution._native is not None:
         entries.append((ax.axhline(stated.distribution.ppf(0.5), color=GREY, ls="--"), "median"))
-    ax.set(xlabel="entry" if places is None else "position", ylabel=label(name))
+    ax.set(xlabel="entry" if places is None else "position", ylabel=titled(name, result))
     legend(ax, entries, **ABOVE)
     return ax
 
 
 def _stated(result: IndexResult | AnalysisResult, name: str) -> ArrayVariable | None:
-    origin = provenance_of(result)
-    inputs = origin.get("problem") or origin.get("problem_outline", {})
+    inputs = stated_problem(provenance_of(result))
     return as_array_variable(inputs.get("variables", {}).get(name))
 
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from .._methods import METHODS
 from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, IndexResult, SamplingResult
-from ..results._provenance import provenance_of
+from ..results._provenance import provenance_of, stated_problem
 from ..results._variance import SobolIndices
 from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require
 
@@ -39,8 +39,7 @@ def importance(
     names = sorted(shares, key=lambda name: -shares[name])
     kept = names if len(names) <= _BARS else names[: _BARS - 1]
     # With correlation or several design points, one alpha's sign does not tell a variable's role.
-    origin = provenance_of(result)
-    inputs = origin.get("problem") or origin.get("problem_outline", {})
+    inputs = stated_problem(provenance_of(result))
     signed = len(result.design_points) == 1 and not inputs.get("correlation")
     bars = [
         (label(name), shares[name], (BLUE if alpha[name] > 0 else RED) if signed else GREY)

@@ -15,7 +15,7 @@ from .._support.target import pf_of
 from ..results import FragilityResult, InspectionPlan, LifetimeResult, UpdateResult
 from ..results._fragility import Curve
 from ..results._provenance import evidence_of
-from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, optional_target, require
+from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, optional_target, require, titled
 
 _MOST_MARKERS = 60
 _MOST_ROWS = 12
@@ -172,6 +172,6 @@ def fragility(result: FragilityResult, *, log: bool = False, ax: Axes | None = N
     else:
         ax.set_ylim(-0.02, 1.02)
     ax.grid(alpha=0.3)
-    ax.set(xlabel=label(result.level), ylabel="probability of failure")
+    ax.set(xlabel=titled(result.level, result), ylabel="probability of failure")
     legend(ax, entries, **ABOVE)
     return ax

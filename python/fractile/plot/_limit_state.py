@@ -17,7 +17,7 @@ from .._model.variants import random_names, refuse_arrays
 from .._support.checks import Floats, choice, whole
 from .._support.errors import InputError
 from ..results import ReliabilityResult, SystemResult
-from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require
+from ._axes import ABOVE, BLUE, GREY, RED, axes, legend, live_problem, require, titled
 
 _POINTS = 161
 _MOST_VALUES = 5 * 10**7
@@ -98,7 +98,8 @@ def limit_state(
             entries.append((ax.plot(*at, "o", color="black", mfc=face, clip_on=False)[0], words))
     place = "the design point" if found else "their medians"
     held = f"\n(other variables at {place})" * (len(names) > 2)
-    ax.set(xlabel=label(x) + held, ylabel=label(y), xlim=across[[0, -1]], ylim=up[[0, -1]])
+    ax.set(xlabel=titled(x, result) + held, ylabel=titled(y, result))
+    ax.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
     if entries:
         # Inside the axes, the legend's dot would pass for one more design point.
         legend(ax, entries, **ABOVE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import os
 from collections.abc import Callable
@@ -14,7 +15,8 @@ from .._support.reading import MAX_RESULT_BYTES
 from .._support.schema import Data, Field, Record, as_json, from_json, non_finite
 from .._support.version import __version__
 from .._support.writing import refuse_overwriting, writable, write_text
-from ._provenance import inputs_of, provenance_of, read_provenance
+from ._provenance import inputs_of, labels_of, provenance_of, read_provenance
+from ._reading import folded
 
 KINDS: dict[str, type[Result]] = {}
 
@@ -22,6 +24,13 @@ _LIKELY_FAILURE = (
     "Note: failure is the likelier outcome, as when the margin fails at the means. Failure is "
     "margin <= 0, as in resistance - load; if this is a surprise, check the sign and the units."
 )
+
+_CALLINGS = {
+    "formula": " of the formula",
+    "trace": " of the function, traced as a formula",
+    "vector": " of the function, on arrays",
+    "scalar": ", point by point",
+}
 
 
 class Result(Record):
@@ -49,7 +58,14 @@ class Result(Record):
     def to_dict(self) -> dict[str, Any]:
         """Return all fields as strict JSON, in which infinite and undefined numbers are None.
 
-        ``non_finite`` says what those were; ``problem`` and ``call`` say how the result was made.
+        Returns:
+            The fields by name. ``non_finite`` says what each such None was; ``problem`` and
+            ``call`` say how the result was made.
+
+        Example:
+            >>> result = fr.form(fr.Problem("9 - S", {"S": fr.Normal(mean=5, std=1)}))
+            >>> result.to_dict()["problem"]["limit_state"]
+            '9 - S'
         """
         saved = {**self._header(), **as_json(self)}
         if lost := list(non_finite(self)):
@@ -57,7 +73,17 @@ class Result(Record):
         return saved
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a JSON file, which `fractile.load_result` reads."""
+        """Write a JSON file, which `fractile.load_result` reads.
+
+        Args:
+            path: The file. It may not be one of the result's inputs.
+
+        Example:
+            >>> result = fr.form(fr.Problem("9 - S", {"S": fr.Normal(mean=5, std=1)}))
+            >>> result.save("tie.json")
+            >>> fr.load_result("tie.json") == result
+            True
+        """
         name, text = writable(path), self._file_text()
         refuse_overwriting(name, *inputs_of(self))
         if len(text) > MAX_RESULT_BYTES:
@@ -104,8 +130,12 @@ class Result(Record):
         if kind is None or not issubclass(kind, cls):
             raise InputError(f"unknown kind of result {shown(name)}; upgrade fractile")
         result = kind._from_fields(kind._migrated(saved, saved.get("format", 1)), place, gaps)
-        result._data["origin"] = read_provenance(saved)
+        result._data["origin"] = kind._read_origin(saved)
         return result
+
+    @classmethod
+    def _read_origin(cls, saved: Data) -> Data:
+        return read_provenance(saved)
 
     @classmethod
     def _from_fields(cls, saved: Data, place: str, gaps: bool) -> Result:
@@ -121,14 +151,24 @@ class Result(Record):
         return [data.get("pf") or 0]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # The problem may hold a function that can't be pickled, so its JSON form goes instead.
-        data = {key: value for key, value in self._data.items() if key != "call"}
+        # The problem may hold a function that can't be pickled, so its JSON form goes instead. A
+        # fit's sample may be large, and only its report's plot needs it.
+        data = {key: x for key, x in self._data.items() if key not in ("call", "observations")}
         return self._unpickled, ({**data, "origin": provenance_of(self)}, self._format())
 
     @classmethod
     def _unpickled(cls, data: Data, version: int) -> Result:
         """Stored pickles call this by its name."""
         return cls(cls._migrated(data, version))
+
+    def _write(self, path: object, cover: tuple[Any, ...], **request: Any) -> None:
+        """Write the report. ``cover`` is the project, the author, the checker and the date."""
+        from .._report.page import write
+
+        write(self, path, cover, request)
+
+    def _units(self) -> dict[str, str]:
+        return labels_of(self, "units")
 
     def _heading(self) -> str:
         return self._title
@@ -137,7 +177,7 @@ class Result(Record):
         raise NotImplementedError
 
     def _notes(self) -> list[str]:
-        return [f"Warning: {warning}" for warning in self.warnings]
+        return [f"Warning: {warning}" for warning in folded(self.warnings)]
 
     def __repr__(self) -> str:
         return as_text(self._heading(), self._tables(), self._notes())
@@ -158,7 +198,7 @@ def _rho(data: Data) -> float:
 
 
 class Reported(Result):
-    """The base of results that can be written as a page."""
+    """The base of results that can be written as a page with a verdict."""
 
     def report(
         self,
@@ -166,14 +206,29 @@ class Reported(Result):
         *,
         target_pf: float | None = None,
         target_beta: float | None = None,
+        project: str | None = None,
+        author: str | None = None,
+        checker: str | None = None,
+        date: str | datetime.date | None = None,
     ) -> None:
         """Write one self-contained HTML page: the answer, inputs, plots, and how to repeat the run.
 
         With a target, given here or in the problem's ``[design]`` table, it holds a verdict.
-        """
-        from .._report.page import write
 
-        write(self, path, target_pf, target_beta)
+        Args:
+            path: The file. A browser prints it on A4.
+            target_pf: The greatest probability of failure that is acceptable.
+            target_beta: The least reliability index, instead.
+            project: The project's name or number, for the head of the page.
+            author: Who made the calculation.
+            checker: Who checks it.
+            date: The date, by default today's.
+
+        Example:
+            >>> problem = fr.Problem("9 - S", {"S": fr.Normal(mean=5, std=1)}, units={"S": "kN"})
+            >>> fr.form(problem).report("tie.html", target_beta=3.8, project="Footbridge")
+        """
+        self._write(path, (project, author, checker, date), pf=target_pf, beta=target_beta)
 
 
 class ReliabilityResult(Reported):
@@ -203,10 +258,10 @@ class ReliabilityResult(Reported):
     def _tables(self) -> list[Table]:
         return [
             [
-                ("pf", figure(self.pf)),
-                ("beta", figure(self.beta)),
+                ("probability of failure pf", figure(self.pf)),
+                ("reliability index beta", figure(self.beta)),
                 *self._rows(),
-                ("evaluations", f"{self.evaluations:,} ({self.calling})"),
+                ("evaluations", f"{self.evaluations:,}{_CALLINGS.get(self.calling, '')}"),
                 *([] if self.runs in (None, self.evaluations) else [("runs", f"{self.runs:,}")]),
             ]
         ]

@@ -33,7 +33,19 @@ class Description(Result, kind="description", title="Sample"):
     paired = Field["Description | None"]("The description of the paired values.")
 
     def merge(self, other: Description) -> Description:
-        """Return the description of both samples together, from their characteristics alone."""
+        """Describe two samples together, from their characteristics alone.
+
+        Args:
+            other: The description of the second sample.
+
+        Returns:
+            The description that all the values would have.
+
+        Example:
+            >>> both = fr.data.describe([1, 2, 3]).merge(fr.data.describe([4, 5]))
+            >>> both.count, round(both.mean, 6)
+            (5, 3.0)
+        """
         if not isinstance(other, Description):
             raise InputError(f"merge takes the result of describe(), not {shown(other)}")
         return with_codes(self._with(other), [*codes_of(self), *codes_of(other)])

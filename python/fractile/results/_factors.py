@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import datetime
+import os
+
 from .._support.printing import Table, figure
 from .._support.schema import Field, Record
 from ._base import ReliabilityResult, Result
@@ -51,9 +54,35 @@ class Calibration(Result, kind="calibration", title="Calibration of factors"):
     )
     undetermined = Field[tuple[str, ...]]("The factors that the situations can't tell apart.")
 
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        project: str | None = None,
+        author: str | None = None,
+        checker: str | None = None,
+        date: str | datetime.date | None = None,
+    ) -> None:
+        """Write one self-contained HTML page: the factors, the rule, and each situation's index.
+
+        Args:
+            path: The file. A browser prints it on A4.
+            project: The project's name or number, for the head of the page.
+            author: Who made the calculation.
+            checker: Who checks it.
+            date: The date, by default today's.
+
+        Example:
+            >>> strength = {"f": fr.Normal(mean=1, std=0.1)}
+            >>> problem = fr.Problem("A*f - N", strength, parameters={"A": 2, "N": 1})
+            >>> code = {"rule": {"A": "gamma*N"}, "factors": {"gamma": 1.5}}
+            >>> fr.design.calibrate(problem, {"N": [1, 2]}, **code, beta=3).report("code.html")
+        """
+        self._write(path, (project, author, checker, date))
+
     def _tables(self) -> list[Table]:
         initial = self.initial
-        rows = [(name, figure(initial[name]), figure(v)) for name, v in self.factors.items()]
+        rows = [(name, figure(initial[name], 4), figure(v, 4)) for name, v in self.factors.items()]
         spread = [
             (f"beta, {key}", *(f"{getattr(side, key):.3f}" for side in (self.before, self.after)))
             for key in ("mean", "std", "minimum", "maximum")

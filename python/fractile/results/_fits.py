@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import datetime
 import json
 import keyword
+import os
 import re
 import unicodedata
-from typing import TYPE_CHECKING
 
 from .._distributions.base import Distribution
 from .._support.checks import shown
@@ -14,12 +15,44 @@ from .._support.errors import InputError
 from .._support.printing import Table
 from .._support.schema import Field
 from ._base import Result
-
-if TYPE_CHECKING:
-    pass
+from ._reading import briefly, quantity
 
 
-class Fit(Result, kind="fit", title="Fitted distribution"):
+class Fitted(Result):
+    """The base of a fit and of a comparison of fits."""
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        name: str | None = None,
+        unit: str | None = None,
+        project: str | None = None,
+        author: str | None = None,
+        checker: str | None = None,
+        date: str | datetime.date | None = None,
+    ) -> None:
+        """Write one self-contained HTML page: the fit, its fractiles, and a plot with the values.
+
+        A result that was saved or pickled no longer holds the values, so its page has no plot.
+
+        Args:
+            path: The file. A browser prints it on A4.
+            name: What was measured.
+            unit: Its unit.
+            project: The project's name or number, for the head of the page.
+            author: Who made the calculation.
+            checker: Who checks it.
+            date: The date, by default today's.
+
+        Example:
+            >>> tests = fr.LogNormal(mean=400, cov=0.07).sample(30, seed=1)
+            >>> fr.data.fit(tests, "lognormal").report("steel.html", name="fy", unit="MPa")
+        """
+        self._write(path, (project, author, checker, date), name=name, unit=unit)
+
+
+class Fit(Fitted, kind="fit", title="Fitted distribution"):
     """A distribution fitted to values. It serves as a variable of a `Problem`."""
 
     family = Field[str]("The name of the family.")
@@ -40,12 +73,23 @@ class Fit(Result, kind="fit", title="Fitted distribution"):
     fixed = Field[dict[str, float]]("The parameters that were known beforehand.", default={})
 
     def line(self, name: str = "X") -> str:
-        """Return a line for the ``[variables]`` of a problem file, with the name made valid."""
-        items = (f"{key} = {json.dumps(item)}" for key, item in self.distribution.to_dict().items())
-        return f"{_key(name)} = {{ {', '.join(items)} }}"
+        """Write the distribution as a line for the ``[variables]`` of a problem file.
+
+        Args:
+            name: The variable's name. It is made valid: ``"Speed (m/s)"`` gives ``Speed_m_s``.
+
+        Returns:
+            The line, with all digits.
+
+        Example:
+            >>> fr.data.fit([1, 2, 3, 4], "normal").line("fy")[:30]
+            'fy = { distribution = "normal"'
+        """
+        return file_line(name, self.distribution)
 
     def _tables(self) -> list[Table]:
         fitted = self.distribution
+        skew = quantity(fitted.skew, digits=3)
         rows = [
             ("family", self.family),
             ("method", self.method),
@@ -53,11 +97,11 @@ class Fit(Result, kind="fit", title="Fitted distribution"):
             *[("known only by a range", str(self.censored))] * bool(self.censored),
             *((f"fixed {name}", f"{value:g}") for name, value in self.fixed.items()),
             *((f"seen {word}", f"{end:g}") for word, end in self._ends() if end is not None),
-            ("mean, std, skew", f"{fitted.mean:.6g}, {fitted.std:.6g}, {fitted.skew:.3g}"),
+            ("mean, std, skew", f"{quantity(fitted.mean)}, {quantity(fitted.std)}, {skew}"),
             ("log-likelihood", f"{self.log_likelihood:.2f}"),
             ("AICc", f"{self.aicc:.2f}"),
             self._goodness(),
-            ("distribution", repr(fitted)),
+            ("distribution", briefly(fitted)),
         ]
         return [rows]
 
@@ -68,6 +112,17 @@ class Fit(Result, kind="fit", title="Fitted distribution"):
 
     def _ends(self) -> list[tuple[str, float | None]]:
         return [("from", self.lower), ("up to", self.upper)]
+
+
+def file_line(name: str, distribution: Distribution) -> str:
+    """Return a variable as a line of TOML."""
+
+    def inline(item: object) -> str:
+        if not isinstance(item, dict):
+            return json.dumps(item)
+        return f"{{ {', '.join(f'{key} = {inline(x)}' for key, x in item.items())} }}"
+
+    return f"{_key(name)} = {inline(distribution.to_dict())}"
 
 
 def _key(name: object) -> str:
@@ -84,7 +139,7 @@ def _key(name: object) -> str:
     return word if word.isascii() else f'"{word}"'
 
 
-class Comparison(Result, kind="comparison", title="Candidates, the best fit first"):
+class Comparison(Fitted, kind="comparison", title="Candidates, the best fit first"):
     """Fits of several families to the same values, the best first."""
 
     fits = Field[tuple[Fit, ...]]("The fits in rising order of AICc.")
@@ -104,7 +159,7 @@ class Comparison(Result, kind="comparison", title="Candidates, the best fit firs
         tails = f"lower {self.p:g}", f"upper {self.p:g}"
         rows = [("family", "AICc", self.best._goodness()[0], *tails, "plausible")]
         for one in self.fits:
-            low, high = (f"{x:.6g}" for x in self.fractiles[one.family])
+            low, high = map(quantity, self.fractiles[one.family])
             mark = "yes" if one.family in self.plausible else "no"
             distance = one._goodness()[1]
             rows.append((one.family, f"{one.aicc:.2f}", distance, low, high, mark))

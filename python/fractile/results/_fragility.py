@@ -13,6 +13,7 @@ from .._support.errors import InputError
 from .._support.printing import Table, figure
 from .._support.schema import Field
 from ._base import Reported
+from ._reading import briefly
 
 # The indices that stand for a pf of 1 and of 0, which floats can't tell from these.
 _INDEX_RANGE = (-8.5, 38.0)
@@ -110,7 +111,21 @@ class FragilityResult(Reported, kind="fragility", title="Fragility curve"):
     seed = Field[int | None]("The seed that repeats the run, if the method draws.")
 
     def pf_at(self, level: float) -> float:
-        """Return the probability of failure at a level within those analysed."""
+        """Read the probability of failure off the curve.
+
+        Args:
+            level: A level within those analysed.
+
+        Returns:
+            The probability, interpolated between the levels.
+
+        Example:
+            >>> capacity = {"R": fr.Normal(mean=10, std=1)}
+            >>> problem = fr.Problem("R - load", capacity, parameters={"load": 5})
+            >>> curve = fr.design.fragility(problem, "load", [6, 8, 10, 12], method="form")
+            >>> round(curve.pf_at(9), 3)
+            0.159
+        """
         curve, level = Curve(self.points), finite(level, "the level")
         if not curve.levels[0] <= level <= curve.levels[-1]:
             raise InputError(
@@ -120,7 +135,22 @@ class FragilityResult(Reported, kind="fragility", title="Fragility curve"):
         return STANDARD.sf(float(curve.at(level)))
 
     def level_at(self, pf: float | None = None, *, beta: float | None = None) -> float:
-        """Return the level at which the curve reaches a probability, or an index."""
+        """Find the level at which the curve reaches a probability of failure.
+
+        Args:
+            pf: The probability.
+            beta: The reliability index, instead.
+
+        Returns:
+            The first such level, counted from the safest one.
+
+        Example:
+            >>> capacity = {"R": fr.Normal(mean=10, std=1)}
+            >>> problem = fr.Problem("R - load", capacity, parameters={"load": 5})
+            >>> curve = fr.design.fragility(problem, "load", [6, 8, 10, 12], method="form")
+            >>> round(curve.level_at(beta=3), 2)
+            7.0
+        """
         if (pf is None) == (beta is None):
             raise InputError("give either pf or beta")
         index = finite(beta, "beta") if pf is None else STANDARD.isf(probability(pf, "pf"))
@@ -162,7 +192,7 @@ class FragilityResult(Reported, kind="fragility", title="Fragility curve"):
         if self.median is not None:
             rows.append(("median capacity", stated(self.median, self.median_interval)))
         if self.total_pf is not None:
-            rows.append(("hazard", str(self.hazard)))
+            rows.append(("hazard", briefly(self.hazard)))
             rows.append(("total pf", stated(self.total_pf, self.total_interval)))
             rows.append(("total beta", figure(self.total_beta)))
         rows.append(("evaluations", f"{self.evaluations:,}"))

@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
+
 from .._support.errors import InputError
 from .._support.printing import Row, Table, figure, heaviest
 from .._support.schema import Data, Field, Record, Values
 from ._base import ReliabilityResult, Result
+from ._reading import quantity, with_unit
 
 _ByName = dict[str, float | None]
 
@@ -30,6 +33,12 @@ class DesignPoint(Record):
         if list(point._data["point"]) != list(point._data["alpha"]):
             raise InputError("a design point and its alpha name different variables")
         return point
+
+
+def value_at(point: dict[str, Values], name: str, units: dict[str, str]) -> str:
+    """Return a variable's value at a point, or the range of an array's, with its unit."""
+    ends = dict.fromkeys(quantity(end(point[name])) for end in (np.min, np.max))
+    return with_unit(" to ".join(ends), units.get(name, ""))
 
 
 def of_nearest(doc: str, key: str) -> Field[dict[str, Values] | None]:
@@ -69,9 +78,9 @@ class IndexResult(ReliabilityResult, kind="index", title="First-order reliabilit
         return super()._from_fields(saved, place, gaps)
 
     def _rows(self) -> list[Row]:
-        rows = [("search", self.search)]
+        rows = [] if self.search == "all" else [("search", self.search.replace("_", " "))]
         if self.conditioned:
-            rows.append(("conditioned on", ", ".join(self.conditioned)))
+            rows.append(("taken case by case", ", ".join(self.conditioned)))
         points = self.design_points
         if len(points) > 1:
             indices = ", ".join(figure(point.beta) for point in points[:4])
@@ -80,9 +89,10 @@ class IndexResult(ReliabilityResult, kind="index", title="First-order reliabilit
         return rows
 
     def _tables(self) -> list[Table]:
-        point, alpha = self.design_point, self.alpha
+        point, alpha, units = self.design_point, self.alpha, self._units()
         rows = [
-            (abs(a), (name, figure(point[name], 6), f"{a + 0.0:+.4f}")) for name, a in alpha.items()
+            (abs(a), (name, value_at(point, name, units), f"{a + 0.0:+.4f}"))
+            for name, a in alpha.items()
         ]
         return [*super()._tables(), heaviest(("variable", "design point", "alpha"), rows)]
 
@@ -95,7 +105,7 @@ class HasoferLindResult(IndexResult, title="Hasofer-Lind index"):
 
     def _rows(self) -> list[Row]:
         third = ("pf, third moment", figure(self.pf_third_moment))
-        return [("skew", figure(self.skew)), third, *super()._rows()]
+        return [("skew of the margin", figure(self.skew)), third, *super()._rows()]
 
 
 class SormResult(IndexResult, kind="sorm", title="Second-order reliability method (SORM)"):

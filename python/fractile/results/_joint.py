@@ -9,6 +9,7 @@ from .._support.checks import Floats
 from .._support.printing import Table, figure
 from .._support.schema import Field, Record
 from ._base import Result
+from ._reading import briefly
 
 
 def family_name(copula: Copula) -> str:
@@ -44,7 +45,7 @@ class CopulaFit(Result, kind="copula_fit", title="Fitted copula"):
 
     def _tables(self) -> list[Table]:
         summary = [
-            ("copula", repr(self.copula)),
+            ("copula", briefly(self.copula)),
             ("pairs", f"{self.n:,}"),
             ("their Kendall's tau", figure(self.kendall, 3)),
             ("tails", f"each variable beyond its {self.p:g} fractile"),

@@ -17,8 +17,19 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
     The encodings are those of `load`. Nothing in the file is run or imported.
 
+    Args:
+        path: The file.
+
+    Returns:
+        A result of the class that was saved.
+
     Raises:
         InputError: The file can't be read, is damaged, or has a newer format.
+
+    Example:
+        >>> fr.form(fr.Problem("9 - S", {"S": fr.Normal(mean=5, std=1)})).save("tie.json")
+        >>> round(fr.load_result("tie.json").beta, 3)
+        4.0
     """
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"load_result takes a path, not {shown(path)}")

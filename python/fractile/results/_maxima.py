@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import datetime
+import os
 import warnings
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._distributions.base import Distribution
-from .._support.checks import Floats, finite, positive, probability
+from .._support.checks import Floats, finite, listed, positive, probability
 from .._support.errors import InputError
 from .._support.printing import Table
 from .._support.schema import Data, Field
 from ._base import Result
+from ._extrapolation import LIFE, RETURN_PERIODS, extrapolated
 from ._fits import Fit
+from ._reading import briefly, quantity
 
 if TYPE_CHECKING:
     from ..data._long_term import LongTerm
@@ -38,9 +43,9 @@ class ReturnValue(Result, kind="return_value", title="Return value"):
         low, high = self.interval
         when = "" if self.at is None else f" in {self.at:g}"
         rows = [
-            (f"{self.years:g}-year value{when}", f"{self.value:.6g}"),
-            (f"{100 * self.confidence:g}% interval", f"{low:.6g} to {high:.6g}"),
-            ("from", f"{self.fit.n} maxima as {self.fit.distribution!r}"),
+            (f"{self.years:g}-year value{when}", quantity(self.value)),
+            (f"{100 * self.confidence:g}% interval", f"{quantity(low)} to {quantity(high)}"),
+            ("from", f"{self.fit.n} maxima as {briefly(self.fit.distribution)}"),
         ]
         return [rows]
 
@@ -115,10 +120,10 @@ class Trend(Result, kind="trend", title="Linear trend in yearly maxima"):
     def _tables(self) -> list[Table]:
         low, high = self.interval
         rows = [
-            ("slope", f"{self.slope:.6g} per year"),
-            (f"{100 * self.confidence:g}% interval", f"{low:.6g} to {high:.6g}"),
+            ("slope", f"{quantity(self.slope)} per year"),
+            (f"{100 * self.confidence:g}% interval", f"{quantity(low)} to {quantity(high)}"),
             ("likelihood ratio", f"{self.likelihood_ratio:.3g} (p = {self.p_value:.2g})"),
-            (f"in {self.year:.6g}", repr(self.distribution)),
+            (f"in {self.year:.6g}", briefly(self.distribution)),
         ]
         return [rows]
 
@@ -228,6 +233,49 @@ class Maxima(Result, kind="maxima", title="Maxima of a record"):
         self._need_years()
         return trend_of(self, family, probability(confidence, "confidence"))
 
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        family: str | type[Distribution] | None = None,
+        *,
+        return_periods: Sequence[float] = RETURN_PERIODS,
+        confidence: float = 0.9,
+        lifetime: float = LIFE,
+        at: float | None = None,
+        name: str | None = None,
+        unit: str | None = None,
+        project: str | None = None,
+        author: str | None = None,
+        checker: str | None = None,
+        date: str | datetime.date | None = None,
+    ) -> None:
+        """Write one self-contained HTML page: return values, their plot, and the maxima.
+
+        Args:
+            path: The file. A browser prints it on A4.
+            family: As for `return_value`.
+            return_periods: In years.
+            confidence: The level of the intervals.
+            lifetime: The design life in years, whose greatest load the page states.
+            at: Fit a `trend`, and answer for this year.
+            name: What was measured.
+            unit: Its unit.
+            project: The project's name or number, for the head of the page.
+            author: Who made the calculation.
+            checker: Who checks it.
+            date: The date, by default today's.
+
+        Example:
+            >>> snow = fr.Gumbel(loc=40, scale=8).sample(50, seed=1)
+            >>> annual = fr.data.maxima(snow, interval="year", ready=True)
+            >>> annual.report("snow.html", name="snow depth", unit="cm")
+        """
+        periods = [positive(x, "a return period") for x in listed(return_periods, "return_periods")]
+        if not periods:
+            raise InputError("return_periods must hold at least one period, such as [50]")
+        answer = extrapolated(self, family, periods, confidence, positive(lifetime, "lifetime"), at)
+        self._write(path, (project, author, checker, date), name=name, unit=unit, answer=answer)
+
     @classmethod
     def _from_fields(cls, saved: Data, place: str, gaps: bool) -> Result:
         data = super()._from_fields(saved, place, gaps)._data
@@ -254,7 +302,7 @@ class Maxima(Result, kind="maxima", title="Maxima of a record"):
         rows = [
             ("method", self.method),
             ("maxima", f"{values.size}, from {values.min():.6g} to {values.max():.6g}"),
-            ("rate", f"{self.rate:.6g} per {self.unit}"),
+            ("rate", f"{quantity(self.rate)} per {self.unit}"),
             ("autocorrelation", f"{self.autocorrelation:.3f}"),
         ]
         return [rows]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import copy
 import inspect
+import math
 import numbers
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -95,6 +96,19 @@ def problem_of(result: Record) -> Problem | None:
     return Problem.from_dict(saved) if saved and only_formulas(saved) else None
 
 
+def stated_problem(origin: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the file form or the outline of the problem in a provenance. It is empty if unknown."""
+    stated: dict[str, Any] = origin.get("problem") or origin.get("problem_outline", {})
+    return stated
+
+
+def labels_of(result: Record, kind: str) -> dict[str, str]:
+    """Return the ``"units"`` or the ``"descriptions"`` of a result's problem."""
+    if "call" in result._data and (problem := problem_of(result)):
+        return dict(problem._labels.get(kind, {}))
+    return dict(stated_problem(result._data.get("origin", {})).get(kind, {}))
+
+
 def evidence_of(result: Record) -> list[Data]:
     """Return the evidence that went into a result, in file form, as far as it is known."""
     items = getattr(result, "evidence", None)
@@ -143,7 +157,7 @@ def _plain(value: Any) -> Any:
             return as_json(value.to_dict())
     if callable(value):
         return f"Python function {getattr(value, '__name__', type(value).__name__)}"
-    if isinstance(value, numbers.Real):
+    if isinstance(value, numbers.Real) and math.isfinite(value):
         return int(float(value)) if float(value).is_integer() else float(value)
     return repr(value)
 

@@ -87,11 +87,33 @@ class ProbabilityPaper(Result, kind="probability_paper", title="Probability pape
     censored = Field[int]("How many values, censored or in classes, have no point.", default=0)
 
     def ordinate(self, p: Any) -> Any:
-        """Return y for a probability, or for an array of them."""
+        """Find a probability's place on the paper's vertical axis.
+
+        Args:
+            p: A probability, or an array of them.
+
+        Returns:
+            The value of y for each.
+
+        Example:
+            >>> round(fr.data.probability_paper([3, 1, 2, 4]).ordinate(0.95), 3)
+            1.645
+        """
         return PAPERS[self.paper][0].ppf(p)
 
     def probability(self, y: Any) -> Any:
-        """Return the probability at y: the inverse of `ordinate`."""
+        """Read a probability off the paper's vertical axis: the inverse of `ordinate`.
+
+        Args:
+            y: A place on that axis, or an array of them.
+
+        Returns:
+            The probability of a lower value, for each.
+
+        Example:
+            >>> fr.data.probability_paper([3, 1, 2, 4]).probability(0)
+            0.5
+        """
         return PAPERS[self.paper][0].cdf(y)
 
     def _tables(self) -> list[Table]:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 from .._support.errors import InputError
 from .._support.printing import Row, Table, figure, heaviest
 from .._support.schema import Data, Field, Record
 from ._base import ReliabilityResult
-from ._index import DesignPoint, of_nearest
+from ._index import DesignPoint, of_nearest, value_at
+from ._reading import quantity
 
 
 class MomentsResult(ReliabilityResult, kind="moments", title="Moments of the margin"):
@@ -20,7 +23,8 @@ class MomentsResult(ReliabilityResult, kind="moments", title="Moments of the mar
     seed = Field[int | None]("The seed that repeats a simulation.")
 
     def _rows(self) -> list[Row]:
-        rows = [(name, figure(getattr(self, name))) for name in ("mean", "std", "skew", "cornell")]
+        rows = [(f"margin's {key}", figure(getattr(self, key))) for key in ("mean", "std", "skew")]
+        rows.append(("Cornell's index", figure(self.cornell)))
         rows.append(("method", self.method))
         return rows if self.seed is None else [*rows, ("seed", str(self.seed))]
 
@@ -70,17 +74,21 @@ class SamplingResult(ReliabilityResult, kind="sampling"):
 
     def _rows(self) -> list[Row]:
         rows = [
-            ("95% interval", " to ".join(map(figure, self.interval))),
-            ("cov", figure(self.cov, 3)),
+            ("95% interval of pf", " to ".join(figure(end, 4) for end in self.interval)),
+            ("standard error (cov)", _share(self.cov)),
             ("failures", f"{self.failures:,} in {self.samples:,} samples"),
         ]
-        for name, share in (("dropped", self.dropped), ("undefined", self.undefined)):
+        for name, share in (("dropped as not valid", self.dropped), ("undefined", self.undefined)):
             if share:
-                rows.append((name, f"{figure(100 * share, 3)}%"))
+                rows.append((name, f"{figure(100 * share, 3)}% of the samples"))
         if self.mean is not None:
             mean, std, skew = (figure(value, 4) for value in (self.mean, self.std, self.skew))
             rows.append(("margin", f"mean {mean}, std {std}, skew {skew}"))
         return [*rows, ("seed", str(self.seed))]
+
+
+def _share(cov: float) -> str:
+    return f"{quantity(100 * cov, digits=2)}% of pf" if math.isfinite(cov) else "unknown"
 
 
 class Round(Record):
@@ -125,9 +133,9 @@ class AnalysisResult(SamplingResult, kind="analysis"):
         return rows
 
     def _tables(self) -> list[Table]:
-        shares, point = self.importance, self.design_point
+        shares, point, units = self.importance, self.design_point, self._units()
         rows = [
-            (share, (name, f"{share:.1%}", figure(point[name], 6) if point else ""))
+            (share, (name, f"{share:.1%}", value_at(point, name, units) if point else ""))
             for name, share in sorted(shares.items(), key=lambda item: -item[1])
         ]
         nearest = "design point" if len(self.design_points) < 2 else "nearest design point"

@@ -2,10 +2,23 @@
 
 from __future__ import annotations
 
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
 from .._support.printing import Table, figure, heaviest
 from .._support.schema import Field, Record
+from .._support.target import beta_of
 from ._base import ReliabilityResult
+from ._reading import quantity, with_unit
 from ._sampling import AnalysisResult
+
+# Rounding to three digits adds at most 1% to a size.
+_SIZE_DIGITS = 3
+# Keeps out the caller's own decimal settings.
+_EXACT = Context(prec=30)
+# A final check contradicts the search if beta misses the target by more than a method's own
+# rounding and three halves of its interval: four standard errors of the difference of two runs.
+_ROUNDING, _HALF_WIDTHS = 2e-3, 3
 
 
 class ProportionResult(ReliabilityResult, kind="proportion", title="Size for a target"):
@@ -22,19 +35,79 @@ class ProportionResult(ReliabilityResult, kind="proportion", title="Size for a t
     analysis = Field[ReliabilityResult | None](
         "The final analysis, unless a function gave only pf."
     )
+    limit = Field[float | None]("The bound on the safe side, if one was given.", default=None)
+
+    @property
+    def rounded(self) -> float | None:
+        """The size to use: the safe end of what was found, rounded to the safe side.
+
+        It has three digits, or more if the bound needs them. It is None if sampling leaves the size
+        open within the bound, or if the final check contradicts the search.
+        """
+        side = 1 if self.safe_side == "above" else -1
+        if (end := self._safe_end(side)) is None:
+            return None
+        # The shortest decimal, since the binary value of 18.3 lies a little above it.
+        exact = Decimal(repr(end))
+        for digits in range(_SIZE_DIGITS, 17):
+            step = Decimal(1).scaleb(exact.adjusted() + 1 - digits)
+            size = float(exact.quantize(step, ROUND_CEILING if side > 0 else ROUND_FLOOR, _EXACT))
+            if self.limit is None or side * size <= side * self.limit:
+                return size + 0.0
+        return end
+
+    def _safe_end(self, side: int) -> float | None:
+        """Return the value from which both the search and the final check meet the target."""
+        least, greatest = self.beta, self.beta
+        if self.interval:
+            greatest, least = map(beta_of, self.interval)
+        if not self.target_beta - self.beta <= _ROUNDING + _HALF_WIDTHS * (self.beta - least):
+            return None
+        if not self.value_interval:
+            return self.value
+        lower, upper = self.value_interval
+        # Both intervals come from like errors, so their ratio is the slope of the value with beta.
+        slope = (upper - lower) / (greatest - least) if greatest > least else 0.0
+        checked = side * self.value + (self.target_beta - least) * slope
+        end = max(side * lower, side * upper, checked)
+        is_open = not math.isfinite(checked + end) or (
+            self.limit is not None and end >= side * self.limit
+        )
+        return None if is_open else side * end
+
+    def _units(self) -> dict[str, str]:
+        return self.analysis._units() if self.analysis else {}
+
+    def _size(self) -> str | None:
+        """Return the size to use, with its unit."""
+        if (size := self.rounded) is None:
+            return None
+        return quantity(size, self._units().get(self.name, ""), 15)
 
     def _tables(self) -> list[Table]:
-        limit = "at least" if self.safe_side == "above" else "at most"
-        rows = [(self.name, f"{limit} {figure(self.value, 7)}")]
+        limit, way = ("at least", "up") if self.safe_side == "above" else ("at most", "down")
+        unit, size = self._units().get(self.name, ""), self._size()
+        # Without an interval the value may lie just beyond a step, which more digits show.
+        needed = quantity(self.value, unit, 5 if self.value_interval else 7)
+        rows = [
+            (f"{self.name} to use", f"{size}, rounded {way}" if size else "none is confirmed"),
+            (f"{self.name} for the target", f"{limit} {needed}"),
+        ]
         if self.value_interval:
-            rows.append(("95% interval", " to ".join(figure(x, 7) for x in self.value_interval)))
+            ends = " to ".join(map(quantity, self.value_interval))
+            rows.append(("its 95% interval", with_unit(ends, unit)))
         rows.append(("target", f"pf {figure(self.target_pf)}, beta {figure(self.target_beta)}"))
-        return [rows, *super()._tables()]
+        (check,) = super()._tables()
+        return [rows, [("checked at", f"{self.name} = {needed}"), *check]]
 
     def _rows(self) -> list[tuple[str, str]]:
-        rows = [("95% interval", " to ".join(map(figure, self.interval)))] if self.interval else []
+        rows = [_interval(self.interval)] if self.interval else []
         rows.append(("method", self.method))
         return rows if self.seed is None else [*rows, ("seed", str(self.seed))]
+
+
+def _interval(ends: tuple[float, float]) -> tuple[str, str]:
+    return "95% interval of pf", " to ".join(figure(end, 4) for end in ends)
 
 
 class DesignedMode(Record):
@@ -60,17 +133,21 @@ class OptimumResult(ReliabilityResult, kind="optimum", title="Optimum design"):
     analysis = Field[AnalysisResult]("The simulation that verified the design.")
 
     def _rows(self) -> list[tuple[str, str]]:
-        rows = [("95% interval", " to ".join(map(figure, self.interval)))]
+        rows = [_interval(self.interval)]
         if self.target_pf is not None:
             rows.append(("target pf", figure(self.target_pf)))
         return [*rows, ("method", self.method), ("seed", str(self.seed))]
+
+    def _units(self) -> dict[str, str]:
+        return self.analysis._units()
 
     def _tables(self) -> list[Table]:
         costs = [("cost", figure(self.cost, 6))]
         if self.expected_loss:
             costs.append(("expected loss", figure(self.expected_loss, 6)))
             costs.append(("total", figure(self.total_cost, 6)))
-        values = [(name, figure(value, 6)) for name, value in self.values.items()]
+        units = self._units()
+        values = [(name, quantity(x, units.get(name, ""), 6)) for name, x in self.values.items()]
         modes: list[tuple[float, tuple[str, ...]]] = []
         for name, mode in self.modes.items():
             target = "" if mode.target_pf is None else figure(mode.target_pf)

@@ -16,7 +16,9 @@ from .._support.csv_output import plain, write_csv
 from .._support.errors import InputError
 from .._support.printing import Table
 from .._support.schema import Data, Field, as_json, fields_of, from_json, non_finite
-from ._base import Result
+from ._base import Reported, Result
+from ._provenance import provenance_of, read_provenance
+from ._reading import typed
 
 _Columns = dict[str, NDArray[Any]]
 
@@ -128,7 +130,7 @@ def _data_of(saved: Data) -> Data:
     }
 
 
-class SweepResult(Result, kind="sweep"):
+class SweepResult(Reported, kind="sweep"):
     """The answer of `fractile.sweep`: read-only arrays with the shape of the cases."""
 
     method = Field[str]("The method's name.")
@@ -157,7 +159,15 @@ class SweepResult(Result, kind="sweep"):
     def to_dict(self) -> dict[str, Any]:
         """Return strict, flat JSON: single values, and for each column a list of all cases.
 
-        Infinite and undefined numbers are None, and the warnings are the lines of one text.
+        Returns:
+            The columns by name. Infinite and undefined numbers are None, and the warnings are the
+            lines of one text.
+
+        Example:
+            >>> problem = fr.Problem("R - S", {"S": fr.Normal(mean=5, std=1)}, parameters={"R": 9})
+            >>> result = fr.sweep(problem, {"R": [8, 9]})
+            >>> [round(beta, 3) for beta in result.to_dict()["beta"]]
+            [3.0, 4.0]
         """
         flat: Data = as_json(self._flat())
         return flat
@@ -184,9 +194,18 @@ class SweepResult(Result, kind="sweep"):
             "shape": self.shape,
             "cases": list(zip(inputs, columns, strict=False)),
             "variables": list(self.alpha),
+            # Here, since a column may be named "problem" or "call".
+            "origin": provenance_of(self),
         }
         saved = {**as_json(flat), "layout": layout, "non_finite": list(non_finite(flat))}
         return json.dumps(saved, allow_nan=False) + "\n"
+
+    @classmethod
+    def _read_origin(cls, saved: Data) -> Data:
+        layout = saved.get("layout")
+        inner = layout.get("origin", {}) if isinstance(layout, dict) else {}
+        version = {key: saved[key] for key in ("version",) if key in saved}
+        return read_provenance(from_json(inner, dict[str, Any], "layout.origin") | version)
 
     @classmethod
     def _from_fields(cls, saved: Data, place: str, gaps: bool) -> Result:
@@ -197,7 +216,17 @@ class SweepResult(Result, kind="sweep"):
         return cls({**data, "warnings": [line for line in lines if line and line not in derived]})
 
     def to_pandas(self) -> Any:
-        """Return a DataFrame with a row for each case, and the index that the cases had."""
+        """Return the cases and their answers as a table. It needs pandas.
+
+        Returns:
+            A DataFrame with a row for each case, and the index that the cases had.
+
+        Example:
+            >>> problem = fr.Problem("R - S", {"S": fr.Normal(mean=5, std=1)}, parameters={"R": 9})
+            >>> result = fr.sweep(problem, {"R": [8, 9]})
+            >>> result.to_pandas()["beta"].round(3).tolist()
+            [3.0, 4.0]
+        """
         try:
             import pandas  # type: ignore[import-untyped, unused-ignore]
         except ImportError as error:
@@ -208,9 +237,17 @@ class SweepResult(Result, kind="sweep"):
         return pandas.DataFrame(flat, index=None if index is None else index.copy(), copy=True)
 
     def to_csv(self, target: str | os.PathLike[str] | IO[str]) -> None:
-        """Write a row for each case to a path, as UTF-8, or to a text stream.
+        """Write a row for each case.
 
         Numbers keep all digits. Text that a spreadsheet would run gets an apostrophe in front.
+
+        Args:
+            target: A path, which gets UTF-8, or a text stream.
+
+        Example:
+            >>> problem = fr.Problem("R - S", {"S": fr.Normal(mean=5, std=1)}, parameters={"R": 9})
+            >>> result = fr.sweep(problem, {"R": [8, 9]})
+            >>> result.to_csv("cases.csv")
         """
         columns = self._table(self._inputs())
         if isinstance(target, (str, os.PathLike)):
@@ -266,7 +303,7 @@ class SweepResult(Result, kind="sweep"):
         names = ("beta", "pf", *self._data["extra"], "converged")
         columns += [(name, getattr(self, name)) for name in names]
         cells = [[name, *plain(column.flat[np.array(positions, int)])] for name, column in columns]
-        rows = [list(map(_brief, row)) for row in zip(*cells, strict=True)]
+        rows = [list(map(brief, row)) for row in zip(*cells, strict=True)]
         if count > len(positions):
             rows.insert(1 + _SHOWN_CASES, ["..."] * len(columns))
         return [rows]
@@ -281,9 +318,10 @@ class SweepResult(Result, kind="sweep"):
         return hash((self.method, self.shape, self.seed))
 
 
-def _brief(value: object) -> str:
+def brief(value: object) -> str:
+    """Return a cell of a table of cases as short text."""
     if value is None:
         return "-"
-    text = f"{value:.6g}" if isinstance(value, float) else str(value)
+    text = typed(value) if isinstance(value, float) else str(value)
     text = text if text.isprintable() else repr(text)
     return text if len(text) <= _SHOWN_CHARACTERS else text[: _SHOWN_CHARACTERS - 3] + "..."

@@ -44,9 +44,21 @@ class LifetimeResult(Reported, kind="lifetime", title="Reliability over time"):
     def year_reaching(
         self, *, pf: float | None = None, beta: float | None = None, yearly: bool = False
     ) -> int | None:
-        """Return the first year that misses a target, or None if none does.
+        """Return the first year that misses a target.
 
-        The target is for ``cumulative_pf``, or with ``yearly`` for ``rate``.
+        Args:
+            pf: The target probability of failure.
+            beta: The target index, instead.
+            yearly: The target is for each single year (``rate``), not for ``cumulative_pf``.
+
+        Returns:
+            The year, or None if every year meets the target.
+
+        Example:
+            >>> problem = fr.Problem("3 - S", {"S": fr.Normal(mean=0, std=1)})
+            >>> life = fr.design.lifetime(problem, 5, renewed=["S"], seed=1)
+            >>> life.year_reaching(pf=0.002)
+            2
         """
         index = target_beta(pf, beta)
         pairs = zip(self.years, self.rate_beta if yearly else self.cumulative_beta, strict=True)
@@ -66,7 +78,8 @@ class LifetimeResult(Reported, kind="lifetime", title="Reliability over time"):
             )
             for i in sorted({0, *range(stride - 1, count, stride), count - 1})
         ]
-        tables: list[Table] = [[("year", "pf", "error", "beta", "rate", "error"), *rows]]
+        head = ("year", "pf by then", "std error", "beta", "pf in that year", "std error")
+        tables: list[Table] = [[head, *rows]]
         if self.evidence:
             tables.append([("pf without the evidence", figure(self.prior_cumulative_pf[-1], 4))])
         return tables

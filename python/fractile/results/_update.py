@@ -42,7 +42,7 @@ class UpdateResult(Reported, kind="update", title="Reliability given the evidenc
     time = Field[str | None]("The parameter that the evidence's times are of.", default=None)
 
     def _tables(self) -> list[Table]:
-        details = [("95% interval", " to ".join(map(figure, self.interval)))]
+        details = [("95% interval of pf after", " to ".join(map(figure, self.interval)))]
         if self.evidence_probability is not None:
             details.append(("probability of the evidence", figure(self.evidence_probability)))
         rows = [

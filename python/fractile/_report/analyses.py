@@ -1,0 +1,124 @@
+"""The page of an analysis or of a design."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from .._support.printing import figure
+from ..results import OptimumResult, ProportionResult, ReliabilityResult, SystemResult
+from ..results._index import value_at
+from ..results._provenance import stated_problem
+from .figures import plots
+from .inputs import inputs, method_line
+from .markup import note, numbers, section, table, tag, tucked
+from .modes import modes
+from .repeat import options_of, repeat_analysis
+from .sizes import design_verdict
+from .verdict import judge, verdict_box, warning_boxes
+
+# So many columns of design points fit beside the names.
+_POINTS_ACROSS = 4
+# The design points get about one printed page. Those beyond _MOST_POINTS are left out.
+_PRINTED_VARIABLES, _PRINTED_ROWS, _MOST_POINTS = 20, 50, 40
+
+
+def analysis_body(
+    result: ReliabilityResult,
+    analysis: ReliabilityResult,
+    origin: dict[str, Any],
+    target: float | None,
+) -> list[str]:
+    """Lay out a result. ``analysis`` is the result itself, or the check of a design."""
+    problem = stated_problem(origin)
+    return [
+        *_answer(result, analysis, target),
+        *warning_boxes(result.warnings, problem),
+        *section("Inputs", inputs(problem, getattr(analysis, "importance", {}))),
+        *section("Method and results", _details(result, analysis, origin)),
+        *section("Failure modes", modes(result, analysis, problem)),
+        *section("Design point", _design_points(analysis)),
+        *section("Plots", plots(analysis) if problem else []),
+        *section("Repeating the run", repeat_analysis(analysis, origin, analysis is not result)),
+    ]
+
+
+def _answer(
+    result: ReliabilityResult, analysis: ReliabilityResult, target: float | None
+) -> Iterator[str]:
+    pf, beta = figure(result.pf, 4), figure(result.beta, 4)
+    interval = getattr(result, "interval", None)
+    if interval and result.pf == 0 < interval[1]:
+        pf, beta = "no failure sampled", "not estimated"
+    figures = {"probability of failure pf": pf, "reliability index β": beta}
+    if interval:
+        figures["95% interval of pf"] = " to ".join(figure(end, 4) for end in interval)
+    if getattr(analysis, "history", ()):
+        figures["runs"] = f"{result.evaluations:,}"
+    if is_design := isinstance(result, (ProportionResult, OptimumResult)):
+        yield design_verdict(result)
+    if isinstance(result, ProportionResult):
+        value = value_at({result.name: result.value}, result.name, result._units())
+        yield note(f"The rest of this page is for {result.name} = {value}, before rounding.")
+    yield numbers(figures)
+    if target is not None:
+        yield verdict_box(judge(result, target))
+    elif not (interval or is_design):
+        yield tag("p", "This method is approximate, and does not bound its own error.")
+
+
+def _details(
+    result: ReliabilityResult, analysis: ReliabilityResult, origin: dict[str, Any]
+) -> Iterator[str]:
+    if call := origin.get("call"):
+        yield method_line(call["function"], options_of(analysis, call))
+    for rows in result._tables():
+        head = rows[0]
+        # These have sections of their own, with all their rows.
+        is_point = head[0] == "variable" and (len(head) == 3)
+        if not (is_point or head[0] in ("mode", "cut set")):
+            yield table(rows, headed=head[0] in ("variable", "parameter"))
+    for step in getattr(analysis, "steps", ()):
+        yield tag("p", step)
+
+
+def _design_points(result: ReliabilityResult) -> Iterator[str]:
+    points: Any = getattr(result, "design_points", ())
+    found = [(f"point {i + 1}" if i else "design point", point) for i, point in enumerate(points)]
+    if isinstance(result, SystemResult):
+        ranked = sorted(result.modes.items(), key=lambda item: -item[1].pf)
+        found = [(name, mode) for name, mode in ranked if mode.design_point]
+    shares = getattr(result, "importance", {})
+    if not (found or any(shares.values())):
+        return
+    alphas = [point.alpha for _, point in found[:_POINTS_ACROSS]]
+    names = list(alphas[0] if alphas else shares)
+    if len(names) > _PRINTED_VARIABLES:
+        names.sort(key=lambda name: -(shares.get(name) or sum(x[name] ** 2 for x in alphas)))
+    units = result._units()
+    lead = {"variable": names, "unit": [units.get(name, "") for name in names]}
+    roles = {}
+    if any(shares.values()):
+        roles["importance"] = [f"{shares[name]:.1%}" for name in names]
+    if points:
+        roles["α"] = [f"{round(alphas[0][name], 3) + 0.0:+.3f}" for name in names]
+    if found:
+        meaning = " α is positive for a resistance." if points else ""
+        yield note(f"A design point is the likeliest way to fail, in standard space.{meaning}")
+    tables = []
+    for start in range(0, min(len(found), _MOST_POINTS) or 1, _POINTS_ACROSS):
+        columns = [*lead.items(), *(() if start else roles.items())]
+        for title, point in found[start : start + _POINTS_ACROSS]:
+            values = point.design_point
+            cells = [value_at(values, name, {}) for name in names]
+            columns.append((f"{title}\nβ {figure(point.beta, 4)}", cells))
+        rows = list(zip(*([title, *cells] for title, cells in columns), strict=True))
+        tables.append(table(rows, printed=_PRINTED_VARIABLES))
+    printed = _PRINTED_ROWS // (min(len(names), _PRINTED_VARIABLES) + 3)
+    printed = 1 if len(names) > _PRINTED_VARIABLES else printed
+    yield from tables[:printed]
+    if tables[printed:]:
+        more = min(len(found), _MOST_POINTS) - printed * _POINTS_ACROSS
+        yield tucked(f"{more} more design points", "".join(tables[printed:]))
+    if len(found) > _MOST_POINTS:
+        yield note(f"These are the first {_MOST_POINTS} of {len(found):,} design points.")

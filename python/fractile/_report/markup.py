@@ -1,0 +1,76 @@
+"""The elements of a page. All text reaches it through `tag`, which escapes it."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from .._support.printing import Table
+
+# About two thirds of a printed page.
+PRINTED_ROWS = 40
+# More than this would make a browser slow, and nobody reads them.
+MOST_ROWS = 2000
+# Such a cell stays on one line: a word or two, a number, or an interval.
+_UNBROKEN = re.compile(r".{0,14}|[-+\d.e]{1,12} to [-+\d.e]{1,12}")
+# Code of more characters or lines would fill over a third of a page.
+_PRINTED_CODE, _PRINTED_LINES = 2000, 30
+
+
+def tag(name: str, text: str, style: str = "") -> str:
+    """Return an element that holds text."""
+    visible = "".join(c if c.isprintable() or c.isspace() else "\ufffd" for c in text)
+    opening = f'{name} class="{style}"' if style else name
+    return f"<{opening}>{html.escape(visible)}</{name}>"
+
+
+def note(text: str) -> str:
+    """Return a remark in small print."""
+    return tag("p", text, "quiet")
+
+
+def section(title: str, parts: Iterable[str]) -> list[str]:
+    """Return elements under a heading, or nothing if there are none."""
+    content = list(filter(None, parts))
+    return [tag("h2", title), *content] if content else []
+
+
+def tucked(what: str, content: str) -> str:
+    """Return elements that a click opens, and that are printed only then."""
+    return f"<details>{tag('summary', what)}{content}</details>"
+
+
+def numbers(figures: Mapping[str, str], style: str = "answer") -> str:
+    """Return values side by side, each under its name."""
+    cells = (f"<div>{tag('span', key)}{tag('b', text)}</div>" for key, text in figures.items())
+    return f'<div class="{style}">{"".join(cells)}</div>'
+
+
+def table(rows: Table, *, headed: bool = True, printed: int = PRINTED_ROWS) -> str:
+    """Return a table without its empty columns. Rows beyond ``printed`` are tucked away."""
+    head, body = rows[:headed], rows[headed:]
+    if not body:
+        return ""
+    kept = [i for i, column in enumerate(zip(*body, strict=True)) if any(column)]
+
+    def cell(text: str) -> str:
+        return tag("td", text, "" if _UNBROKEN.fullmatch(text) else "text")
+
+    def element(part: Sequence[Sequence[str]]) -> str:
+        titles = "".join(tag("th", row[i]) for row in head for i in kept)
+        lines = "".join(f"<tr>{''.join(cell(row[i]) for i in kept)}</tr>" for row in part)
+        return f"<table>{titles and f'<thead><tr>{titles}</tr></thead>'}{lines}</table>"
+
+    if len(body) <= printed:
+        return element(body)
+    rest = body[printed:MOST_ROWS]
+    lost = f", and {len(body) - MOST_ROWS:,} that are left out" * (len(body) > MOST_ROWS)
+    return element(body[:printed]) + tucked(f"{len(rest):,} more rows{lost}", element(rest))
+
+
+def code(text: str, style: str, what: str) -> str:
+    """Return text to copy, tucked away if it is long."""
+    block = tag("pre", text, style)
+    is_short = len(text) <= _PRINTED_CODE and text.count("\n") < _PRINTED_LINES
+    return block if is_short else tucked(f"{what}, of {len(text):,} characters", block)

@@ -1,0 +1,108 @@
+"""What size to use, and what was checked of it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._methods import METHODS
+from .._support.errors import FractileError
+from .._support.printing import figure
+from .._support.target import beta_of
+from ..results import OptimumResult, ProportionResult, ReliabilityResult
+from ..results._provenance import problem_of, provenance_of
+from ..results._reading import quantity, with_unit
+from .figures import MOST_EVALUATIONS
+from .repeat import options_of
+from .verdict import box, doubts, judge, target_words
+
+
+def design_verdict(result: Any) -> str:
+    """Return the box at the head of a design's page."""
+    return _sized(result) if isinstance(result, ProportionResult) else _optimized(result)
+
+
+def _sized(result: ProportionResult) -> str:
+    name, unit, size = result.name, result._units().get(result.name, ""), result._size()
+    needed = quantity(result.value, unit, 5 if result.value_interval else 7)
+    reason = f"{target_words(result.target_beta)} The search reached it at {name} = {needed}"
+    if ends := result.value_interval:
+        reason += f" (95% interval {with_unit(' to '.join(map(quantity, ends)), unit)})"
+    if size is None:
+        reason += (
+            f", where the final check gives pf = {figure(result.pf, 4)}. That does not establish a "
+            "safe size within the bounds. Choose one, and analyse it."
+        )
+        return box(f"No value of {name} is confirmed", reason, "missed")
+    way = "up" if result.safe_side == "above" else "down"
+    reason += f". {'The safe end' if ends else 'That'} is rounded {way} to {size}. "
+    caveats = doubts(result)
+    if (check := _at_rounded(result)) is None:
+        reason += (
+            "The rounded size was not analysed; it is safe if pf goes on falling as "
+            f"{name} goes {way}."
+        )
+    else:
+        outcome = judge(check, result.target_beta).outcome
+        reason += f"A check at {size} gives {_stated(check)}"
+        if outcome == "not met":
+            reason += ", which misses the target. Choose another size, and analyse it."
+            return box(f"No value of {name} is confirmed", reason, "missed")
+        if outcome == "undecided":
+            reason += ". That check alone can't tell it from the target; a smaller cov may"
+            caveats.append("at the target within sampling error")
+        reason += "." + "".join(
+            f" It warns: {x}" for x in check.warnings if x not in result.warnings
+        )
+        caveats += doubts(check)
+    if not result.interval:
+        caveats.insert(0, "by an approximate method")
+        reason += " This method does not bound its own error; check the size with analyze."
+    head = ", ".join(dict.fromkeys([f"Use {name} = {size}", *caveats]))
+    return box(head, reason, "" if caveats else "met")
+
+
+def _at_rounded(result: ProportionResult) -> ReliabilityResult | None:
+    """Repeat the final check at the rounded size, if that calls no model and takes little time."""
+    analysis, size = result.analysis, result.rounded
+    if analysis is None or size is None or result.method not in METHODS:
+        return None
+    problem, call = problem_of(analysis), provenance_of(analysis).get("call")
+    is_cheap = analysis.calling == "formula" and analysis.evaluations <= MOST_EVALUATIONS
+    if not (is_cheap and problem and call and call["function"] in METHODS):
+        return None
+    options = options_of(analysis, call) | ({"progress": False} if result.interval else {})
+    try:
+        rounded = problem.with_parameters(**{result.name: size})
+        return METHODS[call["function"]].analysis(rounded, **options)
+    except FractileError:
+        return None
+
+
+def _stated(result: Any) -> str:
+    interval = getattr(result, "interval", None)
+    ends = f"95% interval {' to '.join(figure(end, 4) for end in interval)}, " if interval else ""
+    return f"pf = {figure(result.pf, 4)} ({ends}β = {figure(result.beta, 4)})"
+
+
+def _optimized(result: OptimumResult) -> str:
+    units = result._units()
+    values = ", ".join(
+        f"{name} = {quantity(x, units.get(name, ''), 6)}" for name, x in result.values.items()
+    )
+    checks: list[tuple[str, Any]] = [("the design", result)] * (result.target_pf is not None)
+    checks += [(f"mode {name}", x) for name, x in result.modes.items() if x.target_pf is not None]
+    reason, outcomes = [], set()
+    for what, check in checks:
+        index = beta_of(check.target_pf)
+        outcomes.add(outcome := judge(check, index).outcome)
+        words = {"met": "meets it", "not met": "misses it", "undecided": "is at it"}[outcome]
+        reason.append(f"{target_words(index)} With {_stated(check)}, {what} {words}.")
+    if "not met" in outcomes:
+        return box(f"Target not met by {values}", " ".join(reason), "missed")
+    reason.append(
+        "These values were analysed unrounded, since the search does not tell each one's safe "
+        "side. Round them within the constraints, and analyse that design."
+    )
+    caveats = ["at the target within sampling error"] * ("undecided" in outcomes) + doubts(result)
+    head = "; ".join([f"Use {values}", *caveats])
+    return box(head, " ".join(reason), "" if caveats else "met")

@@ -1,0 +1,222 @@
+"""The pages of many cases: a sweep, and a calibration over design situations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.csv_output import plain
+from .._support.printing import figure
+from ..results import Calibration, SweepResult
+from ..results._provenance import stated_problem
+from ..results._reading import folded, quantity, typed
+from ..results._sweep import brief
+from .figures import plots
+from .inputs import inputs, method_line, words
+from .markup import MOST_ROWS, PRINTED_ROWS, note, numbers, section, table, tag
+from .repeat import file_and_command, options_of, python_call
+from .verdict import Verdict, limit_of, target_words, verdict_box, warning_boxes
+
+# So many columns of inputs fit beside the answers.
+_MOST_INPUTS = 6
+# A call with more numbers than this would make the file large.
+_MOST_REPEATED = 20_000
+_MOST_REMARKS = 12
+
+_Array = NDArray[Any]
+
+
+def sweep_body(result: SweepResult, origin: dict[str, Any], target: float | None) -> list[str]:
+    """Lay out a sweep."""
+    problem, call = stated_problem(origin), origin.get("call")
+    known = {*problem.get("parameters", ()), *problem.get("variables", ())}
+    swept = {name: column for name, column in result.cases.items() if name in known}
+    answered = result.beta[~np.isnan(result.beta)]
+    figures = {"cases": f"{result.beta.size:,}"}
+    if answered.size:
+        figures["least β"], figures["greatest β"] = (figure(end(answered), 4) for end in (min, max))
+        figures["greatest pf"] = figure(np.nanmax(result.pf), 4)
+    outcomes = None if target is None or not result.beta.size else _outcomes(result, target)
+    verdict = [] if target is None or outcomes is None else [_verdict(result, outcomes, target)]
+    options = options_of(result, call) if call else {}
+    return [
+        numbers(figures),
+        *verdict,
+        *warning_boxes(result.warnings, problem),
+        *section("Plot", plots(result, target) if np.isfinite(answered).any() else ()),
+        *section("Cases", _cases(result, outcomes)),
+        *section("Inputs", inputs(problem, varied=_ranges(swept))),
+        *section("Method", [method_line("sweep", options)] if call else ()),
+        *section("Repeating the run", _repeat_sweep(swept, origin, options) if call else ()),
+    ]
+
+
+def _ranges(columns: Mapping[str, Any]) -> dict[str, str]:
+    ranges = {}
+    for name, column in columns.items():
+        values = np.asarray(column, dtype=np.float64)
+        values = values[np.isfinite(values)]
+        ends = dict.fromkeys(typed(end(values)) for end in (np.min, np.max) if values.size)
+        ranges[name] = f"{' to '.join(ends)}, by case".removeprefix(", ")
+    return ranges
+
+
+def _outcomes(result: SweepResult, target: float) -> _Array:
+    pf, limit = result.pf, limit_of(target)
+    lower, upper = (pf if end is None else end for end in (result.lower, result.upper))
+    tests = [np.isnan(pf), upper <= limit, lower > limit]
+    return np.select(tests, ["no answer", "met", "not met"], "undecided").ravel()
+
+
+def _verdict(result: SweepResult, outcomes: _Array, target: float) -> str:
+    kinds = ("met", "not met", "undecided", "no answer")
+    counts = {kind: int(np.count_nonzero(outcomes == kind)) for kind in kinds}
+    outcome = "met" if counts["met"] == outcomes.size else "undecided"
+    outcome = "not met" if counts["not met"] else outcome
+    listed = "; ".join(f"{kind}: {count:,}" for kind, count in counts.items() if count)
+    reason = f"{target_words(target)} The cases are {listed}."
+    count = counts[outcome] + counts["no answer"] * (outcome == "undecided")
+    caveats = [f"in {count:,} of {outcomes.size:,} cases"]
+    if result.lower is None:
+        caveats.append("by an approximate method")
+        reason += " This method does not bound its own error; check close cases with analyze."
+    else:
+        reason += " Each is judged by its 95% interval."
+    caveats += ["with warnings"] * bool(result.warnings)
+    if outcome == "met" and len(caveats) == 1:
+        caveats = []
+    return verdict_box(Verdict(outcome, ", ".join(caveats), reason))
+
+
+def _titled(name: str, units: Mapping[str, str]) -> str:
+    return f"{brief(name)}\n({units[name]})" if name in units else brief(name)
+
+
+def _cases(result: SweepResult, outcomes: _Array | None) -> Iterator[str]:
+    count, units, given = result.beta.size, result._units(), result._inputs()
+    order = np.arange(count)
+    if count > PRINTED_ROWS:
+        yield note("The cases without an answer come first, and then the least safe.")
+        order = np.argsort(np.nan_to_num(result.beta.ravel(), nan=-np.inf), kind="stable")
+    order = order[:MOST_ROWS]
+    texts = [
+        a or b for a, b in zip(result.reason.flat[order], result.warning.flat[order], strict=True)
+    ]
+    marks = {text: str(i) for i, text in enumerate(dict.fromkeys(filter(None, texts)), 1)}
+    columns = [["case", *(str(i + 1) for i in order)]]
+    for name, column in given[:_MOST_INPUTS]:
+        columns.append([_titled(name, units), *map(brief, plain(column.flat[order]))])
+    columns.append(["β", *map(_answer, result.beta.flat[order])])
+    columns.append(["pf", *map(_answer, result.pf.flat[order])])
+    if result.lower is not None and result.upper is not None:
+        ends = zip(result.lower.flat[order], result.upper.flat[order], strict=True)
+        cells = ("" if np.isnan(a) else f"{figure(a, 3)} to {figure(b, 3)}" for a, b in ends)
+        columns.append(["95% interval of pf", *cells])
+    if outcomes is not None:
+        columns.append(["target", *outcomes[order].tolist()])
+    if len(marks) > _MOST_REMARKS:
+        # Messages that hold each case's own numbers are too many to number.
+        columns.append(["remark", *("see below" * bool(text) for text in texts)])
+        remarks = folded(marks)[:_MOST_REMARKS]
+        remarks.append("The result's reason and warning hold each case's own remark.")
+    else:
+        columns.append(["remark", *(marks.get(text, "") for text in texts)])
+        remarks = [f"Remark {mark}: {text}" for text, mark in marks.items()]
+    yield table(list(zip(*columns, strict=True)))
+    yield from map(note, remarks)
+    if count > MOST_ROWS or len(given) > _MOST_INPUTS:
+        yield note(
+            f"The table has {len(order):,} of {count:,} cases and {len(given[:_MOST_INPUTS])} of "
+            f"{len(given)} columns of inputs; to_csv writes all."
+        )
+
+
+def _answer(value: float) -> str:
+    return "none" if np.isnan(value) else figure(value, 4)
+
+
+def _repeat_sweep(
+    swept: dict[str, _Array], origin: dict[str, Any], options: dict[str, Any]
+) -> Iterator[str]:
+    if "problem" in origin:
+        yield from file_and_command(origin["problem"])
+    cases = {name: _unbroadcast(np.asarray(x, dtype=np.float64)) for name, x in swept.items()}
+    is_short = sum(column.size for column in cases.values()) <= _MOST_REPEATED
+    if is_short and all(np.isfinite(column).all() for column in cases.values()):
+        listed = {name: column.tolist() for name, column in cases.items()}
+        yield python_call("sweep", origin, {"cases": listed, **options})
+    else:
+        yield tag("p", "Sweep the problem by that method, over the cases that to_csv writes.")
+
+
+def _unbroadcast(column: _Array) -> _Array:
+    """Return a grid's column without the axes along which it only repeats."""
+    for axis in range(column.ndim if column.size and column.ndim > 1 else 0):
+        first = column.take([0], axis)
+        column = first if (column == first).all() else column
+    return column
+
+
+def calibration_body(result: Calibration, origin: dict[str, Any]) -> list[str]:
+    """Lay out a calibration."""
+    problem, options = stated_problem(origin), origin.get("call", {}).get("options", {})
+    situations, rule = options.get("situations", {}), options.get("rule", {})
+    after = result.after
+    summary = (
+        f"With these factors β runs from {after.minimum:.2f} to {after.maximum:.2f} over the "
+        f"{len(after.betas):,} design situations, with a weighted mean of {after.mean:.2f}. They "
+        f"minimise the weighted squares of its distance from the target, {figure(result.beta, 4)}, "
+        f"so some situations lie below it. Each index is an approximation, by {result.method}."
+    )
+    bounds = {name: " to ".join(map(words, x)) for name, x in options.get("bounds", {}).items()}
+    varied = _ranges(situations) | dict.fromkeys(result.designs, "by the rule")
+    return [
+        numbers({name: figure(x, 4) for name, x in result.factors.items()}),
+        tag("p", summary),
+        *warning_boxes(result.warnings, problem),
+        *section("Before and after", [table(result._tables()[1]), *plots(result)]),
+        *section(
+            "The code's rule",
+            [
+                table([("parameter", "is set to"), *((key, words(x)) for key, x in rule.items())]),
+                table([("factor", "bounds"), *bounds.items()]),
+            ],
+        ),
+        *section("Design situations", _situations(result, situations, options.get("weights"))),
+        *section("Inputs", inputs(problem, varied=varied)),
+        *section("Repeating the run", _repeat_calibration(origin, options) if options else ()),
+    ]
+
+
+def _situations(
+    result: Calibration, situations: Mapping[str, Any], weights: list[float] | None
+) -> Iterator[str]:
+    units, betas = result._units(), result.after.betas
+    columns = [["situation", *(str(i + 1) for i in range(len(betas)))]]
+    for name, values in list(situations.items())[:_MOST_INPUTS]:
+        columns.append([_titled(name, units), *map(typed, values)])
+    if weights:
+        columns.append(["weight", *(f"{weight:.1%}" for weight in weights)])
+    for name, values in list(result.designs.items())[: _MOST_INPUTS // 2]:
+        columns.append([_titled(name, units), *(quantity(x, digits=4) for x in values)])
+    for title, spread in (("β before", result.before), ("β after", result.after)):
+        columns.append([title, *(f"{beta:.3f}" for beta in spread.betas)])
+    head, *rows = zip(*columns, strict=True)
+    if len(rows) > PRINTED_ROWS:
+        yield note("The least safe situations come first.")
+        rows = [rows[i] for i in np.argsort(betas, kind="stable")]
+    yield table([head, *rows])
+    yield note(f"The calibrated factors give the values of {', '.join(result.designs)}.")
+
+
+def _repeat_calibration(origin: dict[str, Any], options: dict[str, Any]) -> Iterator[str]:
+    if "problem" in origin:
+        yield from file_and_command(origin["problem"])
+    # JSON holds neither a function nor an infinite bound, so each has become text.
+    has_code = "Python function " in words(options.get("rule"))
+    ends = [end for pair in options.get("bounds", {}).values() for end in pair]
+    if not (has_code or any(isinstance(end, str) for end in ends)):
+        yield python_call("design.calibrate", origin, options)
