@@ -38,7 +38,15 @@ class ArrayVariable(abc.ABC):
     _arguments: dict[str, Any]
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the form used in files."""
+        """Return the form used in files.
+
+        Returns:
+            The distribution under ``"of"``, and the other arguments.
+
+        Example:
+            >>> fr.Array(fr.Poisson(mean=2), size=5).to_dict()
+            {'distribution': 'array', 'of': {'distribution': 'poisson', 'mean': 2.0}, 'size': 5}
+        """
         kind = type(self).__name__.lower()
         return {"distribution": kind, "of": self.distribution.to_dict(), **self._plain()}
 
@@ -70,12 +78,14 @@ class Array(ArrayVariable):
     """Independent copies of a distribution under one name. Formulas and functions get an array.
 
     Args:
-        distribution: That of each entry.
+        distribution: The distribution of each entry.
         size: The number of entries, up to 20,000.
 
     Example:
-        >>> Array(fractile.Normal(mean=10, std=1), size=40).size
-        40
+        >>> wires = fr.Array(fr.Normal(mean=10, std=1), size=16)
+        >>> cable = fr.Problem("sum(R) - 148", {"R": wires})
+        >>> round(fr.form(cable).beta, 3)  # (160 - 148) / √16
+        3.0
     """
 
     __module__ = "fractile"
@@ -96,19 +106,26 @@ class Field(ArrayVariable):
     terms of its Karhunen-Loève expansion.
 
     Args:
-        distribution: That of the value at any one point.
+        distribution: The distribution of the value at any one point.
         points: Up to 50,000 positions: numbers, or rows of up to three coordinates.
         length: The correlation length, or one for each coordinate.
         kernel: The normal field's correlation at a distance d: ``"exponential"``, exp(-d/length);
             ``"gaussian"``, exp(-(d/length)²); or ``"matern"``.
         smoothness: Matérn's ν, by default 1.5.
-        lost_variance: The most of the normal field's variance that may be left out. By default
-            that is 0.01, or less where few terms allow it, with at most 200 terms.
+        lost_variance: The most of the normal field's variance that may be left out. By default that
+            is 0.01, or less where few terms allow it, with at most 200 terms.
         terms: The number of terms to keep instead, up to 1,000.
 
     Example:
-        >>> Field(fractile.Normal(mean=30, std=6), points=[0, 1, 2], length=2).terms
-        3
+        >>> soil = fr.Field(fr.Normal(mean=30, std=6), points=[0, 1, 2], length=2)
+        >>> soil.size, soil.terms
+        (3, 3)
+        >>> footing = fr.Problem("c[0] + c[2] - 30", {"c": soil})
+        >>> round(fr.form(footing).beta, 3)  # 30 / (6 √(2 + 2 exp(-1)))
+        3.023
+
+    Reference:
+        Ghanem and Spanos, Stochastic Finite Elements (1991).
     """
 
     __module__ = "fractile"
@@ -156,7 +173,16 @@ class Field(ArrayVariable):
         return np.array(self._arguments["points"])
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the form used in files, in which even points are given by their ends."""
+        """Return the form used in files, in which even points are given by their ends.
+
+        Returns:
+            The distribution under ``"of"``, and the other arguments.
+
+        Example:
+            >>> soil = fr.Field(fr.Normal(mean=30, std=6), points=[0, 1, 2], length=2)
+            >>> soil.to_dict()["points"]
+            {'start': 0.0, 'stop': 2.0, 'count': 3}
+        """
         data = super().to_dict()
         even = {"start": data["points"][0], "stop": data["points"][-1], "count": self.size}
         is_even = self.points.ndim == 1 and np.array_equal(_even_points(even), self.points)

@@ -1,4 +1,4 @@
-"""What all distributions share: arguments, equality, and the functions on floats and arrays."""
+"""What all distributions share: arguments, moments, equality, and the form used in files."""
 
 from __future__ import annotations
 
@@ -6,18 +6,16 @@ import math
 import numbers
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, TypeAlias, cast, overload
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, TypeAlias, cast
 
 import numpy as np
 
 from .. import _core
-from .._support.checks import Floats
 from .._support.errors import CallError, InputError
+from .functions import Functions
+from .signatures import with_declared_keywords
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-    Many: TypeAlias = NDArray[Any] | Sequence[Any]
     Spec: TypeAlias = (
         _core.Distribution | tuple[str, list[tuple[str, float | str]], "Spec | list[Spec] | None"]
     )
@@ -45,15 +43,23 @@ _USUAL_KEYS = {
 FAMILIES: dict[str, type[Distribution]] = {}
 
 
-class Distribution:
-    """The distribution of one random variable. Immutable.
+class Distribution(Functions):
+    """The distribution of one random variable, and the base of all families. Immutable.
 
-    Arguments are keywords: ``mean`` with ``std`` or ``cov``, or the family's own parameters.
-    ``characteristic`` with ``p``, the probability below it, may stand for the mean.
-    Any of them may be a formula of a problem's parameters; such a distribution has values only
-    inside that problem.
+    Make one from a family, such as `Normal` or `Gumbel`. Arguments are keywords: ``mean`` with
+    ``std`` or ``cov``, or the family's own parameters. ``characteristic`` with ``p``, the
+    probability below it, may stand for the mean. Any of them may be a formula of a problem's
+    parameters; such a distribution has values only inside that problem.
 
     The functions take a float or an array and give the same back. NaN passes through.
+
+    Args:
+        **arguments: Those of the family.
+
+    Example:
+        >>> load = fr.Normal(mean=30, cov=0.1)
+        >>> round(load.std, 3), round(load.ppf(0.98), 2), round(load.sf(39), 5)
+        (3.0, 36.16, 0.00135)
     """
 
     __module__ = "fractile"
@@ -64,11 +70,13 @@ class Distribution:
     _takes_lists: ClassVar[bool] = False
     _arguments: dict[str, float | str]
     _inner: Distribution | None
-    _native: _core.Distribution | None
 
     def __init_subclass__(cls, family: str = "") -> None:
         if family:
             cls._family, cls.__module__, FAMILIES[family] = family, "fractile", cls
+            if "__init__" in vars(cls) and not cls._takes_lists:
+                shown = with_declared_keywords(cls.__mro__[1].__init__, cls.__init__)  # type: ignore[misc]
+                cls.__init__ = shown  # type: ignore[method-assign]
 
     def __init__(self, /, *unnamed: NoReturn, **arguments: float | str) -> None:
         if unnamed:
@@ -131,25 +139,34 @@ class Distribution:
         inner = None if self._inner is None else self._inner._spec()
         return self._family, list(self._arguments.items()), inner
 
-    def _numeric(self) -> _core.Distribution:
-        if self._native is None:
-            raise InputError(
-                f"{self!r} has a formula among its arguments, so it has values only inside a "
-                "Problem; give numbers to use it on its own"
-            )
-        return self._native
-
     @staticmethod
     def from_dict(mapping: Mapping[str, Any]) -> Distribution:
-        """Read the form used in files, such as ``{"distribution": "normal", "mean": 0, "std": 1}``.
+        """Read the form used in files.
 
-        A wrapper has the distribution it wraps under ``"of"``.
+        Args:
+            mapping: The family's name under ``"distribution"``, and its arguments. A wrapper has
+                the distribution it wraps under ``"of"``.
+
+        Returns:
+            The distribution.
+
+        Example:
+            >>> fr.Distribution.from_dict({"distribution": "normal", "mean": 30, "std": 3})
+            Normal(mean=30, std=3)
         """
 
         return from_mapping(mapping)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the form used in files, which is strict JSON."""
+        """Return the form used in files, which is strict JSON.
+
+        Returns:
+            The family's name under ``"distribution"``, and the arguments as they were given.
+
+        Example:
+            >>> fr.Normal(mean=30, cov=0.1).to_dict()
+            {'distribution': 'normal', 'mean': 30.0, 'cov': 0.1}
+        """
         if self._inner is None:
             return {"distribution": self._family, **self._arguments}
         if _UNBOUNDED.issuperset(self._arguments.items()):
@@ -188,108 +205,6 @@ class Distribution:
     def support(self) -> tuple[float, float]:
         """The least and the greatest value, which may be infinite."""
         return self._numeric().support()
-
-    @overload
-    def pdf(self, x: float) -> float: ...
-    @overload
-    def pdf(self, x: Many) -> Floats: ...
-    def pdf(self, x: ArrayLike) -> float | Floats:
-        """Return the density, without the values that have a probability of their own."""
-        return self._apply("pdf", x)
-
-    @overload
-    def pmf(self, x: float) -> float: ...
-    @overload
-    def pmf(self, x: Many) -> Floats: ...
-    def pmf(self, x: ArrayLike) -> float | Floats:
-        """Return P(X = x), which is zero for a continuous variable."""
-        return self._apply("pmf", x)
-
-    @overload
-    def cdf(self, x: float) -> float: ...
-    @overload
-    def cdf(self, x: Many) -> Floats: ...
-    def cdf(self, x: ArrayLike) -> float | Floats:
-        """Return P(X <= x)."""
-        return self._apply("cdf", x)
-
-    @overload
-    def sf(self, x: float) -> float: ...
-    @overload
-    def sf(self, x: Many) -> Floats: ...
-    def sf(self, x: ArrayLike) -> float | Floats:
-        """Return P(X > x), accurate where ``cdf`` rounds to 1."""
-        return self._apply("sf", x)
-
-    @overload
-    def logcdf(self, x: float) -> float: ...
-    @overload
-    def logcdf(self, x: Many) -> Floats: ...
-    def logcdf(self, x: ArrayLike) -> float | Floats:
-        """Return ln P(X <= x), also where the probability underflows."""
-        return self._apply("logcdf", x)
-
-    @overload
-    def logsf(self, x: float) -> float: ...
-    @overload
-    def logsf(self, x: Many) -> Floats: ...
-    def logsf(self, x: ArrayLike) -> float | Floats:
-        """Return ln P(X > x), also where the probability underflows."""
-        return self._apply("logsf", x)
-
-    @overload
-    def hazard(self, x: float) -> float: ...
-    @overload
-    def hazard(self, x: Many) -> Floats: ...
-    def hazard(self, x: ArrayLike) -> float | Floats:
-        """Return the density over the survival function."""
-        return self._apply("hazard", x)
-
-    @overload
-    def ppf(self, p: float) -> float: ...
-    @overload
-    def ppf(self, p: Many) -> Floats: ...
-    def ppf(self, p: ArrayLike) -> float | Floats:
-        """Return the fractile with probability ``p`` below it."""
-        return self._apply("ppf", p)
-
-    @overload
-    def isf(self, p: float) -> float: ...
-    @overload
-    def isf(self, p: Many) -> Floats: ...
-    def isf(self, p: ArrayLike) -> float | Floats:
-        """Return the fractile with probability ``p`` above it."""
-        return self._apply("isf", p)
-
-    def sample(
-        self, size: int | tuple[int, ...], seed: int | np.random.Generator | None = None
-    ) -> Floats:
-        """Return an array of independent draws. The same seed gives the same draws."""
-        native = self._numeric()
-        try:
-            generator = np.random.default_rng(seed)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"seed must be a whole number from 0 or a Generator, not {reprlib.repr(seed)}"
-            ) from None
-        try:
-            u = generator.standard_normal(size if isinstance(size, tuple | list) else (size,))
-        except (TypeError, ValueError):
-            raise InputError(
-                f"size must be a whole number from 0 or a shape, not {reprlib.repr(size)}"
-            ) from None
-        return native.from_standard(u.ravel()).reshape(u.shape)
-
-    def _apply(self, function: str, given: ArrayLike) -> float | Floats:
-        self._numeric()
-        values = _floats(function, given)
-        if function in ("ppf", "isf") and (outside := values[(values < 0) | (values > 1)]).size:
-            raise InputError(f"{function} takes probabilities from 0 to 1, not {outside[0]}")
-        results = self._each(function, values.ravel())
-        return results.reshape(values.shape) if values.ndim else float(results[0])
-
-    def _each(self, function: str, values: Floats) -> Floats:
-        return self._numeric().apply(function, values)
 
     def _key(self) -> object:
         return self._family, frozenset(self._arguments.items()), self._inner
@@ -344,16 +259,6 @@ def read_argument(family: str, key: str, value: object) -> float | str:
     if not (math.isfinite(number) or (family == "truncated" and (key, number) in _UNBOUNDED)):
         raise InputError(f"{family}: {key} must be a finite number, not {number}")
     return number
-
-
-def _floats(function: str, given: ArrayLike) -> Floats:
-    try:
-        values = np.asarray(given)
-        if values.dtype.kind in "biuf" or all(isinstance(v, numbers.Real) for v in values.flat):
-            return np.require(values, np.float64, "A")
-    except (ValueError, OverflowError):
-        pass
-    raise InputError(f"{function} takes a number or an array of numbers, not {reprlib.repr(given)}")
 
 
 def from_mapping(mapping: object, depth: int = 0) -> Distribution:

@@ -74,7 +74,15 @@ class _Listed(Distribution):
         return self._native or (self._family, self._pairs(), None)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the form used in files, which is strict JSON."""
+        """Return the form used in files, which is strict JSON.
+
+        Returns:
+            The family's name under ``"distribution"``, and its lists.
+
+        Example:
+            >>> fr.Discrete([1, 2]).to_dict()
+            {'distribution': 'discrete', 'values': [1.0, 2.0]}
+        """
         return {"distribution": self._family, **{key: list(x) for key, x in self._lists.items()}}
 
     def _key(self) -> object:
@@ -96,6 +104,15 @@ class Discrete(_Listed, family="discrete"):
 
     The probabilities must sum to 1; without them all values are equally likely. Equal values are
     merged. Any entry may be a formula.
+
+    Args:
+        values: The values that it can take.
+        probabilities: The probability of each.
+
+    Example:
+        >>> lorries = fr.Discrete([0, 1, 2], probabilities=[0.5, 0.3, 0.2])
+        >>> round(lorries.mean, 3), round(lorries.cdf(1), 3)
+        (0.7, 0.8)
     """
 
     def __init__(
@@ -108,9 +125,16 @@ class Empirical(_Listed, family="empirical"):
     """A continuous variable that follows a sample of at least three different ``values``.
 
     The i-th of n sorted values has about (i - 1/2)/n below it. Beyond the data each tail is assumed
-    to be exponential, with the mean excess of the outer sqrt(n) values. For positive data the
-    lower tail is that of the logarithm, so the variable stays positive. Analyses warn when failure
-    is likeliest out there. ``Discrete(values)`` draws the values themselves instead.
+    to be exponential, with the mean excess of the outer sqrt(n) values. For positive data the lower
+    tail is that of the logarithm, so the variable stays positive. Analyses warn when failure is
+    likeliest out there. ``Discrete(values)`` draws the values themselves instead.
+
+    Args:
+        values: The sample, in any order.
+
+    Example:
+        >>> round(fr.Empirical([28, 31, 30, 29, 32]).cdf(30), 1)  # about (3 - 1/2) / 5
+        0.5
     """
 
     def __init__(self, values: Iterable[float]) -> None:
@@ -122,6 +146,15 @@ class Mixture(_Listed, family="mixture"):
 
     A component is a distribution, a number or a formula. The weights must sum to 1, and may be
     formulas. ``pdf`` leaves out the values that have a probability of their own; see ``pmf``.
+
+    Args:
+        components: Up to 256 distributions, numbers or formulas.
+        weights: The probability of each component.
+
+    Example:
+        >>> flaw = fr.Mixture([0, fr.LogNormal(mean=2, cov=0.4)], weights=[0.9, 0.1])
+        >>> round(flaw.pmf(0), 3), round(flaw.mean, 3)
+        (0.9, 0.2)
     """
 
     __slots__ = ("_components",)
@@ -164,7 +197,15 @@ class Mixture(_Listed, family="mixture"):
         return self._native or ("mixture", self._pairs(), [part._spec() for part in self._parts()])
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the form used in files, with the components under ``"of"``."""
+        """Return the form used in files, which is strict JSON.
+
+        Returns:
+            The components under ``"of"``, and the ``"weights"``.
+
+        Example:
+            >>> fr.Mixture([0, 5], weights=[0.9, 0.1]).to_dict()
+            {'distribution': 'mixture', 'of': [0.0, 5.0], 'weights': [0.9, 0.1]}
+        """
         parts = [x.to_dict() if isinstance(x, Distribution) else x for x in self._components]
         return {"distribution": "mixture", "of": parts, **super().to_dict()}
 

@@ -41,22 +41,37 @@ def analyze(
 ) -> AnalysisResult:
     """Find the probability of failure, however small, choosing and checking the methods.
 
-    A likely failure is sampled plainly. For a rare one, failure regions are sought in several
-    independent ways, and ``pf`` comes from a fresh sample over all of them. No method can rule out
-    a region that is too small to hit and that the margin gives no hint of.
+    This is the call to begin with. A likely failure is sampled plainly. For a rare one, failure
+    regions are sought in several independent ways, and ``pf`` comes from a fresh sample over all of
+    them. No method can rule out a region that is too small to hit and that the margin gives no hint
+    of.
 
     A `Model`, an `external.Command`, and a Python function with fewer than 3,000 evaluations to
     spend go to `active_learning`, with 1.96 times ``cov`` as its tolerance.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         cov: The largest standard error wanted, as a share of ``pf``, or of ``1 - pf`` if less.
         seed: Repeats a run, on any number of threads. The result records the one used.
         max_evaluations: A limit that is never exceeded. If it binds, the interval is wider and a
             warning says so.
-        threads: As in `monte_carlo`.
-        progress: Likewise.
-        executor: Likewise; it runs a Python model, and a formula stays in this process.
+        threads: How many threads to use; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+        executor: A process pool or a Dask client, on which a Python model is run in parallel. A
+            formula stays in this process.
+
+    Returns:
+        An `AnalysisResult`, with ``pf``, its 95% ``interval``, the index ``beta``, each variable's
+        ``importance``, and any ``warnings``. Print it to read them, or write its ``report``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> result = fr.analyze(tie, seed=1)
+        >>> round(result.beta, 1)  # (50 - 30) / √(4² + 3²)
+        4.0
+        >>> f"{result.pf:.0e}"
+        '3e-05'
     """
     _, seed, threads = sampling_options(None, seed, threads)
     cov = finite(cov, "cov")

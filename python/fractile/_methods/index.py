@@ -46,16 +46,35 @@ def form(
     the sum over their values and components, each of which gets its own search.
 
     Args:
-        problem: The problem.
-        method: ``"hypersphere"``, ``"directional_cosines"``, ``"successive_approach"``, or
-            ``"all"`` to check them against each other from several starts.
-        start: Values of some or all variables at which to begin.
-        executor: Runs a Python model at a gradient's points in parallel; see `monte_carlo`.
+        problem: The variables and the limit state, as a `Problem`.
+        method: How design points are sought: ``"hypersphere"``, ``"directional_cosines"``,
+            ``"successive_approach"``, or ``"all"`` to check them against each other from several
+            starts.
+        start: Values of some or all variables at which the search begins.
+        executor: A process pool or a Dask client, on which a Python model is run at several points
+            at once.
         max_evaluations: A limit that is never exceeded. For a `Model` or a command it counts runs.
-        progress: As in `monte_carlo`. Without a limit the total is 0, for unknown.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``. Without a
+            limit the total is 0, for unknown.
+
+    Returns:
+        An `IndexResult`, with ``beta``, ``pf``, the ``design_point`` and the sensitivity factors
+        ``alpha``.
 
     Raises:
         ConvergenceError: No design point was found, or none within ``max_evaluations``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> result = fr.form(tie)
+        >>> round(result.beta, 3)  # (50 - 30) / √(4² + 3²)
+        4.0
+        >>> round(result.design_point["R"], 2), round(result.alpha["R"], 2)
+        (37.2, 0.8)
+
+    Reference:
+        Hasofer and Lind (1974); Rackwitz and Fiessler (1978).
     """
     options = False, choice(method, "method", SEARCHES), start_values(start)
     return IndexResult(_search(_core.index, problem, options, executor, max_evaluations, progress))
@@ -74,7 +93,31 @@ def hasofer_lind(
     """Find the reliability index from means, deviations and correlations alone.
 
     ``pf`` takes the margin as normal, and ``pf_third_moment`` allows for its skew. Neither knows
-    the distributions' tails. The arguments are those of `form`.
+    the distributions' tails.
+
+    Args:
+        problem: The variables and the limit state, as a `Problem`.
+        method: How design points are sought: ``"hypersphere"``, ``"directional_cosines"``,
+            ``"successive_approach"``, or ``"all"`` to check them against each other from several
+            starts.
+        start: Values of some or all variables at which the search begins.
+        executor: A process pool or a Dask client, on which a Python model is run at several points
+            at once.
+        max_evaluations: A limit that is never exceeded. For a `Model` or a command it counts runs.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+
+    Returns:
+        A `HasoferLindResult`, which has what `form` gives, the margin's ``skew`` and
+        ``pf_third_moment``.
+
+    Example:
+        >>> R, S = fr.LogNormal(mean=50, std=4), fr.Gumbel(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> round(fr.hasofer_lind(tie).beta, 3)  # (50 - 30) / √(4² + 3²), whatever the families
+        4.0
+
+    Reference:
+        Hasofer and Lind (1974).
     """
     options = True, choice(method, "method", SEARCHES), start_values(start)
     answer = _search(_core.index, problem, options, executor, max_evaluations, progress)
@@ -131,19 +174,34 @@ def sorm(
     It can be far off where a paraboloid does not describe the limit state.
 
     Args:
-        problem: The problem.
-        method: The search, as in `form`.
-        start: As in `form`.
+        problem: The variables and the limit state, as a `Problem`.
+        method: How design points are sought, as in `form`.
+        start: Values of some or all variables at which the search begins.
         formula: Which of ``"breitung"``, ``"hohenbichler"`` and ``"tvedt"`` gives ``pf``. By
             default Tvedt's if it is within 10% of Hohenbichler's, else Hohenbichler's if it
             applies, else Breitung's.
-        executor: As in `form`.
-        max_evaluations: Likewise.
-        progress: Likewise.
+        executor: A process pool or a Dask client, on which a Python model is run at several points
+            at once.
+        max_evaluations: A limit that is never exceeded. For a `Model` or a command it counts runs.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+
+    Returns:
+        A `SormResult`, with the corrected ``pf`` and ``beta``, the ``pf`` of each formula, the
+        ``curvatures``, and FORM's answer.
 
     Raises:
         ConvergenceError: No design point was found, it lies on a corner, or the formula does not
             apply to its curvatures.
+
+    Example:
+        >>> u = fr.Normal(mean=0, std=1)
+        >>> curved = fr.Problem("3 - y + 0.1 * x**2", {"x": u, "y": u})
+        >>> result = fr.sorm(curved, formula="breitung")
+        >>> round(result.pf_form, 5), round(result.pf, 5)  # Φ(-3), and that over √(1 + 3 × 0.2)
+        (0.00135, 0.00107)
+
+    Reference:
+        Breitung (1984); Hohenbichler and Rackwitz (1988); Tvedt (1983).
     """
     choice(method, "method", SEARCHES)
     if formula is not None:
@@ -165,11 +223,34 @@ def system(
     """Find the first-order probability of a system, with its bounds and each mode's part in it.
 
     The modes are the problem's own, or the operands of a formula whose top is ``min`` or ``max``.
-    Each is replaced by planes, so ``pf`` and the bounds are exact only for modes that are linear
-    in standard space. The arguments are those of `form`.
+    Each is replaced by planes, so ``pf`` and the bounds are exact only for modes that are linear in
+    standard space.
+
+    Args:
+        problem: The variables and the limit state, as a `Problem`.
+        method: How design points are sought, as in `form`.
+        start: Values of some or all variables at which the search begins.
+        executor: A process pool or a Dask client, on which a Python model is run at several points
+            at once.
+        max_evaluations: A limit that is never exceeded. For a `Model` or a command it counts runs.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+
+    Returns:
+        A `SystemResult`, with ``pf``, ``beta``, the ``simple_bounds`` and ``ditlevsen_bounds``, the
+        ``modes`` and their ``correlation``.
 
     Raises:
         ConvergenceError: The search of a mode failed, or no failure region was found.
+
+    Example:
+        >>> u = fr.Normal(mean=0, std=1)
+        >>> beam = fr.Problem({"bending": "3 - x", "shear": "3 - y"}, {"x": u, "y": u})
+        >>> result = fr.system(beam)
+        >>> round(result.pf, 4), round(result.modes["shear"].beta, 2)  # 1 - Φ(3)²
+        (0.0027, 3.0)
+
+    Reference:
+        Hohenbichler and Rackwitz (1983); Ditlevsen (1979) for the bounds.
     """
     options = choice(method, "method", SEARCHES), start_values(start)
     answer = _search(_core.system, problem, options, executor, max_evaluations, progress)
@@ -189,18 +270,30 @@ def sensitivities(
 ) -> SensitivityResult:
     """Differentiate the index by each variable's mean and deviation, and by each parameter.
 
-    The other moment and all Pearson correlations stay fixed. A log-normal, Weibull, Fréchet,
-    gamma, Pareto or beta variable keeps its bounds, unless it was given by its skew. Any other is
-    shifted and stretched, and so keeps its shape.
+    The other moment and all Pearson correlations stay fixed. A log-normal, Weibull, Fréchet, gamma,
+    Pareto or beta variable keeps its bounds, unless it was given by its skew. Any other is shifted
+    and stretched, and so keeps its shape.
 
     Args:
-        problem: The problem.
-        method: ``"form"`` or ``"hasofer_lind"``.
-        search: The ``method`` of those calls.
-        start: As in `form`.
-        executor: Likewise.
-        max_evaluations: Likewise.
-        progress: Likewise.
+        problem: The variables and the limit state, as a `Problem`.
+        method: The index to differentiate: ``"form"`` or ``"hasofer_lind"``.
+        search: How design points are sought, as the ``method`` of `form`.
+        start: Values of some or all variables at which the search begins.
+        executor: A process pool or a Dask client, on which a Python model is run at several points
+            at once.
+        max_evaluations: A limit that is never exceeded. For a `Model` or a command it counts runs.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+
+    Returns:
+        A `SensitivityResult`. Its ``mean``, ``std`` and ``parameters`` hold the derivatives of
+        ``beta`` by name, and ``pf_mean``, ``pf_std`` and ``pf_parameters`` those of ``pf``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> slopes = fr.sensitivities(tie)
+        >>> round(slopes.mean["R"], 3), round(slopes.std["R"], 3)  # 1/5, and -4 × 4/5²
+        (0.2, -0.64)
     """
     choice(method, "method", ("form", "hasofer_lind"))
     options = method == "hasofer_lind", choice(search, "search", SEARCHES), start_values(start)

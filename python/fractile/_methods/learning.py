@@ -81,9 +81,22 @@ def active_learning(
         batch: How many runs are chosen at a time; by default 4, or the executor's workers if they
             are more. The result depends on it.
         seed: Repeats a run. The result records the one used.
-        threads: As in `monte_carlo`, for work on the surrogate.
-        progress: As in `monte_carlo`, counting runs.
-        executor: Makes the runs of a batch in parallel.
+        threads: How many threads work on the surrogate; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``. It counts
+            runs.
+        executor: A process pool or a Dask client, which makes the runs of a batch in parallel.
+
+    Returns:
+        An `AnalysisResult`, as from `analyze`, with the ``runs`` made and the ``history`` of the
+        estimate.
+
+    Example:
+        >>> bar = fr.Model(lambda N, A: N / A, outputs=["stress"])  # stands for a slow solver
+        >>> N, fy = fr.Normal(mean=60, std=6), fr.Normal(mean=45, std=4)
+        >>> problem = fr.Problem("fy - stress", {"N": N, "fy": fy, "A": 2}, model=bar)
+        >>> result = fr.active_learning(problem, max_evaluations=40, seed=1)
+        >>> round(result.beta, 1), result.runs <= 40  # (45 - 30) / √(4² + 3²)
+        (3.0, True)
 
     Reference:
         Echard, Gayton and Lemaire (2011), Structural Safety 33, 145-154.

@@ -35,14 +35,29 @@ def moments(
     Three moments say little about a far tail, so a small ``pf`` is a rough guide only.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         method: ``"quasi"`` (first order at the means), ``"taylor"`` (up to fourth order in the
             deviations) or ``"simulation"``.
-        samples: For simulation, as in `monte_carlo`.
-        seed: Likewise.
-        threads: Likewise.
-        progress: Likewise.
-        executor: As in `form`.
+        samples: How many points a simulation draws.
+        seed: A whole number that repeats a simulation.
+        threads: How many threads a simulation uses; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+        executor: A process pool or a Dask client, on which a Python model is run at several points
+            at once.
+
+    Returns:
+        A `MomentsResult`, with the margin's ``mean``, ``std`` and ``skew``, Cornell's index
+        ``cornell``, and ``pf``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> margin = fr.moments(tie)
+        >>> round(margin.mean, 3), round(margin.std, 3), round(margin.cornell, 3)
+        (20.0, 5.0, 4.0)
+
+    Reference:
+        Cornell (1969); Tichý, Applied Methods of Structural Reliability (1993).
     """
     choice(method, "method", MOMENT_METHODS)
     if method != "simulation" and (samples is not None or threads is not None):

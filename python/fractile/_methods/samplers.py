@@ -49,18 +49,34 @@ def monte_carlo(
     """Estimate ``pf`` by counting failures. It takes about ``1 / (pf * cov**2)`` samples.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         method: ``"plain"``, ``"latin_hypercube"`` (or ``"lhs"``) or ``"sobol"``. The last two
             spread the points evenly, which helps with few variables and frequent failures.
-        samples: How many points to draw; with ``cov``, the most to draw.
-        cov: Stop when the estimate's coefficient of variation is this small.
+        samples: How many points to draw; with ``cov``, the most to draw. With neither it is a
+            million, or 100,000 for a function called with floats.
+        cov: Stop when the standard error is this share of ``pf``.
         seed: Repeats a run, on any number of threads. The result records the one used.
         threads: How many threads to use; by default one for each core.
-        progress: By default a long run shows a bar in a terminal or notebook. True or False
-            forces that, and a function is called with ``(done, total)`` instead.
-        executor: A `concurrent.futures` executor or a Dask client, to run a Python model or a
-            large plain sample. The result is the same as without. ``threads`` is then for each
-            task, and by default one.
+        progress: By default a long run shows a bar in a terminal or notebook. True or False forces
+            that, and a function is called with ``(done, total)`` instead.
+        executor: A `concurrent.futures` executor or a Dask client, to run a Python model or a large
+            plain sample. The result is the same as without. ``threads`` is then for each task, and
+            by default one.
+
+    Returns:
+        A `SamplingResult`, with ``pf``, its 95% ``interval`` and its ``cov``, and ``beta``. It also
+        has the margin's moments and ``histogram``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=40, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> result = fr.monte_carlo(tie, samples=100_000, seed=1)
+        >>> round(result.pf, 2), round(result.beta, 1)  # beta is (40 - 30) / √(4² + 3²)
+        (0.02, 2.0)
+
+    Reference:
+        McKay, Beckman and Conover (1979) for Latin hypercubes; Joe and Kuo (2008) for the Sobol
+        points.
     """
     design = _DESIGNS[choice(method, "method", tuple(_DESIGNS))]
     return _sample(problem, design, samples, cov, seed, threads, progress, executor)
@@ -81,16 +97,29 @@ def importance_sampling(
     """Estimate ``pf`` from points drawn near the failure regions, by default to a cov of 1%.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         method: ``"adaptive"`` (or ``"cross_entropy"``) fits a density to each region that can be
             found. ``"design_points"`` draws around all design points, which is cheaper to prepare
             and misses what a gradient search misses.
         samples: How many points to draw, after the regions are found; with ``cov``, the most.
-        cov: As in `monte_carlo`.
-        seed: Likewise.
-        threads: Likewise.
-        progress: Likewise.
-        executor: Likewise; it runs a Python model, and a formula stays in this process.
+        cov: Stop when the standard error is this share of ``pf``.
+        seed: A whole number that repeats the run. The result records the one used.
+        threads: How many threads to use; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+        executor: A process pool or a Dask client, on which a Python model is run in parallel. A
+            formula stays in this process.
+
+    Returns:
+        A `SamplingResult`, with ``pf``, its 95% ``interval`` and its ``cov``, and ``beta``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> round(fr.importance_sampling(tie, seed=1).beta, 1)  # (50 - 30) / √(4² + 3²)
+        4.0
+
+    Reference:
+        Schuëller and Stix (1987); Rubinstein and Kroese (2004) for the cross-entropy method.
     """
     choice(method, "method", ("adaptive", "cross_entropy", "design_points"))
     sampler = method if method == "design_points" else "importance_sampling"
@@ -113,8 +142,28 @@ def subset_simulation(
     It needs no design point, and copes with steps and with many variables. It can miss a small
     region that neither the margin's values nor a widened sample lead to.
 
-    The options are those of `monte_carlo`; ``samples`` leaves out a pilot run. By default it aims
-    at a cov of 2%, or 5% for a function called with floats.
+    Args:
+        problem: The variables and the limit state, as a `Problem`.
+        samples: How many points to draw after a pilot run; with ``cov``, the most.
+        cov: Stop when the standard error is this share of ``pf``. With neither this nor ``samples``
+            it is 2%, or 5% for a function called with floats.
+        seed: A whole number that repeats the run. The result records the one used.
+        threads: How many threads to use; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+        executor: A process pool or a Dask client, on which a Python model is run in parallel. A
+            formula stays in this process.
+
+    Returns:
+        A `SamplingResult`, with ``pf``, its 95% ``interval`` and its ``cov``, and ``beta``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> round(fr.subset_simulation(tie, seed=1).beta, 1)  # (50 - 30) / √(4² + 3²)
+        4.0
+
+    Reference:
+        Au and Beck (2001).
     """
     return _sample(problem, "subset_simulation", samples, cov, seed, threads, progress, executor)
 
@@ -135,7 +184,28 @@ def line_sampling(
     It is best where the limit state is nearly flat, and slow where it is strongly curved in many
     variables. A short subset simulation checks the answer.
 
-    The options are those of `subset_simulation`, but ``samples`` counts lines.
+    Args:
+        problem: The variables and the limit state, as a `Problem`.
+        samples: How many lines to draw; with ``cov``, the most.
+        cov: Stop when the standard error is this share of ``pf``. With neither this nor ``samples``
+            it is 2%, or 5% for a function called with floats.
+        seed: A whole number that repeats the run. The result records the one used.
+        threads: How many threads to use; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+        executor: A process pool or a Dask client, on which a Python model is run in parallel. A
+            formula stays in this process.
+
+    Returns:
+        A `SamplingResult`, with ``pf``, its 95% ``interval`` and its ``cov``, and ``beta``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> round(fr.line_sampling(tie, seed=1).beta, 1)  # (50 - 30) / √(4² + 3²)
+        4.0
+
+    Reference:
+        Koutsourelakis, Pradlwarter and Schuëller (2004).
     """
     return _sample(problem, "line_sampling", samples, cov, seed, threads, progress, executor)
 
@@ -153,10 +223,31 @@ def directional_sampling(
 ) -> SamplingResult:
     """Estimate ``pf`` along lines through the origin of standard space, in random directions.
 
-    It suits any shape of limit state in a few variables, and slows down quickly beyond ten.
-    A short subset simulation checks the answer.
+    It suits any shape of limit state in a few variables, and slows down quickly beyond ten. A short
+    subset simulation checks the answer.
 
-    The options are those of `subset_simulation`, but ``samples`` counts lines.
+    Args:
+        problem: The variables and the limit state, as a `Problem`.
+        samples: How many lines to draw; with ``cov``, the most.
+        cov: Stop when the standard error is this share of ``pf``. With neither this nor ``samples``
+            it is 2%, or 5% for a function called with floats.
+        seed: A whole number that repeats the run. The result records the one used.
+        threads: How many threads to use; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+        executor: A process pool or a Dask client, on which a Python model is run in parallel. A
+            formula stays in this process.
+
+    Returns:
+        A `SamplingResult`, with ``pf``, its 95% ``interval`` and its ``cov``, and ``beta``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> round(fr.directional_sampling(tie, seed=1).beta, 1)  # (50 - 30) / √(4² + 3²)
+        4.0
+
+    Reference:
+        Bjerager (1988).
     """
     return _sample(problem, "directional_sampling", samples, cov, seed, threads, progress, executor)
 

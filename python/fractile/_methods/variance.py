@@ -40,7 +40,7 @@ def sobol_indices(
     For a slow model the indices are those of a surrogate, whose error the intervals include.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         of: An output, a named line or a mode, as `Problem.sample` names it; by default the margin.
         groups: Variables to take together, as ``{"loads": ["G", "Q"]}`` or ``[["G", "Q"]]``.
         samples: The points in each of two samples. Each takes two evaluations, and one more for
@@ -48,9 +48,20 @@ def sobol_indices(
         max_evaluations: The most evaluations. If they are too few to sample, they train a
             surrogate. For a `Model` or a command it is 200 by default, and 10 more a variable.
         seed: Repeats a run. The result records the one used.
-        threads: As in `monte_carlo`.
-        progress: Likewise.
+        threads: How many threads to use; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
         executor: Makes a model's runs, or a function's calls, in parallel.
+
+    Returns:
+        `SobolIndices`. By name, ``first`` holds the share of the variance that each variable causes
+        alone, and ``total`` its share with all its interactions.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> shares = fr.sobol_indices(tie, seed=1)
+        >>> round(shares.first["R"], 2), round(shares.first["S"], 2)  # 4²/5², and 3²/5²
+        (0.64, 0.36)
 
     Reference:
         Saltelli and others (2010), Computer Physics Communications 181, 259-270.

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import numpy as np
 
 from .. import _core
 from .._support.checks import Floats, choice, finite, listed, shown
 from .._support.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 Matrix: TypeAlias = tuple[tuple[float, ...], ...]
 Spec: TypeAlias = tuple[str, list[str], list[tuple[str, float]], tuple[str, list[float]] | None]
@@ -36,10 +39,19 @@ class Copula:
         df: The degrees of freedom of ``student``, at least 1.
         rotation: 180 exchanges the tails. For a ``clayton`` or ``gumbel`` pair, 90 mirrors the
             first variable and 270 the second, which makes the dependence negative.
+        **unknown: Any other keyword is refused, with a hint at the one that was meant.
 
     Example:
-        >>> Copula("clayton", ["a", "b"], kendall=0.5).parameter
+        >>> fr.Copula("clayton", ["a", "b"], kendall=0.5).parameter  # 2τ / (1 - τ)
         2.0
+        >>> u = fr.Normal(mean=0, std=1)
+        >>> both = fr.Copula("normal", ["a", "b"], rho=0.5)
+        >>> problem = fr.Problem("6 - a - b", {"a": u, "b": u}, dependence=both)
+        >>> round(fr.form(problem).beta, 3)  # 6 / √3
+        3.464
+
+    Reference:
+        Nelsen, An Introduction to Copulas (2006).
     """
 
     __module__ = "fractile"
@@ -50,7 +62,22 @@ class Copula:
     _native: _core.Copula
     _variables: tuple[str, ...]
 
-    def __init__(self, /, family: str, variables: Iterable[str], **arguments: Any) -> None:
+    def __init__(
+        self,
+        /,
+        family: str,
+        variables: Iterable[str],
+        *,
+        kendall: ArrayLike | None = None,
+        spearman: ArrayLike | None = None,
+        rho: ArrayLike | None = None,
+        theta: float | None = None,
+        df: float | None = None,
+        rotation: int | None = None,
+        **unknown: Any,
+    ) -> None:
+        strengths = dict(zip(_STRENGTHS, (kendall, spearman, rho, theta), strict=True))
+        arguments = {**strengths, "df": df, "rotation": rotation, **unknown}
         family = family_called(family)
         names = _names(variables)
         given = {
@@ -126,7 +153,15 @@ class Copula:
         return _spec(self._family, self._variables, {own: self.parameter, **others})
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the form used in files, which is strict JSON."""
+        """Return the form used in files, which is strict JSON.
+
+        Returns:
+            The family under ``"copula"``, the variables, and the arguments that were given.
+
+        Example:
+            >>> fr.Copula("frank", ["a", "b"], theta=3).to_dict()
+            {'copula': 'frank', 'variables': ['a', 'b'], 'theta': 3.0}
+        """
         return {"copula": self._family, "variables": list(self._variables), **self._plain()}
 
     def _plain(self) -> dict[str, Any]:
@@ -138,7 +173,18 @@ class Copula:
 
     @staticmethod
     def from_dict(mapping: Mapping[str, Any]) -> Copula:
-        """Read the form used in files: ``{"copula": "frank", "variables": [...], "theta": 3}``."""
+        """Read the form used in files.
+
+        Args:
+            mapping: The family under ``"copula"``, the ``"variables"``, and the other arguments.
+
+        Returns:
+            The `Copula`.
+
+        Example:
+            >>> fr.Copula.from_dict({"copula": "frank", "variables": ["a", "b"], "theta": 3})
+            Copula('frank', ['a', 'b'], theta=3.0)
+        """
         if not (
             isinstance(mapping, Mapping)
             and {"copula", "variables"} <= set(mapping)

@@ -25,8 +25,22 @@ def load(path: str | os.PathLike[str], *, allow_commands: bool = False) -> Probl
         allow_commands: Accept a limit state that is an outside program, which analyses will run.
             Give it only for a file that you trust. Its paths are relative to the file.
 
+    Returns:
+        The `Problem`.
+
     Raises:
         InputError: The file can't be read, or its content is wrong.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("tie.toml").write_text('''
+        ... limit_state = "R - S"
+        ... [variables]
+        ... R = { distribution = "normal", mean = 50, std = 4 }
+        ... S = { distribution = "normal", mean = 30, std = 3 }
+        ... ''')
+        >>> round(fr.form(fr.load("tie.toml")).beta, 3)
+        4.0
     """
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"load takes a path, not {shown(path)}; Problem.from_dict takes a mapping")

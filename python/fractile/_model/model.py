@@ -30,14 +30,16 @@ class Model(Program):
             numbers and arrays, a tuple in the order of ``outputs``, or its only output.
         outputs: The size of each output by name, where 1 is a number; or the names of numbers.
         store: An SQLite file that keeps finished runs, so that no later call repeats one.
-        on_error: What an exception in the function does: ``"raise"`` it, count the run as a
-            failure (``"fail"``), or leave it to the problem's ``undefined`` (``"undefined"``).
+        on_error: What an exception in the function does: ``"raise"`` it, count the run as a failure
+            (``"fail"``), or leave it to the problem's ``undefined`` (``"undefined"``).
         version: A label for what a store can't see, such as the data that the function reads.
 
     Example:
-        >>> beam = Model(lambda P, E: {"w": P / E}, outputs=["w"])
-        >>> beam.run(P=3, E=2)
-        {'w': 1.5}
+        >>> bar = fr.Model(lambda N, A: {"stress": N / A}, outputs=["stress"])
+        >>> N, fy = fr.Normal(mean=60, std=6), fr.Normal(mean=50, std=4)
+        >>> problem = fr.Problem("fy - stress", {"N": N, "fy": fy, "A": 2}, model=bar)
+        >>> round(fr.form(problem).beta, 2)  # (50 - 30) / √(4² + 3²)
+        4.0
     """
 
     __module__ = "fractile"
@@ -64,11 +66,33 @@ class Model(Program):
         self._source = None if store is None else _source(function)
 
     def run(self, /, **values: Any) -> dict[str, Any]:
-        """Return the outputs at one point. An exception is raised, whatever ``on_error`` is."""
+        """Run the function at one point, to try it.
+
+        An exception is raised, whatever ``on_error`` is.
+
+        Args:
+            **values: A number for each input by name, or a sequence for an array.
+
+        Returns:
+            The outputs by name.
+
+        Example:
+            >>> fr.Model(lambda N, A: N / A, outputs=["stress"]).run(N=60, A=2)
+            {'stress': 30.0}
+        """
         return self._outputs_at(spread(values))
 
     def to_dict(self) -> dict[str, Any]:
-        """Refuse, since a problem file holds no Python."""
+        """Refuse, since a problem file holds no Python.
+
+        Raises:
+            InputError: Always. Pickle the problem instead.
+
+        Example:
+            >>> fr.Model(lambda N: 2 * N, outputs=["M"]).to_dict()
+            Traceback (most recent call last):
+            fractile.InputError: a problem with a Model has no file form; pickle it
+        """
         raise InputError("a problem with a Model has no file form; pickle it")
 
     def _task(self, names: Sequence[str]) -> Task:

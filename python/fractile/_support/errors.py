@@ -6,13 +6,29 @@ from collections.abc import Iterable
 
 
 class FractileError(Exception):
-    """The base of every error that fractile raises."""
+    """The base of every error that fractile raises.
+
+    Example:
+        >>> try:
+        ...     fr.Normal(mean=30, std=-3)
+        ... except fr.FractileError as error:
+        ...     print(type(error).__name__)
+        InputError
+    """
 
     __module__ = "fractile"
 
 
 class InputError(FractileError, ValueError):
-    """The input is wrong. The message names the cause and the remedy."""
+    """The input is wrong. The message names the cause and the remedy.
+
+    It is also a ``ValueError``.
+
+    Example:
+        >>> fr.Normal(mean=30, sd=3)
+        Traceback (most recent call last):
+        fractile.InputError: normal takes ... and has no argument 'sd'; did you mean 'std'?
+    """
 
     __module__ = "fractile"
 
@@ -26,7 +42,16 @@ class DiskError(InputError, OSError):
 
 
 class ConvergenceError(FractileError):
-    """A method has no answer. The message says what was tried."""
+    """A method has no answer. The message says what was tried.
+
+    Example:
+        >>> never_fails = fr.Problem("1 + x**2", {"x": fr.Normal(mean=0, std=1)})
+        >>> try:
+        ...     fr.form(never_fails)
+        ... except fr.ConvergenceError:
+        ...     print("no design point")
+        no design point
+    """
 
     __module__ = "fractile"
 

@@ -54,11 +54,11 @@ def sweep(
     """Analyse a problem for many values of its parameters or constants.
 
     A case without an answer gets NaN and a reason, and does not stop the others. No result depends
-    on the number of threads, nor on the order of the cases unless they share a budget or learn
-    from each other's runs.
+    on the number of threads, nor on the order of the cases unless they share a budget or learn from
+    each other's runs.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         cases: A mapping from names to numbers or arrays that broadcast, a DataFrame, or a
             structured array. Columns of text are labels, and are carried into the result.
         method: ``"form"``, ``"hasofer_lind"``, ``"sorm"``, ``"analyze"``, ``"active_learning"``,
@@ -67,17 +67,29 @@ def sweep(
         search: For the first three, the ``method`` of `form`.
         formula: As in `sorm`.
         samples: For each case, as in `monte_carlo`.
-        cov: Likewise.
+        cov: The standard error wanted in each case, as a share of its ``pf``.
         seed: All cases share it, so that they draw the same random numbers.
-        threads: As in `monte_carlo`.
+        threads: How many threads to use; by default one for each core.
         design_points: For the first five methods, keep each case's design point and alphas.
         labels: Columns of numbers to carry along. Any other that is no parameter is refused.
-        progress: As in `monte_carlo`, counting cases.
-        executor: As in `monte_carlo`; its workers take chunks of cases, or a model's runs.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``. It counts
+            cases.
+        executor: A process pool or a Dask client, whose workers take chunks of cases, or a model's
+            runs.
         max_evaluations: For the whole sweep, with ``"analyze"`` or ``"active_learning"``. It bounds
             the runs of a `Model` or a command with any method.
         tolerance: As in `active_learning`.
-        batch: Likewise.
+        batch: As in `active_learning`.
+
+    Returns:
+        A `SweepResult`, whose ``beta``, ``pf`` and others are arrays with the shape of the cases.
+        ``to_pandas`` and ``to_csv`` make a table of it.
+
+    Example:
+        >>> R, S = fr.Normal(mean="size", std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S}, parameters={"size": 50})
+        >>> fr.sweep(tie, {"size": [40, 45, 50]}).beta.round(3).tolist()  # (size - 30) / 5
+        [2.0, 3.0, 4.0]
     """
     checked(problem)
     if not isinstance(design_points, bool):

@@ -28,23 +28,27 @@ def characteristic_value(
     """Estimate a fractile from a small sample.
 
     Args:
-        values: The values, or their description.
+        values: The values, or their description from `describe`.
         p: The probability below the fractile.
-        confidence: The probability that the result lies on the safe side of the fractile: below
-            it for ``p`` up to 0.5, and above it otherwise. With none, a further value falls
-            below the result with probability ``p``, as in EN 1990 Annex D.
-        skew: The population's, known beforehand. It makes that three-parameter log-normal.
-        std: The population's deviation, if it is known beforehand.
-        distribution: ``"normal"`` or ``"lognormal"``.
+        confidence: The probability that the result lies on the safe side of the fractile: below it
+            for ``p`` up to 0.5, and above it otherwise. With none, a further value falls below the
+            result with probability ``p``, as in EN 1990 Annex D.
+        skew: The population's skew, known beforehand. It makes that three-parameter log-normal.
+        std: The population's standard deviation, if it is known beforehand.
+        distribution: The population's family: ``"normal"`` or ``"lognormal"``.
         cov: The population's coefficient of variation, in place of ``std``.
         missing: A number that stands for no value, or several. Such entries are left out.
 
     Returns:
-        The value, with its coefficient k and the estimate that ignores the sample's size.
+        A `CharacteristicValue`: the ``value``, with its coefficient ``k`` and the
+        ``point_estimate`` that ignores the sample's size.
 
     Example:
         >>> round(fr.data.characteristic_value([28, 30, 32]).value, 2)
         23.26
+
+    Reference:
+        EN 1990, Annex D.
     """
     p = level(p, "p")
     model = sample_model(values, distribution, skew, std, cov, missing)
@@ -91,15 +95,15 @@ def predictive(
     """Return the distribution of a further value, which carries the sample's uncertainty into pf.
 
     Args:
-        values: As in `characteristic_value`.
-        distribution: As in `characteristic_value`.
+        values: The values, or their description from `describe`.
+        distribution: The population's family: ``"normal"`` or ``"lognormal"``.
         skew: Any but 0 is refused, since no family describes that prediction.
-        std: As in `characteristic_value`.
-        cov: As in `characteristic_value`.
-        missing: As in `characteristic_value`.
+        std: The population's standard deviation, if it is known beforehand.
+        cov: The population's coefficient of variation, in place of ``std``.
+        missing: A number that stands for no value, or several. Such entries are left out.
 
     Returns:
-        A distribution whose fractiles are those of ``characteristic_value`` with no confidence.
+        A distribution whose fractiles are those of `characteristic_value` with no confidence.
 
     Example:
         >>> round(fr.data.predictive([28, 30, 32]).ppf(0.05), 2)

@@ -44,26 +44,30 @@ def compare(
     """Rank families by AICc, and give the fractiles that have `p` below and above them.
 
     Args:
-        values: As in `fit`.
+        values: The values, as `fit` takes them.
         families: Names or classes. By default all compete but ``"uniform"`` and ``"weibull3"``,
             whose bound near the least value gives a likelihood that AICc does not suit.
         p: The probability beyond each of the two fractiles.
-        method: As in `fit`.
-        lower: As in `fit`.
-        upper: As in `fit`.
-        bound: As in `fit`. It goes to the families that have one.
-        censored: As in `fit`.
-        counts: As in `fit`.
-        fixed: As in `fit`. A family that has no such parameter is skipped.
-        missing: As in `fit`.
+        method: ``"likelihood"``, ``"moments"`` or ``"l-moments"``.
+        lower: Values below this could not be seen.
+        upper: Values above this could not be seen.
+        bound: A known least value. It goes to the families that have one.
+        censored: Which values are only limits, as in `fit`.
+        counts: The number of values in each class, as in `fit`.
+        fixed: Parameters known beforehand. A family that has no such parameter is skipped.
+        missing: A number that stands for no value, or several. Such entries are left out.
 
     Returns:
-        The fits, the best first, with their fractiles and the reasons for those skipped.
+        A `Comparison`: the ``fits``, the ``best`` first, with their ``fractiles`` and the reasons
+        for those ``skipped``.
 
     Example:
         >>> loads = fr.Gumbel(mean=10, cov=0.3).sample(200, seed=1)
         >>> fr.data.compare(loads, ["normal", "gumbel"]).best.family
         'gumbel'
+
+    Reference:
+        Hurvich and Tsai (1989) for AICc, Akaike's criterion corrected for small samples.
     """
     if families is None:
         families = [name for name in FAMILIES if name not in ("uniform", "weibull3")]

@@ -42,14 +42,24 @@ def fit_copula(
     """Fit a copula to paired values. Only their ranks count, so no marginal is assumed.
 
     Args:
-        pairs: Two columns by name, as a mapping or a data frame, or rows of two numbers.
-            Pairs with a gap are left out, with a warning.
+        pairs: Two columns by name, as a mapping or a data frame, or rows of two numbers. Pairs with
+            a gap are left out, with a warning.
         family: One of `Copula`'s. By default all compete, in all rotations, by AIC.
         names: The two columns to take. For rows, the variables' names; by default x and y.
-        rotation: That of ``family``. By default 0, or the better of 90 and 270 where a
-            ``clayton`` or ``gumbel`` copula meets negative dependence.
+        rotation: That of ``family``. By default 0, or the better of 90 and 270 where a ``clayton``
+            or ``gumbel`` copula meets negative dependence.
         df: Fixes the degrees of freedom of ``student``, which are otherwise fitted.
         p: The size of the tails in which the candidates are compared.
+
+    Returns:
+        A `CopulaFit`. Its ``copula`` is the best one, for a problem's ``dependence``, and its
+        ``candidates`` are all that were fitted.
+
+    Example:
+        >>> x, noise = fr.Normal(mean=0, std=1).sample((2, 1000), seed=1)
+        >>> fit = fr.data.fit_copula({"H": x, "T": x + noise}, "normal")
+        >>> round(fit.copula.parameter, 1)  # their correlation is 1/√2
+        0.7
     """
     if not (family is None or isinstance(family, str)):
         raise CallError(

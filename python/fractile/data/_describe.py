@@ -51,7 +51,8 @@ def describe(
             their partners.
 
     Returns:
-        The count, mean, std, cov, skew, excess and correlation.
+        A `Description`, with the ``count``, ``mean``, ``std``, ``cov``, ``skew``, ``excess`` and
+        ``correlation``.
 
     Example:
         >>> sample = fr.data.describe([28, 30, -999, 32], missing=-999)

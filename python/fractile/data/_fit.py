@@ -52,17 +52,19 @@ def fit(
         family: A name such as ``"gumbel"``, or the class.
         method: ``"likelihood"``, ``"moments"`` or ``"l-moments"``.
         lower: The sample is truncated: values below this could not be seen.
-        upper: Likewise above. The result is the parent, which goes on past both points.
+        upper: Values above this could not be seen. The result is the parent distribution, which
+            goes on past both points.
         bound: The known least value of a family that starts at 0 otherwise.
         censored: For each value, True or ``">"`` if the true one is greater, as for a run-out;
             ``"<"`` if it is less; and False or ``""`` if it is exact.
-        counts: The number of values in each class. ``values`` then holds the edges of the
-            classes, which are one more, and may start at ``-inf`` and end at ``inf``.
+        counts: The number of values in each class. ``values`` then holds the edges of the classes,
+            which are one more, and may start at ``-inf`` and end at ``inf``.
         fixed: Parameters known beforehand, such as ``{"shape": 2}`` or ``{"cov": 0.1}``.
         missing: A number that stands for no value, or several. Such entries are left out.
 
     Returns:
-        The distribution, with measures of its fit and warnings. It serves as a variable.
+        A `Fit`: the ``distribution``, with measures of its fit and ``warnings``. It serves as a
+        variable.
 
     Raises:
         InputError: The family does not apply to the values.

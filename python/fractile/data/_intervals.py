@@ -26,16 +26,16 @@ def mean_interval(
     """Return an interval for the population's mean.
 
     Args:
-        values: As in `characteristic_value`.
+        values: The values, or their description from `describe`.
         confidence: The probability that such an interval holds the true value.
-        distribution: As in `characteristic_value`.
-        skew: As in `characteristic_value`.
-        std: As in `characteristic_value`.
-        cov: As in `characteristic_value`.
-        missing: As in `characteristic_value`.
+        distribution: The population's family: ``"normal"`` or ``"lognormal"``.
+        skew: The population's skew, known beforehand. It makes that three-parameter log-normal.
+        std: The population's standard deviation, if it is known beforehand.
+        cov: The population's coefficient of variation, in place of ``std``.
+        missing: A number that stands for no value, or several. Such entries are left out.
 
     Returns:
-        The ends ``lower`` and ``upper``, which miss equally often.
+        An `Interval`, whose ends ``lower`` and ``upper`` miss equally often.
 
     Example:
         >>> interval = fr.data.mean_interval([28, 30, 32])
@@ -66,14 +66,14 @@ def variance_interval(
     """Return an interval for the population's variance; its roots bound the deviation.
 
     Args:
-        values: As in `characteristic_value`.
+        values: The values, or their description from `describe`.
         confidence: The probability that such an interval holds the true value.
-        distribution: As in `characteristic_value`.
-        skew: As in `characteristic_value`.
-        missing: As in `characteristic_value`.
+        distribution: The population's family: ``"normal"`` or ``"lognormal"``.
+        skew: The population's skew, known beforehand. It makes that three-parameter log-normal.
+        missing: A number that stands for no value, or several. Such entries are left out.
 
     Returns:
-        The ends ``lower`` and ``upper``, which miss equally often.
+        An `Interval`, whose ends ``lower`` and ``upper`` miss equally often.
 
     Example:
         >>> interval = fr.data.variance_interval([28, 30, 32])

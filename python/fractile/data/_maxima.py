@@ -73,13 +73,14 @@ def maxima(
         gap: A longer time between readings is not observed. By default five usual steps.
         year: The length of a year in the unit of numeric times.
         missing: Codes that mark a missing reading, such as ``-999``.
-        ready: The values are maxima already: one to each `interval`, or peaks over the `level`.
-            By default their times tell.
+        ready: The values are maxima already: one to each `interval`, or peaks over the `level`. By
+            default their times tell.
         observed: For a list of peaks, the years in which they were looked for.
         rate: For a list of peaks, their number in a year, in place of `observed`.
 
     Returns:
-        The maxima and their rate, from which come return values and the load of a design life.
+        `Maxima`: the ``values`` and their ``rate``. Its ``return_value`` and ``lifetime`` give the
+        load of a return period and of a design life.
 
     Example:
         >>> days = np.arange("1991-01-01", "2021-01-01", dtype="datetime64[D]")

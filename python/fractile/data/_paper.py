@@ -31,14 +31,15 @@ def probability_paper(
     """Place values on paper that draws one family as a straight line.
 
     Args:
-        values: As in `fit`.
+        values: The values, as `fit` takes them.
         paper: ``"normal"``, ``"lognormal"``, ``"gumbel"`` or Tichý's ``"beta4"``.
         censored: As in `fit`. Censored values get no point, but move those of the exact ones.
         counts: As in `fit`. Each inner edge gets a point, at the share of the values below it.
-        missing: As in `fit`.
+        missing: A number that stands for no value, or several. Such entries are left out.
 
     Returns:
-        The points and their correlation. `fractile.plot.probability_paper` draws them.
+        A `ProbabilityPaper`, with the points and their correlation. `plot.probability_paper` draws
+        them.
 
     Example:
         >>> paper = fr.data.probability_paper([3, 1, 2, 4], censored=[0, 0, 0, 1])

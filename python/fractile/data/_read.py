@@ -95,17 +95,25 @@ def read_record(
     missing: str | float | Iterable[str | float] | None = None,
     flags: str | Iterable[str] | None = None,
 ) -> tuple[NDArray[Any], NDArray[np.float64]]:
-    """Read a column of readings and their times.
-
-    The options not listed here are those of `read_column`. A missing value takes its time with it.
+    """Read a column of readings and their times. A missing value takes its time with it.
 
     Args:
         path: The file.
         column: The heading or position of the readings.
-        time: The column of the times, or a list of the columns over which they are split, such
-            as ``["Date", "Time"]`` or ``["YY", "MM", "DD", "hh"]``.
+        time: The column of the times, or a list of the columns over which they are split, such as
+            ``["Date", "Time"]`` or ``["YY", "MM", "DD", "hh"]``.
         dayfirst: Whether 01/02/2024 is in February, where no other date shows it.
         first_year: The earliest year that two digits may stand for. It is 1930 unless given.
+        sheet: A workbook's sheet, by name or by position from 0.
+        encoding: The code page of a text file.
+        delimiter: One character, ``"tab"`` or ``"space"``.
+        decimal: ``"."`` or ``","``.
+        thousands: The mark between groups of digits, as in `read_column`.
+        header: The line of the headings, counted from 1, or 0 if there are none.
+        first_row: The line on which the values begin, counted from 1.
+        last_row: The line on which they end.
+        missing: Cells to leave out, as in `read_column`.
+        flags: Marks beside a number that are to be ignored, as in `read_column`.
 
     Returns:
         ``(times, values)`` in the file's order. Dates are ``datetime64[us]``, in UTC if they

@@ -1,4 +1,40 @@
-"""Design: how big, with which factors, and for how long."""
+"""Design: how big, with which factors, and for how long.
+
+Most functions take a `Problem`, and a target as ``pf`` or as ``beta``:
+
+    >>> import fractile as fr
+    >>> R, S = fr.Normal(mean="size", std=4), fr.Normal(mean=30, std=3)
+    >>> tie = fr.Problem("R - S", {"R": R, "S": S}, parameters={"size": 40})
+    >>> round(fr.design.proportion(tie, "size", beta=4, seed=1).value)
+    50
+
+Sizing:
+    proportion, optimize    one size that meets a target; the cheapest of several
+
+Targets and design values:
+    convert                 between pf, beta and return periods, and between periods
+    fractile, fractile_curve, contour
+                            rare values of a load effect, or of the environment
+    extreme_functions, extreme_values, importance_factor
+                            checks with the target split between resistance and load
+
+Safety factors:
+    partial_factors, calibrate
+                            the factors of one member; those of a code
+    central_factor, safety_factor, judgment_factor, split_factor, compose_factor
+                            a single factor, and its parts
+
+Load combinations:
+    combinations, analyze_combinations, turkstra, combination_factor
+
+Service life and existing structures:
+    lifetime, system_life   the risk year by year; the mean life of several items
+    update, Measurement, Inspection
+                            what evidence proves
+    plan_inspections, best_proof_load
+                            when to inspect; how hard to test
+    fragility               pf against the level of a load
+"""
 
 from ._calibrate import calibrate
 from ._combinations import combination_factor, combinations

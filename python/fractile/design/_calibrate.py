@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._distributions.base import _floats
 from .._distributions.families import STANDARD
+from .._distributions.functions import _floats
 from .._model.file_form import by_name
 from .._model.problem import Problem
 from .._model.variants import checked
@@ -100,22 +100,39 @@ def calibrate(
     bounds: Mapping[str, tuple[float, float]] | None = None,
     method: str = "form",
 ) -> Calibration:
-    """Find the factors that minimise the weighted squares of beta's distance from a target.
+    """Calibrate a code's factors, so that its designs come as near a target as they can.
+
+    Each situation is designed by the rule and then analysed. The factors minimise the weighted
+    squares of beta's distance from the target.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         situations: Values of its parameters, as the cases of `sweep`.
-        rule: The code's rule: for each parameter that a designer chooses, a formula or function
-            of the factors and the other parameters.
+        rule: The code's rule: for each parameter that a designer chooses, a formula or function of
+            the factors and the other parameters.
         factors: The present factors by name, from which the search starts.
-        pf: The target.
-        beta: The target as an index.
+        pf: The target probability of failure.
+        beta: The target as a reliability index, in place of ``pf``.
         weights: How common each situation is; equal by default.
         bounds: The least and the greatest value of some factors.
         method: ``"form"``, ``"sorm"`` or ``"hasofer_lind"``.
 
+    Returns:
+        A `Calibration`, with the new ``factors``, and the spread of beta ``before`` and ``after``.
+
     Raises:
         ConvergenceError: A situation has no index, or no factors bring beta to the target.
+
+    Example:
+        >>> S = fr.Normal(mean="load", cov=0.1)
+        >>> tie = fr.Problem("size - S", {"S": S}, parameters={"size": 15, "load": 10})
+        >>> code = {"rule": {"size": "gamma * load"}, "factors": {"gamma": 1.5}}
+        >>> result = fr.design.calibrate(tie, {"load": [10, 20, 40]}, beta=3, **code)
+        >>> round(result.factors["gamma"], 3)  # 1 + 3 × 0.1
+        1.3
+
+    Reference:
+        Ravindra and Lind (1973).
     """
     from scipy.optimize import least_squares
 

@@ -27,6 +27,16 @@ def combinations(relation: str | Mapping[str, Any], *, ordered: bool = False) ->
             ``"together"`` (all or none), ``"freely"`` (any of them), ``"at_most_one"``, and
             ``"chain"`` (each only with the one before it).
         ordered: Whether to list load histories: every order of each combination's loads.
+
+    Returns:
+        A list of tuples of the loads' names. The empty combination is left out.
+
+    Example:
+        >>> fr.design.combinations({"at_most_one": ["snow", {"chain": ["crane", "braking"]}]})
+        [('snow',), ('crane',), ('crane', 'braking')]
+
+    Reference:
+        Tichý, Applied Methods of Structural Reliability (1993).
     """
     _names(relation, 0, itertools.count(1))
     found = sorted(_expand(relation), key=len)
@@ -126,6 +136,18 @@ def combination_factor(
         loads: How many loads are combined.
         occurrence: The product of their probabilities of occurrence.
         years: In how many years of the life the combination can occur; by default in all.
+
+    Returns:
+        The combination factor ψ₀. It can pass 1 where ``years`` is short.
+
+    Example:
+        >>> wind = fr.Gumbel(loc=20, scale=3)
+        >>> psi = fr.design.combination_factor(wind, return_period=50, life=50)
+        >>> round(psi, 3)  # exceeded in the life with √(1 - 0.98 ** 50), not with 1 - 0.98 ** 50
+        0.957
+
+    Reference:
+        Tichý, Applied Methods of Structural Reliability (1993).
     """
     distribution = as_distribution(load)
     life = positive(life, "life")

@@ -49,10 +49,23 @@ def contour(
         beta: The radius, instead of ``pf``.
         return_period: In years, instead of ``pf``. It needs ``state_hours``.
         state_hours: The duration of one state, such as 3 for sea states, or 8766 for yearly maxima.
-        correlation: As in `Problem`.
-        dependence: As in `Problem`.
-        parameters: As in `Problem`.
+        correlation: The variables' correlations, as in `Problem`.
+        dependence: Their copula, as in `Problem`.
+        parameters: Values of the parameters that the distributions use.
         points: How many; by default 360 for two variables and 1,650 for three.
+
+    Returns:
+        A `Contour`, whose ``values`` hold each variable's coordinates by name. `plot.contour` draws
+        it.
+
+    Example:
+        >>> sea = {"H": fr.Weibull(shape=2, scale=3), "T": fr.Normal(mean=9, std=1)}
+        >>> states = fr.design.contour(sea, pf=1e-4)
+        >>> round(float(states.values["H"].max()), 2)  # 3 √(-ln pf)
+        9.1
+
+    Reference:
+        Winterstein and others (1993).
     """
     if return_period is not None or state_hours is not None:
         if pf is not None or beta is not None or return_period is None or state_hours is None:

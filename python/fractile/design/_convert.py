@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._distributions.base import _floats
+from .._distributions.functions import _floats
 from .._support.checks import Floats, choice
 from .._support.errors import InputError
 
@@ -36,13 +36,24 @@ def convert(
     Years are taken as independent. Arrays broadcast, and NaN passes through.
 
     Args:
-        to: The name of the measure wanted.
+        to: The measure wanted: ``"pf"``, ``"beta"``, ``"rho"`` or ``"return_period"``.
         pf: A probability.
         beta: An index, -Φ⁻¹(pf).
         rho: -log10(pf).
         return_period: One over the annual probability.
         period: The years that the given measure refers to.
         to_period: The years that the answer refers to; by default ``period``.
+
+    Returns:
+        The measure named by ``to``: a float, or an array if any argument is one.
+
+    Example:
+        >>> round(fr.design.convert("beta", pf=1e-3), 3)
+        3.09
+        >>> round(fr.design.convert("beta", beta=4.7, period=1, to_period=50), 2)
+        3.83
+        >>> round(fr.design.convert("pf", return_period=100, period=50), 3)  # 1 - 0.99 ** 50
+        0.395
     """
     choice(to, "measure", _RANGES)
     stated = zip(_RANGES, (pf, beta, rho, return_period), strict=True)

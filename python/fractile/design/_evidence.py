@@ -64,8 +64,21 @@ def update(
         seed: Repeats a run, on any number of threads. The result records the one used.
         max_evaluations: The limit for each stage: the analysis without the evidence, each search
             for regions, and the final sample.
-        threads: As in `monte_carlo`.
-        progress: Likewise.
+        threads: How many threads to use; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+
+    Returns:
+        An `UpdateResult`, with ``pf`` and ``beta`` given the evidence, ``prior_pf`` and
+        ``prior_beta`` without it, and the moments of the ``variables`` before and after.
+
+    Example:
+        >>> slab = fr.Problem("R - 36", {"R": fr.Normal(mean=40, std=4)})
+        >>> result = fr.design.update(slab, "R > 34", seed=1)  # it has carried a load of 34
+        >>> round(result.prior_beta, 1), round(result.pf, 1)  # (Φ(-1) - Φ(-1.5)) / Φ(1.5)
+        (1.0, 0.1)
+
+    Reference:
+        Madsen (1987); Straub (2011).
     """
     from scipy.special import ndtri
 

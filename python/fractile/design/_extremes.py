@@ -37,18 +37,31 @@ def extreme_functions(
 ) -> ExtremeFunctions:
     """Compare the fractiles of resistance and load effect that each have √pf beyond them.
 
-    The target is the product of the two probabilities. It is the least that the true probability
-    of failure can be when the fractiles are equal, not the most: see ``pf_range``.
+    The target is the product of the two probabilities. It is the least that the true probability of
+    failure can be when the fractiles are equal, not the most: see ``pf_range``.
 
     Args:
-        resistance: A distribution or a `Problem`, as in `fractile`.
-        load: Likewise, independent of the resistance.
-        pf: The target.
-        beta: The target as an index.
+        resistance: A distribution, or a `Problem` whose formula gives the resistance.
+        load: The same for the load effect, which is independent of the resistance.
+        pf: The target, which is the product of the two sides' probabilities.
+        beta: The target as a reliability index, in place of ``pf``.
         existing: Present probabilities for (resistance, load). The same amount is added to both
             until their product is the target.
-        cov: As in `fractile`.
-        seed: Likewise.
+        cov: The standard error of each side's probability, as a share of it.
+        seed: A whole number that repeats the run. The result records the one used.
+
+    Returns:
+        `ExtremeFunctions`, with the design ``resistance`` and ``load``, whether the check is
+        ``satisfied``, and ``pf_range``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> check = fr.design.extreme_functions(R, S, pf=1e-6)
+        >>> round(check.resistance, 2), round(check.load, 2), check.satisfied  # 3.09 deviations out
+        (37.64, 39.27, False)
+
+    Reference:
+        Tichý, Applied Methods of Structural Reliability (1993).
     """
     p, q = _split(pf, beta, existing)
     _refuse_shared(resistance, load)
@@ -75,7 +88,25 @@ def extreme_functions(
 def importance_factor(resistance: object, load: object, *, pf: float, reference: float) -> float:
     """Return the factor on the load that turns a design for ``reference`` into one for ``pf``.
 
-    Both targets are those of `extreme_functions`, and the arguments are distributions.
+    Both targets are those of `extreme_functions`.
+
+    Args:
+        resistance: The distribution of the resistance.
+        load: The distribution of the load.
+        pf: The target for this class of structures.
+        reference: The target for the class whose factor is 1.
+
+    Returns:
+        The factor, which is above 1 for a stricter target.
+
+    Example:
+        >>> R, S = fr.LogNormal(median=2, sigma=0.1), fr.LogNormal(median=1, sigma=0.2)
+        >>> factor = fr.design.importance_factor(R, S, pf=1e-6, reference=1e-4)
+        >>> round(factor, 3)  # exp((0.1 + 0.2) × (3.090 - 2.326))
+        1.258
+
+    Reference:
+        Tichý, Applied Methods of Structural Reliability (1993).
     """
     strength, effect = distribution(resistance, "resistance"), distribution(load, "load")
 
@@ -97,12 +128,31 @@ def extreme_values(
 ) -> ExtremeValues:
     """Compare resistance and load effect with each variable at a fractile on its adverse side.
 
-    Each of a side's v variables gets the v-th root of that side's probability. The arguments are
-    those of `extreme_functions`, and:
+    Each of a side's v variables gets the v-th root of that side's probability.
 
     Args:
-        always_present: Variables of the load that are also checked at their favourable bound,
-            where they don't count among the v. The worst case is returned.
+        resistance: A distribution, or a `Problem` whose formula gives the resistance.
+        load: The same for the load effect, which is independent of the resistance.
+        pf: The target, which is the product of the two sides' probabilities.
+        beta: The target as a reliability index, in place of ``pf``.
+        existing: Present probabilities for (resistance, load). The same amount is added to both
+            until their product is the target.
+        always_present: Variables of the load that are also checked at their favourable bound, where
+            they don't count among the v. The worst case is returned.
+
+    Returns:
+        `ExtremeValues`, with the design ``resistance`` and ``load``, whether the check is
+        ``satisfied``, and each variable's entry in ``design_values``.
+
+    Example:
+        >>> G, Q = fr.Normal(mean=10, std=1), fr.Normal(mean=20, std=2)
+        >>> load = fr.Problem("G + Q", {"G": G, "Q": Q})
+        >>> check = fr.design.extreme_values(fr.Normal(mean=50, std=4), load, pf=1e-6)
+        >>> round(check.load, 2), check.satisfied  # each load has √0.001 above it
+        (35.57, True)
+
+    Reference:
+        Tichý, Applied Methods of Structural Reliability (1993).
     """
     p, q = _split(pf, beta, existing)
     _refuse_shared(resistance, load)

@@ -73,11 +73,21 @@ def fractile(
         quantity: A `Problem` whose formula or function is the load effect or resistance, or a
             distribution, for which the answer is exact.
         below: The probability below the value. A list gives a list of answers, which share work.
-        above: Or that above it.
+        above: The probability above the value, in place of ``below``.
         of: An output, a named line, a variable or a mode of the problem, as `Problem.sample` names
             it, to take instead of its limit state.
         cov: The standard error of the tail's probability at the answer, as in `analyze`.
-        seed: Repeats a run.
+        seed: A whole number that repeats the run. The result records the one used.
+
+    Returns:
+        A `Fractile`, with the ``value`` and an ``interval`` around it; or a list of them, for a
+        list of probabilities.
+
+    Example:
+        >>> G, Q = fr.Normal(mean=50, std=3), fr.Normal(mean=30, std=4)
+        >>> load = fr.Problem("G + Q", {"G": G, "Q": Q})
+        >>> round(fr.design.fractile(load, above=1e-9, seed=1).value)  # 80 + 6.0 × 5
+        110
     """
     if (below is None) == (above is None):
         raise InputError("give exactly one of below and above, the probability on that side")
@@ -123,8 +133,22 @@ def fractile_curve(
         components: A `Problem` with two named formulas or functions, as in ``{"N": …, "M": …}``.
         p: The probability beyond each line, below one half.
         directions: The number of lines. Each takes one call of `fractile`.
-        cov: As in `fractile`.
-        seed: Likewise.
+        cov: The standard error of each line's probability, as a share of it.
+        seed: A whole number that repeats the run. The result records the one used.
+
+    Returns:
+        A `FractileCurve`, with the ``lines`` and the corner ``points`` of the region inside them.
+        `plot.fractile_curve` draws it.
+
+    Example:
+        >>> N, M = fr.Normal(mean=100, std=10), fr.Normal(mean=20, std=5)
+        >>> effect = fr.Problem({"force": "N", "moment": "M"}, {"N": N, "M": M})
+        >>> curve = fr.design.fractile_curve(effect, 1e-3, directions=8, seed=1)
+        >>> round(max(force for force, moment in curve.points))  # 100 + 3.09 × 10
+        131
+
+    Reference:
+        Tichý, Applied Methods of Structural Reliability (1993).
     """
     quantity = Quantity(components, "components", 2)
     refuse_slow(quantity.problem, "fractile_curve", "use fractile for the directions that matter")

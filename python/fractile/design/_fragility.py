@@ -63,19 +63,28 @@ def fragility(
         levels: Its values. By default they are chosen to span pf from 3e-7 to 0.999.
         hazard: The distribution of the level, such as that of its yearly maximum. For a random
             variable it is by default its own.
-        method: As in `sweep`. The index methods give no intervals.
+        method: The analysis at each level, named as in `sweep`. The index methods give no
+            intervals.
         cov: The largest standard error wanted at each level, as a share of ``pf`` or ``1 - pf``.
         samples: For each level, with a sampler.
         seed: Repeats a run. All levels share it.
         max_evaluations: For all levels together, as in `sweep`.
-        threads: As in `monte_carlo`.
-        progress: Likewise, counting levels.
-        executor: As in `sweep`.
+        threads: How many threads to use; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``. It counts
+            levels.
+        executor: A process pool or a Dask client, as in `sweep`.
+
+    Returns:
+        A `FragilityResult`, with ``pf`` at each of the ``levels``, the ``median`` level, and with a
+        hazard the ``total_pf``. ``pf_at`` and ``level_at`` interpolate the curve.
 
     Example:
-        >>> wall = fr.Problem("R - a", {"R": fr.LogNormal(mu=0, sigma=0.4)}, parameters={"a": 1})
-        >>> curve = fr.design.fragility(wall, "a", hazard=fr.LogNormal(mu=-2, sigma=0.5))
-        >>> curve.median, curve.level_at(0.01), curve.total_pf
+        >>> R = fr.LogNormal(median=1, sigma=0.4)
+        >>> wall = fr.Problem("R - a", {"R": R}, parameters={"a": 1})
+        >>> shaking = fr.LogNormal(mu=-2, sigma=0.3)
+        >>> curve = fr.design.fragility(wall, "a", hazard=shaking, method="form")
+        >>> round(curve.median, 2), round(curve.total_beta, 2)  # 2 / √(0.4² + 0.3²)
+        (1.0, 4.0)
     """
     held, own = _held(checked(problem), level)
     given = None if levels is None else _read_levels(levels)

@@ -73,20 +73,31 @@ def lifetime(
         years: The age at which the analysis ends.
         renewed: The variables that are drawn anew each year. The others keep their values.
         time: A parameter that is 1 in the first year, 2 in the second, and so on.
-        survived: The age reached without failure. Results are conditional on that, and begin
-            with the next year.
-        evidence: Measurements, inspections, survived margins and comparisons, as in `update`.
-            Each counts from its ``time`` on, or from the start if it has none. By default a
-            problem file's.
+        survived: The age reached without failure. Results are conditional on that, and begin with
+            the next year.
+        evidence: Measurements, inspections, survived margins and comparisons, as in `update`. Each
+            counts from its ``time`` on, or from the start if it has none. By default a problem
+            file's.
         variables: Further variables and constants that only the evidence uses.
-        cov: The largest standard error wanted, as a share of each cumulative ``pf``. The rates
-            may have five times as much.
+        cov: The largest standard error wanted, as a share of each cumulative ``pf``. The rates may
+            have five times as much.
         seed: Repeats a run, on any number of threads. The result records the one used.
         max_evaluations: About where to give up on ``cov``, with a warning. For a slow model, the
             most runs to make.
-        threads: As in `monte_carlo`.
-        progress: Likewise.
-        executor: Likewise; it runs a Python model, and a formula stays in this process.
+        threads: How many threads to use; by default one for each core.
+        progress: Whether to show a progress bar, or a function of ``(done, total)``.
+        executor: A process pool or a Dask client, on which a Python model is run in parallel. A
+            formula stays in this process.
+
+    Returns:
+        A `LifetimeResult`, with ``pf`` and ``beta`` for the whole time, and for each of its
+        ``years`` the ``cumulative_pf`` and the failure ``rate``. `plot.lifetime` draws them.
+
+    Example:
+        >>> roof = fr.Problem("39 - S", {"S": fr.Normal(mean=30, std=3)})
+        >>> life = fr.design.lifetime(roof, 10, renewed=["S"], cov=0.01, seed=1)
+        >>> round(life.rate_beta[0], 1), round(life.beta, 1)  # pf is 1 - Φ(3) ** 10
+        (3.0, 2.2)
     """
     count = whole(years, "years", 1, _MOST_YEARS)
     survived = whole(survived, "survived (years is the age at the end)", 0, count - 1)

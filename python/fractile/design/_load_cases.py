@@ -32,7 +32,19 @@ def analyze_combinations(
         problem: The problem, with all its loads. Those in no combination are always present.
         combinations: A relation as for `combinations`, or a list of lists of loads.
         method: The name of an analysis, such as ``"analyze"``, ``"form"`` or ``"monte_carlo"``.
-        options: Passed to the method, such as ``seed`` and ``cov``.
+        **options: Passed to the method, such as ``seed`` and ``cov``.
+
+    Returns:
+        A `LoadCasesResult`, with the name of the ``governing`` case, its ``pf`` and ``beta``, and
+        every result in ``cases``.
+
+    Example:
+        >>> snow, wind = fr.Normal(mean=20, std=3), fr.Normal(mean=30, std=3)
+        >>> roof = fr.Problem("42 - snow - wind", {"snow": snow, "wind": wind})
+        >>> either = {"at_most_one": ["snow", "wind"]}
+        >>> result = fr.design.analyze_combinations(roof, either, method="form")
+        >>> result.governing, round(result.beta, 3)  # (42 - 30) / 3
+        ('wind', 4.0)
     """
     known = [*checked(problem).variables, *problem.parameters]
     found = read_combinations(combinations)
@@ -67,8 +79,23 @@ def turkstra(
         problem: The problem, with each load's distribution at an arbitrary point in time.
         maxima: For each varying load, the distribution of its lifetime maximum, or the number of
             independent values that it takes in the life.
-        method: As in `analyze_combinations`.
-        options: Likewise.
+        method: The name of an analysis, such as ``"analyze"``, ``"form"`` or ``"monte_carlo"``.
+        **options: Passed to the method, such as ``seed`` and ``cov``.
+
+    Returns:
+        A `LoadCasesResult`, with the name of the ``governing`` case, its ``pf`` and ``beta``, and
+        every result in ``cases``.
+
+    Example:
+        >>> Q, W = fr.Normal(mean=10, std=3), fr.Normal(mean=5, std=4)
+        >>> floor = fr.Problem("60 - Q - W", {"Q": Q, "W": W})
+        >>> maxima = {"Q": fr.Normal(mean=35, std=3), "W": fr.Normal(mean=20, std=4)}
+        >>> result = fr.design.turkstra(floor, maxima, method="form")
+        >>> result.governing, round(result.beta, 3)  # (60 - 35 - 5) / 5
+        ('Q', 4.0)
+
+    Reference:
+        Turkstra (1970).
     """
     names = random_names(checked(problem))
     if not (isinstance(maxima, Mapping) and maxima):

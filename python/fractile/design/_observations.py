@@ -49,7 +49,15 @@ class _Observation:
         vars(self).update(values, time=None if self.time is None else finite(self.time, "time"))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return it as a file holds it, which needs its quantity to be a formula."""
+        """Return it as a file holds it, which needs its quantity to be a formula.
+
+        Returns:
+            The quantity under the kind of evidence, and the other arguments.
+
+        Example:
+            >>> fr.design.Measurement("R", 44, std=4).to_dict()
+            {'measurement': 'R', 'value': 44.0, 'std': 4.0}
+        """
         if not isinstance(self.quantity, str):
             raise InputError("evidence with a Python function has no file form; write a formula")
         return self._entries(lambda law: law.to_dict())
@@ -84,12 +92,21 @@ class _Observation:
 class Measurement(_Observation):
     """A measured value of a quantity, with a normal error that is independent of all others.
 
+    It is evidence for `update` and `lifetime`.
+
     Args:
         quantity: A formula or function of the problem's names.
         value: What was measured.
         std: The deviation of the error.
         cov: In place of ``std``, the deviation as a share of the true value.
         time: The value of the problem's time parameter when it was measured.
+
+    Example:
+        >>> R, S = fr.Normal(mean=40, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> result = fr.design.update(tie, fr.design.Measurement("R", 44, std=4), seed=1)
+        >>> round(result.variables["R"].mean)  # halfway, since both deviations are 4
+        42
     """
 
     _kind = "measurement"
@@ -112,7 +129,18 @@ class Measurement(_Observation):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Measurement:
-        """Build it from its form in a file."""
+        """Build it from its form in a file.
+
+        Args:
+            data: The quantity under ``"measurement"``, and the other arguments.
+
+        Returns:
+            The `Measurement`.
+
+        Example:
+            >>> fr.design.Measurement.from_dict({"measurement": "R", "value": 44, "std": 4}).value
+            44.0
+        """
         made: Measurement = cls._read(data, "value")
         return made
 
@@ -121,12 +149,22 @@ class Measurement(_Observation):
 class Inspection(_Observation):
     """A search for a defect, which found it or did not.
 
+    It is evidence for `update` and `lifetime`.
+
     Args:
         quantity: The defect's size, as a formula or function of the problem's names.
         detection: The distribution of the smallest size that is found. Its CDF is the probability
             of detection, independently at each inspection.
         found: Whether the defect was found.
         time: The value of the problem's time parameter at the inspection.
+
+    Example:
+        >>> depth = fr.Exponential(mean=1)
+        >>> weld = fr.Problem("3 - a", {"a": depth})
+        >>> nothing_found = fr.design.Inspection("a", detection=fr.Exponential(mean=1))
+        >>> result = fr.design.update(weld, nothing_found, seed=1)
+        >>> round(result.prior_pf, 2), round(np.log(result.pf))  # pf is exp(-3), then exp(-6)
+        (0.05, -6)
     """
 
     _kind = "inspection"
@@ -147,7 +185,19 @@ class Inspection(_Observation):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Inspection:
-        """Build it from its form in a file."""
+        """Build it from its form in a file.
+
+        Args:
+            data: The quantity under ``"inspection"``, and the other arguments.
+
+        Returns:
+            The `Inspection`.
+
+        Example:
+            >>> detection = {"distribution": "exponential", "mean": 1}
+            >>> fr.design.Inspection.from_dict({"inspection": "a", "detection": detection}).found
+            False
+        """
         made: Inspection = cls._read(data, "detection")
         return made
 

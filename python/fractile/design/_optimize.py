@@ -61,24 +61,35 @@ def optimize(
     The search is local, from a few starts: where there are several optima, try other ``start``s.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         cost: A formula or function of the parameters and constants.
         bounds: ``(lower, upper)`` for each parameter to be chosen; None leaves a side open.
         pf: The largest probability of failure of the system, or of each mode by name.
-        beta: The least index, instead.
+        beta: The least reliability index, in place of ``pf``.
         constraints: Comparisons like ``"a <= 2*b"``, or functions that must be at least zero.
-        failure_cost: A number, formula or function. ``cost + failure_cost * pf`` is then
-            minimised, and the target is optional.
+        failure_cost: A number, formula or function. ``cost + failure_cost * pf`` is then minimised,
+            and the target is optional.
         start: Values to begin at, in place of the problem's own.
         cov: The coefficient of variation of the verifying simulation.
-        seed: Repeats a run.
-        threads: As in `monte_carlo`.
+        seed: A whole number that repeats the run. The result records the one used.
+        threads: How many threads to use; by default one for each core.
         max_evaluations: The most runs of a slow model in the whole call. With it, a plain function
             counts as slow too.
-        executor: Makes a slow model's runs in parallel.
+        executor: A process pool or a Dask client, which makes a slow model's runs in parallel.
+
+    Returns:
+        An `OptimumResult`, with the chosen ``values``, their ``cost``, and the ``pf`` and ``beta``
+        that a simulation finds for them.
 
     Raises:
         ConvergenceError: No design was found that meets the targets and constraints.
+
+    Example:
+        >>> S = fr.Normal(mean=30, std=3)
+        >>> post = fr.Problem("b * h - S", {"S": S}, parameters={"b": 5, "h": 8})
+        >>> best = fr.design.optimize(post, "b + h", {"b": (1, 20), "h": (1, 20)}, beta=2, seed=1)
+        >>> round(best.values["b"], 1), round(best.values["h"], 1)  # a square of 30 + 2 × 3
+        (6.0, 6.0)
     """
     checked(problem)
     fixed = problem._fixed()

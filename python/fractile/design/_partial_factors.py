@@ -38,15 +38,31 @@ def partial_factors(
 ) -> PartialFactors:
     """Find the factors that lead from characteristic values to the design point of `form`.
 
-    A variable that was stated by its characteristic value has that by default. Under a wrapper
-    such as `Maximum` it is still the value of the variable inside.
+    A variable that was stated by its characteristic value has that by default. Under a wrapper such
+    as `Maximum` it is still the value of the variable inside.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         values: Characteristic values by variable.
         fractiles: Or the probability below each: 0.05 for a strength, 0.98 for a load.
         pf: A target. The design point is moved along its direction to that distance.
         beta: The target as an index. Without either, the design point stays where it is.
+
+    Returns:
+        `PartialFactors`, with the ``factors``, ``characteristic_values``, ``design_values`` and
+        ``roles`` by variable. A resistance is divided by its factor, and a load multiplied.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S})
+        >>> found = fr.design.partial_factors(tie, values={"R": 45, "S": 31})
+        >>> round(found.design_values["R"], 2)  # 50 - 0.8 × 4 × 4, and that of S is the same
+        37.2
+        >>> round(found.factors["R"], 2), round(found.factors["S"], 2)  # 45 / 37.2, and 37.2 / 31
+        (1.21, 1.2)
+
+    Reference:
+        EN 1990, Annex C.
     """
     compiled = prepared(problem)
     native = compiled.native

@@ -47,15 +47,27 @@ def plan_inspections(
         problem: The problem for one year.
         years: The age at which the plan ends.
         inspection: What is looked for, and how well it is detected. It has no time.
-        renewed: As in `lifetime`.
-        time: Likewise.
+        renewed: The variables that are drawn anew each year. The others keep their values.
+        time: A parameter that is 1 in the first year, 2 in the second, and so on.
         pf: The target for the failure rate of each year.
-        beta: The same as an index.
-        evidence: What is known already, by default a problem file's. The plan begins at the time
-            of the last item.
-        cov: As in `lifetime`.
-        seed: Likewise.
-        options: Further options of `lifetime`, such as ``survived``.
+        beta: The target as a reliability index, in place of ``pf``.
+        evidence: What is known already, by default a problem file's. The plan begins at the time of
+            the last item.
+        cov: The largest standard error wanted, as in `lifetime`.
+        seed: A whole number that repeats the run. The result records the one used.
+        **options: Further options of `lifetime`, such as ``survived``.
+
+    Returns:
+        An `InspectionPlan`, with the ``times`` of the inspections, whether the target ``is_met``,
+        and the ``lifetime`` with them and ``unplanned``.
+
+    Example:
+        >>> loss = {"rate": fr.Exponential(mean=0.1)}  # mm a year, of a wall of 10 mm
+        >>> wall = fr.Problem("10 - rate * t", loss, parameters={"t": 1})
+        >>> look = fr.design.Inspection("rate * t", detection=fr.Exponential(mean=1))
+        >>> plan = fr.design.plan_inspections(wall, 25, look, renewed=[], time="t", pf=1e-3, seed=1)
+        >>> plan.times  # without it, year 18 has exp(-100/18) - exp(-100/17), over the target
+        (17,)
     """
     index = target_beta(pf, beta)
     target = pf_of(index) if pf is None else float(pf)

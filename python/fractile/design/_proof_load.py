@@ -25,9 +25,18 @@ def best_proof_load(
 
     Args:
         resistance: The distribution of the resistance.
-        load: That of the greatest load in service, independent of it.
+        load: The distribution of the greatest load in service, independent of the resistance.
         loss: The cost of losing an item in the test, over that of a failure in service.
         test_cost: The cost of each test itself, in the same unit.
+
+    Returns:
+        A `ProofLoadResult`, with the ``load``, or None if no test is best; ``pf`` after the test;
+        the probability ``test_pf`` of breaking in it; and the expected ``cost``.
+
+    Example:
+        >>> R, S = fr.Exponential(mean=9), fr.Exponential(mean=1)
+        >>> round(fr.design.best_proof_load(R, S, loss=0.09).load, 3)  # 0.9 ln(0.9 / loss)
+        2.072
     """
     from scipy.optimize import brentq
     from scipy.special import ndtr

@@ -51,23 +51,33 @@ def proportion(
     rule the nearest, and it can step over a narrow range of safe values.
 
     Args:
-        problem: The problem.
+        problem: The variables and the limit state, as a `Problem`.
         name: The parameter or constant.
         pf: The target probability of failure.
-        beta: The target index, instead.
+        beta: The target as a reliability index, in place of ``pf``.
         method: ``"analyze"`` for the true pf, the name of another analysis, ``"third_moment"`` for
             that pf of `hasofer_lind`, or a function from a problem to a result or a pf.
         bounds: The lowest and highest value to try; None leaves a side open.
         cov: The coefficient of variation of a sampled pf.
         samples: For the samplers, as in `monte_carlo`.
-        seed: Repeats a run.
-        threads: As in `monte_carlo`.
+        seed: A whole number that repeats the run. The result records the one used.
+        threads: How many threads to use; by default one for each core.
         max_evaluations: The most runs of a slow model in the whole call. With it, a plain function
             counts as slow too.
-        executor: Makes a slow model's runs in parallel.
+        executor: A process pool or a Dask client, which makes a slow model's runs in parallel.
+
+    Returns:
+        A `ProportionResult`, with the ``value``, the ``safe_side`` of it, and the ``pf`` and
+        ``beta`` of a final check there.
 
     Raises:
         ConvergenceError: No value meets the target. The message gives the nearest miss.
+
+    Example:
+        >>> R, S = fr.Normal(mean="size", std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S}, parameters={"size": 40})
+        >>> round(fr.design.proportion(tie, "size", beta=4, seed=1).value)  # 30 + 4 × 5
+        50
     """
     checked(problem)
     if not isinstance(name, str):

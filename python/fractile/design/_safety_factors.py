@@ -25,7 +25,26 @@ _LOG_NOTHING = -800.0
 def central_factor(
     resistance_cov: float, load_cov: float, *, pf: float | None = None, beta: float | None = None
 ) -> float:
-    """Return the ratio of the means at which a normal resistance and load meet the target."""
+    """Return the ratio of the means at which a normal resistance and load meet the target.
+
+    Args:
+        resistance_cov: The resistance's coefficient of variation.
+        load_cov: The load's coefficient of variation.
+        pf: The target probability of failure.
+        beta: The target as a reliability index, in place of ``pf``.
+
+    Returns:
+        The central safety factor: the mean resistance over the mean load.
+
+    Raises:
+        InputError: No factor meets the target, since beta times ``resistance_cov`` is 1 or more.
+
+    Example:
+        >>> round(fr.design.central_factor(0.1, 0.2, beta=3), 3)
+        1.809
+        >>> round(fr.design.central_factor(0, 0.2, beta=3), 3)  # 1 + 3 × 0.2
+        1.6
+    """
     index = target_beta(pf, beta)
     v_r, v_s = _cov(resistance_cov, "resistance_cov"), _cov(load_cov, "load_cov")
     if v_r == v_s == 0:
@@ -57,13 +76,26 @@ def safety_factor(
     """Return the ratio of characteristic resistance to load at which P(R < judgment·S) = pf.
 
     Args:
-        resistance: Its distribution. A design scales it, so its own size does not matter.
-        load: Likewise. The two are independent.
+        resistance: The distribution of the resistance. A design scales it, so its own size does not
+            matter.
+        load: The distribution of the load, at any scale and independent of the resistance.
         p: The probability below the characteristic resistance.
         q: The probability above the characteristic load.
-        pf: The target.
-        beta: The target as an index.
+        pf: The target probability of failure.
+        beta: The target as a reliability index, in place of ``pf``.
         judgment: Ang's factor for what statistics can't cover.
+
+    Returns:
+        The safety factor.
+
+    Example:
+        >>> R, S = fr.LogNormal(median=1, sigma=0.09), fr.LogNormal(median=1, sigma=0.12)
+        >>> factor = fr.design.safety_factor(R, S, p=0.05, q=0.05, beta=3)
+        >>> round(factor, 3)  # exp(3 × 0.15 - 1.645 × (0.09 + 0.12))
+        1.11
+
+    Reference:
+        Ang, IABSE symposium (1969).
     """
     index = target_beta(pf, beta)
     judgment = positive(judgment, "judgment")
@@ -83,7 +115,31 @@ def judgment_factor(
     pf: float | None = None,
     beta: float | None = None,
 ) -> float:
-    """Return the judgment factor that an existing ``factor`` implies; see `safety_factor`."""
+    """Return the judgment factor that an existing ``factor`` implies; see `safety_factor`.
+
+    Args:
+        resistance: The distribution of the resistance. A design scales it, so its own size does not
+            matter.
+        load: The distribution of the load, at any scale and independent of the resistance.
+        factor: The existing ratio of characteristic resistance to characteristic load.
+        p: The probability below the characteristic resistance.
+        q: The probability above the characteristic load.
+        pf: The target probability of failure.
+        beta: The target as a reliability index, in place of ``pf``.
+
+    Returns:
+        The part of ``factor`` that is left for what statistics can't cover. Below 1, the factor
+        misses the target.
+
+    Example:
+        >>> R, S = fr.LogNormal(median=1, sigma=0.09), fr.LogNormal(median=1, sigma=0.12)
+        >>> judgment = fr.design.judgment_factor(R, S, factor=1.5, p=0.05, q=0.05, beta=3)
+        >>> round(judgment, 2)  # 1.5 over the safety factor, 1.11
+        1.35
+
+    Reference:
+        Ang, IABSE symposium (1969).
+    """
     return positive(factor, "factor") / safety_factor(resistance, load, p=p, q=q, pf=pf, beta=beta)
 
 
@@ -139,14 +195,26 @@ def split_factor(
     beta: float | None = None,
     factor: float | None = None,
 ) -> SplitFactor:
-    """Split the central factor into one for each cause of scatter (Ravindra, Heaney and Lind).
+    """Split the central safety factor into one for each cause of scatter.
 
     Args:
-        resistance: The cov of each cause by name. They add in squares, and are split off in order.
-        load: Likewise.
-        pf: The target.
-        beta: The target as an index.
+        resistance: The cov of each of the resistance's causes by name. They add in squares, and are
+            split off in order.
+        load: The same for the load.
+        pf: The target probability of failure.
+        beta: The target as a reliability index, in place of ``pf``.
         factor: The target as a central factor.
+
+    Returns:
+        A `SplitFactor`, with the ``factors`` by cause, which multiply to the central ``factor``.
+
+    Example:
+        >>> split = fr.design.split_factor({"steel": 0.1}, {"traffic": 0.2}, beta=3)
+        >>> round(split.factor, 3), round(split.factors["steel"] * split.factors["traffic"], 3)
+        (1.809, 1.809)
+
+    Reference:
+        Ravindra, Heaney and Lind, IABSE symposium (1969).
     """
     sides = [
         {name: _cov(v, f"the cov of {name!r}") for name, v in by_name(given, what).items()}
@@ -204,6 +272,15 @@ def compose_factor(
         causes: How many of the equal causes are present.
         out_of: How many the given factor covers.
         rule: ``"product"`` multiplies the factors, and ``"sum"`` adds their parts above 1.
+
+    Returns:
+        The factor.
+
+    Example:
+        >>> round(fr.design.compose_factor([1.1, 1.2]), 3)
+        1.32
+        >>> round(fr.design.compose_factor(1.5, causes=4, out_of=6, rule="sum"), 3)
+        1.333
     """
     choice(rule, "rule", ("product", "sum"))
     given = list(factors.values()) if isinstance(factors, Mapping) else factors

@@ -26,6 +26,16 @@ def system_life(
         rates: Each item's failures per unit of time.
         system: ``"series"``, ``"parallel"`` or ``{"fail": k}``, as for `Problem`.
         age: The time at which to give ``pf`` and the failure rate.
+
+    Returns:
+        A `SystemLifeResult`, with the ``mean`` life, and with an ``age`` the ``pf`` and failure
+        ``rate`` then.
+
+    Example:
+        >>> round(fr.design.system_life([0.01, 0.01]).mean, 3)
+        50.0
+        >>> round(fr.design.system_life([0.01, 0.01], "parallel").mean, 3)  # 50 + 100
+        150.0
     """
     values = [positive(rate, "each rate") for rate in listed(rates, "rates")]
     if not values:

@@ -42,18 +42,29 @@ class Command(Program):
         outputs: By name, ``{"file": ..., "pattern": ..., "pick": ...}`` or a function of the run's
             folder. The pattern is a regular expression with one group, around the number. For an
             array of n, add ``"size": n``, or give ``{"reader": function, "size": n}``.
-        margin: A formula of the outputs, variables and parameters. Failure is ``margin <= 0``.
-            A ``model`` needs none.
-        templates: Files with placeholders such as ``{{E}}`` or ``{{E:12.5e}}``: a list of paths,
-            or a mapping from names in the run's folder to paths or to ``{"text": ...}``.
-        files: Files that are copied as they are, given likewise.
+        margin: A formula of the outputs, variables and parameters. Failure is ``margin <= 0``. A
+            ``model`` needs none.
+        templates: Files with placeholders such as ``{{E}}`` or ``{{E:12.5e}}``: a list of paths, or
+            a mapping from names in the run's folder to paths or to ``{"text": ...}``.
+        files: Files that are copied as they are, given in the same way.
         timeout: The seconds that one run may take.
         error_pattern: A regular expression. A run that prints it has crashed, whatever its code.
-        on_error: ``"raise"`` a `RunError` for a crashed run, count it as a failure (``"fail"``),
-            or leave it to the problem's ``undefined`` (``"undefined"``).
+        on_error: ``"raise"`` a `RunError` for a crashed run, count it as a failure (``"fail"``), or
+            leave it to the problem's ``undefined`` (``"undefined"``).
         store: An SQLite file that keeps finished runs, so that none is repeated.
         version: A label for what the store can't see, such as the program's version.
         folder: Where scratch folders are made. By default, the system's temporary folder.
+
+    Example:
+        >>> import sys
+        >>> solver = [sys.executable, "-c", "print('stress =', {{N}} / 2)"]  # stands for a program
+        >>> outputs = {"stress": {"pattern": r"stress = (\\S+)"}}
+        >>> bar = fr.external.Command(solver, outputs=outputs, margin="fy - stress")
+        >>> bar(N=60, fy=50)  # one run gives the margin
+        20.0
+        >>> problem = fr.Problem(bar, {"N": fr.Normal(mean=60, std=6), "fy": 39})
+        >>> round(fr.form(problem).beta, 2)  # (39 - 30) / 3
+        3.0
     """
 
     __module__ = "fractile.external"
@@ -115,7 +126,25 @@ class Command(Program):
         }
 
     def run(self, /, **values: Any) -> dict[str, Any]:
-        """Return the outputs at one point. A crash raises `RunError`, whatever ``on_error`` is."""
+        """Run the program at one point, to try it.
+
+        Args:
+            **values: A number for each input by name, or a sequence for an array.
+
+        Returns:
+            The outputs by name.
+
+        Raises:
+            RunError: The run crashed, whatever ``on_error`` is.
+
+        Example:
+            >>> import sys
+            >>> solver = [sys.executable, "-c", "print('stress =', {{N}} / 2)"]
+            >>> outputs = {"stress": {"pattern": r"stress = (\\S+)"}}
+            >>> bar = fr.external.Command(solver, outputs=outputs, margin="fy - stress")
+            >>> bar.run(N=60)
+            {'stress': 30.0}
+        """
         point = spread(values)
         names = self._task(list(point)).inputs
         for warning in self._solver.width_warnings():
@@ -139,13 +168,37 @@ class Command(Program):
         return -sys.float_info.max if margin == -math.inf and not runner.warnings() else margin
 
     def with_margin(self, margin: str) -> Command:
-        """Return a command with another margin, which shares its runs with this one."""
+        """Return a command with another margin, which shares its runs with this one.
+
+        Args:
+            margin: A formula of the outputs, variables and parameters.
+
+        Returns:
+            The new `Command`. This one stays as it is.
+
+        Example:
+            >>> import sys
+            >>> solver = [sys.executable, "-c", "print('stress =', {{N}} / 2)"]
+            >>> outputs = {"stress": {"pattern": r"stress = (\\S+)"}}
+            >>> bar = fr.external.Command(solver, outputs=outputs, margin="fy - stress")
+            >>> bar.with_margin("stress + 10")(N=60)
+            40.0
+        """
         other = copy.copy(self)
         other._definition = {**self._definition, "margin": _formula(margin)}
         return other
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the command as a problem file holds it. It must have no Python reader."""
+        """Return the command as a problem file holds it. It must have no Python reader.
+
+        Returns:
+            The arguments by name, without those that are empty.
+
+        Example:
+            >>> outputs = {"w": {"pattern": r"w = (\\S+)"}}
+            >>> fr.external.Command(["solve", "{{E}}"], outputs=outputs).to_dict()["command"]
+            ['solve', '{{E}}']
+        """
         if _has_python(self._solver.outputs):
             raise InputError(
                 "a command with a Python reader has no file form; give a pattern, or pickle it"

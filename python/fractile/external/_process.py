@@ -28,6 +28,16 @@ class RunError(FractileError):
     Attributes:
         folder: The run's scratch folder, which is kept.
         point: The values that filled its placeholders.
+
+    Example:
+        >>> import sys
+        >>> crash = [sys.executable, "-c", "raise SystemExit({{N}} > 50)"]
+        >>> bar = fr.external.Command(crash, outputs={"w": {"pattern": r"w = (\\S+)"}}, folder=".")
+        >>> try:
+        ...     bar.run(N=60)
+        ... except fr.external.RunError as error:
+        ...     print(error.point, error.folder.is_dir())
+        {'N': 60.0} True
     """
 
     __module__ = "fractile.external"
