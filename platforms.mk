@@ -20,18 +20,11 @@ need = for program in $(1); do command -v $$program >/dev/null && continue; \
 conda = { command -v micromamba >/dev/null || { echo "micromamba is missing. It is needed to install $(2)" >&2; exit 1; }; \
 	micromamba create --quiet --yes --override-channels --channel conda-forge --prefix $(1) $(2); }
 
-# $(call with-std,TARGET) goes before a command that compiles for the target. Where rustup can't add the target's standard
-# library, or with BUILD_STD=1, Cargo builds it from source with conda-forge's Rust.
-RUST_SERIES ?= 1.95
-SOURCE_RUST := $(TOOLS)/rust-$(RUST_SERIES)
-with-std = if [ -n "$(BUILD_STD)" ] || ! { [ -d "$$(rustc --print target-libdir --target $(1))" ] || rustup target add $(1); }; then \
-		[ -x $(SOURCE_RUST)/bin/cargo ] || $(call conda,$(SOURCE_RUST),rust=$(RUST_SERIES) rust-src=$(RUST_SERIES)) || exit 1; \
-		export PATH="$(SOURCE_RUST)/bin:$$PATH" CARGO_TARGET_DIR=$(CURDIR)/target/build-std \
-			RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_unwind; \
-	fi;
+# $(call std,TARGET): Rust's standard library for the target.
+std = [ -d "$$(rustc --print target-libdir --target $(1))" ] || rustup target add $(1)
 
 # $(call clippy,TARGET): with the Python bindings too, which need no interpreter of that machine.
-clippy = $(call with-std,$(1)) env -u PYO3_PYTHON PYO3_NO_PYTHON=1 \
+clippy = $(call std,$(1)) && env -u PYO3_PYTHON PYO3_NO_PYTHON=1 \
 	cargo clippy --locked --target $(1) --features capi,python -- -D warnings
 
 lint-platforms: .venv/dev-tools
@@ -47,7 +40,8 @@ test-arm: export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER := aarch64-linux-
 test-arm: export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER := qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu
 test-arm:
 	@$(call need,qemu-aarch64 aarch64-linux-gnu-gcc,qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross)
-	@$(call with-std,$(ARM)) cargo test --locked --target $(ARM) --features capi --no-fail-fast $(RUST_TESTS)
+	@$(call std,$(ARM))
+	cargo test --locked --target $(ARM) --features capi --no-fail-fast $(RUST_TESTS)
 
 # Wine keeps its drive in target/. It asks for neither .NET nor a browser, and takes Microsoft's C library where a
 # program brings one.
@@ -68,10 +62,10 @@ $(TOOLS)/wine/ready:
 	touch $@
 
 test-windows: $(TOOLS)/wine/ready
-	@set -e; $(call with-std,$(WINDOWS)) \
-	cargo test --locked --target $(WINDOWS) --features capi --no-fail-fast $(RUST_TESTS); \
-	cargo build --locked --target $(WINDOWS) --features capi --lib --tests; \
-	built=$${CARGO_TARGET_DIR:-target}/$(WINDOWS)/debug; \
+	@$(call std,$(WINDOWS))
+	cargo test --locked --target $(WINDOWS) --features capi --no-fail-fast $(RUST_TESTS)
+	cargo build --locked --target $(WINDOWS) --features capi --lib --tests
+	set -e; built=target/$(WINDOWS)/debug; \
 	for source in examples/steel_bar.c tests/c_interface.c; do \
 		x86_64-w64-mingw32-gcc -std=gnu99 -Wall -Wextra -Werror -Iinclude $$source -o $$built/c-program.exe \
 			$$built/fractile.dll -static -pthread; \
@@ -90,8 +84,8 @@ $(WINDOWS_PYTHON)/python.exe:
 test-windows-python: SHELL := bash
 test-windows-python: $(TOOLS)/wine/ready $(WINDOWS_PYTHON)/python.exe .venv/platform-tools
 	rm -rf target/wheels/windows
-	@$(call with-std,$(WINDOWS)) env -u PYO3_PYTHON \
-		$(BIN)/maturin build --release --locked --target $(WINDOWS) --out target/wheels/windows
+	@$(call std,$(WINDOWS))
+	env -u PYO3_PYTHON $(BIN)/maturin build --release --locked --target $(WINDOWS) --out target/wheels/windows
 	$(WINDOWS_PIP) --group test --reinstall-package fractile target/wheels/windows/*.whl
 	set -o pipefail; : | env -u CI OPENBLAS_NUM_THREADS=1 wine $(WINDOWS_PYTHON)/python.exe -m pytest -q $(PYTHON_TESTS) 2>&1 | cat
 

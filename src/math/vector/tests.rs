@@ -263,6 +263,57 @@ fn the_environment_can_choose_the_instruction_set() {
     }
 }
 
+/// Otherwise the other tests would pass on ARM without having run NEON.
+#[cfg(target_arch = "aarch64")]
+#[test]
+fn arm_processors_have_neon() {
+    let sets = InstructionSet::available();
+    assert_eq!(sets.last().map(|set| set.name()), Some("neon"));
+}
+
+/// What each operation gives for the first four of eight pairs of values.
+struct Operations<'a>(&'a [f64], &'a [f64], &'a mut Vec<[f64; 4]>);
+
+impl Kernel for Operations<'_> {
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let (x, y) = (V::load(self.0), V::load(self.1));
+        let [first, second] = V::load_neighbours(self.1, self.0, |word| (word % 7) as usize);
+        let arithmetic = [x + y, x - y, x * y, x / y, x.sqrt(), x.abs()];
+        let logic = [x & y, x | y, x ^ y, x.less(y), x.less(y).select(x, y)];
+        let integers = [x.add_bits(y), x.shift_left::<52>(), x.shift_right::<12>()];
+        let mask = V::splat(f64::from(x.less(y).mask_bits() & 15));
+        for result in [&arithmetic[..], &logic, &integers, &[first, second, mask]].concat() {
+            let mut lanes = [0.0; 8];
+            result.store(&mut lanes);
+            self.2.push([lanes[0], lanes[1], lanes[2], lanes[3]]);
+        }
+    }
+}
+
+#[test]
+fn every_set_has_the_operations_of_the_portable_one() {
+    let (cases, sets) = (edge_cases(), InstructionSet::available());
+    for x in cases.windows(8) {
+        for y in cases.chunks_exact(8) {
+            let results = |set: InstructionSet| {
+                let mut results = Vec::new();
+                set.run(Operations(x, y, &mut results));
+                results.concat()
+            };
+            let portable = results(sets[0]);
+            for &set in &sets[1..] {
+                for (i, (&value, &expected)) in results(set).iter().zip(&portable).enumerate() {
+                    // Processors differ in which NaN their arithmetic gives.
+                    let same = value.to_bits() == expected.to_bits()
+                        || (i < 20 && value.is_nan() && expected.is_nan());
+                    assert!(same, "{set:?}, operation {} of {x:?} and {y:?}", i / 4);
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn a_narrow_scope_lasts_until_the_outermost_ends() {
     let (before, outer) = (instruction_set(), NarrowScope::enter());
