@@ -68,7 +68,7 @@ def test_a_daily_record_gives_scipys_return_values(table, run, answer):
     low, high = values[0]["interval"]
     out = run(*command)[1]
     assert "95% interval" in out
-    assert re.search(f"20 +{GUMBEL.isf(1 / 20):.6g} +{low:.6g} to {high:.6g}", out)
+    assert re.search(f"20 +{GUMBEL.isf(1 / 20):.5g} +{low:.5g} to {high:.5g}", out)
 
 
 @pytest.mark.parametrize("time", ["YY MM DD", "YY,MM,DD", "YY --time MM --time DD", "0,1 2"])

@@ -8,23 +8,18 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, NoReturn
 
-from .._distributions.arrays import as_array_variable
-from .._distributions.conversion import as_distribution
-from .._distributions.slips import slips
-from .._support.checks import Floats, choice, finite, is_number, shown
+from .._support.checks import Floats, choice, finite
 from .._support.errors import InputError
 from . import inside
 from .compiler import Compiled, Compiler
 from .copula import Copula
-from .dependence import read_correlation, read_dependence
 from .file_form import by_name, file_keys, read_keys
-from .functions import Function, Names
 from .labels import Labels, labels_apart, only_of, read_labels
+from .problem_arguments import read_arguments
 from .programs import Program
-from .rows import Variable, rows_of
-from .system import CutSets, read_open_system, read_system
+from .rows import Variable
+from .system import CutSets
 from .task_tables import IGNORED_EVIDENCE, TABLES, read_tables
-from .trial import CALLINGS
 
 _Expression = str | Callable[..., Any]
 
@@ -54,8 +49,14 @@ class Problem:
             the first of these that works.
         name: A title, for reports.
         units: Units by the name of a variable, parameter or mode, as in ``{"fy": "MPa"}``. They are
-            shown in reports, and convert nothing.
+            shown in results, plots and reports, and convert nothing.
         descriptions: What each name stands for, as in ``{"fy": "yield strength"}``.
+
+    Example:
+        >>> R, S = fr.Normal(mean=50, std=4), fr.Normal(mean=30, std=3)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S}, units={"R": "kN", "S": "kN"})
+        >>> round(fr.form(tie).beta, 3)  # (50 - 30) / 5
+        4.0
     """
 
     __module__ = "fractile"
@@ -88,71 +89,19 @@ class Problem:
         descriptions: Mapping[str, str] | None = None,
     ) -> None:
         variables, inline = labels_apart(by_name(variables, "variables"))
-        quantities = {key: _variable(key, value) for key, value in variables.items()}
-        values = {
-            key: finite(value, f"parameter {key!r}")
-            for key, value in by_name(
-                {} if parameters is None else parameters, "parameters"
-            ).items()
-        }
-        if both := [key for key in values if key in quantities]:
-            raise InputError(f"{both[0]!r} is both a variable and a parameter; rename one")
-        random = {key: value for key, value in quantities.items() if not isinstance(value, float)}
-        constants = {key: value for key, value in quantities.items() if isinstance(value, float)}
-        if not random:
-            raise InputError("variables must hold at least one distribution")
-        rows = rows_of(random)
-        names = Names(tuple(rows), values, constants)
-
-        if isinstance(limit_state, Mapping):
-            limit_state = by_name(limit_state, "limit_state")
-        modes = _modes(limit_state, names)
-        whole = modes.get("g")
-        if isinstance(whole, Function) and not isinstance(limit_state, dict):
-            whole.is_whole = True
-            rule = read_open_system(system)
-        else:
-            rule = read_system(system, list(modes)).rule
-        if not (model is None or isinstance(model, Program)):
-            raise InputError(
-                "model must be a fractile.Model, as in Model(function, outputs=['w']), or an "
-                f"external.Command, not {shown(model)}"
-            )
-        pairs = read_correlation(correlation, quantities)
-        copulas = read_dependence(dependence, quantities)
-        if undefined is not None:
-            choice(undefined, "value of undefined", ("fail", "safe", "discard"))
-        if calling is not None:
-            choice(calling, "value of calling", CALLINGS)
-        if not (name is None or isinstance(name, str)):
-            raise InputError(f"name must be text, not {shown(name)}")
-
-        compiler = Compiler(
-            names=names,
-            rows=rows,
-            modes=modes,
+        definition, compiler = read_arguments(
+            limit_state,
+            variables,
             model=model,
-            rule=rule,
-            valid=None if valid is None else _expression(valid, "valid", names, condition=True),
-            correlation=pairs,
-            dependence=copulas,
+            parameters=parameters,
+            correlation=correlation,
+            dependence=dependence,
+            system=system,
+            valid=valid,
             undefined=undefined,
             calling=calling,
-            slips=slips({key: getattr(x, "distribution", x) for key, x in random.items()}),
+            name=name,
         )
-        definition = {
-            "limit_state": limit_state,
-            "variables": quantities,
-            "model": model,
-            "parameters": values,
-            "correlation": pairs,
-            "dependence": copulas,
-            "system": rule,
-            "valid": valid,
-            "undefined": undefined,
-            "calling": calling,
-            "name": name,
-        }
         object.__setattr__(self, "_definition", definition)
         stated = {"units": units, "descriptions": descriptions}
         object.__setattr__(self, "_labels", read_labels(stated, inline, self._names()))
@@ -269,7 +218,19 @@ class Problem:
         return word
 
     def with_parameters(self, /, **values: float) -> Problem:
-        """Return a copy with new values for some parameters or constants."""
+        """Change some parameters or constants.
+
+        Args:
+            **values: Their new values, by name.
+
+        Returns:
+            A copy of the problem with these values.
+
+        Example:
+            >>> tie = fr.Problem("R - S", {"S": fr.Normal(mean=5, std=1)}, parameters={"R": 9})
+            >>> tie.with_parameters(R=10).parameters["R"]
+            10.0
+        """
         parameters, variables = dict(self.parameters), dict(self.variables)
         known = self._fixed()
         for key, value in values.items():
@@ -290,23 +251,39 @@ class Problem:
     def sample(
         self, n: float, seed: int | None = None, *, executor: Any = None
     ) -> dict[str, Floats]:
-        """Draw ``n`` valid points, and return a column for each value inside the problem.
-
-        The columns are the variables, a model's outputs, the formulas' named lines, the modes'
-        margins (``"g"`` if there is one without a name) and, of several, the ``"system"``'s. An
-        array has a column for each element. ``pandas.DataFrame`` takes the mapping as it is.
+        """Draw valid points, and work out each value inside the problem at them.
 
         Args:
             n: The number of points. A model runs once for each.
             seed: Repeats a sample. A longer one with the same seed begins with the same points.
             executor: Makes a model's runs, or a function's calls, in parallel.
+
+        Returns:
+            Columns by name, which ``pandas.DataFrame`` takes as they are: the variables, a model's
+            outputs, the formulas' named lines, the modes' margins (``"g"`` if there is one without
+            a name) and, of several, the ``"system"``'s. An array has a column for each element.
+
+        Example:
+            >>> tie = fr.Problem("R - S", {"S": fr.Normal(mean=5, std=1)}, parameters={"R": 9})
+            >>> points = tie.sample(100, seed=1)
+            >>> list(points), len(points["g"])
+            (['S', 'g'], 100)
         """
         return inside.sample(self, n, seed, executor)
 
     def evaluate(self, /, **values: Any) -> dict[str, Any]:
-        """Return the values that `sample` gives, at one point, as numbers and arrays.
+        """Work out the values inside the problem at one point, as for a check by hand.
 
-        A variable that is left out stands at its mean. Parameters and constants may be given too.
+        Args:
+            **values: Variables, parameters and constants. A variable left out stands at its mean.
+
+        Returns:
+            The values that `sample` gives, as numbers and arrays.
+
+        Example:
+            >>> tie = fr.Problem("R - S", {"S": fr.Normal(mean=5, std=1)}, parameters={"R": 9})
+            >>> tie.evaluate(S=7)["g"]
+            2.0
         """
         return inside.evaluate(self, values)
 
@@ -326,7 +303,20 @@ class Problem:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, allow_commands: bool = False) -> Problem:
-        """Build a problem from the keys of a problem file. See `load` for ``allow_commands``."""
+        """Build a problem from the keys of a problem file.
+
+        Args:
+            data: The keys, as a TOML or JSON reader gives them.
+            allow_commands: As for `load`.
+
+        Returns:
+            The problem.
+
+        Example:
+            >>> load = {"distribution": "normal", "mean": 5, "std": 1, "unit": "kN"}
+            >>> fr.Problem.from_dict({"limit_state": "9 - S", "variables": {"S": load}}).units["S"]
+            'kN'
+        """
         return cls._from_file(data, allow_commands, "")
 
     @classmethod
@@ -339,7 +329,16 @@ class Problem:
         return problem._carrying(read_tables(tables, fixed, random, modes))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the problem as a file holds it, which needs it to have no Python function."""
+        """Write the problem as a file holds it. One with a Python function has no such form.
+
+        Returns:
+            The keys, ready for ``json.dumps`` and for `from_dict`.
+
+        Example:
+            >>> tie = fr.Problem("R - S", {"S": fr.Normal(mean=5, std=1)}, parameters={"R": 9})
+            >>> fr.Problem.from_dict(tie.to_dict()) == tie
+            True
+        """
         return {**file_keys(self._definition), **copy.deepcopy(self._labels | self._tables)}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -373,45 +372,3 @@ class Problem:
 
     def __delattr__(self, name: str) -> NoReturn:
         self.__setattr__(name, None)
-
-
-def _variable(name: str, value: object) -> Variable | float:
-    if is_number(value):
-        return finite(value, f"constant {name!r}")
-    try:
-        return as_array_variable(value) or as_distribution(value)
-    except InputError as error:
-        raise InputError(f"variable {name!r}: {error}") from None
-
-
-def _modes(limit_state: object, names: Names) -> dict[str, str | Function | Program]:
-    if not isinstance(limit_state, dict):
-        return {"g": _mode(limit_state, "the limit state", names)}
-    if not limit_state:
-        raise InputError("limit_state must hold at least one mode")
-    return {key: _mode(value, f"mode {key!r}", names) for key, value in limit_state.items()}
-
-
-def _mode(given: object, role: str, names: Names) -> str | Function | Program:
-    if not isinstance(given, Program):
-        return _expression(given, role, names)
-    if given._formula() is None:
-        raise InputError(
-            f"{role} has outputs but no margin; give it as model=, and a formula of its outputs as "
-            "the limit state"
-        )
-    return given
-
-
-def _expression(
-    given: object, role: str, names: Names, *, condition: bool = False
-) -> str | Function:
-    if isinstance(given, str):
-        return given
-    if isinstance(given, Program):
-        raise InputError(f"{role} must be a formula or a function, not a model or a command")
-    if callable(given):
-        return Function(given, role, names, condition=condition)
-    several = isinstance(given, (list, tuple)) and not condition
-    remedy = "; give several modes as a mapping from their names" if several else ""
-    raise InputError(f"{role} must be a formula or a function, not {shown(given)}{remedy}")

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._support.printing import figure
 from ..results import OptimumResult, ProportionResult, ReliabilityResult, SystemResult
-from ..results._index import value_at
+from ..results._index import that_matter, value_at
 from ..results._provenance import stated_problem
 from .figures import plots
 from .inputs import inputs, method_line
@@ -58,8 +58,7 @@ def _answer(
     if is_design := isinstance(result, (ProportionResult, OptimumResult)):
         yield design_verdict(result)
     if isinstance(result, ProportionResult):
-        value = value_at({result.name: result.value}, result.name, result._units())
-        yield note(f"The rest of this page is for {result.name} = {value}, before rounding.")
+        yield note(f"The rest of this page is for the {result.name} that just meets the target.")
     yield numbers(figures)
     if target is not None:
         yield verdict_box(judge(result, target))
@@ -83,7 +82,9 @@ def _details(
 
 
 def _design_points(result: ReliabilityResult) -> Iterator[str]:
-    points: Any = getattr(result, "design_points", ())
+    every = getattr(result, "design_points", ())
+    points = that_matter(every, result.pf)
+    found: list[tuple[str, Any]]
     found = [(f"point {i + 1}" if i else "design point", point) for i, point in enumerate(points)]
     if isinstance(result, SystemResult):
         ranked = sorted(result.modes.items(), key=lambda item: -item[1].pf)
@@ -122,3 +123,5 @@ def _design_points(result: ReliabilityResult) -> Iterator[str]:
         yield tucked(f"{more} more design points", "".join(tables[printed:]))
     if len(found) > _MOST_POINTS:
         yield note(f"These are the first {_MOST_POINTS} of {len(found):,} design points.")
+    if far := len(every) - len(points):
+        yield note(f"Further design points, too far to add to pf, are left out ({far:,}).")

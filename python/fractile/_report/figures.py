@@ -41,7 +41,7 @@ def plots(result: Result | Extrapolation, target: float | None = None, of: str =
     """Return the plots, and notes on what was left out. ``of`` names what was measured."""
     try:
         from .. import plot
-        from ..plot import _reports
+        from ..plot import _reports, _sweeps
     except ImportError:
         return [
             note("The plots were left out, since Matplotlib is missing: pip install matplotlib.")
@@ -61,7 +61,7 @@ def plots(result: Result | Extrapolation, target: float | None = None, of: str =
     elif isinstance(result, ReliabilityResult):
         wanted = _of_analysis(result, notes)
     elif isinstance(result, SweepResult):
-        wanted.append((partial(_reports.cases, target=target), "The index of each case."))
+        wanted.append((partial(_sweeps.overview, target=target), "The index of each case."))
     elif isinstance(result, Calibration):
         wanted.append((_reports.calibration, "The index of each design situation."))
     elif isinstance(result, (Fit, Comparison)):

@@ -25,6 +25,7 @@ def modes(
 ) -> Iterator[str]:
     """Yield the figures of each mode, as far as they are known or cheap to find."""
     meanings = problem.get("descriptions", {})
+    rows: _Rows
     if isinstance(result, OptimumResult) and result.modes:
         rows = {
             name: (
@@ -64,7 +65,7 @@ def _share(part: Any) -> str:
 
 def _of_system(result: SystemResult, meanings: Mapping[str, str]) -> Iterator[str]:
     head = ("β", "pf", "part of the system's pf")
-    rows = {name: (x.pf, (*_figures(x), _share(x))) for name, x in result.modes.items()}
+    rows: _Rows = {name: (x.pf, (*_figures(x), _share(x))) for name, x in result.modes.items()}
     yield from _listed(head, rows, meanings)
     cuts = sorted(result.cut_sets, key=lambda cut: -cut.pf)
     if len(cuts) > 1 and any(len(cut.modes) > 1 for cut in cuts):

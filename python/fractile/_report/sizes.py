@@ -10,7 +10,7 @@ from .._support.printing import figure
 from .._support.target import beta_of
 from ..results import OptimumResult, ProportionResult, ReliabilityResult
 from ..results._provenance import problem_of, provenance_of
-from ..results._reading import quantity, with_unit
+from ..results._reading import quantity
 from .figures import MOST_EVALUATIONS
 from .repeat import options_of
 from .verdict import box, doubts, judge, target_words
@@ -22,11 +22,9 @@ def design_verdict(result: Any) -> str:
 
 
 def _sized(result: ProportionResult) -> str:
-    name, unit, size = result.name, result._units().get(result.name, ""), result._size()
-    needed = quantity(result.value, unit, 5 if result.value_interval else 7)
+    name, size, (needed, ends) = result.name, result._size(), result._needed()
     reason = f"{target_words(result.target_beta)} The search reached it at {name} = {needed}"
-    if ends := result.value_interval:
-        reason += f" (95% interval {with_unit(' to '.join(map(quantity, ends)), unit)})"
+    reason += f" (95% interval {ends})" * bool(ends)
     if size is None:
         reason += (
             f", where the final check gives pf = {figure(result.pf, 4)}. That does not establish a "

@@ -9,6 +9,7 @@ from typing import Any
 from .._support.printing import Table, figure
 from ..results import FragilityResult, InspectionPlan, LifetimeResult, Result, UpdateResult
 from ..results._fragility import Curve
+from ..results._inspections import first_planned_year
 from ..results._provenance import evidence_of, stated_problem
 from ..results._reading import quantity
 from .figures import plots
@@ -61,7 +62,11 @@ def _varied(result: Result) -> dict[str, str]:
 
 def _verdicts(result: Result, target: float) -> Iterator[str]:
     if isinstance(result, InspectionPlan):
-        outcome, _, reason = judge_years(result.lifetime, target, yearly=True)
+        first = first_planned_year(result.unplanned)
+        if first > result.lifetime.years[-1]:
+            yield tag("p", "No year lies after the evidence, so there is no verdict.", "box")
+            return
+        outcome, _, reason = judge_years(result.lifetime, target, yearly=True, first=first)
         caveats = ["if nothing is found"] * (outcome != "not met")
         caveats += ["with warnings"] * bool(result.warnings)
         yield verdict_box(Verdict(outcome, ", ".join(caveats), reason))
@@ -100,10 +105,11 @@ def headline(result: Result) -> dict[str, str]:
         end = stated(f"pf by year {result.years[-1]}", result.pf, result.beta, result.interval)
         return end | {"greatest yearly pf": _greatest(result)}
     if isinstance(result, InspectionPlan):
+        first = first_planned_year(result.unplanned)
         return {
             "inspect at the end of year": ", ".join(map(str, result.times)) or "none",
-            "greatest yearly pf": _greatest(result.lifetime),
-            "without the plan": _greatest(result.unplanned),
+            "greatest yearly pf ahead": _greatest(result.lifetime, first),
+            "without the plan": _greatest(result.unplanned, first),
         }
     assert isinstance(result, FragilityResult)
     median = "beyond the levels" if result.median is None else _level(result, result.median)
@@ -113,8 +119,9 @@ def headline(result: Result) -> dict[str, str]:
     return figures
 
 
-def _greatest(life: LifetimeResult) -> str:
-    return figure(max((rate for rate in life.rate if rate >= 0), default=None), 4)
+def _greatest(life: LifetimeResult, first: int = 0) -> str:
+    rows = zip(life.years, life.rate, strict=True)
+    return figure(max((pf for year, pf in rows if year >= first and pf >= 0), default=None), 4)
 
 
 def known_evidence(result: Result) -> list[dict[str, Any]]:

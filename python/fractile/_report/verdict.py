@@ -70,18 +70,19 @@ def judge(result: Any, beta: float) -> Verdict:
     return Verdict(outcome, ", ".join(caveats + doubts(result)), reason)
 
 
-def judge_years(life: LifetimeResult, beta: float, *, yearly: bool) -> Verdict:
-    """Compare each year's rate, or the pf up to each year, with a target index."""
+def judge_years(life: LifetimeResult, beta: float, *, yearly: bool, first: int = 0) -> Verdict:
+    """Compare each year's rate, or the pf up to each year, with a target, from a first year on."""
     target = pf_of(beta)
     curve = (life.rate, life.rate_error) if yearly else (life.cumulative_pf, life.cumulative_error)
 
     def first_over(errors: float) -> int | None:
-        rows = zip(life.years, *curve, strict=True)
+        rows = (row for row in zip(life.years, *curve, strict=True) if row[0] >= first)
         return next((year for year, pf, error in rows if not pf + errors * error <= target), None)
 
     earliest, year, latest = first_over(_Z_95), first_over(0), first_over(-_Z_95)
     outcome = "met" if earliest is None else "undecided" if latest is None else "not met"
     what = "each single year" if yearly else "all years together"
+    what += f" from year {first} on" * (first > life.years[0])
     reason = f"As a target for {what}, pf ≤ {figure(target, 4)} (β ≥ {figure(beta, 4)}) "
     reason += f"holds to year {life.years[-1]}" if year is None else f"is missed in year {year}"
     if earliest != latest:

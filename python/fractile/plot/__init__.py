@@ -7,12 +7,13 @@ except ImportError as error:
         "plots need Matplotlib: pip install matplotlib, or fractile's extra 'plot'"
     ) from error
 
-from ._curves import contour, fractile_curve, probability_paper, sweep
+from ._curves import contour, fractile_curve, probability_paper
 from ._design_point import design_point
 from ._estimates import convergence, histogram, importance
 from ._existing import fragility, lifetime, update
 from ._limit_state import limit_state
 from ._maxima import return_values, trend
+from ._sweeps import sweep
 
 __all__ = [
     "contour",

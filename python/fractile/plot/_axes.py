@@ -63,10 +63,15 @@ def label(text: object) -> str:
     return name.replace("$", r"\$")
 
 
-def titled(name: str, result: Result) -> str:
+def titled(name: str, result: Result, entry: str = "") -> str:
     """Return the label of an axis: one of the problem's names, with its unit if it has one."""
-    unit = with_unit("", result._units().get(name, "")).strip()
-    return label(name) + f" ({label(unit)})" * bool(unit)
+    unit = valued("", name, result).strip()
+    return label(name + entry) + f" ({unit})" * bool(unit)
+
+
+def valued(value: str, name: str, result: Result) -> str:
+    """Return a value of one of the problem's names, with its unit."""
+    return with_unit(value, label(result._units().get(name, "")))
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Any, str]], **options: Any) -> None:

@@ -1,4 +1,4 @@
-"""Plots of sweeps, samples on probability paper, fractile curves and contours."""
+"""Plots of samples on probability paper, fractile curves and contours."""
 
 from __future__ import annotations
 
@@ -8,78 +8,33 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from .._distributions.families import STANDARD
 from .._support.checks import choice
 from .._support.errors import InputError
 from ..data._values import as_values
-from ..results import Contour, FractileCurve, ProbabilityPaper, SweepResult
-from ._axes import ABOVE, BLUE, GREY, axes, label, legend, optional_target, require, titled
+from ..results import Contour, FractileCurve, ProbabilityPaper
+from ._axes import ABOVE, BLUE, GREY, axes, label, legend, require
 
-_MOST_CURVES = 10
-_MOST_MARKERS = 60
 # More dots than this are drawn as pixels, which keeps an SVG or PDF file small.
 _MOST_DOTS = 2000
 _TAILS = (1e-5, 1e-4, 1e-3, 0.01, 0.1)
 _PAPER_TICKS = np.array([*_TAILS, 0.5, *(1 - tail for tail in reversed(_TAILS))])
 
 
-def sweep(
-    result: SweepResult,
-    parameter: str | None = None,
-    *,
-    target_pf: float | None = None,
-    target_beta: float | None = None,
-    ax: Axes | None = None,
-) -> Axes:
-    """Draw beta against a parameter, with a curve for each setting of the other swept ones.
-
-    A case without an answer leaves a gap, and sampled cases get their 95% band. ``parameter`` may
-    be left out if only one varies.
-    """
-    require(result, SweepResult, "the result of fractile.sweep")
-    target = optional_target(target_pf, target_beta)
-    numeric = {key: x.ravel() for key, x in result.cases.items() if x.dtype.kind in "fiu"}
-    varied = [key for key, values in numeric.items() if len(np.unique(values)) > 1]
-    if parameter is None:
-        if len(candidates := varied or list(numeric)) != 1:
-            raise InputError(f"name the parameter of the horizontal axis, one of {candidates}")
-        parameter = candidates[0]
-    along = numeric[choice(parameter, "swept parameter", numeric)]
-    others = [key for key in varied if key != parameter]
-    columns = np.column_stack([np.zeros(len(along)), *(numeric[key] for key in others)])
-    settings, curve = np.unique(columns, axis=0, return_inverse=True)
-    if len(settings) > _MOST_CURVES:
-        raise InputError(
-            f"the other parameters have {len(settings):,} settings, and at most {_MOST_CURVES} "
-            "curves can be told apart; sweep fewer"
-        )
-    ax = axes(ax)
-    entries: list[tuple[Any, str]] = []
-    for index, setting in enumerate(settings):
-        cases = np.flatnonzero(curve.ravel() == index)
-        cases = cases[np.argsort(along[cases], kind="stable")]
-        style = ".-" if len(cases) <= _MOST_MARKERS else "-"
-        line = ax.plot(along[cases], result.beta.ravel()[cases], style)[0]
-        if result.lower is not None and result.upper is not None:
-            ends = (np.nan_to_num(end.ravel()[cases]) for end in (result.lower, result.upper))
-            low, high = map(STANDARD.isf, ends)
-            ax.fill_between(along[cases], low, high, color=line.get_color(), alpha=0.2, lw=0)
-        if others:
-            values = zip(others, setting[1:], strict=True)
-            entries.append((line, ", ".join(f"{label(key)} = {x:g}" for key, x in values)))
-    if target is not None:
-        entries.append((ax.axhline(target, color="black", ls="--", lw=1), f"target {target:.3g}"))
-    if missing := np.count_nonzero(~np.isfinite(result.beta)):
-        note = f"not drawn: {missing:,} of {along.size:,} cases, without a finite β"
-        ax.set_title(note, fontsize="small", loc="right")
-    ax.set(xlabel=titled(parameter, result), ylabel="reliability index β")
-    if entries:
-        legend(ax, entries)
-    return ax
-
-
 def probability_paper(paper: ProbabilityPaper, *, ax: Axes | None = None) -> Axes:
-    """Draw a sample on its paper, with the least-squares line of the values on the ordinates."""
+    """Draw a sample on its paper, with the least-squares line of the values on the ordinates.
+
+    Args:
+        paper: The result of `data.probability_paper`.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> paper = fr.data.probability_paper([31, 28, 35, 30, 33], "normal")
+        >>> fr.plot.probability_paper(paper).get_ylabel()
+        'probability below (normal paper)'
+    """
     require(paper, ProbabilityPaper, "the result of data.probability_paper")
     ax = axes(ax)
     ends = paper.y[[0, -1]] + np.array([-0.3, 0.3])
@@ -105,7 +60,22 @@ def probability_paper(paper: ProbabilityPaper, *, ax: Axes | None = None) -> Axe
 
 
 def fractile_curve(curve: FractileCurve, *, ax: Axes | None = None) -> Axes:
-    """Draw the envelope of a load effect with two components."""
+    """Draw the envelope of a load effect with two components.
+
+    Args:
+        curve: The result of `design.fractile_curve`.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> loads = {"G": fr.Normal(mean=10, std=1), "W": fr.Normal(mean=0, std=2)}
+        >>> effects = fr.Problem({"N": "G", "M": "3 * W"}, loads)
+        >>> curve = fr.design.fractile_curve(effects, 0.05, directions=8, cov=0.1, seed=1)
+        >>> fr.plot.fractile_curve(curve).get_ylabel()
+        'M'
+    """
     require(curve, FractileCurve, "the result of design.fractile_curve")
     ax = axes(ax)
     x, y = np.array([*curve.points, *curve.points[:1]]).reshape(-1, 2).T
@@ -124,11 +94,25 @@ def contour(
     data: Any = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw an environmental contour, by default with its first variable on the horizontal axis.
+    """Draw an environmental contour.
 
-    ``data`` holds observations by name, as a mapping or a data frame. A contour of three
-    variables is drawn as its points, projected onto two. Further contours on the same axes get
-    other colours, and join the legend.
+    A contour of three variables is drawn as its points, projected onto two. Further contours on
+    the same axes get other colours, and join the legend.
+
+    Args:
+        result: The result of `design.contour`.
+        x: The variable along the horizontal axis; by default the first.
+        y: That along the vertical axis; by default the next.
+        data: Observations by name, as a mapping or a data frame.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> sea = {"Hs": fr.LogNormal(mean=2, cov=0.5), "Tp": fr.LogNormal(mean=8, cov=0.2)}
+        >>> fr.plot.contour(fr.design.contour(sea, 1e-4), x="Tp").get_ylabel()
+        'Hs'
     """
     require(result, Contour, "the result of design.contour")
     given = [choice(name, "variable", result.names) for name in (x, y) if name is not None]

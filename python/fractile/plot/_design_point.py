@@ -23,7 +23,20 @@ def design_point(
     """Draw the values of an array or a field at the nearest design point.
 
     They make a curve, or for a field in a plane or in space a map over its first two coordinates.
-    ``variable`` may be left out if there is only one such.
+
+    Args:
+        result: The result of `analyze`, `form` or `sorm`.
+        variable: The array or the field. It may be left out if there is only one.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> wires = {"R": fr.Array(fr.Normal(mean=2, std=0.5), 4)}
+        >>> rope = fr.Problem("sum(R) - 5", wires, units={"R": "kN"})
+        >>> fr.plot.design_point(fr.form(rope)).get_ylabel()
+        'R (kN)'
     """
     require(result, (IndexResult, AnalysisResult), "a result with a design point")
     arrays = {key: x for key, x in (result.design_point or {}).items() if np.ndim(x)}

@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from .._methods import METHODS
 from .._support.errors import ConvergenceError, InputError
 from ..results import AnalysisResult, IndexResult, SamplingResult
+from ..results._index import that_matter
 from ..results._provenance import provenance_of, stated_problem
 from ..results._variance import SobolIndices
-from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require
+from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, live_problem, require, titled
 
 _BARS = 15
 _FEWEST_SAMPLES = 100
@@ -28,7 +29,19 @@ def importance(
 ) -> Axes:
     """Draw each variable's share in driving failure. Beyond 15, the least share one bar.
 
-    Of Sobol indices it draws the 15 largest, first-order and total, with their intervals.
+    Args:
+        result: The result of `analyze`, `form` or its kin. Of `sobol_indices` it draws the 15
+            largest, first-order and total, with their intervals.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> R, S = fr.Normal(mean=9, std=0.8), fr.Normal(mean=6, std=0.6)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S}, units={"R": "kN", "S": "kN", "g": "kN"})
+        >>> [text.get_text() for text in fr.plot.importance(fr.form(tie)).texts]  # 0.8², 0.6²
+        ['64.0%', '36.0%']
     """
     if isinstance(result, SobolIndices):
         return _sobol(result, axes(ax))
@@ -40,7 +53,8 @@ def importance(
     kept = names if len(names) <= _BARS else names[: _BARS - 1]
     # With correlation or several design points, one alpha's sign does not tell a variable's role.
     inputs = stated_problem(provenance_of(result))
-    signed = len(result.design_points) == 1 and not inputs.get("correlation")
+    is_single = len(that_matter(result.design_points, result.pf)) == 1
+    signed = is_single and not inputs.get("correlation")
     bars = [
         (label(name), shares[name], (BLUE if alpha[name] > 0 else RED) if signed else GREY)
         for name in kept
@@ -84,7 +98,22 @@ def _sobol(result: SobolIndices, ax: Axes) -> Axes:
 
 
 def histogram(result: SamplingResult, *, log: bool = False, ax: Axes | None = None) -> Axes:
-    """Draw the sampled margins. ``log`` makes the counts' axis logarithmic, to show the tails."""
+    """Draw the sampled margins, with the failures marked.
+
+    Args:
+        result: The result of `monte_carlo`, or of `analyze` when it sampled plainly.
+        log: Makes the axis of the counts logarithmic, to show the tails.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> R, S = fr.Normal(mean=9, std=0.8), fr.Normal(mean=6, std=0.6)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S}, units={"R": "kN", "S": "kN", "g": "kN"})
+        >>> fr.plot.histogram(fr.monte_carlo(tie, samples=1e4, seed=1), log=True).get_yscale()
+        'log'
+    """
     require(result, SamplingResult, "the result of monte_carlo")
     bins = result.histogram
     if bins is None or not bins.counts:
@@ -101,7 +130,10 @@ def histogram(result: SamplingResult, *, log: bool = False, ax: Axes | None = No
     if edges[0] <= 0 <= edges[-1]:
         ax.axvline(0, color="black", lw=0.8)
     beyond = f" ({bins.below:,} below and {bins.above:,} above these bins)"
-    ax.set(xlabel="margin g" + beyond * bool(bins.below or bins.above), ylabel="samples")
+    ax.set(
+        xlabel=f"margin {titled('g', result)}" + beyond * bool(bins.below or bins.above),
+        ylabel="samples",
+    )
     if log:
         ax.set(yscale="log", ylim=(0.5, 2 * max(counts.max(), 1)))
     legend(ax, entries)
@@ -121,7 +153,16 @@ def convergence(result: SamplingResult, *, rerun: bool = False, ax: Axes | None 
         result: That of a sampler or of active learning, also through `analyze`.
         rerun: Allows the runs for a Python function or an outside program. They can take
             several times the evaluations of the result itself.
-        ax: The axes.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> R, S = fr.Normal(mean=9, std=0.8), fr.Normal(mean=6, std=0.6)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S}, units={"R": "kN", "S": "kN", "g": "kN"})
+        >>> fr.plot.convergence(fr.monte_carlo(tie, samples=1e4, seed=1)).get_xlabel()
+        'samples'
     """
     require(result, SamplingResult, "the result of a sampler")
     if isinstance(result, AnalysisResult) and result.history:

@@ -15,7 +15,7 @@ from .._support.target import pf_of
 from ..results import FragilityResult, InspectionPlan, LifetimeResult, UpdateResult
 from ..results._fragility import Curve
 from ..results._provenance import evidence_of
-from ._axes import ABOVE, BLUE, GREY, RED, axes, label, legend, optional_target, require, titled
+from ._axes import ABOVE, BLUE, GREY, RED, axes, legend, optional_target, require, titled, valued
 
 _MOST_MARKERS = 60
 _MOST_ROWS = 12
@@ -36,7 +36,22 @@ def lifetime(
 
     With evidence it marks each time at which something was seen, and adds the curve without it.
     Of a plan it draws the yearly curve with and without the inspections, and the plan's target.
-    ``scale`` is ``"beta"``, the default in those two cases, or ``"pf"``.
+
+    Args:
+        result: The result of `design.lifetime` or `design.plan_inspections`.
+        target_pf: A target, to draw as a line.
+        target_beta: The same as an index.
+        scale: ``"pf"``, or ``"beta"``, which is the default with evidence and for a plan.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> problem = fr.Problem("3 - S", {"S": fr.Normal(mean=0, std=1)})
+        >>> life = fr.design.lifetime(problem, 5, renewed=["S"], seed=1)
+        >>> fr.plot.lifetime(life, target_pf=0.005).get_ylabel()
+        'probability of failure'
     """
     require(result, (LifetimeResult, InspectionPlan), "the result of lifetime or plan_inspections")
     target = optional_target(target_pf, target_beta)
@@ -100,6 +115,20 @@ def update(result: UpdateResult, *, ax: Axes | None = None) -> Axes:
 
     All share one axis, in their deviations before. It shows the 12 that changed most, and of an
     array or a field the entry that did.
+
+    Args:
+        result: The result of `design.update`.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> R, S = fr.Normal(mean=9, std=0.8), fr.Normal(mean=6, std=0.6)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S}, units={"R": "kN", "S": "kN", "g": "kN"})
+        >>> tested = fr.design.update(tie, fr.design.Measurement("R", 9.5, std=0.4), seed=1)
+        >>> fr.plot.update(tested).get_yticklabels()[0].get_text()
+        'R (kN)'
     """
     require(result, UpdateResult, "the result of design.update")
     rows = []
@@ -109,8 +138,8 @@ def update(result: UpdateResult, *, ax: Axes | None = None) -> Axes:
             shift, spread = (stated[2] - stated[0]) / stated[1], stated[3] / stated[1]
         change = np.nan_to_num(np.hypot(shift, 1 - spread), nan=-1, posinf=-1)
         if change[i := int(change.argmax())] >= 0:
-            entry = f"{name}[{i}]" if np.ndim(x.mean) else name
-            rows.append((change[i], label(entry), shift[i], spread[i], stated[:, i]))
+            title = titled(name, result, f"[{i}]" if np.ndim(x.mean) else "")
+            rows.append((change[i], title, shift[i], spread[i], stated[:, i]))
     if not rows:
         raise InputError("this result has no variables with a mean and a deviation to draw")
     rows.sort(key=lambda row: -row[0])
@@ -140,8 +169,21 @@ def update(result: UpdateResult, *, ax: Axes | None = None) -> Axes:
 def fragility(result: FragilityResult, *, log: bool = False, ax: Axes | None = None) -> Axes:
     """Draw ``pf`` against the level, with its 95% band and the median capacity.
 
-    With a hazard, it shades the levels from which 90% of ``total_pf`` comes. ``log`` makes the axis
-    of ``pf`` logarithmic, to show the lower tail.
+    With a hazard, it shades the levels from which 90% of ``total_pf`` comes.
+
+    Args:
+        result: The result of `design.fragility`.
+        log: Makes the axis of ``pf`` logarithmic, to show the lower tail.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> R, S = fr.Normal(mean=9, std=0.8), fr.Normal(mean=6, std=0.6)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S}, units={"R": "kN", "S": "kN", "g": "kN"})
+        >>> fr.plot.fragility(fr.design.fragility(tie, "S", method="form")).get_xlabel()
+        'S (kN)'
     """
     require(result, FragilityResult, "the result of design.fragility")
     curve = Curve(result.points)
@@ -160,7 +202,7 @@ def fragility(result: FragilityResult, *, log: bool = False, ax: Axes | None = N
         entries.append((ax.fill_between(x, low, high, color=BLUE, alpha=0.2, lw=0), "95% interval"))
     if result.median is not None:
         mark = ax.plot([result.median], [0.5], "D", color="black", ms=4)[0]
-        entries.append((mark, f"median {result.median:.4g}"))
+        entries.append((mark, valued(f"median {result.median:.4g}", result.level, result)))
     if part.size:
         shade = ax.axvspan(part[0], part[1], color=RED, alpha=0.15, lw=0)
         entries.append((shade, "90% of the total pf"))

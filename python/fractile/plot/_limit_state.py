@@ -17,6 +17,7 @@ from .._model.variants import random_names, refuse_arrays
 from .._support.checks import Floats, choice, whole
 from .._support.errors import InputError
 from ..results import ReliabilityResult, SystemResult
+from ..results._index import NEGLIGIBLE, that_matter
 from ._axes import ABOVE, BLUE, GREY, RED, axes, legend, live_problem, require, titled
 
 _POINTS = 161
@@ -44,7 +45,16 @@ def limit_state(
         y: That along the vertical axis; by default the next.
         points: The grid has this many points along each axis, by default 161. It must be given
             for a function that was not traced, or an outside program, which is run at each.
-        ax: The axes.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> R, S = fr.Normal(mean=9, std=0.8), fr.Normal(mean=6, std=0.6)
+        >>> tie = fr.Problem("R - S", {"R": R, "S": S}, units={"R": "kN", "S": "kN", "g": "kN"})
+        >>> fr.plot.limit_state(fr.form(tie), "S", "R").get_xlabel()
+        'S (kN)'
     """
     require(result, ReliabilityResult, "the result of an analysis")
     problem = live_problem(result)
@@ -109,11 +119,13 @@ def limit_state(
 def _design_points(result: ReliabilityResult) -> list[dict[str, float]]:
     if isinstance(result, SystemResult):
         likeliest = sorted(result.cut_sets, key=lambda cut: -cut.pf)
+        likeliest[1:] = [cut for cut in likeliest[1:] if cut.pf >= NEGLIGIBLE * result.pf]
         points = [cut.design_point for cut in likeliest if cut.design_point]
         # A mode that fails the system by itself brings all its design points.
         alone = [result.modes[cut.modes[0]] for cut in likeliest if len(cut.modes) == 1]
-        return points + [point.design_point for mode in alone for point in mode.design_points[1:]]
-    return [point.design_point for point in getattr(result, "design_points", ())]
+        more = (x for mode in alone for x in that_matter(mode.design_points, result.pf)[1:])
+        return points + [point.design_point for point in more]
+    return [x.design_point for x in that_matter(getattr(result, "design_points", ()), result.pf)]
 
 
 def _shares(result: ReliabilityResult) -> dict[str, float]:

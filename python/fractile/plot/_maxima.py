@@ -39,10 +39,9 @@ def return_values(
         The axes.
 
     Example:
-        >>> from matplotlib.figure import Figure
         >>> snow = fr.Gumbel(loc=40, scale=8).sample(50, seed=1)
         >>> annual = fr.data.maxima(snow, interval="year", ready=True)
-        >>> fr.plot.return_values(annual, ax=Figure().add_subplot()).get_xscale()
+        >>> fr.plot.return_values(annual).get_xscale()
         'log'
     """
     require(maxima, Maxima, "the result of data.maxima")
@@ -85,11 +84,10 @@ def trend(result: Trend, *, ax: Axes | None = None) -> Axes:
         The axes.
 
     Example:
-        >>> from matplotlib.figure import Figure
         >>> years = np.arange(1961, 2021)
         >>> levels = fr.Gumbel(loc=2, scale=0.1).sample(60, seed=1) + 0.01 * (years - 1961)
         >>> trend = fr.data.maxima(levels, years, interval="year").trend()
-        >>> fr.plot.trend(trend, ax=Figure().add_subplot()).get_xlabel()
+        >>> fr.plot.trend(trend).get_xlabel()
         'year'
     """
     require(result, Trend, "the result of Maxima.trend")

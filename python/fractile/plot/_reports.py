@@ -13,7 +13,7 @@ from .._distributions.base import Distribution
 from .._distributions.families import STANDARD, Truncated
 from .._support.errors import InputError
 from ..data._paper import positions_of
-from ..results import Calibration, Comparison, Fit, SweepResult
+from ..results import Calibration, Comparison, Fit
 from ..results._extrapolation import Extrapolation
 from ..results._samples import PAPERS
 from . import _curves, _maxima
@@ -26,38 +26,18 @@ _CURVE_POINTS = 200
 _STYLES = ("-", "--", "-.", ":")
 
 
-def cases(result: SweepResult, target: float | None, ax: Axes) -> None:
-    """Draw beta against the parameter with most values, or by case if they form no small grid."""
-    numeric = {key: x for key, x in result.cases.items() if x.dtype.kind in "fiu"}
-    counts = {key: n for key, x in numeric.items() if (n := len(np.unique(x))) > 1}
-    along = max(counts, key=lambda key: counts[key], default=None)
-    others = math.prod(n for key, n in counts.items() if key != along)
-    is_grid = others == 1 or math.prod(counts.values()) == result.beta.size
-    if along is not None and is_grid and others <= _curves._MOST_CURVES:
-        _curves.sweep(result, along, target_beta=target, ax=ax)
-    else:
-        _by_case(ax, "case", [(result.beta.ravel(), BLUE, "")], target)
-
-
 def calibration(result: Calibration, ax: Axes) -> None:
     """Draw each situation's beta with the given and with the calibrated factors."""
-    sides = [(result.before.betas, GREY, "before"), (result.after.betas, BLUE, "after")]
-    _by_case(ax, "situation", sides, result.beta)
-
-
-def _by_case(ax: Axes, what: str, sets: list[tuple[Any, str, str]], target: float | None) -> None:
     entries: list[tuple[Any, str]] = []
-    for betas, colour, words in sets:
-        many = len(betas) > _MOST_MARKS
+    for spread, colour, words in ((result.before, GREY, "before"), (result.after, BLUE, "after")):
+        many = len(spread.betas) > _MOST_MARKS
         style: dict[str, Any] = {"color": colour, "ms": 1 if many else 4, "rasterized": many}
-        dots = ax.plot(1 + np.arange(len(betas)), betas, "o", **style)[0]
-        entries += [(dots, words)] * bool(words)
-    if target is not None:
-        entries.append((ax.axhline(target, color="black", ls="--", lw=1), f"target {target:.3g}"))
+        dots = ax.plot(1 + np.arange(len(spread.betas)), spread.betas, "o", **style)[0]
+        entries.append((dots, words))
+    target = ax.axhline(result.beta, color="black", ls="--", lw=1)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    ax.set(xlabel=what, ylabel="reliability index β")
-    if entries:
-        legend(ax, entries, **{**ABOVE, "ncols": 3})
+    ax.set(xlabel="situation", ylabel="reliability index β")
+    legend(ax, [*entries, (target, f"target {result.beta:.3g}")], **{**ABOVE, "ncols": 3})
 
 
 def _laws(result: Fit | Comparison) -> list[tuple[str, Distribution]]:
@@ -102,7 +82,8 @@ def densities(result: Fit | Comparison, of: str, ax: Axes) -> None:
 
 def fits(result: Fit | Comparison, of: str, ax: Axes) -> None:
     """Draw the values and the fitted distributions on normal probability paper."""
-    values, below = positions_of(*result._data["observations"], PAPERS["normal"][1])
+    exact, ranges = result._data["observations"]
+    values, below = positions_of(exact, ranges, PAPERS["normal"][1])
     if not values.size:
         raise InputError("no value is exact, so none has a place on probability paper")
     y = STANDARD.ppf(below)

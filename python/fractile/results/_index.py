@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,13 @@ import numpy as np
 from .._support.errors import InputError
 from .._support.printing import Row, Table, figure, heaviest
 from .._support.schema import Data, Field, Record, Values
+from .._support.target import pf_of
 from ._base import ReliabilityResult, Result
 from ._reading import quantity, with_unit
 
 _ByName = dict[str, float | None]
+# A way to fail with a smaller part of pf changes none of its first three digits.
+NEGLIGIBLE = 1e-4
 
 
 class DesignPoint(Record):
@@ -33,6 +37,15 @@ class DesignPoint(Record):
         if list(point._data["point"]) != list(point._data["alpha"]):
             raise InputError("a design point and its alpha name different variables")
         return point
+
+
+def that_matter(points: Sequence[DesignPoint], pf: float) -> list[DesignPoint]:
+    """Return the first design point, and the others that are not too far to add to pf."""
+    if not points:
+        return []
+    # Where the means fail, it is survival that lies beyond the points.
+    least = NEGLIGIBLE * min(pf_of(abs(points[0].beta)), pf or 1, 1 - pf or 1)
+    return [points[0], *(point for point in points[1:] if pf_of(abs(point.beta)) >= least)]
 
 
 def value_at(point: dict[str, Values], name: str, units: dict[str, str]) -> str:
@@ -81,7 +94,7 @@ class IndexResult(ReliabilityResult, kind="index", title="First-order reliabilit
         rows = [] if self.search == "all" else [("search", self.search.replace("_", " "))]
         if self.conditioned:
             rows.append(("taken case by case", ", ".join(self.conditioned)))
-        points = self.design_points
+        points = that_matter(self.design_points, self.pf)
         if len(points) > 1:
             indices = ", ".join(figure(point.beta) for point in points[:4])
             more = ", ..." if len(points) > 4 else ""

@@ -97,7 +97,7 @@ def problem_of(result: Record) -> Problem | None:
 
 
 def stated_problem(origin: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the file form or the outline of the problem in a provenance. It is empty if unknown."""
+    """Return the file form or the outline of the problem in a provenance, empty if unknown."""
     stated: dict[str, Any] = origin.get("problem") or origin.get("problem_outline", {})
     return stated
 

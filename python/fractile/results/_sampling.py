@@ -8,7 +8,7 @@ from .._support.errors import InputError
 from .._support.printing import Row, Table, figure, heaviest
 from .._support.schema import Data, Field, Record
 from ._base import ReliabilityResult
-from ._index import DesignPoint, of_nearest, value_at
+from ._index import DesignPoint, of_nearest, that_matter, value_at
 from ._reading import quantity
 
 
@@ -128,8 +128,8 @@ class AnalysisResult(SamplingResult, kind="analysis"):
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = [row for row in super()._rows() if row[0] not in ("failures", "margin")]
-        if len(self.design_points) > 1:
-            rows.insert(2, ("design points", str(len(self.design_points))))
+        if (count := len(that_matter(self.design_points, self.pf))) > 1:
+            rows.insert(2, ("design points", str(count)))
         return rows
 
     def _tables(self) -> list[Table]:
@@ -138,7 +138,8 @@ class AnalysisResult(SamplingResult, kind="analysis"):
             (share, (name, f"{share:.1%}", value_at(point, name, units) if point else ""))
             for name, share in sorted(shares.items(), key=lambda item: -item[1])
         ]
-        nearest = "design point" if len(self.design_points) < 2 else "nearest design point"
+        several = len(that_matter(self.design_points, self.pf)) > 1
+        nearest = "nearest design point" if several else "design point"
         table = heaviest(("variable", "importance", nearest if point else ""), rows)
         tables = [*super()._tables(), *([table] if any(shares.values()) else [])]
         modes = [

@@ -14,6 +14,8 @@ from ._sampling import AnalysisResult
 
 # Rounding to three digits adds at most 1% to a size.
 _SIZE_DIGITS = 3
+# The size that just meets the target has so many digits, or as many as its interval supports.
+_NEEDED_DIGITS, _MOST_DIGITS = 5, 7
 # Keeps out the caller's own decimal settings.
 _EXACT = Context(prec=30)
 # A final check contradicts the search if beta misses the target by more than a method's own
@@ -47,13 +49,10 @@ class ProportionResult(ReliabilityResult, kind="proportion", title="Size for a t
         side = 1 if self.safe_side == "above" else -1
         if (end := self._safe_end(side)) is None:
             return None
-        # The shortest decimal, since the binary value of 18.3 lies a little above it.
-        exact = Decimal(repr(end))
         for digits in range(_SIZE_DIGITS, 17):
-            step = Decimal(1).scaleb(exact.adjusted() + 1 - digits)
-            size = float(exact.quantize(step, ROUND_CEILING if side > 0 else ROUND_FLOOR, _EXACT))
+            size = _rounded(end, digits, up=side > 0)
             if self.limit is None or side * size <= side * self.limit:
-                return size + 0.0
+                return size
         return end
 
     def _safe_end(self, side: int) -> float | None:
@@ -84,26 +83,49 @@ class ProportionResult(ReliabilityResult, kind="proportion", title="Size for a t
             return None
         return quantity(size, self._units().get(self.name, ""), 15)
 
+    def _needed(self) -> tuple[str, str]:
+        """Return the value and its interval as text. Rounding makes neither look better."""
+        unit, digits, span = self._units().get(self.name, ""), _NEEDED_DIGITS, ""
+        if self.value_interval:
+            lower, upper = self.value_interval
+            # The last digit is worth less than half the interval.
+            steps = 2 * max(abs(lower), abs(upper)) / (upper - lower) if upper > lower else math.inf
+            fitting = (n for n in range(_SIZE_DIGITS, _MOST_DIGITS) if not steps > 10 ** (n - 1))
+            digits = next(fitting, _MOST_DIGITS)
+            ends = _rounded(lower, digits, up=False), _rounded(upper, digits, up=True)
+            span = with_unit(" to ".join(quantity(end, digits=digits) for end in ends), unit)
+        elif quantity(self.value, digits=digits) == quantity(self.value, digits=_SIZE_DIGITS):
+            # It may lie just beyond a round number, as after a step in pf.
+            digits = _MOST_DIGITS
+        value = _rounded(self.value, digits, up=self.safe_side == "above")
+        return quantity(value, unit, digits), span
+
     def _tables(self) -> list[Table]:
         limit, way = ("at least", "up") if self.safe_side == "above" else ("at most", "down")
-        unit, size = self._units().get(self.name, ""), self._size()
-        # Without an interval the value may lie just beyond a step, which more digits show.
-        needed = quantity(self.value, unit, 5 if self.value_interval else 7)
+        size, (needed, span) = self._size(), self._needed()
         rows = [
             (f"{self.name} to use", f"{size}, rounded {way}" if size else "none is confirmed"),
             (f"{self.name} for the target", f"{limit} {needed}"),
         ]
-        if self.value_interval:
-            ends = " to ".join(map(quantity, self.value_interval))
-            rows.append(("its 95% interval", with_unit(ends, unit)))
+        if span:
+            rows.append(("its 95% interval", span))
         rows.append(("target", f"pf {figure(self.target_pf)}, beta {figure(self.target_beta)}"))
         (check,) = super()._tables()
-        return [rows, [("checked at", f"{self.name} = {needed}"), *check]]
+        return [rows, [("checked at", f"{self.name} for the target, before rounding"), *check]]
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = [_interval(self.interval)] if self.interval else []
         rows.append(("method", self.method))
         return rows if self.seed is None else [*rows, ("seed", str(self.seed))]
+
+
+def _rounded(value: float, digits: int, *, up: bool) -> float:
+    if not math.isfinite(value):
+        return value
+    # The shortest decimal, since the binary value of 18.3 lies a little above it.
+    exact = Decimal(repr(value))
+    step = Decimal(1).scaleb(exact.adjusted() + 1 - digits, _EXACT)
+    return float(exact.quantize(step, ROUND_CEILING if up else ROUND_FLOOR, _EXACT)) + 0.0
 
 
 def _interval(ends: tuple[float, float]) -> tuple[str, str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import itertools
 from typing import Any
 
 from .._support.printing import Table, figure
@@ -66,17 +66,19 @@ class LifetimeResult(Reported, kind="lifetime", title="Reliability over time"):
 
     def _tables(self) -> list[Table]:
         count = len(self.years)
-        stride = math.ceil(count / _SHOWN_YEARS)
+        strides = (step * 10**power for power in itertools.count() for step in (1, 2, 5))
+        stride = next(stride for stride in strides if count <= stride * _SHOWN_YEARS)
         rows = [
             (
-                str(self.years[i]),
+                str(year),
                 figure(self.cumulative_pf[i], 4),
                 figure(self.cumulative_error[i], 2),
                 figure(self.cumulative_beta[i], 4),
                 figure(self.rate[i], 4),
                 figure(self.rate_error[i], 2),
             )
-            for i in sorted({0, *range(stride - 1, count, stride), count - 1})
+            for i, year in enumerate(self.years)
+            if year % stride == 0 or i in (0, count - 1)
         ]
         head = ("year", "pf by then", "std error", "beta", "pf in that year", "std error")
         tables: list[Table] = [[head, *rows]]
