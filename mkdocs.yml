@@ -32,11 +32,19 @@ plugins:
         python:
           paths: [python]
           options:
+            # The source is only read, so the site needs no build of the native module.
+            allow_inspection: false
+            extensions: [tools/griffe_reference.py]
             docstring_style: google
+            filters: ["!^_"]
             heading_level: 2
+            members_order: source
+            merge_init_into_class: true
             separate_signature: true
+            show_root_full_path: false
             show_root_heading: true
             show_source: false
+            signature_crossrefs: true
 
 # The first page is the README. An entry that ends in a slash stands for the pages in that folder.
 nav:
