@@ -36,6 +36,7 @@ plugins:
             allow_inspection: false
             extensions: [tools/griffe_reference.py]
             docstring_style: google
+            docstring_options: { returns_multiple_items: false }
             filters: ["!^_"]
             heading_level: 2
             members_order: source

@@ -33,7 +33,9 @@ class ArrayVariable(abc.ABC):
     """What `Array` and `Field` share. Both are immutable."""
 
     distribution: Distribution
+    """The distribution of each value."""
     size: int
+    """The number of values."""
     # The keywords that it was made from, as plain values.
     _arguments: dict[str, Any]
 
