@@ -143,6 +143,47 @@ def test_sweep(ax):
         fr.plot.sweep(result, ax=ax)
 
 
+MEMBERS = fr.Problem("R - N - x", XY, parameters={"R": 0, "N": 0}, units={"R": "kN", "N": "kN"})
+
+
+@pytest.mark.parametrize("names", [["tie", "strut", "_post"], [101, 7, 55]])
+def test_a_table_of_members_is_drawn_by_its_labels(names, ax):
+    result = fr.sweep(MEMBERS, {"member": names, "R": [5, 9, 7], "N": [2, 5, 6]}, labels="member")
+    fr.plot.sweep(result, ax=ax)
+    assert ax.lines[0].get_ydata() == pytest.approx([3, 4, 1])
+    assert [text.get_text() for text in ax.get_xticklabels()] == list(map(str, names))
+    ax.clear()
+    fr.plot.sweep(result, "R", ax=ax)
+    assert {text.get_text(): text.xy[0] for text in ax.texts} == {
+        str(name): size for name, size in zip(names, [5, 9, 7], strict=True)
+    }
+
+
+def test_many_members_are_marks_and_too_many_curves_are_refused(ax):
+    sizes = np.arange(30.0)
+    fr.plot.sweep(fr.sweep(MEMBERS, {"R": 1.1 * sizes + 1, "N": sizes}), "N", ax=ax)
+    (marks,) = ax.lines
+    assert (marks.get_linestyle(), marks.get_ydata()) == ("None", pytest.approx(1 + sizes / 10))
+    with pytest.raises(fr.InputError, match="30 settings"):
+        fr.plot.sweep(fr.sweep(MEMBERS, {"R": [[31], [32]], "N": sizes}), "R", ax=ax)
+
+
+def test_units(ax):
+    fr.plot.sweep(fr.sweep(MEMBERS, {"R": [[3], [4]], "N": [0, 1]}), "R", ax=ax)
+    assert (ax.get_xlabel(), ax.get_legend().get_texts()[1].get_text()) == ("R (kN)", "N = 1 kN")
+    problem = fr.Problem("2 - x - y", XY, units={"x": "$/m", "y": "-", "g": "kN"})
+    fr.plot.limit_state(fr.form(problem), "x", "y", ax=ax)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == (r"x (\$/m)", "y")
+    fr.plot.histogram(fr.monte_carlo(problem, samples=1000, seed=1), ax=ax)
+    assert ax.get_xlabel().startswith("margin g (kN)")
+
+
+@pytest.mark.parametrize("analysis", [fr.form, fr.system])
+def test_a_far_design_point_does_not_stretch_the_view(analysis, ax):
+    fr.plot.limit_state(analysis(fr.Problem({"a": "3 - x", "b": "7 - y"}, XY)), "x", "y", ax=ax)
+    assert (len(ax.lines), ax.get_ylim()) == (1, pytest.approx((-3.5, 3.5)))
+
+
 def test_lifetime(ax):
     life = fr.design.lifetime(fr.Problem("2 - x", XY), 3, renewed=["x"], cov=0.01, seed=1)
     cumulative, rate = (line.get_ydata() for line in fr.plot.lifetime(life, ax=ax).lines)

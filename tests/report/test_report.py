@@ -1,6 +1,5 @@
 """The HTML report, as text and in a browser."""
 
-import html
 import json
 import os
 import re
@@ -10,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -18,37 +18,20 @@ from fractile._cli import main
 from fractile._methods import METHODS
 from tests.paths import EXAMPLES
 
+from .pages import MARKUP, block, page, verdict
+
+pytestmark = pytest.mark.usefixtures("in_scratch")
+
 BAR_FILE = EXAMPLES / "steel_bar.toml"
 BAR = fr.load(BAR_FILE)
 NORMAL = fr.Normal(mean=0, std=1)
 LINE = fr.Problem("2 - x", {"x": NORMAL, "y": NORMAL})
-MARKUP = "</title></pre></svg><script>alert(1)</script> $x^$ & \"'\x01\u202e"
 MARKED = fr.Problem(
     {MARKUP: f"2 - 力 - _y # {MARKUP[:40]}", "unused": "9 - _y"},
     {"力": NORMAL, "_y": NORMAL},
     system=[[MARKUP]],
     name=MARKUP,
 )
-
-
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def page(result, **target):
-    result.report("r.html", **target)
-    return Path("r.html").read_text("utf-8")
-
-
-def block(text, kind):
-    found = re.search(f'<pre class="{kind}">(.*?)</pre>', text, re.DOTALL)
-    return found and html.unescape(found[1])
-
-
-def verdict(text):
-    found = re.search('id="verdict".*?<strong>(.*?)</strong>', text)
-    return found and found[1]
 
 
 @pytest.mark.parametrize(
@@ -235,3 +218,9 @@ def test_in_a_browser(tmp_path):
     assert 1 <= len(sheets) <= 3
     for sheet in sheets:
         assert [float(side) * 25.4 / 72 for side in sheet] == pytest.approx([210, 297], abs=0.5)
+
+    places = np.random.default_rng(1).uniform(0, 10, (400, 2))
+    soil = fr.Field(fr.Normal(mean=50, std=10), places, length=5, kernel="gaussian")
+    page(fr.form(fr.Problem("mean(c) - 30", {"c": soil})))
+    browse(f"--print-to-pdf={tmp_path / 'r.pdf'}")
+    assert 1 <= Path("r.pdf").read_bytes().count(b"/MediaBox") <= 3

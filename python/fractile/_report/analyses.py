@@ -7,14 +7,14 @@ from typing import Any
 
 from .._support.printing import figure
 from ..results import OptimumResult, ProportionResult, ReliabilityResult, SystemResult
-from ..results._index import that_matter, value_at
+from ..results._index import NEGLIGIBLE, that_matter, value_at
 from ..results._provenance import stated_problem
 from .figures import plots
 from .inputs import inputs, method_line
 from .markup import note, numbers, section, table, tag, tucked
 from .modes import modes
 from .repeat import options_of, repeat_analysis
-from .sizes import design_verdict
+from .sizes import at_rounded, optimum_verdict, size_verdict
 from .verdict import judge, verdict_box, warning_boxes
 
 # So many columns of design points fit beside the names.
@@ -46,6 +46,28 @@ def analysis_body(
 def _answer(
     result: ReliabilityResult, analysis: ReliabilityResult, target: float | None
 ) -> Iterator[str]:
+    runs = {"runs": f"{result.evaluations:,}"} if getattr(analysis, "history", ()) else {}
+    stated, remark = result, ""
+    if isinstance(result, ProportionResult):
+        check = at_rounded(result)
+        yield size_verdict(result, check)
+        unrounded = f"for the unrounded {result.name} that just meets the target."
+        remark = f"These figures and all below are {unrounded}"
+        if check is not None:
+            stated = check
+            remark = f"These figures are for {result._size()}. All below are {unrounded}"
+    elif isinstance(result, OptimumResult):
+        yield optimum_verdict(result)
+    yield numbers(_figures(stated) | runs)
+    if remark:
+        yield note(remark)
+    if target is not None:
+        yield verdict_box(judge(stated, target))
+    elif not (getattr(result, "interval", None) or remark):
+        yield tag("p", "This method is approximate, and does not bound its own error.")
+
+
+def _figures(result: ReliabilityResult) -> dict[str, str]:
     pf, beta = figure(result.pf, 4), figure(result.beta, 4)
     interval = getattr(result, "interval", None)
     if interval and result.pf == 0 < interval[1]:
@@ -53,24 +75,15 @@ def _answer(
     figures = {"probability of failure pf": pf, "reliability index β": beta}
     if interval:
         figures["95% interval of pf"] = " to ".join(figure(end, 4) for end in interval)
-    if getattr(analysis, "history", ()):
-        figures["runs"] = f"{result.evaluations:,}"
-    if is_design := isinstance(result, (ProportionResult, OptimumResult)):
-        yield design_verdict(result)
-    if isinstance(result, ProportionResult):
-        yield note(f"The rest of this page is for the {result.name} that just meets the target.")
-    yield numbers(figures)
-    if target is not None:
-        yield verdict_box(judge(result, target))
-    elif not (interval or is_design):
-        yield tag("p", "This method is approximate, and does not bound its own error.")
+    return figures
 
 
 def _details(
     result: ReliabilityResult, analysis: ReliabilityResult, origin: dict[str, Any]
 ) -> Iterator[str]:
     if call := origin.get("call"):
-        yield method_line(call["function"], options_of(analysis, call))
+        lead = "Method" if analysis is result else "Final check"
+        yield method_line(call["function"], options_of(analysis, call), lead)
     for rows in result._tables():
         head = rows[0]
         # These have sections of their own, with all their rows.
@@ -88,7 +101,8 @@ def _design_points(result: ReliabilityResult) -> Iterator[str]:
     found = [(f"point {i + 1}" if i else "design point", point) for i, point in enumerate(points)]
     if isinstance(result, SystemResult):
         ranked = sorted(result.modes.items(), key=lambda item: -item[1].pf)
-        found = [(name, mode) for name, mode in ranked if mode.design_point]
+        every = [(name, mode) for name, mode in ranked if mode.design_point]
+        found = every[:1] + [x for x in every[1:] if x[1].pf >= NEGLIGIBLE * result.pf]
     shares = getattr(result, "importance", {})
     if not (found or any(shares.values())):
         return
@@ -123,5 +137,5 @@ def _design_points(result: ReliabilityResult) -> Iterator[str]:
         yield tucked(f"{more} more design points", "".join(tables[printed:]))
     if len(found) > _MOST_POINTS:
         yield note(f"These are the first {_MOST_POINTS} of {len(found):,} design points.")
-    if far := len(every) - len(points):
+    if far := len(every) - len(found):
         yield note(f"Further design points, too far to add to pf, are left out ({far:,}).")

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .._model.variants import random_names
 from .._support.errors import FractileError
 from ..results import (
     Calibration,
@@ -26,6 +27,7 @@ from ..results import (
     UpdateResult,
 )
 from ..results._extrapolation import Extrapolation
+from ..results._provenance import problem_of
 from .markup import note, tag
 
 # Making a longer run again would keep the reader waiting.
@@ -99,7 +101,8 @@ def _of_analysis(result: ReliabilityResult, notes: list[str]) -> _Wanted:
     if result.calling != "formula":
         notes.append("Plots that would call the model again were left out.")
     else:
-        if not arrays:
+        problem = problem_of(result)
+        if not arrays and problem and len(random_names(problem)) > 1:
             wanted.append((plot.limit_state, "The limit state over two variables."))
         if result.method == "monte_carlo" and result.evaluations <= MOST_EVALUATIONS:
             wanted.append((plot.convergence, "The estimate as the sample grew."))

@@ -42,9 +42,9 @@ def _nested(value: Any) -> str:
     return f"({words(value)})" if is_bare else words(value)
 
 
-def method_line(function: str, options: dict[str, Any]) -> str:
+def method_line(function: str, options: dict[str, Any], lead: str = "Method") -> str:
     """Return the sentence that names the call."""
-    return tag("p", f"Method: {function}" + (f", with {words(options)}." if options else "."))
+    return tag("p", f"{lead}: {function}" + (f", with {words(options)}." if options else "."))
 
 
 def inputs(
@@ -108,7 +108,7 @@ def _variables(
         (
             _names(names),
             *labels[names[0]],
-            briefly(stated) if isinstance(stated := random[names[0]], str) else words(stated),
+            _law(stated := random[names[0]]),
             *_figures(stated if place < MOST_ROWS else None, fixed),
         )
         for place, names in enumerate(alike)
@@ -126,6 +126,12 @@ def _variables(
             remarks.append(f"The field {name} at {field.size:,} points is reduced to {reduced}.")
     if remarks:
         yield note(" ".join(remarks))
+
+
+def _law(stated: Any) -> str:
+    """Return a distribution as text that wraps well in a narrow column."""
+    text = briefly(stated) if isinstance(stated, str) else words(stated)
+    return text.replace(" = ", "=").replace("(", " (", 1)
 
 
 def _names(names: list[str]) -> str:

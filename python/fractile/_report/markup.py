@@ -14,8 +14,8 @@ PRINTED_ROWS = 40
 MOST_ROWS = 2000
 # Such a cell stays on one line: a word or two, a number, or an interval.
 _UNBROKEN = re.compile(r".{0,14}|[-+\d.e]{1,12} to [-+\d.e]{1,12}")
-# Code of more characters or lines would fill over a third of a page.
-_PRINTED_CODE, _PRINTED_LINES = 2000, 30
+# Code of more characters or lines would fill most of a page.
+_PRINTED_CODE, _PRINTED_LINES = 3000, 55
 
 
 def tag(name: str, text: str, style: str = "") -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..results import Comparison, Fit, Maxima
 from ..results._extrapolation import Extrapolation
-from ..results._reading import briefly, quantity, typed, with_unit
+from ..results._reading import briefly, quantity, titled, typed, with_unit
 from .figures import plots
 from .markup import note, numbers, section, table, tag, tucked
 from .verdict import warning_boxes
@@ -29,12 +29,12 @@ class Measured(NamedTuple):
 
     def axis(self) -> str:
         """Return the label of a plot's axis."""
-        return (self.name or "value") + f" ({self.unit})" * bool(self.unit)
+        return titled(self.name or "value", self.unit)
 
     def origin(self) -> list[str]:
         """Return the sentences that name the file and the unit."""
         texts = [f"The values come from {os.path.basename(self.source)}."] * bool(self.source)
-        texts += [f"They are in {self.unit}."] * bool(self.unit)
+        texts += [f"The unit is {self.unit}."] * bool(self.unit)
         return [tag("p", " ".join(texts))] if texts else []
 
 

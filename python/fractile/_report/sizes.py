@@ -16,12 +16,8 @@ from .repeat import options_of
 from .verdict import box, doubts, judge, target_words
 
 
-def design_verdict(result: Any) -> str:
-    """Return the box at the head of a design's page."""
-    return _sized(result) if isinstance(result, ProportionResult) else _optimized(result)
-
-
-def _sized(result: ProportionResult) -> str:
+def size_verdict(result: ProportionResult, check: ReliabilityResult | None) -> str:
+    """Return the box that says what size to use. ``check`` is the analysis of that size."""
     name, size, (needed, ends) = result.name, result._size(), result._needed()
     reason = f"{target_words(result.target_beta)} The search reached it at {name} = {needed}"
     reason += f" (95% interval {ends})" * bool(ends)
@@ -34,7 +30,7 @@ def _sized(result: ProportionResult) -> str:
     way = "up" if result.safe_side == "above" else "down"
     reason += f". {'The safe end' if ends else 'That'} is rounded {way} to {size}. "
     caveats = doubts(result)
-    if (check := _at_rounded(result)) is None:
+    if check is None:
         reason += (
             "The rounded size was not analysed; it is safe if pf goes on falling as "
             f"{name} goes {way}."
@@ -59,7 +55,7 @@ def _sized(result: ProportionResult) -> str:
     return box(head, reason, "" if caveats else "met")
 
 
-def _at_rounded(result: ProportionResult) -> ReliabilityResult | None:
+def at_rounded(result: ProportionResult) -> ReliabilityResult | None:
     """Repeat the final check at the rounded size, if that calls no model and takes little time."""
     analysis, size = result.analysis, result.rounded
     if analysis is None or size is None or result.method not in METHODS:
@@ -82,7 +78,8 @@ def _stated(result: Any) -> str:
     return f"pf = {figure(result.pf, 4)} ({ends}β = {figure(result.beta, 4)})"
 
 
-def _optimized(result: OptimumResult) -> str:
+def optimum_verdict(result: OptimumResult) -> str:
+    """Return the box that says what values to use."""
     units = result._units()
     values = ", ".join(
         f"{name} = {quantity(x, units.get(name, ''), 6)}" for name, x in result.values.items()
@@ -93,7 +90,7 @@ def _optimized(result: OptimumResult) -> str:
     for what, check in checks:
         index = beta_of(check.target_pf)
         outcomes.add(outcome := judge(check, index).outcome)
-        words = {"met": "meets it", "not met": "misses it", "undecided": "is at it"}[outcome]
+        words = {"met": "meets it", "not met": "misses it"}.get(outcome, "just reaches it")
         reason.append(f"{target_words(index)} With {_stated(check)}, {what} {words}.")
     if "not met" in outcomes:
         return box(f"Target not met by {values}", " ".join(reason), "missed")

@@ -12,7 +12,7 @@ from .._support.csv_output import plain
 from .._support.printing import figure
 from ..results import Calibration, SweepResult
 from ..results._provenance import stated_problem
-from ..results._reading import folded, quantity, typed
+from ..results._reading import folded, quantity, titled, typed
 from ..results._sweep import brief
 from .figures import plots
 from .inputs import inputs, method_line, words
@@ -42,6 +42,8 @@ def sweep_body(result: SweepResult, origin: dict[str, Any], target: float | None
     outcomes = None if target is None or not result.beta.size else _outcomes(result, target)
     verdict = [] if target is None or outcomes is None else [_verdict(result, outcomes, target)]
     options = options_of(result, call) if call else {}
+    # These change no answer, and the call below leaves out the columns of labels.
+    options = {key: x for key, x in options.items() if key not in ("labels", "design_points")}
     return [
         numbers(figures),
         *verdict,
@@ -76,8 +78,8 @@ def _verdict(result: SweepResult, outcomes: _Array, target: float) -> str:
     counts = {kind: int(np.count_nonzero(outcomes == kind)) for kind in kinds}
     outcome = "met" if counts["met"] == outcomes.size else "undecided"
     outcome = "not met" if counts["not met"] else outcome
-    listed = "; ".join(f"{kind}: {count:,}" for kind, count in counts.items() if count)
-    reason = f"{target_words(target)} The cases are {listed}."
+    listed = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+    reason = f"{target_words(target)} Cases: {listed}."
     count = counts[outcome] + counts["no answer"] * (outcome == "undecided")
     caveats = [f"in {count:,} of {outcomes.size:,} cases"]
     if result.lower is None:
@@ -92,7 +94,7 @@ def _verdict(result: SweepResult, outcomes: _Array, target: float) -> str:
 
 
 def _titled(name: str, units: Mapping[str, str]) -> str:
-    return f"{brief(name)}\n({units[name]})" if name in units else brief(name)
+    return titled(brief(name), units.get(name, ""), "\n")
 
 
 def _cases(result: SweepResult, outcomes: _Array | None) -> Iterator[str]:
@@ -117,10 +119,10 @@ def _cases(result: SweepResult, outcomes: _Array | None) -> Iterator[str]:
         columns.append(["95% interval of pf", *cells])
     if outcomes is not None:
         columns.append(["target", *outcomes[order].tolist()])
-    if len(marks) > _MOST_REMARKS:
-        # Messages that hold each case's own numbers are too many to number.
+    if len(marks) > min(_MOST_REMARKS, len(kinds := folded(marks))):
+        # Messages that hold each case's own numbers would only repeat each other.
         columns.append(["remark", *("see below" * bool(text) for text in texts)])
-        remarks = folded(marks)[:_MOST_REMARKS]
+        remarks = kinds[:_MOST_REMARKS]
         remarks.append("The result's reason and warning hold each case's own remark.")
     else:
         columns.append(["remark", *(marks.get(text, "") for text in texts)])

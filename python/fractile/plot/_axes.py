@@ -11,9 +11,8 @@ from .._model.problem import Problem
 from .._support.checks import shown
 from .._support.errors import InputError
 from .._support.target import target_beta
-from ..results import ReliabilityResult, Result
+from ..results import ReliabilityResult, Result, _reading
 from ..results._provenance import problem_of
-from ..results._reading import with_unit
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 BLUE, RED, GREY = "#0072b2", "#d55e00", "#777777"
@@ -65,13 +64,12 @@ def label(text: object) -> str:
 
 def titled(name: str, result: Result, entry: str = "") -> str:
     """Return the label of an axis: one of the problem's names, with its unit if it has one."""
-    unit = valued("", name, result).strip()
-    return label(name + entry) + f" ({unit})" * bool(unit)
+    return _reading.titled(label(name + entry), label(result._units().get(name, "")))
 
 
 def valued(value: str, name: str, result: Result) -> str:
     """Return a value of one of the problem's names, with its unit."""
-    return with_unit(value, label(result._units().get(name, "")))
+    return _reading.with_unit(value, label(result._units().get(name, "")))
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Any, str]], **options: Any) -> None:

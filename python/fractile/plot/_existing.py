@@ -104,7 +104,7 @@ def lifetime(
             ax.set_ylim(least - 0.05 * (top - least), top)
     elif max(life.cumulative_pf) > 0:
         ax.set_yscale("log", nonpositive="mask")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.set(xlabel="year", ylabel="reliability index β" if is_index else "probability of failure")
     legend(ax, entries, **ABOVE)
     return ax

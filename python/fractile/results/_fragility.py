@@ -13,7 +13,7 @@ from .._support.errors import InputError
 from .._support.printing import Table, figure
 from .._support.schema import Field
 from ._base import Reported
-from ._reading import briefly
+from ._reading import briefly, titled, with_unit
 
 # The indices that stand for a pf of 1 and of 0, which floats can't tell from these.
 _INDEX_RANGE = (-8.5, 38.0)
@@ -174,14 +174,15 @@ class FragilityResult(Reported, kind="fragility", title="Fragility curve"):
         return f"{self._title} ({self.method}{seed})"
 
     def _tables(self) -> list[Table]:
-        def stated(value: float, interval: tuple[float, float] | None) -> str:
+        def stated(value: float, interval: tuple[float, float] | None, unit: str = "") -> str:
             ends = "" if interval is None else " to ".join(map(figure, interval))
-            return figure(value) + (ends and f" (95% interval {ends})")
+            return with_unit(figure(value), unit) + (ends and f" (95% interval {ends})")
 
         levels, lower, upper = self.levels, self.lower, self.upper
+        unit = self._units().get(self.level, "")
         shown = np.unique(np.linspace(0, len(levels) - 1, _SHOWN_LEVELS).round().astype(int))
         columns = [
-            [self.level, *(figure(x, 6) for x in levels[shown])],
+            [titled(self.level, unit), *(figure(x, 6) for x in levels[shown])],
             ["pf", *(figure(x, 4) for x in self.pf[shown])],
             ["beta", *(figure(x, 4) for x in self.beta[shown])],
         ]
@@ -190,7 +191,7 @@ class FragilityResult(Reported, kind="fragility", title="Fragility curve"):
             columns.append(["95% interval of pf", *ends])
         rows = [("levels shown", f"{len(shown)} of {len(levels):,}")] * (len(shown) < len(levels))
         if self.median is not None:
-            rows.append(("median capacity", stated(self.median, self.median_interval)))
+            rows.append(("median capacity", stated(self.median, self.median_interval, unit)))
         if self.total_pf is not None:
             rows.append(("hazard", briefly(self.hazard)))
             rows.append(("total pf", stated(self.total_pf, self.total_interval)))

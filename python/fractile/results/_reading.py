@@ -27,6 +27,11 @@ def with_unit(text: str, unit: str) -> str:
     return text if unit in ("", "-", "–", "1") else f"{text} {unit}"
 
 
+def titled(name: str, unit: str, gap: str = " ") -> str:
+    """Return the heading of a column or an axis, with its unit in brackets."""
+    return f"{name}{gap}({unit})" if with_unit("", unit) else name
+
+
 def typed(value: float) -> str:
     """Return an input as it was typed, or rounded if it was computed."""
     is_typed = float(f"{value:.{_TYPED_DIGITS}g}") == value

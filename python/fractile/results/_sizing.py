@@ -88,9 +88,10 @@ class ProportionResult(ReliabilityResult, kind="proportion", title="Size for a t
         unit, digits, span = self._units().get(self.name, ""), _NEEDED_DIGITS, ""
         if self.value_interval:
             lower, upper = self.value_interval
-            # The last digit is worth less than half the interval.
-            steps = 2 * max(abs(lower), abs(upper)) / (upper - lower) if upper > lower else math.inf
-            fitting = (n for n in range(_SIZE_DIGITS, _MOST_DIGITS) if not steps > 10 ** (n - 1))
+            # The last digit is worth at most half the interval.
+            first, half = Decimal(self.value).adjusted(), (upper - lower) / 2
+            counts = range(_SIZE_DIGITS, _MOST_DIGITS)
+            fitting = (count for count in counts if 10.0 ** (first + 1 - count) <= half)
             digits = next(fitting, _MOST_DIGITS)
             ends = _rounded(lower, digits, up=False), _rounded(upper, digits, up=True)
             span = with_unit(" to ".join(quantity(end, digits=digits) for end in ends), unit)
@@ -158,7 +159,8 @@ class OptimumResult(ReliabilityResult, kind="optimum", title="Optimum design"):
         rows = [_interval(self.interval)]
         if self.target_pf is not None:
             rows.append(("target pf", figure(self.target_pf)))
-        return [*rows, ("method", self.method), ("seed", str(self.seed))]
+        method = f"{self.method.replace('_', ' ')}, checked by simulation"
+        return [*rows, ("method", method), ("seed", str(self.seed))]
 
     def _units(self) -> dict[str, str]:
         return self.analysis._units()

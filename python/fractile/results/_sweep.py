@@ -18,7 +18,7 @@ from .._support.printing import Table
 from .._support.schema import Data, Field, as_json, fields_of, from_json, non_finite
 from ._base import Reported, Result
 from ._provenance import provenance_of, read_provenance
-from ._reading import typed
+from ._reading import titled, typed
 
 _Columns = dict[str, NDArray[Any]]
 
@@ -299,7 +299,8 @@ class SweepResult(Reported, kind="sweep"):
         count = math.prod(self.shape)
         positions = list(range(min(count, _SHOWN_CASES)))
         positions += range(max(len(positions), count - _SHOWN_CASES), count)
-        columns = self._inputs()[:_SHOWN_INPUTS]
+        units, given = self._units(), self._inputs()[:_SHOWN_INPUTS]
+        columns = [(titled(name, units.get(name, "")), column) for name, column in given]
         names = ("beta", "pf", *self._data["extra"], "converged")
         columns += [(name, getattr(self, name)) for name in names]
         cells = [[name, *plain(column.flat[np.array(positions, int)])] for name, column in columns]

@@ -9,6 +9,7 @@ import numpy as np
 from .._support.printing import Table, figure
 from .._support.schema import Field, Record, Values
 from ._base import Reported
+from ._reading import titled
 
 
 class UpdatedVariable(Record):
@@ -45,8 +46,12 @@ class UpdateResult(Reported, kind="update", title="Reliability given the evidenc
         details = [("95% interval of pf after", " to ".join(map(figure, self.interval)))]
         if self.evidence_probability is not None:
             details.append(("probability of the evidence", figure(self.evidence_probability)))
+        units = self._units()
         rows = [
-            (name, *map(_span, (x.prior_mean, x.prior_std, x.mean, x.std)))
+            (
+                titled(name, units.get(name, "")),
+                *map(_span, (x.prior_mean, x.prior_std, x.mean, x.std)),
+            )
             for name, x in self.variables.items()
         ]
         heading = ("variable", "mean before", "std before", "mean after", "std after")
