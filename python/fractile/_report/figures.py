@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .._model.variants import random_names
 from .._support.errors import FractileError
 from ..results import (
     Calibration,
@@ -26,6 +27,7 @@ from ..results import (
     UpdateResult,
 )
 from ..results._extrapolation import Extrapolation
+from ..results._provenance import problem_of
 from .markup import note, tag
 
 # Making a longer run again would keep the reader waiting.
@@ -41,7 +43,7 @@ def plots(result: Result | Extrapolation, target: float | None = None, of: str =
     """Return the plots, and notes on what was left out. ``of`` names what was measured."""
     try:
         from .. import plot
-        from ..plot import _reports
+        from ..plot import _reports, _sweeps
     except ImportError:
         return [
             note("The plots were left out, since Matplotlib is missing: pip install matplotlib.")
@@ -61,7 +63,7 @@ def plots(result: Result | Extrapolation, target: float | None = None, of: str =
     elif isinstance(result, ReliabilityResult):
         wanted = _of_analysis(result, notes)
     elif isinstance(result, SweepResult):
-        wanted.append((partial(_reports.cases, target=target), "The index of each case."))
+        wanted.append((partial(_sweeps.overview, target=target), "The index of each case."))
     elif isinstance(result, Calibration):
         wanted.append((_reports.calibration, "The index of each design situation."))
     elif isinstance(result, (Fit, Comparison)):
@@ -99,7 +101,8 @@ def _of_analysis(result: ReliabilityResult, notes: list[str]) -> _Wanted:
     if result.calling != "formula":
         notes.append("Plots that would call the model again were left out.")
     else:
-        if not arrays:
+        problem = problem_of(result)
+        if not arrays and problem and len(random_names(problem)) > 1:
             wanted.append((plot.limit_state, "The limit state over two variables."))
         if result.method == "monte_carlo" and result.evaluations <= MOST_EVALUATIONS:
             wanted.append((plot.convergence, "The estimate as the sample grew."))
