@@ -26,6 +26,8 @@ jobs:
       run:
         shell: bash
     steps:
+      # On Windows, Git would otherwise change the line ends of the tests' data.
+      - run: git config --global core.autocrlf false
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
         with:

@@ -1,5 +1,6 @@
 """Templates, outputs, crashes and problem files of outside programs."""
 
+import _thread
 import json
 import math
 import os
@@ -206,6 +207,36 @@ def test_an_input_file_may_be_the_program_and_gets_no_shell_or_input(tmp_path):
         ["./run.sh", "{{S}}", "$HOME; *"], files=[script], outputs=outputs, margin="y"
     )
     assert command(S=2.5) == 2.5
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="runs a batch file")
+def test_an_input_file_may_be_a_batch_file():
+    files = {"run.bat": {"text": "@echo y = %1\r\n"}}
+    command = Command(["run.bat", "{{S}}"], files=files, outputs={"y": {"pattern": r"y = (\S+)"}})
+    assert command.run(S=2.5) == {"y": 2.5}
+
+
+def test_the_time_limit_stops_the_program(tmp_path):
+    with pytest.raises(RunError, match=r"time limit of 0\.1 s"):
+        model(f"time.sleep(30); {ECHO}", folder=tmp_path, timeout=0.1).run(S=1)
+
+
+def test_an_interrupt_does_not_wait_for_the_program(tmp_path):
+    log, end = tmp_path / "log", tmp_path / "end"
+    command = model(f"time.sleep(30); open({str(end)!r}, 'w')", log=log, folder=tmp_path)
+
+    def interrupt():
+        wait_for(lambda: logged(log))
+        _thread.interrupt_main()
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
+            pool.submit(interrupt)
+            command.run(S=1)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert not end.exists()
 
 
 def hanging(tmp_path, **options):

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 from .._support.errors import FractileError, InputError
@@ -15,6 +16,14 @@ from ._paths import STDERR, STDOUT
 
 _TAIL_BYTES = 2000
 _TAIL_LINES = 12
+# On Windows, Ctrl-C can't end a wait for a program. It takes effect between waits of this length.
+_WAIT_SECONDS = 0.2
+
+# A program that got the console's Ctrl-C itself would seem to have crashed.
+if sys.platform == "win32":
+    _OWN_GROUP = subprocess.CREATE_NEW_PROCESS_GROUP
+else:
+    _OWN_GROUP = 0
 
 _running: set[subprocess.Popen[bytes]] = set()
 _stopped: set[subprocess.Popen[bytes]] = set()
@@ -72,6 +81,7 @@ def run(arguments: list[str], folder: Path, timeout: float) -> None:
                     stdout=stdout,
                     stderr=stderr,
                     start_new_session=True,
+                    creationflags=_OWN_GROUP,
                 )
         except OSError as error:
             raise InputError(
@@ -80,9 +90,7 @@ def run(arguments: list[str], folder: Path, timeout: float) -> None:
             ) from None
         try:
             _running.add(process)
-            code = process.wait(timeout)
-        except subprocess.TimeoutExpired:
-            raise Crash(f"was stopped at the time limit of {timeout:g} s") from None
+            code = _wait(process, timeout)
         finally:
             _running.discard(process)
             _kill_group(process)
@@ -91,6 +99,15 @@ def run(arguments: list[str], folder: Path, timeout: float) -> None:
         raise KeyboardInterrupt
     if code:
         raise Crash(f"exited with code {code}" if code > 0 else f"was ended by signal {-code}")
+
+
+def _wait(process: subprocess.Popen[bytes], timeout: float) -> int:
+    deadline = time.monotonic() + timeout
+    while True:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            return process.wait(min(timeout, _WAIT_SECONDS))
+        if time.monotonic() >= deadline:
+            raise Crash(f"was stopped at the time limit of {timeout:g} s")
 
 
 def stop_all() -> None:
