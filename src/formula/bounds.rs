@@ -11,6 +11,7 @@ use super::polygamma::polygamma;
 use super::table::Table;
 use super::tape::Tape;
 use crate::math::normal;
+use crate::math::scalar;
 
 /// Where Γ is least among the positive numbers.
 const GAMMA_MINIMUM: f64 = 1.461_632_144_968_362_3;
@@ -240,9 +241,9 @@ impl Bound {
     fn power(self, p: f64) -> Option<Self> {
         self.through(|x| {
             [
-                x.powf(p),
-                p * x.powf(p - 1.0),
-                p * (p - 1.0) * x.powf(p - 2.0),
+                scalar::pow(x, p),
+                p * scalar::pow(x, p - 1.0),
+                p * (p - 1.0) * scalar::pow(x, p - 2.0),
             ]
         })
     }

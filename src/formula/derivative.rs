@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_2_SQRT_PI, LOG2_E, LOG10_E};
 use super::operator::Operator::{self, *};
 use super::operator::floor_divide;
 use super::polygamma::polygamma;
-use crate::math::normal;
+use crate::math::{normal, scalar};
 
 /// A product in which zero wins over infinity and NaN, so that a branch not taken, or a term that
 /// does not move, adds nothing to a derivative.
@@ -35,9 +35,9 @@ impl Operator {
             Multiply => [b, a, 0.0],
             Divide => [1.0 / b, -value / b, 0.0],
             Modulo => [1.0, -floor_divide(a, b), 0.0],
-            Power if a == 0.0 => only(times(b, a.powf(b - 1.0))),
+            Power if a == 0.0 => only(times(b, scalar::pow(a, b - 1.0))),
             Power if value.is_normal() => [b * (value / a), value * a.ln(), 0.0],
-            Power => [b * a.powf(b - 1.0), times(value, a.ln()), 0.0],
+            Power => [b * scalar::pow(a, b - 1.0), times(value, a.ln()), 0.0],
             Hypot if value == 0.0 => only(1.0),
             Hypot => [a / value, b / value, 0.0],
             Atan2 => {
@@ -62,8 +62,8 @@ impl Operator {
             Log1p => only(1.0 / (1.0 + a)),
             Log2 => only(LOG2_E / a),
             Log10 => only(LOG10_E / a),
-            Sin => only(a.cos()),
-            Cos => only(-a.sin()),
+            Sin => only(scalar::cos(a)),
+            Cos => only(-scalar::sin(a)),
             Tan => only(1.0 + value * value),
             Asin => only(1.0 / ((1.0 - a) * (1.0 + a)).sqrt()),
             Acos => only(-1.0 / ((1.0 - a) * (1.0 + a)).sqrt()),
@@ -93,8 +93,8 @@ impl Operator {
             Multiply => [0.0, 1.0, 0.0],
             Divide => [0.0, -slope / b, -2.0 * other / b],
             Power => [
-                times(b * (b - 1.0), a.powf(b - 2.0)),
-                times(a.powf(b - 1.0), 1.0 + times(b, a.ln())),
+                times(b * (b - 1.0), scalar::pow(a, b - 2.0)),
+                times(scalar::pow(a, b - 1.0), 1.0 + times(b, a.ln())),
                 times(other, a.ln()),
             ],
             Hypot if value == 0.0 => [0.0; 3],

@@ -6,6 +6,7 @@
 use super::operator::Operator::{self, *};
 use super::table::Table;
 use super::tape;
+use crate::math::scalar;
 use crate::math::vector::{self, vectorized};
 
 #[derive(Clone, Copy)]
@@ -138,7 +139,7 @@ fn power(base: Operand, exponent: Operand, out: &mut [f64]) {
         (Scalar(base), Row(exponent)) => {
             vector::pow(&[base; super::BLOCK][..out.len()], exponent, out)
         }
-        (Scalar(base), Scalar(exponent)) => out.fill(base.powf(exponent)),
+        (Scalar(base), Scalar(exponent)) => out.fill(scalar::pow(base, exponent)),
     }
 }
 

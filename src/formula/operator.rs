@@ -1,6 +1,6 @@
 //! The operations a formula is made of, and their values.
 
-use crate::math::normal;
+use crate::math::{normal, scalar};
 
 /// An operation on one, two or three numbers. A condition is 1, 0 or NaN.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,7 +101,7 @@ impl Operator {
             Divide => a / b,
             FloorDivide => floor_divide(a, b),
             Modulo => modulo(a, b),
-            Power => unless_undefined(a.powf(b)),
+            Power => unless_undefined(scalar::pow(a, b)),
             Hypot => unless_undefined(a.hypot(b)),
             Atan2 => a.atan2(b),
             Min => unless_undefined(if a <= b { a } else { b }),
@@ -128,8 +128,8 @@ impl Operator {
             Log1p => libm::log1p(a),
             Log2 => libm::log2(a),
             Log10 => libm::log10(a),
-            Sin => a.sin(),
-            Cos => a.cos(),
+            Sin => scalar::sin(a),
+            Cos => scalar::cos(a),
             Tan => libm::tan(a),
             Asin => libm::asin(a),
             Acos => libm::acos(a),

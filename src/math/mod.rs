@@ -9,6 +9,7 @@ pub(crate) mod probability;
 pub(crate) mod quadrature;
 pub(crate) mod quasi_newton;
 pub(crate) mod root;
+pub(crate) mod scalar;
 pub(crate) mod special;
 pub(crate) mod table;
 pub(crate) mod vector;

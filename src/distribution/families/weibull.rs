@@ -11,6 +11,7 @@ use super::extreme::{self, GUMBEL, LEAST_SHAPE, gumbel_derivatives};
 use super::law::{chain, log_pdf_at_bound, reversed};
 use super::{Distribution, Law, Moments};
 use crate::error::{Result, refuse};
+use crate::math::scalar;
 use crate::math::{probability::Probability, root, special::standardized};
 
 pub(super) const FORMS: &[Form] = &[
@@ -105,7 +106,7 @@ impl Weibull {
         let (z, error) = standardized(x, self.loc, self.scale);
         if z.is_normal() {
             let log = z.ln() + error / z;
-            let h = z.powf(self.power) * (self.power * error / z).exp();
+            let h = scalar::pow(z, self.power) * (self.power * error / z).exp();
             (
                 if h.is_nan() {
                     (self.power * log).exp()

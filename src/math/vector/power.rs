@@ -4,6 +4,7 @@ use super::exponential::exp_extended;
 use super::lanes::Lanes;
 use super::logarithm::log_extended;
 use super::map::Function;
+use crate::math::scalar;
 
 /// The bound on `y` times the logarithm's error scale that keeps the result within one unit in
 /// the last place. Every `|y| <= 18` meets it, and so do larger exponents of a base near 1.
@@ -28,7 +29,7 @@ impl Function<2> for Power {
     }
 
     fn scalar(self, [x, y]: [f64; 2]) -> f64 {
-        x.powf(y)
+        scalar::pow(x, y)
     }
 }
 

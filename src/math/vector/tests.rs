@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::map::Function;
 use super::*;
-use crate::math::normal;
+use crate::math::{normal, scalar};
 
 /// Both sides are within 1.5 and 1 units in the last place of the truth.
 const TOLERANCE: u64 = 2;
@@ -350,7 +350,7 @@ proptest! {
         check_powers(&x, y.round());
         // Exponents that take each base anywhere in the range of doubles.
         let y: Vec<f64> = x.iter().map(|x| size / x.ln()).collect();
-        check(Power, |[x, y]| x.powf(y), [&x, &y], 1);
+        check(Power, |[x, y]| scalar::pow(x, y), [&x, &y], 1);
     }
 
     #[test]

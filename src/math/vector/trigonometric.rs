@@ -5,6 +5,7 @@ use std::f64::consts::{FRAC_2_PI, FRAC_PI_4, SQRT_2};
 
 use super::lanes::{Lanes, ROUNDER};
 use super::map::Function;
+use crate::math::scalar;
 
 /// `pi / 2` as three parts of 33 bits and the remainder.
 const HALF_PI: [f64; 4] = [
@@ -101,7 +102,7 @@ impl Function<1> for Sin {
     }
 
     fn scalar(self, [x]: [f64; 1]) -> f64 {
-        x.sin()
+        scalar::sin(x)
     }
 }
 
@@ -115,7 +116,7 @@ impl Function<1> for Cos {
     }
 
     fn scalar(self, [x]: [f64; 1]) -> f64 {
-        x.cos()
+        scalar::cos(x)
     }
 }
 
