@@ -52,3 +52,8 @@ pub use sampling::*;
 pub use surrogate::{ModeShare, Round, Runs};
 pub use sweep::{Sweep, SweepMethod, SweepOptions, sweep};
 pub use system::{CutSet, Mode, SystemIndex, system};
+
+// The manual's example is compiled and run with the documentation's.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;
