@@ -17,14 +17,10 @@ impl Rows {
         text: &str,
         comments: Vec<usize>,
         delimiter: Option<char>,
-        spacing: Option<(usize, bool, Vec<usize>)>,
+        spacing: Option<Spacing>,
     ) -> Self {
         let splitting = match (spacing, delimiter.filter(char::is_ascii)) {
-            (Some((width, ends_in_number, edges)), _) => Splitting::Spaces(Spacing {
-                width,
-                ends_in_number,
-                edges,
-            }),
+            (Some(spacing), _) => Splitting::Spaces(spacing),
             (None, Some(mark)) => Splitting::Delimiter(mark as u8),
             (None, None) => Splitting::Nothing,
         };
@@ -101,13 +97,13 @@ fn signed(py: Python<'_>, counts: impl Iterator<Item = usize>) -> Bound<'_, PyAr
     PyArray1::from_iter(py, counts.map(usize::cast_signed))
 }
 
-/// Where the cells of a line end: as words, with related words joined, and with all joined.
+/// The cells of a line: as words, with related words joined, and with all joined.
 #[pyfunction]
-fn spaced_ends(line: &str) -> [Vec<usize>; 3] {
+fn spaced_cells(line: &str) -> [Vec<&str>; 3] {
     [Joining::None, Joining::Related, Joining::All].map(|joining| {
         let mut cells = Vec::new();
         table::join_words(line, joining, &mut cells);
-        cells.iter().map(|cell| cell.end).collect()
+        cells.into_iter().map(|cell| &line[cell]).collect()
     })
 }
 
@@ -120,5 +116,5 @@ pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Rows>()?;
     module.add_class::<Shapes>()?;
     module.add_function(wrap_pyfunction!(marked_lines, module)?)?;
-    module.add_function(wrap_pyfunction!(spaced_ends, module)?)
+    module.add_function(wrap_pyfunction!(spaced_cells, module)?)
 }

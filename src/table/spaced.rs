@@ -6,26 +6,50 @@ use std::ops::Range;
 #[derive(Clone, Copy)]
 pub(crate) enum Joining {
     None,
-    /// A heading with its unit in brackets, or a date with its time.
+    /// A number with a note in brackets, or a date with its time.
     Related,
     All,
 }
 
 /// What is known of a table from its first lines.
+#[derive(pyo3::FromPyObject)]
 pub(crate) struct Spacing {
-    pub(crate) width: usize,
+    width: usize,
     /// Whether the last column holds numbers, so that words after it are a remark.
-    pub(crate) ends_in_number: bool,
-    /// Where each column ends, if they are aligned on the right.
-    pub(crate) edges: Vec<usize>,
+    ends_in_number: bool,
+    /// Empty unless the cells stand under one another.
+    columns: Vec<Column>,
+    /// Whether cells of different lengths are padded, so that a short row can't line up by chance.
+    is_padded: bool,
+    /// Whether the headings stand in the columns too.
+    is_headed: bool,
+}
+
+/// A column of fixed width. Places are counted in characters.
+#[derive(pyo3::FromPyObject)]
+struct Column {
+    start: usize,
+    end: usize,
+    /// Where its cells begin and end, as far as they agree.
+    left: Option<usize>,
+    right: Option<usize>,
+    /// Whether its cells hold spaces, as a date with its time does.
+    has_spaces: bool,
 }
 
 impl Spacing {
-    /// Splits a line in the way that gives the table's width, or else into its words.
+    /// Splits a line by its columns, or in the way that gives the table's width, or into its words.
     pub(super) fn split(&self, line: &str, cells: &mut Vec<Range<usize>>) {
         join_words(line, Joining::None, cells);
-        if cells.len() < self.width {
-            return self.align(cells);
+        let words = cells.len();
+        let belongs = self.is_headed || cells.iter().any(|cell| is_figure(line, cell));
+        if !self.columns.is_empty() && belongs && self.place(line, cells).is_some() {
+            cells.drain(..words);
+            return;
+        }
+        cells.truncate(words);
+        if words < self.width {
+            return;
         }
         for joining in [Joining::Related, Joining::All, Joining::None] {
             if cells.len() == self.width || self.has_remark(line, cells) {
@@ -36,32 +60,61 @@ impl Spacing {
     }
 
     fn has_remark(&self, line: &str, cells: &[Range<usize>]) -> bool {
-        let is_figure = |cell: &Range<usize>| {
-            let figure = |c: char| c.is_ascii_digit() || "+-.".contains(c);
-            line[cell.clone()].starts_with(figure)
-        };
         let (Some(last), Some(next)) = (cells.get(self.width.max(1) - 1), cells.get(self.width))
         else {
             return false;
         };
-        self.ends_in_number && is_figure(last) && !is_figure(next) && next.start > last.end
+        let follows = is_figure(line, last) && !is_figure(line, next) && next.start > last.end;
+        self.ends_in_number && follows
     }
 
-    /// Adds the empty cells of a short row, if every word ends at an edge or has a flag past it.
-    fn align(&self, cells: &mut Vec<Range<usize>>) {
-        let mut placed = vec![0..0; self.edges.len()];
-        for cell in cells.iter() {
-            let fits = |&edge: &usize| cell.start < edge && (edge..=edge + 1).contains(&cell.end);
-            match self.edges.iter().position(fits) {
-                Some(place) => placed[place] = cell.clone(),
-                None => return,
+    /// Appends the row's cells to its words, if each word stands in one column or in a remark, and
+    /// each figure keeps to its column's edge. A flag may stand past that edge.
+    fn place(&self, line: &str, cells: &mut Vec<Range<usize>>) -> Option<()> {
+        let starts: Vec<_> = match line.is_ascii() {
+            true => Vec::new(),
+            false => line.char_indices().map(|(byte, _)| byte).collect(),
+        };
+        let at = |byte: usize| match starts.is_empty() {
+            true => byte,
+            false => starts.partition_point(|&start| start < byte),
+        };
+        let (words, mut next, mut reached) = (cells.len(), 0, 0);
+        let (mut has_gap, mut has_inner_gap) = (false, false);
+        for column in &self.columns {
+            let inside = (cells[next..words].iter()).take_while(|word| at(word.start) < column.end);
+            let count = inside.count();
+            if reached > column.start {
+                return None;
             }
+            if count == 0 {
+                (has_gap, has_inner_gap) = (true, has_inner_gap || next < words);
+                cells.push(0..0);
+                continue;
+            }
+            let cell = cells[next].start..cells[next + count - 1].end;
+            reached = at(cell.end);
+            let is_aligned = column.left == Some(at(cell.start))
+                || (column.right).is_some_and(|edge| (edge..=edge + 1).contains(&reached));
+            let fits = is_aligned && (count == 1 || column.has_spaces);
+            if at(cells[next].end) <= column.start || (is_figure(line, &cell) && !fits) {
+                return None;
+            }
+            cells.push(cell);
+            next += count;
         }
-        *cells = placed;
+        let is_remark = next == words || !is_figure(line, &cells[next]);
+        cells.extend_from_within(next..words);
+        (is_remark && (!has_gap || has_inner_gap || self.is_padded)).then_some(())
     }
 }
 
-/// Replaces `cells` by those of the line. A quoted text is one word.
+fn is_figure(line: &str, cell: &Range<usize>) -> bool {
+    line[cell.clone()].starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
+}
+
+/// Replaces `cells` by those of the line. A quoted text is one word, as are `2:30 PM`, `< 0.5`
+/// and `Load (kN)`.
 pub(crate) fn join_words(line: &str, joining: Joining, cells: &mut Vec<Range<usize>>) {
     let (bytes, mut start) = (line.as_bytes(), 0);
     let is_space = |byte: &u8| matches!(byte, b' ' | b'\t');
@@ -82,12 +135,20 @@ pub(crate) fn join_words(line: &str, joining: Joining, cells: &mut Vec<Range<usi
                 .unwrap_or(rest.len())
         };
         let word = closing(&['"'], &['"']).unwrap_or_else(plain);
+        let unit = |cell: &Range<usize>| {
+            closing(&['(', '['], &[')', ']']).filter(|_| !line[cell.clone()].contains(['(', '[']))
+        };
         let joined = match (&follows, joining) {
             (Some(_), Joining::All) => Some(word),
-            (Some(cell), Joining::Related) => closing(&['(', '['], &[')', ']'])
-                .filter(|_| !line[cell.start..cell.end].contains(['(', '[']))
-                .or(is_date_and_time(&line[cell.start..cell.end], rest).then_some(word)),
-            _ => None,
+            (Some(cell), _) if is_one_value(&line[cell.start..cell.end], &rest[..word]) => {
+                Some(word)
+            }
+            (Some(cell), Joining::Related) => {
+                unit(cell).or(is_date_and_time(&line[cell.start..cell.end], rest).then_some(word))
+            }
+            // A heading's unit is never a column.
+            (Some(cell), Joining::None) => unit(cell).filter(|_| !is_figure(line, cell)),
+            (None, _) => None,
         };
         let end = start + joined.unwrap_or(word);
         match follows.filter(|_| joined.is_some()) {
@@ -95,6 +156,18 @@ pub(crate) fn join_words(line: &str, joining: Joining, cells: &mut Vec<Range<usi
             None => cells.push(start..end),
         }
         start = end;
+    }
+}
+
+fn is_one_value(first: &str, second: &str) -> bool {
+    let is_digit = |c: char| c.is_ascii_digit();
+    match first {
+        "<" | ">" | "≤" | "≥" => second.starts_with(is_digit),
+        _ => {
+            matches!(second, "AM" | "PM" | "am" | "pm")
+                && first.contains(':')
+                && first.ends_with(is_digit)
+        }
     }
 }
 

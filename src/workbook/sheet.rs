@@ -19,7 +19,7 @@ pub(crate) struct Sheet {
     pub(crate) rows: Vec<Vec<Value>>,
     /// The cells that are times: a "date" or "span" in days, or an "iso date" or "iso span".
     pub(crate) times: Vec<(usize, usize, &'static str)>,
-    /// The formulas that gave a number from a range of cells.
+    /// The formulas that gave a number.
     pub(crate) formulas: Vec<(usize, usize, String)>,
     first: usize,
     rows_left: usize,
@@ -62,7 +62,7 @@ impl Sheet {
         match (&value, time, formula) {
             (_, Some(kind), _) => self.times.push((row, column, kind)),
             (Value::Text(text), ..) => self.bytes += text.len(),
-            (_, _, Some(text)) if text.contains(':') => self.formulas.push((row, column, text)),
+            (_, _, Some(text)) => self.formulas.push((row, column, text)),
             _ => {}
         }
         let cells = &mut self.rows[row];

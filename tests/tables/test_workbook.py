@@ -81,6 +81,16 @@ def test_formulas_with_saved_values(saved):
         read_column(path)
 
 
+@pytest.mark.parametrize(
+    "formula", ["=(A2+A3)/2", "=AVERAGE(A2,A3)", "=SUBTOTAL(101,Tests[f])", "=A2+A3"]
+)
+def test_other_ways_to_sum_up(saved, formula):
+    path = saved(tests=[["f"], [1], [3], [formula]])
+    rewrite(path, b"<v></v>", b"<v>2</v>")
+    with pytest.raises(fr.InputError, match=r"A4.*sums up"):
+        read_column(path)
+
+
 def test_a_wrong_size_and_damage(saved):
     path = saved(tests=[["f"], [1], [2]])
     rewrite(path, b'ref="A1:A3"', b'ref="A1:A2"')

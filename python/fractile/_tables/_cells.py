@@ -36,12 +36,14 @@ class Aggregate(float):
 
 SUMMARY_WORDS = (
     "mean average avg median total sum std stdev sd s.d cov c.o.v cv variance min max count "
-    "standard deviation mittel summe gesamt moyenne somme écart media promedio průměr średnia"
+    "standard deviation mittel summe gesamt moyenne somme écart media promedio průměr średnia "
+    "gemiddelde totaal medel medelvärde среднее итого 平均 平均值 合计 合計 x̄"
 ).split()
 SUMMARY = re.compile(
     r"(?:(?:sample|grand|overall|arithmetic)\s|sub)?(?:"
     + "|".join(map(re.escape, SUMMARY_WORDS))
-    + r"|m(?:in|ax)imum|mittelwert|standardabweichung|std?\.?\s?dev|totals|totale)"
+    + r"|m(?:in|ax)imum|mittelwert|standardabweichung|std?\.?\s?dev|totals|totale"
+    r"|coefficient of variation|characteristic(?= (?:value|strength)))"
     r"(?:[ -](?:value|deviation|type|strength|of .*))?\.?\s*(?:[(\[].*)?[:=]?",
     re.I,
 )
@@ -141,6 +143,11 @@ def is_entry(cell: Cell) -> bool:
         return True
     cell = cell.partition(" # ")[0]
     return bool(_FIGURES.match(cell)) and not re.search(r"[^\W\d]{4}", cell)
+
+
+def is_dashes(cell: Cell) -> bool:
+    """Tell whether this is '---', which holds the place of a number."""
+    return isinstance(cell, str) and len(cell) > 1 and not cell.strip("-")
 
 
 def is_word(cell: Cell) -> bool:

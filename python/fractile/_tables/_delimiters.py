@@ -11,12 +11,10 @@ from collections.abc import Sequence
 from .._support.checks import shown
 from ._cells import is_entry, is_number, is_unit, is_value
 from ._options import Option, Options, TableError
+from ._spacing import HEADING_LINES
 
 # The delimiter of a file with one column: no text holds it.
 NONE = "\0"
-
-# Titles, headings and units take so many lines directly above the values.
-_HEADING_LINES = 4
 
 
 def table_start(lines: Sequence[str], first: int | None) -> tuple[int, int]:
@@ -26,7 +24,7 @@ def table_start(lines: Sequence[str], first: int | None) -> tuple[int, int]:
         while first and _is_body(lines[first - 1]):
             first -= 1
     start = first
-    while start > max(first - _HEADING_LINES, 0) and not _is_body(lines[start - 1]):
+    while start > max(first - HEADING_LINES, 0) and not _is_body(lines[start - 1]):
         if any(map(is_value, re.split("[;\t|]", lines[start - 1])[1:])):
             break
         start -= 1
@@ -55,7 +53,7 @@ def find_delimiter(lines: Sequence[str], first: int, options: Options) -> str:
     scores = {mark: _score(lines, mark) for mark in ";\t|"}
     best = max(scores, key=scores.__getitem__)
     if scores[best]:
-        return best
+        return " " if best == "\t" and _tabs_align(lines[max(first - 1, 0) :]) else best
     body = [x.strip() for x in lines[first:] if _is_body(x) or any(map(is_value, x.split()))]
     if not body:
         return next((mark for mark in "\t;|," if len(_split(lines[-1], mark)) > 1), NONE)
@@ -78,6 +76,14 @@ def find_delimiter(lines: Sequence[str], first: int, options: Options) -> str:
     if 2 * sum(len(line.split()) > 1 for line in body) > len(body):
         return " " if heading is None or len(heading.split()) > 1 else NONE
     return "," if headed else NONE
+
+
+def _tabs_align(lines: Sequence[str]) -> bool:
+    """Tell whether runs of tabs line up the cells under their headings, and mark no empty ones."""
+    rows = [line.rstrip().split("\t") for line in lines]
+    filled = {len(row) - row.count("") for row in rows}
+    uneven = len(set(map(len, rows))) > 1 and len({line.count("\t") for line in lines}) > 1
+    return uneven and len(filled) == 1 and not any(map(is_value, rows[0]))
 
 
 def _split(line: str, mark: str) -> list[str]:

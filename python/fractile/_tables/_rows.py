@@ -9,7 +9,8 @@ import numpy as np
 
 from .._support.checks import shown
 from ._block import Block, Mask
-from ._cells import SUMMARY, Row, as_text, is_entry, is_value, is_word
+from ._cells import SUMMARY, Row, as_text, is_dashes, is_entry, is_value, is_word
+from ._doubts import Ends, Remarks
 from ._options import Option, TableError
 from ._table import Table
 
@@ -23,6 +24,7 @@ def measurements(table: Table, positions: Sequence[int]) -> Iterator[tuple[Block
     # An empty cell or a remark is a fault only if a value follows; otherwise the column has ended.
     pause: Row | None = None
     keyed = table.sheet.delimiter == " " and table.holds_values(0)
+    ends, notes = Ends(table), Remarks(table)
     for block in table.sheet.blocks(table.start):
         cells = block.cells(position)
         missing = np.any([block.cells(p).missing(table.options) for p in positions], axis=0)
@@ -54,7 +56,12 @@ def measurements(table: Table, positions: Sequence[int]) -> Iterator[tuple[Block
             follows = kept & (block.lines > pause.line)
         if pause is not None and follows.any():
             raise _pause_error(table, pause, position)
+        if table.width - 1 in positions:
+            notes.check(block, kept & remarked)
+        ends.extend(block, kept)
         yield block, kept
+    if position:
+        ends.warn_of_strays()
 
 
 def misfits(table: Table, block: Block, *, remarks: bool) -> Mask:
@@ -63,11 +70,15 @@ def misfits(table: Table, block: Block, *, remarks: bool) -> Mask:
     found = (block.extents > width) & bool(delimiter)
     if remarks and found.any() and (table.headed or (width > 1 and table.holds_values(0))):
         last, extra = block.cells(width - 1), block.cells(width)
-        fits = ~last.where(is_word if table.holds_values(width - 1) else _is_figure)
+        fits = ~last.where(_is_text if table.holds_values(width - 1) else _is_figure)
         found &= ~(fits & extra.where(lambda shape: shape and not _is_figure(shape)))
     if delimiter == " ":
         found |= (block.extents > 0) & (block.counts < table.least_width)
     return found
+
+
+def _is_text(shape: str) -> bool:
+    return is_word(shape) and not is_dashes(shape)
 
 
 def _is_figure(shape: str) -> bool:
@@ -79,6 +90,8 @@ def width_error(table: Table, row: Row) -> TableError:
     advice = "quote cells that hold the delimiter"
     if len(row.cells) < table.width:
         advice = "spaces don't show which cell is empty, so fill it"
+    elif table.sheet.delimiter == " ":
+        advice = "give each column a heading, and quote cells that hold a space"
     elif table.sheet.delimiter == ",":
         advice = "decimal commas need quotes, or semicolons between the cells"
     return TableError(
@@ -97,7 +110,8 @@ def other_bounds(table: Table, line: int, *, ending: bool) -> list[object]:
         pieces += [". If the table ends above it, give ", Option("last_row", line - 1)]
     # A preamble is short, and unlike the last of the first rows.
     alike = (row for row in rest if _make(row) == usual)
-    if usual and len(above) < 4 and all(_make(row) != usual for row in above):
+    is_short = len(above) < 4 and sum(map(sum, map(_make, above))) < sum(map(sum, map(_make, rest)))
+    if usual and is_short and all(_make(row) != usual for row in above):
         first = next(alike).line
         if first > table.sample[0].line and (above or not table.headed or _is_heading(rest[0])):
             pieces += [". If the values begin further down, give ", Option("first_row", first)]
@@ -105,7 +119,9 @@ def other_bounds(table: Table, line: int, *, ending: bool) -> list[object]:
 
 
 def _make(row: Row) -> list[bool]:
-    return list(map(is_value, row.cells))
+    """Tell which cells are values, up to the last that is one."""
+    make = list(map(is_value, row.cells))
+    return make[: len(make) - make[::-1].index(True)] if any(make) else []
 
 
 def _is_heading(row: Row) -> bool:

@@ -15,7 +15,17 @@ from typing import IO, cast
 
 from .._support.checks import shown, unknown
 from .._support.errors import InputError
-from ._cells import as_text, flagged, is_entry, is_number, is_value, letters, matches, number
+from ._cells import (
+    as_text,
+    flagged,
+    is_dashes,
+    is_entry,
+    is_number,
+    is_value,
+    letters,
+    matches,
+    number,
+)
 from ._decode import check_size
 from ._layout import find_layout
 from ._options import Option, Options, TableError, TableWarning, Typed
@@ -55,6 +65,18 @@ class Table:
                     Option("header"),
                 )
 
+        if sheet.delimiter == "," and self.headed and self.sample:
+            self._check_headings(max(len(row.cells) for row in self.sample))
+
+    def _check_headings(self, widest: int) -> None:
+        """A comma within a heading, as in 'Load, kN', moves all later ones."""
+        spare = [name for name in self.headings[widest:] if name and not _OPTIONAL.search(name)]
+        if spare and widest > 1:
+            self.warn(
+                f"there are {self.width} headings, but no row has more than {widest} cells; if a "
+                "heading holds a comma, put it in quotes, or else the wrong column may be read"
+            )
+
     def warn(self, *pieces: object) -> None:
         """Note a doubt, which is told once the table has been read."""
         self.warnings.append(pieces)
@@ -66,7 +88,7 @@ class Table:
     def holds_values(self, position: int) -> bool:
         """Tell whether most filled cells among a column's first are numbers or dates."""
         cells = [cell for row in self.sample if (cell := row.at(position)) != ""]
-        return 2 * sum(map(is_entry, cells)) > len(cells)
+        return 2 * sum(is_entry(cell) or is_dashes(cell) for cell in cells) > len(cells)
 
     @functools.cached_property
     def least_width(self) -> int:

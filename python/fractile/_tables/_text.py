@@ -89,7 +89,7 @@ class TextSheet(Sheet):
             texts = [text for _, text in sample]
             above = texts[:start] if options.first_row else []
             self._spacing = find_spacing(texts[start:], above + [text for _, text in kept], names)
-            self.width = self._spacing[0]
+            self.width = self._spacing.width
         self.comments = [_TextBlock(self._split(text + "\n", []), n).row(0) for n, text in kept]
         self.head = head_of(self._filled, options)
         self.guessed = self._decoder.guessed

@@ -18,12 +18,15 @@ from ._cells import Aggregate, Cell, Row, as_text, folded, is_number, letters, m
 from ._options import HEAD_ROWS, Option, Options, TableError
 from ._sheet import Sheet, head_of
 
-# A range is A2:A9, or [.A2:.A9] in an ods file.
+_FUNCTION = r"\b(?:AVERAGE|MEDIAN|SUM|SUBTOTAL|STDEV|VAR|MIN|MAX|COUNT)[A-Z.]*\((?:\d+[,;])?"
+# Cells of one column, as the range A2:A9, the list A2,A3 or the sum A2+A3.
 _AGGREGATE = re.compile(
-    r"\b(?:AVERAGE|MEDIAN|SUM|SUBTOTAL|STDEV|VAR|MIN|MAX|COUNT)[A-Z.]*"
-    r"\(\s*(?:\d+[,;]\s*)?(?:\[\.)?\$?([A-Z]+)\$?(\d{1,7}):\.?\$?\1\$?(\d{1,7})\]?\s*\)",
+    rf"(?:{_FUNCTION}|^=?\(?)(?P<cells>(?P<column>[A-Z]+)\d{{1,7}}(?:[:,;+](?P=column)\d{{1,7}})+)"
+    r"(?:\)|$)",
     re.I,
 )
+# The total row of an Excel table names a whole column, as in SUBTOTAL(101,Tests[Load]).
+_TABLE_TOTAL = re.compile(rf"=?{_FUNCTION}\w*\[[^@#\[\]]+\]\)", re.I)
 _ISO_SPAN = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _DAY = 86_400_000  # In milliseconds, the finest time that spreadsheets show.
 
@@ -159,10 +162,13 @@ def _rows(book: Workbook, title: str, first: int = 1, count: int | None = None) 
 
 
 def _sums_up(formula: str, line: int, position: int) -> bool:
-    found = _AGGREGATE.search(formula)
-    if not found or found[1].upper() != letters(position):
-        return False
-    return not int(found[2]) <= line <= int(found[3])
+    # An ods file writes of:=SUM([.$A$2:.$A$9]).
+    plain = re.sub(r"^\w+:(?==)|[$\s]|\[\.|(?<=:)\.|(?<=\d)\](?=.)|\]$", "", formula)
+    found = _AGGREGATE.search(plain)
+    if not found or found["column"].upper() != letters(position):
+        return bool(_TABLE_TOTAL.fullmatch(formula))
+    lines = list(map(int, re.findall(r"\d+", found["cells"])))
+    return not min(lines) <= line <= max(lines)
 
 
 def _time(value: Any, kind: str, epoch: datetime.datetime) -> Cell:
