@@ -287,7 +287,7 @@ def test_the_command_line(run, saved):
     rows = "".join(f"{y} 1 {q}\n" for y, q in enumerate([2.5, 3.5, -999, 4.5, "3.0*", 2.0], 1990))
     path, flags = saved(rows), ["--column", "2", "--distribution", "normal"]
     for _ in range(2):
-        told = run("fit", path, *flags)[2]
+        told = "".join(run("fit", path, *flags)[1:])
         flags += shlex.split(re.search(r"--(?:flags \S+(?=,)|missing=\S+)", told)[0])
     code, printed, told = run("fit", path, *flags)
     assert (code, told) == (0, "")

@@ -85,3 +85,101 @@ def test_an_unknown_day(saved):
 def test_split_times_that_are_none(saved, row, time, message):
     with pytest.raises(fr.InputError, match=message):
         read_record(saved(f"a,b,c,v\n2021,1,1,1\n{row},1\n"), "v", time)
+
+
+def record(saved, heading, texts):
+    return saved(f"{heading};v\n" + "".join(f"{text};1,5\n" for text in texts))
+
+
+def days(start, count, step=1):
+    return [datetime.datetime(*start) + datetime.timedelta(step * n) for n in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "form"),
+    [
+        ("yy/mm/dd", "%y/%m/%d"),
+        ("Datum (JJ.MM.TT)", "%y.%m.%d"),
+        ("Date [dd/mm/yy]", "%d/%m/%y"),
+        ("mm.dd.yyyy", "%m.%d.%Y"),
+        ("t", "%d.%m.%Y %H.%M"),
+    ],
+)
+def test_a_heading_or_the_points_tell_the_order(saved, heading, form):
+    moments = days((2011, 2, 3), 3)
+    path = record(saved, heading, [moment.strftime(form) for moment in moments])
+    assert read_record(path, "v", 0)[0].tolist() == moments
+
+
+@pytest.mark.parametrize(
+    ("form", "moments"),
+    [
+        ("%y-%m-%d", days((2020, 1, 1), 3)),
+        ("%y.%m.%d", days((2020, 1, 1), 40)),
+        ("%y/%m/%d", days((2001, 1, 1), 900)),
+        ("%y/%m/%d", days((1998, 1, 1), 900)),
+        ("%y/%m/%d %H:%M", days((2020, 1, 1), 2000, 1 / 24)),
+        ("%y/%m/%d", days((2014, 3, 9), 10, 377)),
+    ],
+)
+def test_the_year_may_stand_first(saved, form, moments):
+    path = record(saved, "Date", [moment.strftime(form) for moment in moments])
+    with pytest.raises(fr.InputError, match="yearfirst=True"):
+        read_record(path, "v", 0)
+    assert read_record(path, "v", 0, yearfirst=True)[0].tolist() == moments
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%y", "%m/%d/%y", "%d.%m.%y"])
+@pytest.mark.parametrize("step", [1, -1, 7, 30, 377])
+def test_a_record_with_the_year_last_needs_no_option(saved, form, step):
+    moments = days((2005, 3, 14), 12, step)
+    path = record(saved, "Date", [moment.strftime(form) for moment in moments])
+    assert read_record(path, "v", 0)[0].tolist() == moments
+
+
+def test_the_year_may_be_put_last(saved):
+    path = record(saved, "yy/mm/dd", ["20/01/13", "20/01/14"])
+    assert years(path, yearfirst=False) == years(path, dayfirst=True) == [2013, 2014]
+
+
+@pytest.mark.parametrize(
+    ("texts", "expected"),
+    [
+        ("00:00:01 00:01:02,5 25:00:00", [1, 62.5, 90_000]),
+        ("00:00.0 01:00.5", [0, 60.5]),
+        ("1998/99 1999/00 2000/2001", [1998, 1999, 2000]),
+        ("2009-10 2010-11", [2009, 2010]),
+        ("2009-10 2009-11", [datetime.datetime(2009, 10, 1), datetime.datetime(2009, 11, 1)]),
+        ("Dec-99 Jan-00", [datetime.datetime(1999, 12, 1), datetime.datetime(2000, 1, 1)]),
+    ],
+)
+def test_stopwatches_winters_and_months(saved, texts, expected):
+    assert read_record(record(saved, "t", texts.split()), "v", 0)[0].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("texts", "message"),
+    [
+        ("23:00:00 00:00:00", "line 3.*column of the date"),
+        ("14:30 14:40", "time of day"),
+        ("Jan-20 Jan-21", "not a time that can be read"),
+        ("1998/99 1999/00 2000/05", "line 4.*not a year and the next"),
+        ("1998 1999*", r"not a time that can be read.*flags='\*'"),
+    ],
+)
+def test_times_that_cannot_be_read(saved, texts, message):
+    with pytest.raises(fr.InputError, match=message):
+        read_record(record(saved, "t", texts.split()), "v", 0)
+
+
+def test_a_week_is_no_month(saved):
+    with pytest.raises(fr.InputError, match=r"'Week'.*the year alone"):
+        read_record(record(saved, "Year;Week", ["2020;1", "2020;2"]), "v", ["Year", "Week"])
+
+
+@pytest.mark.parametrize(("clock", "blanks"), [("14:30", 1), ("1430", 1), ("14:30", 400)])
+def test_an_empty_time_of_day(saved, clock, blanks):
+    path = record(saved, "d;t", ["1936-03-19;"] * blanks + [f"1937-04-28;{clock}"])
+    with pytest.warns(UserWarning, match="line 2.*no time of day"):
+        times = read_record(path, "v", ["d", "t"])[0].tolist()
+    assert times[-2:] == [datetime.datetime(1936, 3, 19), datetime.datetime(1937, 4, 28, 14, 30)]

@@ -6,15 +6,12 @@ import argparse
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._support.checks import Floats
 from .._support.errors import InputError
-from .._tables import Options, read_columns
+from .._tables import Classes, Marking, Options, read_classes, read_columns
 from ._options import word
 from ._reading import column_choice, reading_options
-
-_Signs = NDArray[np.str_]
 
 
 def add_sample_options(parser: argparse.ArgumentParser) -> None:
@@ -24,10 +21,10 @@ def add_sample_options(parser: argparse.ArgumentParser) -> None:
     )
     kind, ends = group.add_mutually_exclusive_group(), group.add_mutually_exclusive_group()
     for choices, flag, meaning in (
-        (kind, "--censored", "yes where the true value is greater, as for a run-out"),
-        (kind, "--censored-below", "yes where the true value is less, as under a detection limit"),
-        (kind, "--failed", "1 where the value is exact, and 0 where the true one is greater"),
-        (kind, "--counts", "the number of values in each class; needs --to or --edge"),
+        (kind, "--censored", "yes or > where the true value is greater, as for a run-out"),
+        (kind, "--censored-below", "yes or < where it is less, as under a detection limit"),
+        (kind, "--failed", "1 or F where the value is exact, 0 or S where the true one is greater"),
+        (kind, "--counts", "the number of values in each class, such as 20-25"),
         (ends, "--to", "the upper edge of each class, whose lower edge is in --column"),
     ):
         choices.add_argument(flag, type=column_choice, metavar="COLUMN", help=meaning)
@@ -42,40 +39,42 @@ def add_sample_options(parser: argparse.ArgumentParser) -> None:
 def sample_of(options: argparse.Namespace) -> dict[str, Any]:
     """Read the file, and return the keywords that give its sample to `fit` or `compare`."""
     reading = Options(**reading_options(options))
-    if (options.counts is None) != (options.to is None and options.edge is None):
-        raise InputError(
-            "classes need --counts, and either --to with the column of their upper edges or "
-            "--edge lower, middle or upper to say what --column holds"
-        )
-    # --failed is read as numbers: among the answers, the word "failed" means no.
-    others = (options.to, options.counts, options.failed)
-    columns = [options.column, *(column for column in others if column is not None)]
-    answered = options.censored or options.censored_below
-    arrays = read_columns(options.file, columns, reading, limits=True, yes_no=answered)
-    values, signs = arrays[0], arrays[len(columns)]
-    signs = np.where(np.isin(signs, [sign for sign in "<>" if reading.ignores(sign)]), "", signs)
+    labels = options.to is None and options.edge is None
     if options.counts is not None:
-        order = slice(None, None, -1 if values[0] > values[-1] else 1)
-        tops = None if options.to is None else arrays[1][order]
-        edges = _edges(values[order], signs[order], options.edge, tops)
-        return {"values": edges, "counts": arrays[len(columns) - 1][order]}
-    if options.failed and not np.isin(arrays[1], (0, 1)).all():
-        raise InputError("the column of --failed must hold only 1, for a failure, and 0")
-    if marking := answered or options.failed:
-        limited = arrays[-1] if answered else arrays[1] == 0
-        side = "<" if options.censored_below else ">"
-        for row in np.flatnonzero(limited & (signs != "") & (signs != side))[:1]:
-            raise InputError(
-                f"one value is written {signs[row]}{values[row]:g}, but the column {marking!r} "
-                "puts the true one on the other side; --censored means greater, and "
-                "--censored-below less"
-            )
-        signs = np.where(limited, side, signs)
+        columns = options.column, options.to, options.counts
+        classes = read_classes(options.file, *columns, reading, labels=labels)
+        points = classes.points
+        ends = points if classes.tops is None else np.fmin(points, classes.tops)
+        known = ends[~np.isnan(ends)]
+        if known.size and known[0] > known[-1]:
+            classes = Classes(*(None if x is None else x[::-1] for x in classes))  # type: ignore[arg-type]
+        return {"values": _edges(classes, options.edge), "counts": classes.counts}
+    if not labels:
+        raise InputError("--to and --edge are for classes; name the column of their --counts")
+    markings = (
+        Marking(options.censored, ">"),
+        Marking(options.censored_below, "<"),
+        Marking(options.failed, ">", exact=True),
+    )
+    marking = next((one for one in markings if one.column is not None), None)
+    # The fit tells of codes for missing values.
+    values, signs = read_columns(
+        options.file, [options.column], reading, limits=True, marking=marking, codes=False
+    )
     return {"values": values, "censored": signs if (signs != "").any() else None}
 
 
-def _edges(points: Floats, signs: _Signs, edge: str | None, tops: Floats | None) -> Floats:
+def _edges(classes: Classes, edge: str | None) -> Floats:
     """Return the edges of rising classes. An end that the table does not give is open."""
+    points, signs, tops, _ = classes
+    points = np.where(np.isnan(points), np.inf if edge == "upper" else -np.inf, points)
+    tops = None if tops is None else np.where(np.isnan(tops), np.inf, tops)
+    needed = points if edge == "middle" else points[:-1] if edge == "upper" else points[1:]
+    if np.isinf(needed).any():
+        raise InputError(
+            "a class lacks the point that --column should hold; only the lower edge of the lowest "
+            "class and the upper edge of the highest can be left open"
+        )
     below, above = signs[0] == "<", signs[-1] == ">"
     if np.count_nonzero(signs != "") > int(below) + int(above):
         raise InputError("of classes, only the lowest can be written with < and the highest with >")

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import functools
 import json
 import re
 from typing import Any
 
 from .._support.checks import positive, probability, shown
 from .._support.errors import ConvergenceError, InputError
+from .._support.missing import code_warnings
 from .._support.printing import as_text
+from .._tables import Options, read_columns
 from ..results import Maxima
 from ..results._extrapolation import LIFE, RETURN_PERIODS, Extrapolation, extrapolated
 from ..results._reading import folded
@@ -49,6 +52,7 @@ def add_to(commands: Commands) -> None:
     column: dict[str, Any] = {"type": column_choice, "metavar": "NAME"}
     add("--column", **column, help="the heading of the load, or its position from 0")
     add("--time", **column, nargs="+", action="extend", help="likewise the times, as in YY MM DD")
+    add("--yearfirst", action=argparse.BooleanOptionalAction, help="20/01/13 is in 2020")
     add("--json", action="store_true", help="print the result as JSON")
 
     add = parser.add_argument_group("picking the maxima (by default, of each year)").add_argument
@@ -109,16 +113,17 @@ def _run(options: argparse.Namespace) -> int:
     for years in options.return_period or ():
         positive(years, "--return-period")
     check_data_report(options)
-    times, values = _read(options)
+    values, times = _read(options)
     warnings: tuple[str, ...] = ()
     try:
         maxima = data.maxima(values, times, **keywords)
         warnings = maxima.warnings
         answer = _extrapolate(maxima, options)
     except (InputError, ConvergenceError) as error:
-        # They may tell why the maxima are too few, or have no fit. The reader has told of codes.
-        for warning in (text for text in warnings if "missing=" not in text):
-            tell(f"warning: {_spelled(warning)}")
+        # They may tell why the maxima are too few, or have no fit.
+        for warning in warnings or code_warnings(values):
+            if warning not in str(error):
+                tell(f"warning: {_spelled(warning)}")
         raise type(error)(_spelled(str(error))) from None
     name = options.name or (None if (options.column or "").isdigit() else options.column)
     line = answer.line(name or "X")
@@ -139,16 +144,18 @@ def _picking(options: argparse.Namespace) -> dict[str, Any]:
     return given if given.keys() & _METHODS else {**given, "interval": "year"}
 
 
-def _read(options: argparse.Namespace) -> tuple[Any, Any]:
-    from .. import data
-
-    reading = reading_options(options)
+def _read(options: argparse.Namespace) -> list[Any]:
+    """Return the values and the times. It is left to `maxima` to tell of codes."""
+    reading = Options(**reading_options(options), yearfirst=options.yearfirst)
+    read = functools.partial(read_columns, options.file, [options.column], reading, codes=False)
     if not options.time:
-        if reading.keys() & {"dayfirst", "first_year"}:
-            raise InputError("--dayfirst and --first-year are for dates; name those with --time")
-        return None, data.read_column(options.file, options.column, **reading)
+        if (reading.dayfirst, reading.yearfirst, reading.first_year) != (None, None, None):
+            raise InputError(
+                "--yearfirst, --dayfirst and --first-year are for dates; name those with --time"
+            )
+        return [*read(), None]
     try:
-        return data.read_record(options.file, options.column, options.time, **reading)
+        return read(time=options.time)
     except InputError as error:
         # A heading may hold a comma, so commas part names only where there is no such heading.
         lists = (name for name in options.time if "," in name)
@@ -156,7 +163,7 @@ def _read(options: argparse.Namespace) -> tuple[Any, Any]:
             raise
     parts = (part.strip() for name in options.time for part in name.split(","))
     time = [column_choice(part) for part in parts if part]
-    return data.read_record(options.file, options.column, time, **reading)
+    return read(time=time)
 
 
 def _extrapolate(maxima: Maxima, options: argparse.Namespace) -> Extrapolation:

@@ -11,19 +11,29 @@ from numpy.typing import NDArray
 from .checks import Floats, finite
 
 _NINES = {float(f"{'9' * whole}.{'9' * part}0") for whole in range(1, 10) for part in range(6)}
-# The ends of integer types, the fill values of netCDF, GRIB, Ferret and Surfer, and other repeats.
-_OTHERS = {32766, 32767, 32768, 65535, 2147483647, 2147483648, 9.96921e36, 9.999e20, 1.70141e38}
-_OTHERS |= {1e20, 1e30, 1e31, 1e32, 1e34, 1e35, 1e36, 1e37, 1e38, 3.4028235e38, 999.8, 9998}
-_OTHERS |= {888, 888.8, 8888, 8888.8, 88888, 777, 777.7, 7777, 7777.7, 77777, 6999, 7999}
-# A plain 9 is too ordinary a reading, and -1 counts only as the one negative value.
+# The ends of integer types, also in tenths and hundredths, and other repeats.
+_OTHERS = {32766, 32767, 32768, 65535, 2147483647, 2147483648, 3276.7, 3276.8, 6553.5, 327.67}
+_OTHERS |= {327.68, 655.35, 999.8, 9998, 6999, 7999}
+_OTHERS |= {888, 888.8, 8888, 8888.8, 88888, 777, 777.7, 7777, 7777.7, 77777}
+# The fill values of netCDF, GRIB, Ferret, Surfer and measuring instruments.
+_OTHERS |= {9.96921e36, 1.70141e38, 3.4028235e38, 9.91e37, 1e38}
+_OTHERS |= {float(f"{lead}e{power}") for lead in (1, 9.9, 9.99, 9.999) for power in range(20, 38)}
 _CODES = np.unique(
     np.array([sign * code for code in _NINES | _OTHERS for sign in (1, -1)] + [-1], np.float32)
 )
+# A plain 9 is too ordinary a reading, and -1 counts only as the one negative value.
 _CODES = _CODES[(_CODES != 9) & (np.abs(_CODES) >= 1)]
-# A value this near to a code, as a share of it, shows that the code is a reading like the others.
+# The ends of a byte and the numbers just short of nines are codes too, but more often readings.
+_SHORT = [sign * (10**n - k) for n in (3, 4, 5) for k in range(2, 11) for sign in (1, -1)]
+_DOUBTFUL = np.setdiff1d(np.array([255, 127, -127, -128, *_SHORT], np.float32), _CODES)
+# Values this near to a code, as a share of it, are judged with it as one cluster.
 _NEAR = 0.2
-# Fewer other values can't show that negative ones are out of place.
-_FEWEST_FOR_SIGN = 5
+# A cluster with more distinct values than 990 to 999 is a group of readings.
+_MOST_IN_CLUSTER = 10
+# Fewer other values can't show that a negative one, or a member of a cluster, is out of place.
+_FEWEST = 5
+
+_Singles = NDArray[np.float32]
 
 
 class Code(NamedTuple):
@@ -47,30 +57,59 @@ def suspected_codes(values: Floats) -> list[Code]:
     ordered = ordered[: np.searchsorted(ordered, np.float32(np.nan))]
     starts, ends = (np.searchsorted(ordered, _CODES, side) for side in ("left", "right"))
     present = np.flatnonzero(ends > starts)
-    if not present.size:
-        return []
-    stretches = zip(np.r_[0, ends[present]], np.r_[starts[present], ordered.size], strict=True)
-    others = np.concatenate([ordered[start:end] for start, end in stretches])
     counts = {float(_CODES[i]): int(ends[i] - starts[i]) for i in present}
-    found = [code for code, count in counts.items() if _stands_apart(code, count, others)]
-    return [Code(_as_given(code, values), counts[code]) for code in found]
+    stretches = zip(np.r_[0, ends[present]], np.r_[starts[present], ordered.size], strict=True)
+    others = np.concatenate([ordered[start:end] for start, end in stretches]) if counts else ordered
+    doubtful = np.searchsorted(others, _DOUBTFUL, "right") > np.searchsorted(others, _DOUBTFUL)
+    found: dict[float, int] = {}
+    # From the outside in, so that one cluster does not hide the next.
+    for code in sorted([*counts, *_DOUBTFUL[doubtful].tolist()], key=abs, reverse=True):
+        reach = _NEAR * abs(code)
+        limits = np.clip([code - reach, code + reach], _CODES[0], _CODES[-1]).astype(np.float32)
+        start, end = np.searchsorted(others, limits)
+        near = others[start:end]
+        if code in found or not _is_cluster(code, near, others.size - near.size):
+            continue
+        rest = np.delete(others, slice(start, end)) if near.size else others
+        if _stands_apart(code, counts.get(code, 0), near, rest):
+            members, times = np.unique(near, return_counts=True)
+            found |= dict(zip(members.tolist(), times.tolist(), strict=True))
+            found |= {c: n for c, n in counts.items() if c == code}
+            others = rest
+    return [Code(_as_given(code, values), found[code]) for code in sorted(found)]
 
 
-def _stands_apart(code: float, count: int, others: NDArray[np.float32]) -> bool:
+def _is_cluster(code: float, near: _Singles, rest: int) -> bool:
+    """Tell whether the values near a code are few enough to be codes themselves."""
+    if not near.size:
+        return True
+    distinct = 1 + np.count_nonzero(near[1:] != near[:-1])
+    return abs(code) > 90 and bool(distinct <= min(_MOST_IN_CLUSTER, rest // _FEWEST))
+
+
+def _stands_apart(code: float, count: int, near: _Singles, others: _Singles) -> bool:
+    """Judge a code and the values `near` it. A doubtful code is among those, and has no count."""
     if not others.size:
         return count > 1 and abs(code) >= 99
     place = int(np.searchsorted(others, np.float32(code)))
-    gap = min(abs(float(other) - code) for other in others[max(place - 1, 0) : place + 1])
+    beside: list[float] = others[max(place - 1, 0) : place + 1].tolist()
+    edges: list[float] = [code, *near[:1].tolist(), *near[-1:].tolist()]
+    gap, nearest = min((abs(other - edge), other) for other in beside for edge in edges)
     if gap < _NEAR * abs(code):
         return False
-    if code < 0 <= others[0] and (code < -90 or (count > 1 and others.size >= _FEWEST_FOR_SIGN)):
+    if code < 0 <= others[0] and (code < -90 or (count > 1 and others.size >= _FEWEST)):
         return True
     if code == -1 or (abs(code) < 9.95 and count == 1):
         return False
     tail = others.size // 100
     spread = float(others[-1 - tail]) - float(others[tail])
     # The far values of a long tail lie apart too, but they don't repeat.
-    return gap > spread * (1.0 if count == 1 else 0.25)
+    if not near.size:
+        return gap > spread * (1.0 if count == 1 else 0.25)
+    # A long tail often ends in a few values near a code, so these must lie beyond all of it.
+    spread = max(spread, abs(nearest - float(others[others.size // 2])))
+    repeats = count > 1 or np.count_nonzero(near == code) > 1
+    return bool(gap > spread * (1.0 if repeats else 3.0))
 
 
 def _as_given(code: float, values: Floats) -> float:
@@ -87,10 +126,11 @@ def describe_codes(codes: list[Code], total: int, written: Mapping[Any, str] | N
         f"{'once' if code.times == 1 else f'{code.times:,} times'}"
         for code in codes
     )
-    return (
-        f"{counted} in {total:,} values and stands apart from the rest; if that is a code for a "
-        "missing value, give "
-    )
+    if len(codes) > 1:
+        verdict = "stand apart from the rest; if they are codes for missing values"
+    else:
+        verdict = "stands apart from the rest; if that is a code for a missing value"
+    return f"{counted} in {total:,} values and {verdict}, give "
 
 
 def code_warnings(values: Floats) -> list[str]:

@@ -16,16 +16,13 @@ from numpy.typing import NDArray
 from .._support.checks import Floats, shown
 from .._support.missing import describe_codes, suspected_codes
 from ._block import Block, Mask
-from ._cells import Row, as_text, flagged, is_number, is_word, number
+from ._cells import SIDES, Row, as_text, flagged, is_number, is_word, number
 from ._dates import match_date
 from ._options import Option, TableError
 from ._rows import other_bounds
 from ._table import Table
 
 _Reading = TypeVar("_Reading")
-_SIDES = {"<": "<", "≤": "<", "<=": "<", ">": ">", "≥": ">", ">=": ">"}
-_YES = "yes y true 1 x ja oui si sí runout run-out censored suspended survived".split()
-_NO = ["", *"no n false 0 - nein non failed failure".split()]
 
 
 class Column(abc.ABC, Generic[_Reading]):
@@ -108,7 +105,20 @@ class Numbers(Column[str]):
                     Option("thousands", written),
                     f" if it is {number(text.replace(written, ''), written):g}",
                 )
+        if mark == "," and self._proof is not None:
+            self._check_comma(self._proof)
         return np.frombuffer(self._bytes[mark or "."], np.float64)
+
+    def _check_comma(self, row: Row) -> None:
+        """Refuse a cell like "+0056,1" between commas, which may be a value and its flag."""
+        padded = re.match(r"[-+]0\d", self._text(row))
+        if self.table.sheet.delimiter == "," and (padded or "." in self.table.marks):
+            raise TableError(
+                f"{self._about(row)} may be two entries, such as a value and its flag, since "
+                + ("it is padded like a code" if padded else "other columns show decimal points")
+                + "; put them in separate columns or, if the comma is a decimal mark, give ",
+                Option("decimal", ","),
+            )
 
     def _likely_mark(self, written: str) -> str | None:
         """Return the decimal mark that the rest of the file shows, for a cell like 1,234."""
@@ -122,7 +132,7 @@ class Numbers(Column[str]):
         return "."
 
     def _ignores(self, flag: str) -> bool:
-        return self._limits if flag in _SIDES else self.table.options.ignores(flag)
+        return self._limits if flag in SIDES else self.table.options.ignores(flag)
 
     def _read(self, block: Block, kept: Mask, reading: str) -> tuple[Floats, Mask]:
         cells = block.cells(self.position)
@@ -152,7 +162,7 @@ class Numbers(Column[str]):
                 return self._mixture(row, self._proof)
             marks = Option("decimal"), " and ", Option("thousands")
             return TableError(f"{about} is not a number with the given marks; check ", *marks)
-        if flag in _SIDES:
+        if flag in SIDES:
             return TableError(
                 f"{about} is a limit, not a value. read_censored and `fractile fit` use such "
                 "values; leaving them out with ",
@@ -166,7 +176,7 @@ class Numbers(Column[str]):
                 options.extended("flags", flag),
             )
         if flag:
-            seen = {flagged(shape)[1] for shape in block.cells(self.position).shapes} - set(_SIDES)
+            seen = {flagged(shape)[1] for shape in block.cells(self.position).shapes} - set(SIDES)
             new = [
                 f for f in seen if not (options.ignores(f) or f.casefold() in options.missing_texts)
             ]
@@ -200,22 +210,3 @@ def warn_of_codes(table: Table, position: int, values: Floats) -> None:
             describe_codes(codes, values.size, written),
             table.options.extended("missing", *(code.number for code in codes)),
         )
-
-
-def sides(block: Block, position: int) -> NDArray[np.str_]:
-    """Return for each cell '<' or '>' if it is a limit, and else ''."""
-    cells = block.cells(position)
-    return np.array([_SIDES.get(flagged(shape)[1], "") for shape in cells.shapes])[cells.kinds]
-
-
-def answers(table: Table, block: Block, kept: Mask, position: int) -> Mask:
-    """Return a column of yes and no for the rows that are kept."""
-    texts = np.array([text.casefold().removesuffix(".0") for text in block.texts(position)], object)
-    yes = np.isin(texts, _YES)
-    if (unknown := kept & ~yes & ~np.isin(texts, _NO)).any():
-        row = block.first(unknown)
-        raise TableError(
-            f"{table.place(row.line, position)}: {shown(as_text(row.at(position)))} is neither yes "
-            "nor no; write yes, 1 or x, and no, 0 or nothing"
-        )
-    return yes[kept]

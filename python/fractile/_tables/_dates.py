@@ -71,6 +71,7 @@ _FORMS = [
     )
 ]
 SHORT_COMPACT = re.compile(r"(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)")
+SHORT_MONTH = re.compile(rf"{_NAME}[-/ ]'?(?P<year>\d\d)", re.I)
 
 
 def match_date(text: str) -> re.Match[str] | None:
@@ -80,6 +81,11 @@ def match_date(text: str) -> re.Match[str] | None:
             if found := form.fullmatch(text):
                 return found
     return None
+
+
+def match_time(text: str) -> re.Match[str] | None:
+    """Match a cell that is known to be a time, where 1.2.2020 14.30 is no date and a value."""
+    return match_date(re.sub(r"(?<=\.\d{4} )(\d\d?)\.(?=\d\d(?![\d.]))", r"\1:", text))
 
 
 @functools.cache

@@ -77,6 +77,7 @@ class Options:
         header: int | None = None,
         missing: str | float | Iterable[str | float] | None = None,
         dayfirst: bool | None = None,
+        yearfirst: bool | None = None,
         first_row: int | None = None,
         last_row: int | None = None,
         flags: str | Iterable[str] | None = None,
@@ -93,9 +94,13 @@ class Options:
         if header is not None:
             header = whole(header, "header, the line of the headings or 0 for none,", 0, 10**6)
         self.header = header
-        if dayfirst is not None and not isinstance(dayfirst, bool):
-            raise TableError(f"dayfirst must be True or False, not {shown(dayfirst)}")
-        self.dayfirst = dayfirst
+        for name, first in (("dayfirst", dayfirst), ("yearfirst", yearfirst)):
+            if first is not None and not isinstance(first, bool):
+                raise TableError(f"{name} must be True or False, not {shown(first)}")
+        if dayfirst and yearfirst:
+            both = Option("dayfirst", True), " or ", Option("yearfirst", True)
+            raise TableError("give ", *both, ", not both")
+        self.dayfirst, self.yearfirst = dayfirst, yearfirst
         self.first_year = None if first_year is None else whole(first_year, "first_year", 100, 9899)
         self.first_row = None if first_row is None else whole(first_row, "first_row", 1, _NO_END)
         self.last_row = _NO_END if last_row is None else whole(last_row, "last_row", 1, _NO_END)

@@ -15,7 +15,8 @@ from .._support.checks import Floats, shown
 from ._block import Block, Cells, Mask
 from ._cells import Row, as_text, folded, without_unit
 from ._columns import Column
-from ._dates import CLOCK, MONTHS, SHORT_COMPACT, Fields, instants, match_date
+from ._date_order import Order, possible_orders, runs_better
+from ._dates import CLOCK, MONTHS, SHORT_COMPACT, SHORT_MONTH, Fields, instants, match_time
 from ._options import Option, TableError
 from ._table import Table
 
@@ -34,10 +35,15 @@ _HEADINGS = {
     "minute": "minute min mn mi",
     "second": "second sec ss",
     "packed clock": "hhmm hrmn hhmmss",
+    # Services number these in different ways.
+    "period": "week wk ww kw woche semaine semana weekofyear isoweek quarter qtr quartal season "
+    "pentad dekad dekade weekday",
 }
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
 _DATED = re.compile(r"date|datum|fecha|timestamp", re.I)
 _COUNTED = re.compile(r"epoch|unix|sec|cycle|count|index|\b[mµ]?s\b|_s$", re.I)
+_WHOLE = {"date", "short date", "short month"}
+_FORMS = {"clock": CLOCK, "short date": SHORT_COMPACT, "short month": SHORT_MONTH}
 _ABSENT = {"day": "1", "half": "-1"}
 
 
@@ -51,6 +57,14 @@ def find_roles(table: Table, positions: Sequence[int]) -> dict[int, str] | None:
         if len(positions) == 1:
             return {position: "date" if role == "clock" else role} if role else None
         named = _ROLES.get(folded(without_unit(table.headings[position]).lstrip("#")))
+        if named == "period" and not role:
+            raise TableError(
+                f"the column {shown(table.headings[position])} can't be part of a date, since "
+                "such periods are numbered in different ways; give the year alone as the time, "
+                "or a column of dates"
+            )
+        if texts == [""] and not named and expected == 3:
+            role = "clock"
         role = role or named or _ORDER[min(expected, 5)]
         largest = max((int(text) for text in texts if text.isdecimal()), default=0)
         if role == "hour" and (largest > 24 or re.fullmatch(r"\d{3,}", texts[0])):
@@ -60,7 +74,7 @@ def find_roles(table: Table, positions: Sequence[int]) -> dict[int, str] | None:
         if role == "month" and largest > 31 and not named and "day" not in roles.values():
             role = "day of year"
         expected = max(expected, _ORDER.index(role) + 1 if role in _ORDER else 3)
-        if role == "date" and (found := match_date(texts[0])):
+        if role == "date" and (found := match_time(texts[0])):
             given = found.groupdict()
             if table.sheet.delimiter == " " and given.get("minute") and " " in texts[0]:
                 raise TableError(
@@ -71,9 +85,9 @@ def find_roles(table: Table, positions: Sequence[int]) -> dict[int, str] | None:
         if role in roles.values():
             raise TableError(f"two of the columns of the time hold the {role}; leave one out")
         roles[position] = role
-    if not {"date", "short date", "year"} & set(roles.values()):
+    if not {*_WHOLE, "year"} & set(roles.values()):
         raise TableError("the columns of the time must hold a date, or year, month, day and so on")
-    if not {"date", "short date", "month"} & set(roles.values()):
+    if not {*_WHOLE, "month"} & set(roles.values()):
         roles = {p: "day of year" if role == "day" else role for p, role in roles.items()}
     return roles
 
@@ -81,12 +95,17 @@ def find_roles(table: Table, positions: Sequence[int]) -> dict[int, str] | None:
 def _whole_role(texts: list[str], heading: str) -> str | None:
     """Tell whether a column holds whole dates or times of day, by its first cells."""
     first = texts[0]
+    if SHORT_MONTH.fullmatch(first):
+        # Jan-20 is the 20th of January unless the months follow each other.
+        fields = _fields(Cells(Shapes(texts)), "short month", None)
+        steps = np.diff(fields["year"] * 12 + fields["month"]) % 1200
+        return "short month" if 2 * np.isin(steps, (1, 1199)).sum() > (steps != 0).sum() else None
     if not first.isdecimal():
-        return "date" if match_date(first) else "clock" if ":" in first else None
+        return "date" if match_time(first) else "clock" if ":" in first else None
     cells = Cells(Shapes(texts))
 
     def valid(role: str) -> Mask:
-        fields = _fields(cells, role, True)
+        fields = _fields(cells, role, "day")
         if "year" not in fields:
             return np.zeros(1, bool)
         # Seconds since 1970 have ten digits too, and began with 16 or 17 until 2027.
@@ -105,9 +124,11 @@ def _whole_role(texts: list[str], heading: str) -> str | None:
 
 
 @functools.lru_cache(4096)
-def _templates(shape: str, role: str, dayfirst: bool | None) -> dict[str, str]:
+def _templates(shape: str, role: str, order: Order) -> dict[str, str]:
     """Return a template for each field that a cell of this shape has, or none if it is unfit."""
-    if role not in ("date", "short date", "clock"):
+    if not shape and "clock" in role:
+        return {"untimed": "1"} | ({} if role == "clock" else {role: "0"})
+    if role not in (*_WHOLE, "clock"):
         if role == "month" and (month := MONTHS.get(shape.lower().rstrip("."))):
             return {role: str(month)}
         if found := re.fullmatch(r"(\d{1,6})(?:[.,](\d+))?", shape):
@@ -115,8 +136,7 @@ def _templates(shape: str, role: str, dayfirst: bool | None) -> dict[str, str]:
             short = {"short": "1"} if role == "year" and len(found[1]) <= 2 else {}
             return {role: "#" * len(found[1]) + decimals, **short}
         return {}
-    form = CLOCK if role == "clock" else SHORT_COMPACT
-    if not (found := match_date(shape) if role == "date" else form.fullmatch(shape)):
+    if not (found := match_time(shape) if role == "date" else _FORMS[role].fullmatch(shape)):
         return {}
     texts = {name: text for name, text in found.groupdict().items() if text}
     fields = {
@@ -124,12 +144,16 @@ def _templates(shape: str, role: str, dayfirst: bool | None) -> dict[str, str]:
         for name, text in texts.items()
         if text.isdigit()
     }
-    if "first" in fields:
+    if "first" in fields and order == "year":
+        if not len(texts["first"]) == len(texts["year"]) == 2:
+            return {}
+        fields["day"], fields["month"] = fields["year"], fields.pop("other")
+        fields["year"] = fields.pop("first")
+    elif "first" in fields:
         # Where dates are written with points, the day comes first unless the caller says not.
-        order = ("day", "month")[
-            :: 1 if dayfirst or (dayfirst is None and "." in shape[:3]) else -1
-        ]
-        fields[order[0]], fields[order[1]] = fields.pop("first"), fields.pop("other")
+        dayfirst = order == "day" or (order is None and "." in shape[:3])
+        first, other = ("day", "month") if dayfirst else ("month", "day")
+        fields[first], fields[other] = fields.pop("first"), fields.pop("other")
     elif texts.get("mark") == "-":
         fields["vague"] = "1"
     if "name" in texts:
@@ -147,8 +171,8 @@ def _templates(shape: str, role: str, dayfirst: bool | None) -> dict[str, str]:
     return fields
 
 
-def _fields(cells: Cells, role: str, dayfirst: bool | None) -> Fields:
-    templates = [_templates(shape, role, dayfirst) for shape in cells.shapes]
+def _fields(cells: Cells, role: str, order: Order) -> Fields:
+    templates = [_templates(shape, role, order) for shape in cells.shapes]
     fields: Fields = {
         name: cells.pour(t.get(name, _ABSENT.get(name, "0")) if t else "" for t in templates)
         for name in set().union(*templates)
@@ -158,32 +182,62 @@ def _fields(cells: Cells, role: str, dayfirst: bool | None) -> Fields:
         fields[role] = np.where(whole == np.rint(whole), whole, np.nan)
     if role.startswith("packed"):
         clock = fields.pop(role) * (1 if role.endswith("seconds") else 100)
-        fields = {"hour": clock // 10_000, "minute": clock // 100 % 100, "second": clock % 100}
+        fields |= {"hour": clock // 10_000, "minute": clock // 100 % 100, "second": clock % 100}
     if role == "second" and role in fields:
         fields["fraction"] = np.rint(fields[role] % 1 * 1e6)
         fields[role] = np.floor(fields[role])
     return fields or {"hour": np.full(cells.kinds.size, np.nan)}
 
 
-class Dates(Column[bool | None]):
-    """Dates, read with the day first or, as None, the way that is usual where it may be last."""
+class Dates(Column[Order]):
+    """Dates, read in each order of day, month and year that is possible."""
 
     def __init__(self, table: Table, roles: dict[int, str]) -> None:
-        given = table.options.dayfirst
-        super().__init__(table, next(iter(roles)), [True, None] if given is None else [given])
+        position = next((p for p, role in roles.items() if role in _WHOLE), next(iter(roles)))
+        orders, options = possible_orders(table, position), table.options
+        super().__init__(table, position, orders)
         self._roles = roles
+        # The times with the year first, for as long as nothing rules that out.
+        stated = options.yearfirst is not None or orders in (["year"], ["day"])
+        stated |= orders == ["month"] and options.dayfirst is None
+        self._by_year: list[NDArray[np.int64]] | None = None if stated else []
+        self._first: Row | None = None
+        self._untimed = False
         self._zoned: bool | None = None
         self._vague = False
         self._edge_years: set[int] = set()
         self._known: tuple[object, tuple[NDArray[np.int64], Mask]] | None = None
 
+    def extend(self, block: Block, kept: Mask, gaps: Mask | None = None) -> None:
+        if self._by_year is not None and kept.any():
+            self._first = self._first or block.first(kept)
+            cells = block.cells(self.position)
+            if cells.where(_may_begin_with_year)[kept].all():
+                counts, valid = instants(self._gathered(block, "year"))
+                self._by_year = [*self._by_year, counts[kept]] if valid[kept].all() else None
+            else:
+                self._by_year = None
+        super().extend(block, kept, gaps)
+
     def finish(self) -> NDArray[Any]:
+        if self._by_year and self._first is not None:
+            times, by_span = np.concatenate(self._by_year), "." not in self._text(self._first)[:3]
+            usual = (np.frombuffer(held, np.int64) for held in self._bytes.values())
+            if all(runs_better(times, other, by_span=by_span) for other in usual):
+                raise TableError(
+                    f"{self._about(self._first)} may begin with its year, since the dates then "
+                    "follow each other better; give ",
+                    Option("yearfirst", True),
+                    " or ",
+                    Option("yearfirst", False),
+                )
         if len(self._bytes) > 1 and self._doubt is not None:
             raise TableError(
                 f"{self._about(self._doubt)} may have the day or the month first; give ",
                 Option("dayfirst", True),
                 " or ",
                 Option("dayfirst", False),
+                *self._year_remedy(),
             )
         if len(self._edge_years) > 1:
             raise TableError(
@@ -195,28 +249,37 @@ class Dates(Column[bool | None]):
             )
         return np.frombuffer(next(iter(self._bytes.values())), "datetime64[us]")
 
-    def _read(self, block: Block, kept: Mask, reading: bool | None) -> tuple[NDArray[Any], Mask]:
+    def _read(self, block: Block, kept: Mask, reading: Order) -> tuple[NDArray[Any], Mask]:
         columns = [(block.cells(position), role) for position, role in self._roles.items()]
         key = block, [_templates(s, role, reading) for cells, role in columns for s in cells.shapes]
         if self._known is None or self._known[0] != key:
-            fields: Fields = {"year": np.full(kept.size, np.nan)}
-            # A part in a column of its own replaces that of a whole date.
-            for cells, role in sorted(columns, key=lambda column: "date" not in column[1]):
-                fields |= _fields(cells, role, reading)
+            fields = self._gathered(block, reading)
             self._complete(fields, block, kept)
             counts, valid = instants(fields)
             self._check_zones(block, kept & valid, fields.get("zoned", 0) == 1)
             self._known = key, (counts, valid)
         return self._known[1]
 
-    def _complete(self, fields: Fields, block: Block, kept: Mask) -> None:
-        """Supply the century of a short year, and the day of a date that gives it as 00."""
+    def _gathered(self, block: Block, order: Order) -> Fields:
+        """Return the fields of all the columns, with the century of a short year."""
+        fields: Fields = {"year": np.full(block.lines.size, np.nan)}
+        # A part in a column of its own replaces that of a whole date.
+        for position, role in sorted(self._roles.items(), key=lambda item: item[1] not in _WHOLE):
+            fields |= _fields(block.cells(position), role, order)
         if "short" in fields:
-            first, short = self.table.options.first_year, fields["short"] == 1
-            start = first or _FIRST_YEAR
-            fields["year"] = np.where(short, start + (fields["year"] - start) % 100, fields["year"])
-            edges = () if first else (start, start + 99)
-            self._edge_years |= {y for y in edges if (kept & short & (fields["year"] == y)).any()}
+            start, year = self.table.options.first_year or _FIRST_YEAR, fields["year"]
+            fields["year"] = np.where(fields["short"] == 1, start + (year - start) % 100, year)
+        return fields
+
+    def _complete(self, fields: Fields, block: Block, kept: Mask) -> None:
+        """Note what had to be supplied, and supply the day of a date that gives it as 00."""
+        if "short" in fields and not self.table.options.first_year:
+            years = fields["year"][kept & (fields["short"] == 1)]
+            self._edge_years |= {y for y in (_FIRST_YEAR, _FIRST_YEAR + 99) if y in years}
+        if "untimed" in fields and not self._untimed and (kept & (fields["untimed"] == 1)).any():
+            self._untimed = True
+            about = self._about(block.first(kept & (fields["untimed"] == 1)))
+            self.table.warn(f"{about} has no time of day; 00:00 was taken wherever that is empty")
         if "vague" in fields and (vague := kept & (fields["day"] == 0)).any():
             vague &= (fields["vague"] == 1) & (fields["year"] > 0)
             for name in ("month", "day"):
@@ -234,16 +297,30 @@ class Dates(Column[bool | None]):
             raise TableError(f"{self._about(block.first(other))}: give all times a zone, or none")
 
     def _text(self, row: Row) -> str:
-        return " ".join(as_text(row.at(position)) for position in self._roles)
+        return " ".join(as_text(row.at(position)) for position in self._roles).strip()
+
+    def _year_remedy(self) -> list[object]:
+        remedy: list[object] = [". If the year stands first, give ", Option("yearfirst", True)]
+        return remedy if self._by_year else []
 
     def _refusal(self, block: Block, row: Row) -> TableError:
         chosen = block.lines == row.line
-        if any(self._read(block, chosen, reading)[1][chosen].all() for reading in (True, False)):
+        orders: tuple[Order, ...] = ("day", "month")
+        if fit := [o for o in orders if self._read(block, chosen, o)[1][chosen].all()]:
             if self._proof is not None:
-                return self._mixture(row, self._proof)
-            wanted = self.table.options.dayfirst is False
+                return TableError(*self._mixture(row, self._proof).args, *self._year_remedy())
+            wanted = Option("dayfirst", fit[0] == "day")
+            if "year" in self._bytes:
+                return TableError(
+                    f"{self._about(row)} does not begin with its year; correct it, or give ",
+                    Option("yearfirst", False),
+                )
             return TableError(
-                f"{self._about(row)} is a date only with ", Option("dayfirst", wanted)
+                f"{self._about(row)} is a date only with ", wanted, *self._year_remedy()
+            )
+        if self._by_year:
+            return TableError(
+                f"{self._about(row)} is not a date with the year last", *self._year_remedy()
             )
         if len(self._roles) > 1:
             return TableError(
@@ -258,6 +335,10 @@ class Dates(Column[bool | None]):
         return TableError(
             f"{self._about(row)} is not a date; write it like 2024-01-31 or 2024-01-31 14:30"
         )
+
+
+def _may_begin_with_year(shape: str) -> bool:
+    return bool(re.match(r"\d\d([-/.])\d\d?\1\d\d(?!\d)", shape))
 
 
 def serial_dates(table: Table, position: int, days: Floats) -> NDArray[Any]:

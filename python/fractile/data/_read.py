@@ -83,6 +83,7 @@ def read_record(
     time: str | int | Sequence[str | int],
     *,
     dayfirst: bool | None = None,
+    yearfirst: bool | None = None,
     first_year: int | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
@@ -103,6 +104,7 @@ def read_record(
         time: The column of the times, or a list of the columns over which they are split, such as
             ``["Date", "Time"]`` or ``["YY", "MM", "DD", "hh"]``.
         dayfirst: Whether 01/02/2024 is in February, where no other date shows it.
+        yearfirst: Whether 20/01/13 is in 2020, where its heading does not say.
         first_year: The earliest year that two digits may stand for. It is 1930 unless given.
         sheet: A workbook's sheet, by name or by position from 0.
         encoding: The code page of a text file.
@@ -144,6 +146,7 @@ def read_record(
         missing=missing,
         flags=flags,
         dayfirst=dayfirst,
+        yearfirst=yearfirst,
         first_year=first_year,
     )
     values, times = read_columns(path, [column], options, time=parts)
@@ -154,6 +157,8 @@ def read_censored(
     path: str | os.PathLike[str], column: str | int | None = None, **options: Any
 ) -> tuple[NDArray[np.float64], NDArray[np.str_]]:
     """Read a column in which some values are limits, such as ``>2e6`` or ``<0.5``.
+
+    The sign may also stand alone in the column before the value.
 
     Args:
         path: The file.
