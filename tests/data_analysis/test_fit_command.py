@@ -142,6 +142,7 @@ def test_a_code_is_named_with_its_flag(run):
         ("x,y,n 1,2,4 2,,5 4,5,6", "--counts n --to y", "line 3.*only the lowest"),
         ("x,n 1,4 2,5 ,6", "--counts n --edge lower", "lacks the point"),
         ("x,n 1-2,4 2-3,5 3-4,6", "--counts n --edge lower", "leave out --edge"),
+        ("x,n 20-25,4 25-30,5", "", "a range.*--counts"),
         ("x,n 20-24,4 25-29,5 30-34,6", "--counts n", "ends at 24"),
         ("x 1 2 3", "--fixed std=1 --fixed std=2", "twice"),
     ],

@@ -54,7 +54,7 @@ def read_classes(
     with open_table(path, options, names) as table:
         counted, *edged = table.find(chosen[0]), *map(table.find, [first, *chosen[1:]])
         if len({counted, *edged}) <= len(edged):
-            raise TableError("choose different columns")
+            raise TableError("--column must name the classes, and --to and --counts other columns")
         rows = _rows(table, counted, edged)
         block, kept = CellBlock(rows), np.ones(len(rows), bool)
         numbers = Numbers(table, counted)

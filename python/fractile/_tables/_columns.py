@@ -157,6 +157,11 @@ class Numbers(Column[str]):
                 f"{about} is a date, not a number; correct it or, if the column holds the times, "
                 "choose another one for the values"
             )
+        if re.fullmatch(r"\d[\d.,]* ?[-–] ?\d[\d.,]*", text):
+            return TableError(
+                f"{about} is a range, not a number. If each row is a class, use `fractile fit` "
+                "with --counts and the column of the counts; otherwise correct it"
+            )
         if is_number(figures) and self._ignores(flag):
             if self._proof is not None:
                 return self._mixture(row, self._proof)
