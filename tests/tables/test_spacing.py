@@ -37,6 +37,7 @@ def test_aligned_tables_with_gaps_remarks_and_spaces_in_cells(saved, key, pad, s
     [
         "Specimen  Load  Max strength\nCube 1  710  31.5\nCube 12  660  29.2\n",
         "Year  Load  Peak flow\n1990  710  4.1\n1991  660  4.9\n",
+        "Year  Peak flow  Load  Rank\n1990  310  710  2\n1991  425  660  1\n",
         "Id\t\tLoad\tfc\nA\t\t710\t31.5\nLong name\t660\t29.2\n",
         "   Load    fc\n0   710  31.5\n1   660  29.2\n",
         "yyyy  Load  sun\n1948   710  ---\n1949   660  ---  Provisional\n",

@@ -52,7 +52,6 @@ def add_to(commands: Commands) -> None:
     column: dict[str, Any] = {"type": column_choice, "metavar": "NAME"}
     add("--column", **column, help="the heading of the load, or its position from 0")
     add("--time", **column, nargs="+", action="extend", help="likewise the times, as in YY MM DD")
-    add("--yearfirst", action=argparse.BooleanOptionalAction, help="20/01/13 is in 2020")
     add("--json", action="store_true", help="print the result as JSON")
 
     add = parser.add_argument_group("picking the maxima (by default, of each year)").add_argument
@@ -146,7 +145,7 @@ def _picking(options: argparse.Namespace) -> dict[str, Any]:
 
 def _read(options: argparse.Namespace) -> list[Any]:
     """Return the values and the times. It is left to `maxima` to tell of codes."""
-    reading = Options(**reading_options(options), yearfirst=options.yearfirst)
+    reading = Options(**reading_options(options))
     read = functools.partial(read_columns, options.file, [options.column], reading, codes=False)
     if not options.time:
         if (reading.dayfirst, reading.yearfirst, reading.first_year) != (None, None, None):

@@ -14,7 +14,7 @@ from ._console import tell
 
 _NAMES = (
     "sheet encoding delimiter decimal thousands header first_row last_row missing flags dayfirst "
-    "first_year"
+    "yearfirst first_year"
 ).split()
 
 
@@ -43,6 +43,7 @@ def add_reading_options(parser: argparse.ArgumentParser, *, dates: bool = False)
     add("--flags", action="append", metavar="MARK", help="a mark to ignore beside a number, as *")
     if dates:
         add("--dayfirst", action=argparse.BooleanOptionalAction, help="1/2/2024 is in February")
+        add("--yearfirst", action=argparse.BooleanOptionalAction, help="20/01/13 is in 2020")
         add("--first-year", type=int, metavar="YEAR", help="the earliest two-digit year (1930)")
 
 

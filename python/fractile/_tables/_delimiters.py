@@ -117,7 +117,9 @@ def _is_body(line: str) -> bool:
     cells = _split(line, ",")
     if len(cells) > 1 and any(map(is_value, cells)):
         return True
-    words = line.split()
+    words, padded = line.split(), re.split(" {2,}", line)
+    if 2 * sum(map(is_value, padded)) >= max(len(padded), 4):
+        return True
     return bool(words) and 2 * sum(map(is_entry, words)) >= len(words)
 
 

@@ -35,7 +35,8 @@ def find_spacing(lines: Sequence[str], above: Sequence[str], names: Sequence[str
     valued = set(body)
     headings = [line for line in (*above, *lines) if line not in valued]
     named = [line for line in headings if any(_names(line, name) for name in names)]
-    width = _width(body, named or headings)
+    padded = _padded_width(body, named or headings)
+    width = padded or _width(body, named or headings)
     full = [line for line in body if len(spaced_cells(line)[0]) == width]
     likely = named or list(itertools.takewhile(lambda line: line not in valued, lines))
     columns: list[Column] = []
@@ -44,7 +45,7 @@ def find_spacing(lines: Sequence[str], above: Sequence[str], names: Sequence[str
         # A closing remark among the lines would cover the blanks between the columns.
         for rows in filter(None, (body, full)):
             found = (_columns(rows, line, names) for line in likely[-HEADING_LINES:])
-            headed = max(found, key=len, default=[])
+            headed = max((c for c in found if padded in (0, len(c))), key=len, default=[])
             if columns := headed or bare_columns(rows, width):
                 break
     last = [line.split()[-1] for line in full]
@@ -66,7 +67,7 @@ def _columns(body: list[str], heading: str, names: Sequence[str]) -> list[Column
         return []
     paired = (
         column.has_spaces
-        and len(spaced_cells(cell)[0]) == len(spaced_cells(column.of(body[-1]))[0])
+        and 1 < len(spaced_cells(cell)[0]) == len(spaced_cells(column.of(body[-1]))[0])
         for column, cell in zip(columns, cells, strict=True)
     )
     return [] if any(paired) and all(matches(name, words) for name in names) else columns
@@ -75,15 +76,19 @@ def _columns(body: list[str], heading: str, names: Sequence[str]) -> list[Column
 def _width(body: list[str], headings: list[str]) -> int:
     """Count the cells as words, as related words or as padded cells, as the headings suggest."""
     splits = [spaced_cells(line) for line in body]
-    for heading in headings:
-        if all(_is_padded_like(cells, spaced_cells(heading)[2]) for _, _, cells in splits):
-            return len(spaced_cells(heading)[2])
     counts = [Counter(len(line[joining]) for line in splits) for joining in range(3)]
     without_remarks = (re.sub(r"(?<=\S)\s+[^\d\s.+-].*", "", line) for line in body)
     counts.append(Counter(len(spaced_cells(line)[1]) for line in without_remarks))
     usual = [count.most_common(1)[0][0] for count in counts]
     headed = {len(cells) for line in headings for cells in spaced_cells(line)} - {1}
     return next((width for width in (*usual, max(counts[1])) if width in headed), usual[1])
+
+
+def _padded_width(body: list[str], headings: list[str]) -> int:
+    """Count the cells that are two spaces apart, if only those fit a line of headings."""
+    rows = [spaced_cells(line)[2] for line in body]
+    found = (spaced_cells(line)[2] for line in headings)
+    return next((len(cells) for cells in found if all(_is_padded_like(r, cells) for r in rows)), 0)
 
 
 def _is_padded_like(cells: list[str], headings: list[str]) -> bool:
