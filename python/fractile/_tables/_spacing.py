@@ -45,7 +45,10 @@ def find_spacing(lines: Sequence[str], above: Sequence[str], names: Sequence[str
         # A closing remark among the lines would cover the blanks between the columns.
         for rows in filter(None, (body, full)):
             found = (_columns(rows, line, names) for line in likely[-HEADING_LINES:])
-            headed = max((c for c in found if padded in (0, len(c))), key=len, default=[])
+            headed = max(found, key=len, default=[])
+            # An empty column that padding doesn't show comes of lines that overlap by chance.
+            if padded and not all(any(map(column.of, rows)) for column in headed):
+                headed = []
             if columns := headed or bare_columns(rows, width):
                 break
     last = [line.split()[-1] for line in full]
