@@ -123,6 +123,14 @@ def test_an_optimum_says_what_to_use():
     assert float(size) == pytest.approx(50 + 3 * 7, abs=0.2)
 
 
+def test_an_optimum_states_its_task(tmp_path):
+    given = {"constraints": ["R <= 95", lambda R: R - 10], "beta": 3, "cov": 0.05, "seed": 1}
+    fr.design.optimize(TIE, "2 * R", {"R": (60, None)}, **given).save(tmp_path / "best.json")
+    text = page(fr.load_result(tmp_path / "best.json"))
+    for part in ("2 * R", "at least 60<", "R &lt;= 95", "Python function &lt;lambda&gt;"):
+        assert part in text
+
+
 def test_a_plan_is_judged_by_the_years_ahead():
     wall = fr.Problem("10 - rate * t", {"rate": fr.Exponential(mean=0.1)}, parameters={"t": 1})
     look, past = (

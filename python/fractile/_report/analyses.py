@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .._support.printing import figure
+from .._support.printing import Table, figure
 from ..results import OptimumResult, ProportionResult, ReliabilityResult, SystemResult
 from ..results._index import NEGLIGIBLE, that_matter, value_at
 from ..results._provenance import stated_problem
@@ -31,9 +31,11 @@ def analysis_body(
 ) -> list[str]:
     """Lay out a result. ``analysis`` is the result itself, or the check of a design."""
     problem = stated_problem(origin)
+    task: Table = list(result.task.items()) if isinstance(result, OptimumResult) else []
     return [
         *_answer(result, analysis, target),
         *warning_boxes(result.warnings, problem),
+        *section("Design task", [table(task, headed=False)] if task else []),
         *section("Inputs", inputs(problem, getattr(analysis, "importance", {}))),
         *section("Method and results", _details(result, analysis, origin)),
         *section("Failure modes", modes(result, analysis, problem)),

@@ -19,6 +19,7 @@ from .._support.checks import Floats, choice
 from .._support.errors import ConvergenceError, InputError
 from .._support.target import beta_of, pf_of, target_beta
 from ..results import AnalysisResult, DesignedMode, OptimumResult
+from ..results._provenance import in_words
 from ._estimates import NO_ANSWER, Sampling, index_error
 from ._optimize_models import Models, bounded, single_mode
 from ._optimize_space import BRIEF, CERTAIN, HOPELESS, THOROUGH, Model, Space, shifted
@@ -149,8 +150,26 @@ def optimize(
             "modes": modes,
             "seed": sampling.seed,
             "analysis": final,
+            "task": _task(cost, failure_cost, limits, constraints),
         }
     )
+
+
+def _task(
+    cost: _Formula,
+    failure_cost: float | _Formula | None,
+    limits: Mapping[str, tuple[float, float]],
+    constraints: Sequence[_Formula],
+) -> dict[str, str]:
+    """Return what was asked for, as a report states it."""
+    asked: dict[str, object] = {"cost to minimise": cost, "cost of a failure": failure_cost}
+    for name, (lower, upper) in limits.items():
+        sides = [f"at least {lower:g}"] * (lower > -math.inf)
+        sides += [f"at most {upper:g}"] * (upper < math.inf)
+        asked[f"bounds of {name}"] = ", ".join(sides) or "none"
+    listed = constraints if isinstance(constraints, (list, tuple)) else [constraints]
+    asked |= {f"constraint {number}": given for number, given in enumerate(listed, 1)}
+    return {key: in_words(given) for key, given in asked.items() if given is not None}
 
 
 def _targets(problem: Problem, pf: _Target, beta: _Target) -> tuple[float, dict[str, float]]:

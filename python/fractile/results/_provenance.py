@@ -144,6 +144,13 @@ def only_formulas(saved: Mapping[str, Any]) -> bool:
     return saved.get("model") is None and all(isinstance(mode, str) for mode in modes)
 
 
+def in_words(given: object) -> str:
+    """Return a formula or a number as text, and a function by its name."""
+    if callable(given):
+        return f"Python function {getattr(given, '__name__', type(given).__name__)}"
+    return str(given)
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
@@ -156,7 +163,7 @@ def _plain(value: Any) -> Any:
         with contextlib.suppress(InputError):
             return as_json(value.to_dict())
     if callable(value):
-        return f"Python function {getattr(value, '__name__', type(value).__name__)}"
+        return in_words(value)
     if isinstance(value, numbers.Real) and math.isfinite(value):
         return int(float(value)) if float(value).is_integer() else float(value)
     return repr(value)
@@ -168,9 +175,7 @@ def _outline(problem: Problem) -> dict[str, Any]:
     def part(given: Any) -> Any:
         if isinstance(given, Program):
             return repr(given)
-        if not callable(given):
-            return given
-        return f"Python function {getattr(given, '__name__', type(given).__name__)}"
+        return in_words(given) if callable(given) else given
 
     def variable(given: Any) -> Any:
         try:

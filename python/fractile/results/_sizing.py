@@ -154,6 +154,7 @@ class OptimumResult(ReliabilityResult, kind="optimum", title="Optimum design"):
     modes = Field[dict[str, DesignedMode]]("The named modes; of a slow model, those with targets.")
     seed = Field[int]("The seed that repeats the run.")
     analysis = Field[AnalysisResult]("The simulation that verified the design.")
+    task = Field[dict[str, str]]("The cost, bounds and constraints, in words.", default={})
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = [_interval(self.interval)]

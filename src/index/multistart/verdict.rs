@@ -9,6 +9,9 @@ use crate::math::normal;
 use crate::model::{Evaluator, Undefined};
 use crate::text::Short;
 
+/// A design point with less than this share of the nearest one's probability is not spoken of.
+const UNCOUNTED: f64 = 1e-4;
+
 const CUT_SHORT: &str = "The budget ran out before the design point had passed all its checks. A nearer \
                          one, or a bend of the limit state, may have been missed.";
 
@@ -253,7 +256,10 @@ impl MultiStart<'_> {
             format!(
                 "{} design points were found, and pf counts only the nearest. The others may add \
                  up to {}% to its probability; check pf by sampling.",
-                self.found.len(),
+                self.found
+                    .iter()
+                    .filter(|found| relative(found.radius) >= UNCOUNTED)
+                    .count(),
                 Short(100.0 * added, 2)
             )
         })
