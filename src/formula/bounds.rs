@@ -10,8 +10,7 @@ use super::operator::Operator::{self, *};
 use super::polygamma::polygamma;
 use super::table::Table;
 use super::tape::Tape;
-use crate::math::normal;
-use crate::math::scalar;
+use crate::math::{normal, scalar};
 
 /// Where Γ is least among the positive numbers.
 const GAMMA_MINIMUM: f64 = 1.461_632_144_968_362_3;

@@ -11,8 +11,7 @@ use super::extreme::{self, GUMBEL, LEAST_SHAPE, gumbel_derivatives};
 use super::law::{chain, log_pdf_at_bound, reversed};
 use super::{Distribution, Law, Moments};
 use crate::error::{Result, refuse};
-use crate::math::scalar;
-use crate::math::{probability::Probability, root, special::standardized};
+use crate::math::{probability::Probability, root, scalar, special::standardized};
 
 pub(super) const FORMS: &[Form] = &[
     (MOMENTS, LOWER),
