@@ -80,14 +80,16 @@ WINDOWS_PIP := $(BIN)/uv pip install --quiet --python $(BIN)/python --python-pla
 $(WINDOWS_PYTHON)/python.exe:
 	@$(call conda,$(@D),--platform win-64 python=3.11)
 
-# Under Wine, Python can't start with a file as its input or output, hence the pipes.
+# Under Wine, Python can't start with a file as its input or output, hence the pipes. Dask never starts there,
+# since it waits for a clock that ticks as coarsely as that of Windows.
 test-windows-python: SHELL := bash
 test-windows-python: $(TOOLS)/wine/ready $(WINDOWS_PYTHON)/python.exe .venv/platform-tools
 	rm -rf target/wheels/windows
 	@$(call std,$(WINDOWS))
 	env -u PYO3_PYTHON $(BIN)/maturin build --release --locked --target $(WINDOWS) --out target/wheels/windows
 	$(WINDOWS_PIP) --group test --reinstall-package fractile target/wheels/windows/*.whl
-	set -o pipefail; : | env -u CI OPENBLAS_NUM_THREADS=1 wine $(WINDOWS_PYTHON)/python.exe -m pytest -q $(PYTHON_TESTS) 2>&1 | cat
+	set -o pipefail; : | env -u CI OPENBLAS_NUM_THREADS=1 wine $(WINDOWS_PYTHON)/python.exe \
+		-m pytest -q -k 'not dask' $(PYTHON_TESTS) 2>&1 | cat
 
 # $(call try,FILE): installs a wheel or source archive in a new environment, and runs the quick tests there.
 define try

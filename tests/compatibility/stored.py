@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import sys
 
 import pytest
 
@@ -26,4 +27,7 @@ def unpickled(name):
     for package, series in read(f"pickles/{name}.json")["needs"].items():
         if series_of(package) != series:
             pytest.skip(f"it holds objects of {package} {series}, which other versions can't load")
-    return pickle.loads((FOLDER / f"pickles/{name}.pickle").read_bytes())
+    content = (FOLDER / f"pickles/{name}.pickle").read_bytes()
+    if sys.platform == "win32" and b"PosixPath" in content:
+        pytest.skip("it holds a path of Linux, which Python on Windows can't load")
+    return pickle.loads(content)
