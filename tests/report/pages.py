@@ -26,7 +26,7 @@ def rows(text):
     """Return the cells of every row of every table."""
     lines = re.findall("<tr>(.*?)</tr>", text, re.DOTALL)
     cells = (re.findall("<t[dh].*?>(.*?)</t[dh]>", line, re.DOTALL) for line in lines)
-    return [list(map(html.unescape, line)) for line in cells]
+    return [[html.unescape(re.sub("<.*?>", "", cell)) for cell in line] for line in cells]
 
 
 def row(text, name):

@@ -1,6 +1,8 @@
 """The reports of sweeps, calibrations, fits and maxima."""
 
+import json
 import pickle
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +62,45 @@ def test_like_remarks_of_a_sweep_are_folded():
     result = fr.sweep(fr.Problem(modes, {"x": NORMAL, "y": NORMAL, "R": 3}), {"R": [2, 3, 4, 5]})
     assert len(set(result.warning)) == 4
     # Once in the warning at the head, and once under the table.
-    assert page(result).count("design points were found") == 2
+    text = page(result, target_beta=2.5)
+    assert text.count("design points were found") == 2
+    least, most = (stats.norm.sf(R + 0.2) / stats.norm.sf(R) for R in (5, 2))
+    for summary in (text, str(result)):
+        assert f"[{least:.0%} to {most:.0%}]" in summary
+    assert [row(text, case)[3] for case in "1234"] == ["not met", *["undecided"] * 3]
+    assert "--method analyze" in text
+
+
+def test_a_sampled_case_with_a_warning_is_not_plainly_met():
+    result = fr.sweep(LINE, {"R": [2]}, "monte_carlo", samples=1000, cov=1e-3, seed=1)
+    assert "met, with warnings" in row(page(result, target_pf=0.5), "1")
+
+
+@pytest.mark.parametrize(
+    ("cases", "words"),
+    [
+        ({"R": [2, 2.5, 3, 3.5]}, "--vary R=2:3.5:4"),
+        ({"N": [-1, 0.1], "R": [[2], [3], [5]]}, "--vary R=2,3,5 --vary N=-1,0.1"),
+        ({"member": ["a", "b", "c"], "R": [4.125, np.nan, 1 / 3], "N": [1.125, 2, 0]}, "cases.csv"),
+        ({"R": [1.125, np.nan, 2.125, np.nan]}, "cases.csv"),
+    ],
+)
+def test_the_command_on_the_page_repeats_a_sweep(cases, words, run):
+    result = fr.sweep(LINE, cases, "sobol", samples=256, seed=1)
+    text = page(result)
+    np.testing.assert_array_equal(repeated(text).pf, result.pf)
+    Path("cases.csv").write_text(f"{block(text, 'cases')}\n")
+    command = block(text, "command")
+    assert words in command
+    out = run(*shlex.split(command)[1:], "--json")[1]
+    assert json.loads(out)["pf"] == result.to_dict()["pf"]
+
+
+def test_too_many_cases_are_not_listed(monkeypatch):
+    monkeypatch.setattr("fractile._report.repeat_sweep._MOST_REPEATED", 5)
+    text = page(fr.sweep(LINE, {"R": [2, 3, 4], "N": [0, 1, 0]}))
+    assert (block(text, "cases"), block(text, "python")) == (None, None)
+    assert "too many for this page" in text
 
 
 def test_a_calibration():
@@ -76,7 +116,9 @@ def test_a_calibration():
 def test_a_fit():
     law, fit = stats.gumbel_r(*stats.gumbel_r.fit(VALUES)), fr.data.fit(VALUES, "gumbel")
     text = page(fit, name="snow", unit="cm")
-    assert figures(text)["mean"] == f"{law.mean():.4g} cm"
+    assert figures(text)["fitted mean"] == f"{law.mean():.4g} cm"
+    assert f"mean of {VALUES.mean():.4g} cm and a std of {stats.tstd(VALUES):.4g} cm" in text
+    assert ("<h1>Distribution of snow" in text, "(gumbel paper)" in text) == (True, True)
     fractiles = law.ppf([0.001, 0.02, 0.05, 0.5, 0.95, 0.98, 0.999])
     assert row(text, "gumbel") == [*(f"{x:.4g}" for x in fractiles), "cm"]
     Path("roof.toml").write_text('limit_state = "99 - snow"\n[variables]\n' + block(text, "line"))
@@ -89,6 +131,12 @@ def test_a_comparison_names_every_candidate():
     text = page(fr.data.compare(VALUES, ["exponential", "gumbel"]))
     assert figures(text)["best fit"] == "gumbel"
     assert (row(text, "gumbel")[-1], row(text, "exponential")[-1]) == ("yes", "no")
+
+
+def test_a_gap_in_a_record_is_explained():
+    years = np.delete(np.arange(1990, 2021), 7)
+    text = page(fr.data.maxima(VALUES, [f"{year}-07-01" for year in years], interval="year"))
+    assert ("see incomplete" in text, "gives one maximum" in text) == (False, True)
 
 
 def test_the_command_reports_maxima(run):

@@ -61,10 +61,10 @@ def test_variables_have_units_fractiles_and_rounded_numbers():
     }
     labels = {"units": {"f": "MPa"}, "descriptions": {"f": "strength"}}
     text = page(fr.form(fr.Problem("f - S", variables, parameters={"s": 20}, **labels)))
-    fractiles = [f"{x:.4g}" for x in stats.norm(mean, 20).ppf([0.05, 0.95])]
-    law = "normal (mean=399.24, std=s)"
-    assert row(text, "f") == ["strength", "MPa", law, "399.2", "20", *fractiles, ""]
-    assert row(text, "S")[-1] == "300 (98%)"
+    fractiles = [f"{x:.4g}" for x in stats.norm(mean, 20).ppf([0.05, 0.5, 0.95])]
+    assert row(text, "f") == ["strength", "MPa", "399.2", "20", *fractiles]
+    assert ["normal(mean = 399.24, std = s)"] in rows(text)
+    assert ["normal(characteristic = 300, p = 0.98, std = 10)"] in rows(text)
     # Only the file that repeats the run has all digits.
     assert text.count(repr(mean)) == block(text, "file").count(repr(mean)) == 1
 
@@ -88,6 +88,40 @@ def test_a_far_design_point_is_not_listed(analysis):
     assert re.findall("\nβ (.*?)</th>", text) == ["3", "3.5"]
 
 
+def test_puzzling_figures_are_explained():
+    strength = fr.data.predictive([390, 402, 377, 415, 398], distribution="lognormal")
+    load = fr.Maximum(fr.Gumbel(characteristic=100, p=0.98, cov=0.35), n=50)
+    text = page(fr.form(fr.Problem("f - Q", {"f": strength, "Q": load})))
+    assert "f has no finite mean or std" in text
+    assert row(text, "f")[3] == f"{stats.gmean([390, 402, 377, 415, 398]):.4g}"
+    assert f"Q itself stays below that value with a probability of {0.98**50:.1%}" in text
+
+
+def test_a_long_formula_breaks_only_after_operators():
+    formula = "+".join(["1.25e-05*x**2"] * 9) + "+3-x"
+    text = page(fr.form(fr.Problem(formula, {"x": NORMAL})))
+    assert row(text, "g") == [formula]
+    assert text.count('<span class="whole">1.25e-05</span>*<wbr>x**<wbr>2+<wbr>') == 9
+
+
+def test_design_points_name_their_modes():
+    # The margins' scales differ, so the least margin would not tell the mode.
+    modes = {"small": "1e-9 * (3.3 - y)", "large": "1e6 * (3 * sqrt(2) - sum(x))"}
+    problem = fr.Problem(modes, {"x": fr.Array(NORMAL, 2), "y": NORMAL})
+    result = fr.analyze(problem, cov=0.1, seed=1)
+    assert re.search("governing mode +large ", str(result))
+    text = page(result)
+    assert re.findall("\n(.*)\nβ (.*?)</th>", text) == [("large", "3"), ("small", "3.3")]
+    assert "depends on the order" not in text
+
+
+def test_correlation_qualifies_alpha_and_the_bars():
+    problem = fr.Problem("4 - x - y", {"x": NORMAL, "y": NORMAL}, correlation={("x", "y"): 0.5})
+    text = page(fr.form(problem))
+    assert "depends on the order" in text
+    assert "load or resistance (not told apart)" in text
+
+
 def test_repeated_warnings_are_folded():
     problem = fr.Problem({"a": "R - x", "b": "R - y"}, {"x": NORMAL, "y": NORMAL, "R": 3})
     data = fr.form(problem).to_dict()
@@ -96,7 +130,7 @@ def test_repeated_warnings_are_folded():
     result = fr.load_result("saved.json")
     text = page(result)
     assert text.count("Warning: ") == str(result).count("Warning: ") == 2
-    assert "Likewise 3 times: 'b' … 1%; 'c' … 2%; 'd' … 3%." in str(result)
+    assert "Mode ['a', 'b', 'c', 'd'] is off by [0% to 3%]. (4 like warnings in one)" in str(result)
     assert all(html.escape(warning) in text for warning in texts)
 
 
@@ -117,9 +151,11 @@ def test_a_size_whose_rounding_is_unsafe_is_not_recommended():
     assert verdict(page(sized)) == "No value of R is confirmed"
 
 
-def test_an_optimum_says_what_to_use():
+def test_an_optimum_heads_with_its_values_and_cost():
     best = fr.design.optimize(TIE, cost="R", bounds={"R": (60, 99)}, beta=3, cov=0.05, seed=1)
-    size = re.match(r"Use R = ([\d.]+) kN", verdict(page(best)))[1]
+    text = page(best)
+    size = re.match(r"Optimum before rounding: R = ([\d.]+) kN", verdict(text))[1]
+    assert figures(text)["cost"] == size
     assert float(size) == pytest.approx(50 + 3 * 7, abs=0.2)
 
 

@@ -68,6 +68,18 @@ def test_verdicts():
     assert verdict(page(short, target_pf=0.5)) == "Target met, with warnings"
 
 
+def test_an_approximate_answer_with_a_warning_meets_no_target():
+    modes = {"a": "R - x", "b": "R + 0.1 - y"}
+    problem = fr.Problem(modes, LINE.variables, parameters={"R": 3})
+    # The nearest point alone meets this target, and the two modes together miss it.
+    assert stats.norm.sf(3) < 2e-3 < stats.norm.sf(3) + stats.norm.sf(3.1) - stats.norm.sf(3) ** 2
+    text = page(fr.form(problem), target_pf=2e-3)
+    assert (verdict(text).startswith("Undecided"), "--method analyze" in text) == (True, True)
+    assert verdict(page(fr.form(problem), target_pf=1e-3)).startswith("Target not met")
+    sized = fr.design.proportion(problem, "R", pf=2e-3, method="form")
+    assert verdict(page(sized)).startswith("Undecided")
+
+
 def test_no_failure_is_no_proof():
     result = fr.monte_carlo(fr.Problem("9 - x", {"x": NORMAL}), samples=100, seed=1)
     text = page(result, target_pf=1e-6)
@@ -83,7 +95,7 @@ def test_the_files_target_counts_unless_another_is_given():
 
 def test_a_design_is_reported_at_its_size():
     sized = fr.design.proportion(BAR, "d0", beta=3, method="form")
-    assert json.loads(block(page(sized), "file"))["parameters"] == {"d0": sized.value}
+    assert json.loads(block(page(sized), "file"))["parameters"] == {"d0": sized.rounded}
 
 
 @pytest.mark.parametrize("calling", ["trace", "vector", "scalar"])
@@ -196,6 +208,26 @@ def test_the_design_command_writes_a_report(file, flags, capsys):
     text = Path("r.html").read_text("utf-8")
     assert "The target is pf ≤ 0.002" in text
     assert "the final check of the design" in text
+    assert "The seed 1 repeats the whole design" in text
+
+
+def test_flags_choose_the_task_over_the_file(run):
+    stated = {"limit_state": "R * k - x", "variables": {"x": NORMAL.to_dict()}}
+    stated["parameters"] = {"R": 1, "k": 2}
+    tables = {
+        "size.json": {"parameter": "k", "method": "form", "beta": 3},
+        "best.json": {"cost": "R + k", "bounds": {"R": [0, 9], "k": [0, 9]}, "beta": 3},
+    }
+    for name, table in tables.items():
+        Path(name).write_text(json.dumps({**stated, "design": table}))
+    flags = "--cost R --bounds R=0:9 --cov 0.05 --seed 1 --json".split()
+    code, out, err = run("design", "size.json", *flags)
+    assert (code, "'parameter', 'method'" in err) == (0, True)
+    assert json.loads(out)["values"] == pytest.approx({"R": 1.5}, abs=0.02)
+    out = run("design", "best.json", "--parameter", "R", "--method", "form", "--json")[1]
+    assert json.loads(out)["value"] == pytest.approx(1.5, abs=1e-3)
+    code, _, err = run("design", "best.json", "--method", "form")
+    assert (code, "'cost' in the file's [design] table" in err) == (2, True)
 
 
 def test_in_a_browser(tmp_path):
@@ -212,7 +244,7 @@ def test_in_a_browser(tmp_path):
     page(fr.form(MARKED), target_beta=1)
     tree = browse("--dump-dom")
     assert (tree.count("<svg"), "<script" in tree, ">力</text>" in tree) == (2, False, True)
-    assert verdict(tree) == "Target met, by an approximate method, with warnings"
+    assert verdict(tree) == "Undecided, by an approximate method, with warnings"
     browse(f"--print-to-pdf={tmp_path / 'r.pdf'}")
     sheets = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", Path("r.pdf").read_bytes())
     assert 1 <= len(sheets) <= 3

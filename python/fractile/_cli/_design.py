@@ -9,7 +9,7 @@ from typing import Any
 from .._model.design_table import OPTIMIZING, SIZING, SIZING_METHODS
 from .._support.errors import InputError
 from ..results import ReliabilityResult
-from ._console import show
+from ._console import show, tell
 from ._options import Commands, add_command, add_problem, executor_of, number, problem_of, word
 from ._report import add_report, check_report, write_report
 
@@ -79,6 +79,13 @@ def _request(table: Mapping[str, Any], options: argparse.Namespace) -> dict[str,
     bounds = request.get("bounds", {})
     if not isinstance(bounds, Mapping):
         bounds = {request.get("parameter", options.parameter): bounds}
+    dropped = [key for key in (SIZING if "cost" in flags else OPTIMIZING) if key in table]
+    if dropped and ("cost" in flags) != ("parameter" in flags):
+        keys = ", ".join(map(repr, dropped))
+        tell(f"the flags choose another task, so these keys of [design] are not used: {keys}")
+        request = {key: value for key, value in request.items() if key not in dropped}
+        if "parameter" in flags:
+            bounds = {key: ends for key, ends in bounds.items() if key == options.parameter}
     request["bounds"] = {**bounds, **dict(options.bounds)}
     if "pf" in flags or "beta" in flags:
         request = {key: value for key, value in request.items() if key not in ("pf", "beta")}
@@ -95,7 +102,9 @@ def _request(table: Mapping[str, Any], options: argparse.Namespace) -> dict[str,
         )
     task, foreign = ("optimising", SIZING) if "cost" in request else ("sizing", OPTIMIZING)
     if unused := [key for key in foreign if key in request]:
-        raise InputError(f"{unused[0]!r} is not used in {task}; remove it, or choose one task")
+        chosen = "cost" if "cost" in request else "parameter"
+        why = "" if chosen in flags else f", which {chosen!r} in the file's [design] table asks for"
+        raise InputError(f"{unused[0]!r} is not used in {task}{why}; remove it, or choose one task")
     if task == "sizing" and (others := request["bounds"].keys() - {request["parameter"]}):
         raise InputError(
             f"there are bounds for {others.pop()!r}, but {request['parameter']!r} is sized; "

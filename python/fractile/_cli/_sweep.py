@@ -17,6 +17,7 @@ from .._methods.options import FORMULAS
 from .._model.problem import Problem
 from .._support.checks import finite, shown, whole
 from .._support.errors import InputError
+from .._sweep.cases import evenly
 from .._sweep.sweep import SWEPT, sweep
 from .._tables import Options, read_cases_table
 from ..results import SweepResult
@@ -109,7 +110,7 @@ def _sweep(options: argparse.Namespace) -> int:
         return code
     if result.seed is not None and options.seed is None and not options.json:
         tell(f"--seed {result.seed} repeats this run")
-    for warning in result.warnings:
+    for warning in result._summary():
         tell(f"warning: {warning}")
     return NO_ANSWER if result.pf.size and np.isnan(result.pf).all() else 0
 
@@ -140,13 +141,7 @@ def _axis(text: str) -> tuple[str, NDArray[np.float64]]:
         count = whole(numbers[2], "the count in START:STOP:COUNT", 2, _MAX_STEPS)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
-    start, stop = numbers[:2]
-    # Dividing last gives 17.2 where adding steps gives 17.200000000000003.
-    steps = np.arange(count)
-    with np.errstate(over="ignore", invalid="ignore"):
-        axis = (start * steps[::-1] + stop * steps) / (count - 1)
-    axis[[0, -1]] = start, stop
-    return name.strip(), axis
+    return name.strip(), evenly(numbers[0], numbers[1], count)
 
 
 def _grid(axes: Sequence[tuple[str, NDArray[np.float64]]]) -> dict[str, NDArray[Any]]:

@@ -7,11 +7,13 @@ from typing import Any
 
 from .._support.printing import Table, figure
 from ..results import OptimumResult, ProportionResult, ReliabilityResult, SystemResult
+from ..results._governing import modes_at
 from ..results._index import NEGLIGIBLE, that_matter, value_at
 from ..results._provenance import stated_problem
+from ..results._reading import quantity
 from .figures import plots
 from .inputs import inputs, method_line
-from .markup import note, numbers, section, table, tag, tucked
+from .markup import note, numbers, section, table, tag, together, tucked
 from .modes import modes
 from .repeat import options_of, repeat_analysis
 from .sizes import at_rounded, optimum_verdict, size_verdict
@@ -32,35 +34,56 @@ def analysis_body(
     """Lay out a result. ``analysis`` is the result itself, or the check of a design."""
     problem = stated_problem(origin)
     task: Table = list(result.task.items()) if isinstance(result, OptimumResult) else []
+    check = at_rounded(result) if isinstance(result, ProportionResult) else None
     return [
-        *_answer(result, analysis, target),
+        *_answer(result, analysis, check, target),
         *warning_boxes(result.warnings, problem),
         *section("Design task", [table(task, headed=False)] if task else []),
         *section("Inputs", inputs(problem, getattr(analysis, "importance", {}))),
         *section("Method and results", _details(result, analysis, origin)),
         *section("Failure modes", modes(result, analysis, problem)),
-        *section("Design point", _design_points(analysis)),
+        *section("Design point", _design_points(analysis, problem)),
         *section("Plots", plots(analysis) if problem else []),
-        *section("Repeating the run", repeat_analysis(analysis, origin, analysis is not result)),
+        *together(*section("Repeating the run", _repeat(result, analysis, check))),
     ]
 
 
+def _repeat(
+    result: ReliabilityResult, analysis: ReliabilityResult, check: ReliabilityResult | None
+) -> Iterator[str]:
+    if analysis is result:
+        return repeat_analysis(result)
+    what = "the final check of the design"
+    if isinstance(result, ProportionResult):
+        size = f"{result.name} = {result._size()}" if check else f"the unrounded {result.name}"
+        what += f", at {size}"
+    return repeat_analysis(check or analysis, f"This repeats {what}, not the search for it.")
+
+
 def _answer(
-    result: ReliabilityResult, analysis: ReliabilityResult, target: float | None
+    result: ReliabilityResult,
+    analysis: ReliabilityResult,
+    check: ReliabilityResult | None,
+    target: float | None,
 ) -> Iterator[str]:
     runs = {"runs": f"{result.evaluations:,}"} if getattr(analysis, "history", ()) else {}
-    stated, remark = result, ""
+    stated, remark, costs = result, "", {}
     if isinstance(result, ProportionResult):
-        check = at_rounded(result)
         yield size_verdict(result, check)
         unrounded = f"for the unrounded {result.name} that just meets the target."
         remark = f"These figures and all below are {unrounded}"
         if check is not None:
             stated = check
-            remark = f"These figures are for {result._size()}. All below are {unrounded}"
+            remark = (
+                f"These figures and “Repeating the run” are for {result._size()}. The other "
+                f"sections are {unrounded}"
+            )
     elif isinstance(result, OptimumResult):
         yield optimum_verdict(result)
-    yield numbers(_figures(stated) | runs)
+        costs = {"cost": quantity(result.cost, digits=6)}
+        if result.expected_loss:
+            costs["with the expected loss"] = quantity(result.total_cost, digits=6)
+    yield numbers(costs | _figures(stated) | runs)
     if remark:
         yield note(remark)
     if target is not None:
@@ -86,6 +109,12 @@ def _details(
     if call := origin.get("call"):
         lead = "Method" if analysis is result else "Final check"
         yield method_line(call["function"], options_of(analysis, call), lead)
+    seed, own = (getattr(x, "seed", None) for x in (result, analysis))
+    if None not in (seed, own) and seed != own:
+        yield note(
+            f"The seed {seed} repeats the whole design. The final check has a seed of its own, so "
+            "that its sample is independent of the search."
+        )
     for rows in result._tables():
         head = rows[0]
         # These have sections of their own, with all their rows.
@@ -96,11 +125,13 @@ def _details(
         yield tag("p", step)
 
 
-def _design_points(result: ReliabilityResult) -> Iterator[str]:
+def _design_points(result: ReliabilityResult, problem: dict[str, Any]) -> Iterator[str]:
     every = getattr(result, "design_points", ())
     points = that_matter(every, result.pf)
     found: list[tuple[str, Any]]
     found = [(f"point {i + 1}" if i else "design point", point) for i, point in enumerate(points)]
+    for i, through in enumerate(modes_at(result, points[:_MOST_POINTS])):
+        found[i] = ("\n".join([found[i][0], *through[:_POINTS_ACROSS]]), points[i])
     if isinstance(result, SystemResult):
         ranked = sorted(result.modes.items(), key=lambda item: -item[1].pf)
         every = [(name, mode) for name, mode in ranked if mode.design_point]
@@ -120,7 +151,13 @@ def _design_points(result: ReliabilityResult) -> Iterator[str]:
     if points:
         roles["α"] = [f"{round(alphas[0][name], 3) + 0.0:+.3f}" for name in names]
     if found:
-        meaning = " α is positive for a resistance." if points else ""
+        which = " that of the first point, and" * (len(points) > 1)
+        meaning = f" α is{which} positive for a resistance." * bool(points)
+        if points and (problem.get("correlation") or problem.get("dependence")):
+            meaning += (
+                " The α of correlated variables depends on the order in which they are listed"
+                + ("; rank them by their importance." if "importance" in roles else ".")
+            )
         yield note(f"A design point is the likeliest way to fail, in standard space.{meaning}")
     tables = []
     for start in range(0, min(len(found), _MOST_POINTS) or 1, _POINTS_ACROSS):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import zip_longest
 from typing import Any
 
 from .._distributions.arrays import Field, as_array_variable
@@ -104,34 +105,32 @@ def _variables(
     alike = list(groups.values())
     if len(alike) > PRINTED_ROWS:
         alike.sort(key=lambda names: -sum(importance.get(name, 0) for name in names))
+    laws = [_resolved(random[names[0]], fixed) for names in alike[:MOST_ROWS]]
     rows = [
-        (
-            _names(names),
-            *labels[names[0]],
-            _law(stated := random[names[0]]),
-            *_figures(stated if place < MOST_ROWS else None, fixed),
-        )
-        for place, names in enumerate(alike)
+        (_names(names), *labels[names[0]], *_figures(law), _law(random[names[0]]))
+        for names, law in zip_longest(alike, laws)
     ]
-    head = ("variable", "description", "unit", "distribution", "mean", "std", "5%", "95%")
+    head = ("variable", "description", "unit", "mean", "std", "5%", "median", "95%", "distribution")
     printed = PRINTED_ROWS if len(rows) <= PRINTED_ROWS else _PRINTED
-    yield table([(*head, "characteristic"), *rows], printed=printed)
-    remarks = ["5% and 95% are fractiles, the usual lower and upper characteristic values."]
-    remarks *= any(row[6] for row in rows)
+    yield table([head, *rows], printed=printed, below=True)
+    remarks = ["Under each variable is its distribution, as it was given."]
+    if any(laws):
+        remarks.append("5% and 95% are fractiles of the variable as it is analysed.")
+    for names, law in zip(alike[:printed], laws, strict=False):
+        remarks += _explained(_names(names), random[names[0]], law) if law else ()
     if len(rows) > PRINTED_ROWS and any(importance.values()):
         remarks.append("The most important variables come first.")
     for name, stated in random.items():
         if isinstance(field := as_array_variable(stated), Field):
             reduced = f"{field.terms} terms, with {field.lost_variance:.2%} of its variance lost"
             remarks.append(f"The field {name} at {field.size:,} points is reduced to {reduced}.")
-    if remarks:
+    if random:
         yield note(" ".join(remarks))
 
 
 def _law(stated: Any) -> str:
-    """Return a distribution as text that wraps well in a narrow column."""
-    text = briefly(stated) if isinstance(stated, str) else words(stated)
-    return text.replace(" = ", "=").replace("(", " (", 1)
+    """Return a distribution as text."""
+    return briefly(stated) if isinstance(stated, str) else words(stated)
 
 
 def _names(names: list[str]) -> str:
@@ -140,24 +139,44 @@ def _names(names: list[str]) -> str:
     return f"{', '.join(names[: _NAMED - 3])}, ... {names[-1]} ({len(names):,} alike)"
 
 
-def _figures(stated: Any, fixed: dict[str, float]) -> tuple[str, ...]:
-    """Return the mean, the deviation, two fractiles and the stated characteristic value."""
-    unknown = ("",) * 5
+def _entry(stated: dict[str, Any]) -> Any:
+    return stated["of"] if stated.get("distribution") in ("array", "field") else stated
+
+
+def _resolved(stated: Any, fixed: dict[str, float]) -> Distribution | None:
+    """Return a variable's distribution, or that of each entry of an array."""
     if not isinstance(stated, dict):
-        return unknown
+        return None
     try:
-        entry = stated["of"] if stated.get("distribution") in ("array", "field") else stated
-        law = Distribution.from_dict(_settled(entry, fixed))
-        values = law.mean, law.std, law.ppf(0.05), law.ppf(0.95)
+        return Distribution.from_dict(_settled(_entry(stated), fixed))
     except FractileError:
         # It depends on other variables, or on a parameter that varies.
-        return unknown
-    given = ""
-    if isinstance(law.characteristic, float):
-        # Inside a wrapper, such as a maximum over 50 years, p is not this variable's own.
+        return None
+
+
+def _figures(law: Distribution | None) -> tuple[str, ...]:
+    """Return the mean, the deviation and three fractiles."""
+    if law is None:
+        return ("",) * 5
+    values = law.mean, law.std, law.ppf(0.05), law.ppf(0.5), law.ppf(0.95)
+    return tuple(quantity(x, digits=4) if math.isfinite(x) else "none" for x in values)
+
+
+def _explained(name: str, stated: dict[str, Any], law: Distribution) -> Iterator[str]:
+    """Yield a sentence for each of a variable's figures that would puzzle a reader."""
+    if lacking := [key for key in ("mean", "std") if not math.isfinite(getattr(law, key))]:
+        yield (
+            f"{name} has no finite {' or '.join(lacking)}, since its distribution has a very long "
+            "tail; read its median and fractiles instead."
+        )
+    entry = _entry(stated)
+    if "of" in entry and isinstance(law.characteristic, float):
         below = quantity(100 * law.cdf(law.characteristic), digits=3)
-        given = f"{typed(law.characteristic)} ({below}%)"
-    return *(quantity(x, digits=4) if math.isfinite(x) else "none" for x in values), given
+        yield (
+            f"The characteristic value of {name}, {typed(law.characteristic)}, and its p belong to "
+            f"the distribution inside {entry['distribution']}(…); {name} itself stays below that "
+            f"value with a probability of {below}%."
+        )
 
 
 def _settled(part: Any, fixed: dict[str, float]) -> Any:

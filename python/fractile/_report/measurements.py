@@ -12,12 +12,17 @@ from ..results import Comparison, Fit, Maxima
 from ..results._extrapolation import Extrapolation
 from ..results._reading import briefly, quantity, titled, typed, with_unit
 from .figures import plots
-from .markup import note, numbers, section, table, tag, tucked
+from .markup import note, numbers, section, table, tag, together, tucked
 from .verdict import warning_boxes
 
 _FRACTILES = (0.001, 0.02, 0.05, 0.5, 0.95, 0.98, 0.999)
 # So many values fill a third of a page. Beyond the second count they are not listed.
 _PRINTED_VALUES, _MOST_VALUES = 300, 20_000
+# The warnings point to a field of the result, which the reader of a page does not have.
+_INCOMPLETE = (
+    ". An interval is the period, such as a year, that gives one maximum. “The record” below lists "
+    "those with missing readings."
+)
 
 
 class Measured(NamedTuple):
@@ -46,9 +51,15 @@ def fit_body(result: Any, measured: Measured) -> list[str]:
     figures = {
         "best fit" if is_ranking else "family": best.family,
         "values": f"{best.n:,}",
-        "mean": quantity(law.mean, unit, 4),
-        "standard deviation": quantity(law.std, unit, 4),
+        "fitted mean": quantity(law.mean, unit, 4),
+        "fitted std": quantity(law.std, unit, 4),
     }
+    seen = result._data.get("observations")
+    sample = []
+    # The exact values of a censored sample are no fair part of it.
+    if seen and seen[0].size == best.n > 1:
+        mean, std = (quantity(x, unit, 4) for x in (seen[0].mean(), seen[0].std(ddof=1)))
+        sample.append(tag("p", f"The values themselves have a mean of {mean} and a std of {std}."))
     ranking = []
     if is_ranking:
         ranking = [*map(table, result._tables())]
@@ -59,19 +70,21 @@ def fit_body(result: Any, measured: Measured) -> list[str]:
             )
         )
     plausible = [x for x in result.fits[1:] if x.family in result.plausible] if is_ranking else []
-    seen = result._data.get("observations")
     lost = note("The plots were left out, since a saved fit does not hold the values.")
     return [
         numbers(figures),
+        *sample,
         *warning_boxes(result.warnings, {}),
         *section("Plots", plots(result, of=measured.axis()) if seen else [lost]),
         *section("The candidates", ranking),
         *section(
             "The best fit" if is_ranking else "The fit", [table(best._tables()[0], headed=False)]
         ),
-        *section("Fractiles", _fractiles([best, *plausible], unit)),
-        *section("The values", [*measured.origin(), *(_values(*seen) if seen else ())]),
-        *section("For a problem file", [tag("pre", best.line(measured.name or "X"), "line")]),
+        *together(
+            *section("Fractiles", _fractiles([best, *plausible], unit)),
+            *section("The values", [*measured.origin(), *(_values(*seen) if seen else ())]),
+            *section("For a problem file", [tag("pre", best.line(measured.name or "X"), "line")]),
+        ),
     ]
 
 
@@ -126,15 +139,17 @@ def maxima_body(answer: Extrapolation, measured: Measured) -> list[str]:
     trend = answer.trend._tables() if answer.trend else []
     return [
         numbers(figures),
-        *warning_boxes(answer.warnings, {}),
+        *warning_boxes([x.replace("; see incomplete", _INCOMPLETE) for x in answer.warnings], {}),
         *section("Plots", plots(answer, of=measured.axis())),
         *section(answer.heading(), [table(periods), table(source, headed=False)]),
         *section("The trend", (table(rows, headed=False) for rows in trend)),
-        *section(
-            "The design life", [tag("p", life), tag("pre", answer.line(measured.name or "X"))]
-        ),
-        *section(
-            "The record",
-            [*measured.origin(), *record, _listed("maxima, in order of time", maxima.values)],
+        *together(
+            *section(
+                "The design life", [tag("p", life), tag("pre", answer.line(measured.name or "X"))]
+            ),
+            *section(
+                "The record",
+                [*measured.origin(), *record, _listed("maxima, in order of time", maxima.values)],
+            ),
         ),
     ]

@@ -54,8 +54,9 @@ def write(result: Result, path: object, cover: Sequence[Any], request: Mapping[s
     origin = provenance_of(analysis)
     if isinstance(result, (Fit, Comparison, Maxima)):
         measured = Measured(*(_text(request.get(key), key) for key in Measured._fields))
-        title = measured.name or "Measurements"
         is_record = isinstance(result, Maxima)
+        subject = "Maxima" if is_record else "Distribution"
+        title = f"{subject} of {measured.name or 'the measurements'}"
         body = maxima_body(request["answer"], measured) if is_record else fit_body(result, measured)
     else:
         title = stated_problem(origin).get("name") or "Reliability report"

@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import json
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .._methods import METHODS
 from ..results import ReliabilityResult, Result
-from ..results._provenance import only_formulas
+from ..results._provenance import only_formulas, provenance_of
 from .markup import code, tag
 
 FILE = "problem.json"
 _SHORT_LINE = 70
+# A line for each of their entries would add half a page, and the tables above show them.
+_ON_ONE_LINE = ("parameters", "units", "descriptions")
 
 
-def repeat_analysis(
-    result: ReliabilityResult, origin: dict[str, Any], of_design: bool
-) -> Iterator[str]:
-    """Yield what repeats an analysis."""
+def repeat_analysis(result: ReliabilityResult, lead: str = "") -> Iterator[str]:
+    """Yield what repeats an analysis. ``lead`` says which, if the page has several."""
+    origin = provenance_of(result)
     if not (call := origin.get("call")):
         return
-    if of_design:
-        yield tag("p", "This repeats the final check of the design, not the search for it.")
+    if lead:
+        yield tag("p", lead)
     if getattr(result, "history", ()):
         yield tag(
             "p",
@@ -37,9 +38,12 @@ def repeat_analysis(
         yield python_call(call["function"], origin, options_of(result, call))
 
 
-def file_and_command(problem: dict[str, Any], line: str | None = None) -> Iterator[str]:
-    """Yield a problem file, and the command that reads it."""
+def file_and_command(
+    problem: dict[str, Any], line: str | None = None, more: Iterable[str] = ()
+) -> Iterator[str]:
+    """Yield a problem file, any ``more`` files, and the command that reads them."""
     yield tag("p", f"Save this as {FILE}:") + code(file_text(problem), "file", "The exact problem")
+    yield from more
     outside = not only_formulas(problem)
     if outside:
         yield tag(
@@ -75,7 +79,10 @@ def file_text(value: Any, depth: int = 0) -> str:
         # A page would change or hide these characters.
         return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
     if isinstance(value, dict):
-        items = [f"{file_text(key)}: {file_text(x, depth + 1)}" for key, x in value.items()]
+        items = [
+            f"{file_text(key)}: {file_text(x, 2 if key in _ON_ONE_LINE else depth + 1)}"
+            for key, x in value.items()
+        ]
     else:
         items = [file_text(item, depth + 1) for item in value]
     indent = "\n" + "  " * depth

@@ -13,7 +13,7 @@ from ..results._provenance import problem_of, provenance_of
 from ..results._reading import quantity
 from .figures import MOST_EVALUATIONS
 from .repeat import options_of
-from .verdict import box, doubts, judge, target_words
+from .verdict import USE_ANALYZE, box, doubts, judge, target_words
 
 
 def size_verdict(result: ProportionResult, check: ReliabilityResult | None) -> str:
@@ -41,7 +41,7 @@ def size_verdict(result: ProportionResult, check: ReliabilityResult | None) -> s
         if outcome == "not met":
             reason += ", which misses the target. Choose another size, and analyse it."
             return box(f"No value of {name} is confirmed", reason, "missed")
-        if outcome == "undecided":
+        if outcome == "undecided" and result.interval:
             reason += ". That check alone can't tell it from the target; a smaller cov may"
             caveats.append("at the target within sampling error")
         reason += "." + "".join(
@@ -49,8 +49,11 @@ def size_verdict(result: ProportionResult, check: ReliabilityResult | None) -> s
         )
         caveats += doubts(check)
     if not result.interval:
-        caveats.insert(0, "by an approximate method")
-        reason += " This method does not bound its own error; check the size with analyze."
+        if caveats:
+            reason += f" The warnings put this method in doubt. Size it with {USE_ANALYZE}."
+            return box(f"Undecided: {name} = {size} is not confirmed", reason, "")
+        caveats.append("by an approximate method")
+        reason += f" This method does not bound its own error; check the size with {USE_ANALYZE}."
     head = ", ".join(dict.fromkeys([f"Use {name} = {size}", *caveats]))
     return box(head, reason, "" if caveats else "met")
 
@@ -79,7 +82,7 @@ def _stated(result: Any) -> str:
 
 
 def optimum_verdict(result: OptimumResult) -> str:
-    """Return the box that says what values to use."""
+    """Return the box that states the optimum."""
     units = result._units()
     values = ", ".join(
         f"{name} = {quantity(x, units.get(name, ''), 6)}" for name, x in result.values.items()
@@ -95,9 +98,9 @@ def optimum_verdict(result: OptimumResult) -> str:
     if "not met" in outcomes:
         return box(f"Target not met by {values}", " ".join(reason), "missed")
     reason.append(
-        "These values were analysed unrounded, since the search does not tell each one's safe "
-        "side. Round them within the constraints, and analyse that design."
+        "These are not yet sizes to build. The search does not say which way each value may safely "
+        "be rounded, so choose round values within the constraints, and analyse that design."
     )
     caveats = ["at the target within sampling error"] * ("undecided" in outcomes) + doubts(result)
-    head = "; ".join([f"Use {values}", *caveats])
+    head = "; ".join([f"Optimum before rounding: {values}", *caveats])
     return box(head, " ".join(reason), "" if caveats else "met")

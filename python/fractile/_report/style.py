@@ -8,7 +8,8 @@ body { max-width: 178mm; margin: 0 auto; overflow-wrap: anywhere; }
 @media screen { html { font-size: 11pt; } body { max-width: 200mm; padding: 8mm 4mm; } }
 h1 { font-size: 1.7rem; margin: 0; }
 h2 { font-size: 1.15rem; margin: 1.3rem 0 .4rem; border-bottom: 1px solid #999; }
-h1, h2, p:has(+ pre, + details), .quiet:has(+ table) { break-after: avoid; }
+h1, h2, h2 + p, p:has(+ pre, + details) { break-after: avoid; }
+table + .quiet { break-before: avoid; }
 p { margin: .4rem 0; }
 .quiet, figcaption { color: #555; font-size: .9rem; }
 .answer { display: flex; flex-wrap: wrap; gap: .3rem 1.8rem; margin: .9rem 0; }
@@ -27,14 +28,20 @@ table { border-collapse: collapse; margin: .5rem 0; font-size: .92rem;
 th, td { text-align: left; vertical-align: top; padding: .1rem 1rem .1rem 0;
   border-bottom: 1px solid #ddd; white-space: nowrap; unicode-bidi: isolate; }
 th { white-space: pre-wrap; vertical-align: bottom; overflow-wrap: break-word; max-width: 22em; }
-.text { white-space: pre-wrap; min-width: 7em; }
+.text { white-space: pre-wrap; min-width: 7em; overflow-wrap: normal; }
+.endless { overflow-wrap: anywhere; }
+.whole { white-space: nowrap; }
+table:has(.pair) { width: 100%; }
+.pair tr:first-child td { border: 0; padding-bottom: 0; }
+.pair tr + tr td { padding: 0 0 .15rem 1.2rem; color: #444; }
 summary { color: #555; font-size: .9rem; cursor: pointer; }
 @media print { details:not([open]) > summary::after { content: " (open in the HTML file)"; } }
-tr, figure, table:not(:has(tr:nth-child(12))) { break-inside: avoid; }
+tr, figure, section, .pair, table:not(:has(tr:nth-child(12), .pair:nth-child(8))) {
+  break-inside: avoid; }
 thead { break-after: avoid; }
 figure { display: inline-block; vertical-align: top; width: 50%; min-width: 80mm; margin: .3rem 0; }
 svg { width: 100%; height: auto; }
 figcaption { text-align: center; }
-pre { font: .82rem/1.35 ui-monospace, monospace; white-space: pre-wrap; margin: .3rem 0;
+pre { font: .78rem/1.3 ui-monospace, monospace; white-space: pre-wrap; margin: .3rem 0;
   border: 1px solid #ccc; padding: .4rem .6rem; orphans: 4; widows: 4; }
 """

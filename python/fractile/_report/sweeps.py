@@ -12,19 +12,21 @@ from .._support.csv_output import plain
 from .._support.printing import figure
 from ..results import Calibration, SweepResult
 from ..results._provenance import stated_problem
-from ..results._reading import folded, quantity, titled, typed
+from ..results._reading import alike, as_one, quantity, titled, typed
 from ..results._sweep import brief
 from .figures import plots
 from .inputs import inputs, method_line, words
-from .markup import MOST_ROWS, PRINTED_ROWS, note, numbers, section, table, tag
+from .markup import MOST_ROWS, PRINTED_ROWS, note, numbers, section, table, tag, together
 from .repeat import file_and_command, options_of, python_call
-from .verdict import Verdict, limit_of, target_words, verdict_box, warning_boxes
+from .repeat_sweep import repeat_sweep
+from .verdict import USE_ANALYZE, Verdict, limit_of, target_words, verdict_box, warning_boxes
 
 # So many columns of inputs fit beside the answers.
 _MOST_INPUTS = 6
-# A call with more numbers than this would make the file large.
-_MOST_REPEATED = 20_000
 _MOST_REMARKS = 12
+# Of more cases, these methods check only about so many in full (SPOT_CHECKS in src/sweep/case.rs).
+_SPOT_CHECKED, _ALL_CHECKED = ("form", "hasofer_lind"), 64
+_QUALIFIED = "met, with warnings"
 
 _Array = NDArray[Any]
 
@@ -44,15 +46,16 @@ def sweep_body(result: SweepResult, origin: dict[str, Any], target: float | None
     options = options_of(result, call) if call else {}
     # These change no answer, and the call below leaves out the columns of labels.
     options = {key: x for key, x in options.items() if key not in ("labels", "design_points")}
+    again = repeat_sweep(swept, origin, options) if call else ()
     return [
         numbers(figures),
         *verdict,
-        *warning_boxes(result.warnings, problem),
+        *warning_boxes(result._summary(), problem),
         *section("Plot", plots(result, target) if np.isfinite(answered).any() else ()),
         *section("Cases", _cases(result, outcomes)),
         *section("Inputs", inputs(problem, varied=_ranges(swept))),
         *section("Method", [method_line("sweep", options)] if call else ()),
-        *section("Repeating the run", _repeat_sweep(swept, origin, options) if call else ()),
+        *together(*section("Repeating the run", again)),
     ]
 
 
@@ -69,12 +72,27 @@ def _ranges(columns: Mapping[str, Any]) -> dict[str, str]:
 def _outcomes(result: SweepResult, target: float) -> _Array:
     pf, limit = result.pf, limit_of(target)
     lower, upper = (pf if end is None else end for end in (result.lower, result.upper))
-    tests = [np.isnan(pf), upper <= limit, lower > limit]
-    return np.select(tests, ["no answer", "met", "not met"], "undecided").ravel()
+    warned = (result.warning != "") | ~result.converged | bool(result._data["warnings"])
+    within = upper <= limit
+    tests = {
+        "no answer": np.isnan(pf),
+        "not met": lower > limit,
+        # Without an interval, nothing says how far a doubtful estimate is off.
+        "undecided": ~within | (warned & (result.upper is None)),
+        _QUALIFIED: warned | _may_share_warnings(result),
+    }
+    return np.select(list(tests.values()), list(tests), "met").ravel()
+
+
+def _may_share_warnings(result: SweepResult) -> bool:
+    """Tell whether some cases have warnings, and others may have been spared the checks."""
+    is_spot_checked = result.method in _SPOT_CHECKED and result.pf.size > _ALL_CHECKED
+    return is_spot_checked and bool((result.warning != "").any())
 
 
 def _verdict(result: SweepResult, outcomes: _Array, target: float) -> str:
     kinds = ("met", "not met", "undecided", "no answer")
+    outcomes = np.where(outcomes == _QUALIFIED, "met", outcomes)
     counts = {kind: int(np.count_nonzero(outcomes == kind)) for kind in kinds}
     outcome = "met" if counts["met"] == outcomes.size else "undecided"
     outcome = "not met" if counts["not met"] else outcome
@@ -84,7 +102,11 @@ def _verdict(result: SweepResult, outcomes: _Array, target: float) -> str:
     caveats = [f"in {count:,} of {outcomes.size:,} cases"]
     if result.lower is None:
         caveats.append("by an approximate method")
-        reason += " This method does not bound its own error; check close cases with analyze."
+        reason += " This method does not bound its own error"
+        reason += ", so a case with a warning is at best undecided" * bool(counts["undecided"])
+        reason += f". Check close and doubtful cases with {USE_ANALYZE}."
+        if _may_share_warnings(result):
+            reason += " A warning may hold for neighbouring cases too, since not all are checked."
     else:
         reason += " Each is judged by its 95% interval."
     caveats += ["with warnings"] * bool(result.warnings)
@@ -107,7 +129,8 @@ def _cases(result: SweepResult, outcomes: _Array | None) -> Iterator[str]:
     texts = [
         a or b for a, b in zip(result.reason.flat[order], result.warning.flat[order], strict=True)
     ]
-    marks = {text: str(i) for i, text in enumerate(dict.fromkeys(filter(None, texts)), 1)}
+    kinds = alike(filter(None, texts))
+    marks = {text: str(i) for i, kind in enumerate(kinds[:_MOST_REMARKS], 1) for text in kind}
     columns = [["case", *(str(i + 1) for i in order)]]
     for name, column in given[:_MOST_INPUTS]:
         columns.append([_titled(name, units), *map(brief, plain(column.flat[order]))])
@@ -119,14 +142,13 @@ def _cases(result: SweepResult, outcomes: _Array | None) -> Iterator[str]:
         columns.append(["95% interval of pf", *cells])
     if outcomes is not None:
         columns.append(["target", *outcomes[order].tolist()])
-    if len(marks) > min(_MOST_REMARKS, len(kinds := folded(marks))):
-        # Messages that hold each case's own numbers would only repeat each other.
-        columns.append(["remark", *("see below" * bool(text) for text in texts)])
-        remarks = kinds[:_MOST_REMARKS]
-        remarks.append("The result's reason and warning hold each case's own remark.")
-    else:
-        columns.append(["remark", *(marks.get(text, "") for text in texts)])
-        remarks = [f"Remark {mark}: {text}" for text, mark in marks.items()]
+    columns.append(["remark", *(marks.get(text, "other" * bool(text)) for text in texts)])
+    remarks = [f"Remark {marks[kind[0]]}: {as_one(kind)}" for kind in kinds[:_MOST_REMARKS]]
+    if len(remarks) < len(set(filter(None, texts))):
+        remarks.append(
+            "Brackets hold what differs from case to case. The sweep's CSV output has each case's "
+            "own text, in the columns “warning” and “reason”."
+        )
     yield table(list(zip(*columns, strict=True)))
     yield from map(note, remarks)
     if count > MOST_ROWS or len(given) > _MOST_INPUTS:
@@ -138,28 +160,6 @@ def _cases(result: SweepResult, outcomes: _Array | None) -> Iterator[str]:
 
 def _answer(value: float) -> str:
     return "none" if np.isnan(value) else figure(value, 4)
-
-
-def _repeat_sweep(
-    swept: dict[str, _Array], origin: dict[str, Any], options: dict[str, Any]
-) -> Iterator[str]:
-    if "problem" in origin:
-        yield from file_and_command(origin["problem"])
-    cases = {name: _unbroadcast(np.asarray(x, dtype=np.float64)) for name, x in swept.items()}
-    is_short = sum(column.size for column in cases.values()) <= _MOST_REPEATED
-    if is_short and all(np.isfinite(column).all() for column in cases.values()):
-        listed = {name: column.tolist() for name, column in cases.items()}
-        yield python_call("sweep", origin, {"cases": listed, **options})
-    else:
-        yield tag("p", "Sweep the problem by that method, over the cases that to_csv writes.")
-
-
-def _unbroadcast(column: _Array) -> _Array:
-    """Return a grid's column without the axes along which it only repeats."""
-    for axis in range(column.ndim if column.size and column.ndim > 1 else 0):
-        first = column.take([0], axis)
-        column = first if (column == first).all() else column
-    return column
 
 
 def calibration_body(result: Calibration, origin: dict[str, Any]) -> list[str]:
@@ -175,6 +175,7 @@ def calibration_body(result: Calibration, origin: dict[str, Any]) -> list[str]:
     )
     bounds = {name: " to ".join(map(words, x)) for name, x in options.get("bounds", {}).items()}
     varied = _ranges(situations) | dict.fromkeys(result.designs, "by the rule")
+    again = _repeat_calibration(origin, options) if options else ()
     return [
         numbers({name: figure(x, 4) for name, x in result.factors.items()}),
         tag("p", summary),
@@ -189,7 +190,7 @@ def calibration_body(result: Calibration, origin: dict[str, Any]) -> list[str]:
         ),
         *section("Design situations", _situations(result, situations, options.get("weights"))),
         *section("Inputs", inputs(problem, varied=varied)),
-        *section("Repeating the run", _repeat_calibration(origin, options) if options else ()),
+        *together(*section("Repeating the run", again)),
     ]
 
 

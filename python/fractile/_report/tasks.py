@@ -14,7 +14,7 @@ from ..results._provenance import evidence_of, stated_problem
 from ..results._reading import quantity
 from .figures import plots
 from .inputs import inputs, method_line, words
-from .markup import numbers, section, table, tag
+from .markup import numbers, section, table, tag, together
 from .repeat import FILE, file_and_command, flag
 from .verdict import Verdict, judge, judge_years, verdict_box, warning_boxes
 
@@ -48,7 +48,7 @@ def task_body(result: Result, origin: dict[str, Any], target: float | None) -> l
         *section("Inputs", inputs(problem, varied=_varied(result))),
         *section("Evidence", map(table, evidence_tables(result))),
         *section("Method and results", details),
-        *section("Repeating the run", file_and_command(*again) if again else ()),
+        *together(*section("Repeating the run", file_and_command(*again) if again else ())),
     ]
 
 

@@ -15,6 +15,7 @@ from .markup import note, tag, tucked
 
 # Half a 95% interval, in standard errors.
 _Z_95 = 1.96
+USE_ANALYZE = "analyze (on the command line, --method analyze)"
 
 
 class Verdict(NamedTuple):
@@ -63,10 +64,15 @@ def judge(result: Any, beta: float) -> Verdict:
         reason += f" More {more} may decide." * (outcome == "undecided")
     else:
         caveats.append("by an approximate method")
-        reason += (
-            f"The estimate, {figure(pf)}, {place}. This method does not bound its own "
-            "error, which can be large; check it with analyze."
-        )
+        reason += f"The estimate, {figure(pf)}, {place}"
+        if outcome == "met" and doubts(result):
+            outcome = "undecided"
+            reason += f", but the warnings put it in doubt. Decide with {USE_ANALYZE}."
+        else:
+            reason += (
+                ". This method does not bound its own error, which can be large; check it with "
+                f"{USE_ANALYZE}."
+            )
     return Verdict(outcome, ", ".join(caveats + doubts(result)), reason)
 
 

@@ -213,3 +213,13 @@ def _shape(arrays: Mapping[str, NDArray[Any]]) -> tuple[int, ...]:
             f"the shapes of the columns don't broadcast: {listed}; give equal lengths, or for a "
             "grid give each its own axis, as in a[:, None] and b"
         ) from None
+
+
+def evenly(start: float, stop: float, count: int) -> NDArray[np.float64]:
+    """Return the values of ``--vary NAME=START:STOP:COUNT``."""
+    # Dividing last gives 17.2 where adding steps gives 17.200000000000003.
+    steps = np.arange(count)
+    with np.errstate(over="ignore", invalid="ignore"):
+        axis: NDArray[np.float64] = (start * steps[::-1] + stop * steps) / (count - 1)
+    axis[[0, -1]] = start, stop
+    return axis

@@ -68,9 +68,9 @@ def importance(
     ax.set_yticks(range(len(bars)), labels)
     ax.set(xlabel="importance", xlim=(0, 1.2 * max(widths)), ylim=(len(bars) - 0.5, -0.5))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    if signed:
-        roles = [(Patch(color=BLUE), "resistance"), (Patch(color=RED), "load")]
-        legend(ax, roles, **ABOVE)
+    roles = [(Patch(color=BLUE), "resistance"), (Patch(color=RED), "load")]
+    either = [(Patch(color=GREY), "load or resistance (not told apart)")]
+    legend(ax, roles if signed else either, **ABOVE)
     return ax
 
 

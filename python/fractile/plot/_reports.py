@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._distributions.base import Distribution
-from .._distributions.families import STANDARD, Truncated
+from .._distributions.families import Truncated
 from .._support.errors import InputError
 from ..data._paper import positions_of
 from ..results import Calibration, Comparison, Fit
@@ -23,6 +23,8 @@ from ._axes import ABOVE, BLUE, GREY, label, legend
 _MOST_MARKS = 500
 _MOST_FITS = 4
 _CURVE_POINTS = 200
+# Other families are drawn on normal paper.
+_PAPER_OF = {"gumbel": "gumbel", "gev": "gumbel", "lognormal": "lognormal"}
 _STYLES = ("-", "--", "-.", ":")
 
 
@@ -81,12 +83,15 @@ def densities(result: Fit | Comparison, of: str, ax: Axes) -> None:
 
 
 def fits(result: Fit | Comparison, of: str, ax: Axes) -> None:
-    """Draw the values and the fitted distributions on normal probability paper."""
+    """Draw the values and the fitted distributions on the best fit's probability paper."""
     exact, ranges = result._data["observations"]
-    values, below = positions_of(exact, ranges, PAPERS["normal"][1])
+    best = result.best if isinstance(result, Comparison) else result
+    paper = _PAPER_OF.get(best.family, "normal")
+    form, offset = PAPERS[paper]
+    values, below = positions_of(exact, ranges, offset)
     if not values.size:
         raise InputError("no value is exact, so none has a place on probability paper")
-    y = STANDARD.ppf(below)
+    y = form.ppf(below)
     ends = y[[0, -1]] + np.array([-0.5, 0.5])
     # Even steps along the paper keep every point of the tails.
     kept = np.searchsorted(y, np.linspace(y[0], y[-1], _MOST_MARKS))
@@ -94,9 +99,16 @@ def fits(result: Fit | Comparison, of: str, ax: Axes) -> None:
     entries = [(ax.plot(values[kept], y[kept], "o", color="black", ms=2.5, zorder=3)[0], "values")]
     u = np.linspace(ends[0], ends[1], _CURVE_POINTS)
     for (family, law), style in zip(_laws(result), _STYLES, strict=False):
-        entries.append((ax.plot(law.ppf(STANDARD.cdf(u)), u, style, lw=1.3)[0], family))
-    ax.set_yticks(STANDARD.ppf(_curves._PAPER_TICKS), [f"{p:g}" for p in _curves._PAPER_TICKS])
-    ax.set(xlabel=label(of), ylabel="probability below (normal paper)", ylim=ends)
+        entries.append((ax.plot(law.ppf(form.cdf(u)), u, style, lw=1.3)[0], family))
+    ax.set_yticks(form.ppf(_curves._PAPER_TICKS), [f"{p:g}" for p in _curves._PAPER_TICKS])
+    if paper == "lognormal" and values[0] > 0:
+        ax.set_xscale("log")
+        # Over less than a decade, powers of ten would leave the axis without plain numbers.
+        if values[-1] < 10 * values[0]:
+            ax.xaxis.set_major_locator(MaxNLocator(5))
+            ax.xaxis.set_major_formatter("{x:g}")
+            ax.minorticks_off()
+    ax.set(xlabel=label(of), ylabel=f"probability below ({paper} paper)", ylim=ends)
     ax.grid(alpha=0.3)
     legend(ax, entries, **{**ABOVE, "ncols": 3})
 

@@ -12,6 +12,7 @@ _NUMBER = re.compile(r"(?<![\w.])\d+\.\d+(?:e[-+]?\d+)?")
 # Two like warnings read better as they are.
 _FEWEST_ALIKE = 3
 _MOST_LISTED = 8
+_FIGURE = re.compile(r"[-+]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?%?")
 
 
 def quantity(value: float, unit: str = "", digits: int = 5) -> str:
@@ -45,22 +46,54 @@ def briefly(described: object) -> str:
 
 def folded(warnings: Iterable[str], names: Collection[str] = ()) -> list[str]:
     """Return each warning once. Those that differ only in names and numbers become one."""
+    return [
+        as_one(group) + f" ({len(group):,} like warnings in one)" * (len(group) > 1)
+        for group in alike(warnings, names)
+    ]
+
+
+def alike(
+    texts: Iterable[str], names: Collection[str] = (), fewest: int = _FEWEST_ALIKE
+) -> list[list[str]]:
+    """Group the texts that differ only in names and numbers, if there are at least ``fewest``."""
     groups: dict[tuple[str, ...], list[str]] = {}
-    for text in dict.fromkeys(warnings):
+    for text in dict.fromkeys(texts):
         pattern = (
             "" if re.search(r"\d|^['\"]", word) or word.strip(",:;.") in names else word
             for word in text.split()
         )
         groups.setdefault(tuple(pattern), []).append(text)
-    return [text for group in groups.values() for text in _as_one(group)]
+    return [
+        part
+        for group in groups.values()
+        for part in ([group] if len(group) >= fewest else [[text] for text in group])
+    ]
 
 
-def _as_one(group: list[str]) -> list[str]:
-    if len(group) < _FEWEST_ALIKE:
-        return group
-    rows = [text.split() for text in group]
-    differing = [i for i, column in enumerate(zip(*rows, strict=True)) if len(set(column)) > 1]
-    others = [" … ".join(row[i].rstrip(",:;.") for i in differing) for row in rows[1:]]
-    if len(others) > _MOST_LISTED:
-        others[_MOST_LISTED:] = [f"and {len(others) - _MOST_LISTED:,} more"]
-    return [f"{group[0].rstrip('.')}. Likewise {len(group) - 1:,} times: {'; '.join(others)}."]
+def as_one(group: list[str]) -> str:
+    """Return like texts as one, with the range or the list of what differs in brackets."""
+    if len(group) == 1:
+        return group[0]
+    return " ".join(map(_spanned, zip(*(text.split() for text in group), strict=True)))
+
+
+def _spanned(words: tuple[str, ...]) -> str:
+    parts = list(dict.fromkeys(word.lstrip("(").rstrip(",:;.)") for word in words))
+    if len(parts) == 1:
+        return words[0]
+    if all(map(_FIGURE.fullmatch, parts)):
+        parts.sort(key=lambda part: float(part.rstrip("%").replace(",", "")))
+        span = f"{parts[0]} to {parts[-1]}"
+    else:
+        more = len(parts) - _MOST_LISTED
+        span = ", ".join(parts[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+    return words[0].replace(words[0].lstrip("(").rstrip(",:;.)"), f"[{span}]", 1)
+
+
+def gist(messages: Iterable[str]) -> str:
+    """Return what many cases say: each kind of sentence once, with the range of its numbers."""
+    sentences = (part.rstrip(".") for text in messages for part in text.split(". ") if part)
+    kinds = alike(sentences, fewest=2)
+    more = len(kinds) - _MOST_LISTED
+    text = "".join(f"{as_one(group)}. " for group in kinds[:_MOST_LISTED])
+    return (text + f"The cases have {more:,} more remarks." * (more > 0)).rstrip()

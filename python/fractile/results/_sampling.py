@@ -8,6 +8,7 @@ from .._support.errors import InputError
 from .._support.printing import Row, Table, figure, heaviest
 from .._support.schema import Data, Field, Record
 from ._base import ReliabilityResult
+from ._governing import modes_at
 from ._index import DesignPoint, of_nearest, that_matter, value_at
 from ._reading import quantity
 
@@ -130,6 +131,8 @@ class AnalysisResult(SamplingResult, kind="analysis"):
         rows = [row for row in super()._rows() if row[0] not in ("failures", "margin")]
         if (count := len(that_matter(self.design_points, self.pf))) > 1:
             rows.insert(2, ("design points", str(count)))
+        for names in filter(None, modes_at(self, self.design_points[:1])):
+            rows.insert(2, ("governing mode", f"{', '.join(names)} (at the nearest design point)"))
         return rows
 
     def _tables(self) -> list[Table]:

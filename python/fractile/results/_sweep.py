@@ -18,7 +18,7 @@ from .._support.printing import Table
 from .._support.schema import Data, Field, as_json, fields_of, from_json, non_finite
 from ._base import Reported, Result
 from ._provenance import provenance_of, read_provenance
-from ._reading import titled, typed
+from ._reading import gist, titled, typed
 
 _Columns = dict[str, NDArray[Any]]
 
@@ -57,7 +57,8 @@ def _texts(data: Data, answered: bool) -> NDArray[np.object_]:
     return _frozen(data, np.array(data["messages"], dtype=object)[chosen])
 
 
-def _warnings(data: Data) -> tuple[str, ...]:
+def _warnings(data: Data, *, of_all: bool = False) -> tuple[str, ...]:
+    """Count the doubtful cases of each kind, and quote the first, or the gist ``of_all``."""
     failed = np.isnan(data["pf"])
     warnings = list(data["warnings"])
     for flagged, singular, plural in (
@@ -67,9 +68,12 @@ def _warnings(data: Data) -> tuple[str, ...]:
     ):
         if count := np.count_nonzero(flagged):
             text = f"{count:,} of {_cases(failed.size)} {singular if count == 1 else plural}"
-            first = data["messages"][data["message"][flagged.argmax()]]
-            lead = ": " if count == 1 else "; the first: "
-            warnings.append(text + lead + first if first else text)
+            said, lead = data["messages"][data["message"][flagged.argmax()]], ": "
+            if count > 1 and of_all:
+                said = gist(data["messages"][i] for i in np.unique(data["message"][flagged]))
+            elif count > 1:
+                lead = "; the first: "
+            warnings.append(text + lead + said if said else text)
     return tuple(warnings)
 
 
@@ -290,6 +294,13 @@ class SweepResult(Reported, kind="sweep"):
                 name += "_input"
             table[name] = column
         return table | results
+
+    def _summary(self) -> tuple[str, ...]:
+        """Return the warnings for reading. The first case alone may be the mildest."""
+        return _warnings(self._data, of_all=True)
+
+    def _notes(self) -> list[str]:
+        return [f"Warning: {warning}" for warning in self._summary()]
 
     def _heading(self) -> str:
         seed = "" if self.seed is None else f", seed {self.seed}"
