@@ -116,6 +116,7 @@ def _variables(
     remarks = ["Under each variable is its distribution, as it was given."]
     if any(laws):
         remarks.append("5% and 95% are fractiles of the variable as it is analysed.")
+        remarks.append("The 5% fractile is the usual characteristic value of a strength.")
     for names, law in zip(alike[:printed], laws, strict=False):
         remarks += _explained(_names(names), random[names[0]], law) if law else ()
     if len(rows) > PRINTED_ROWS and any(importance.values()):
