@@ -71,9 +71,18 @@ def parsed(text: str, is_json: bool) -> Any:
     return _checked(_parse(text, is_json), text)
 
 
+def read_past(stream: IO[bytes], limit: int) -> bytes:
+    """Read a stream to its end, or to just past a limit, without setting that much memory aside."""
+    blocks, size = [], 0
+    while size <= limit and (block := stream.read(2**20)):
+        blocks.append(block)
+        size += len(block)
+    return b"".join(blocks)
+
+
 def text_of(stream: IO[bytes], limit: int = MAX_BYTES) -> str:
     """Read and decode a stream of at most `limit` bytes."""
-    content = stream.read(limit + 1)
+    content = read_past(stream, limit)
     if len(content) > limit:
         raise InputError(f"the file is larger than the limit of {limit // 2**20} MiB")
     for encoding in _WIDE_ENCODINGS:

@@ -15,6 +15,7 @@ from typing import IO, cast
 
 from .._support.checks import shown, unknown
 from .._support.errors import InputError
+from .._support.reading import read_past
 from ._cells import (
     as_text,
     flagged,
@@ -193,7 +194,7 @@ def _sheet(stream: IO[bytes], options: Options, names: Sequence[str]) -> Sheet:
 
 
 def _whole(stream: IO[bytes]) -> bytes:
-    content = stream.read(_MAX_HELD + 1)
+    content = read_past(stream, _MAX_HELD)
     if len(content) > _MAX_HELD:
         raise TableError(f"a workbook or pipe is larger than the limit of {_MAX_HELD // 2**20} MiB")
     return content
