@@ -14,6 +14,8 @@ SCRIPT = """
 import resource, sys, time
 {imports}
 def peak():
+    if sys.platform == "linux":  # There ru_maxrss begins at the parent's size.
+        return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 path, before, seconds = sys.argv[1], peak(), []
 for _ in range(2):

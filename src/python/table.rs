@@ -4,7 +4,29 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
-use crate::table::{self, Joining, Spacing, Splitting};
+use crate::table::{self, Column, Joining, Spacing, Splitting};
+
+/// The fields of [`Column`] and of [`Spacing`], in their order.
+type ColumnTuple = (usize, usize, Option<usize>, Option<usize>, bool);
+type SpacingTuple = (usize, bool, Vec<ColumnTuple>, bool, bool);
+
+fn spacing_of((width, ends_in_number, columns, is_padded, is_headed): SpacingTuple) -> Spacing {
+    let column = |(start, end, left, right, has_spaces)| Column {
+        start,
+        end,
+        left,
+        right,
+        has_spaces,
+    };
+    let columns = columns.into_iter().map(column).collect();
+    Spacing {
+        width,
+        ends_in_number,
+        columns,
+        is_padded,
+        is_headed,
+    }
+}
 
 #[pyclass(frozen, module = "fractile._core")]
 struct Rows(table::Rows);
@@ -17,10 +39,10 @@ impl Rows {
         text: &str,
         comments: Vec<usize>,
         delimiter: Option<char>,
-        spacing: Option<Spacing>,
+        spacing: Option<SpacingTuple>,
     ) -> Self {
         let splitting = match (spacing, delimiter.filter(char::is_ascii)) {
-            (Some(spacing), _) => Splitting::Spaces(spacing),
+            (Some(spacing), _) => Splitting::Spaces(spacing_of(spacing)),
             (None, Some(mark)) => Splitting::Delimiter(mark as u8),
             (None, None) => Splitting::Nothing,
         };

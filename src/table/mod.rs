@@ -6,4 +6,4 @@ mod spaced;
 
 pub(crate) use rows::{Rows, Splitting, marked_lines};
 pub(crate) use shapes::Shapes;
-pub(crate) use spaced::{Joining, Spacing, join_words};
+pub(crate) use spaced::{Column, Joining, Spacing, join_words};

@@ -12,29 +12,27 @@ pub(crate) enum Joining {
 }
 
 /// What is known of a table from its first lines.
-#[derive(pyo3::FromPyObject)]
 pub(crate) struct Spacing {
-    width: usize,
+    pub(crate) width: usize,
     /// Whether the last column holds numbers, so that words after it are a remark.
-    ends_in_number: bool,
+    pub(crate) ends_in_number: bool,
     /// Empty unless the cells stand under one another.
-    columns: Vec<Column>,
+    pub(crate) columns: Vec<Column>,
     /// Whether cells of different lengths are padded, so that a short row can't line up by chance.
-    is_padded: bool,
+    pub(crate) is_padded: bool,
     /// Whether the headings stand in the columns too.
-    is_headed: bool,
+    pub(crate) is_headed: bool,
 }
 
 /// A column of fixed width. Places are counted in characters.
-#[derive(pyo3::FromPyObject)]
-struct Column {
-    start: usize,
-    end: usize,
+pub(crate) struct Column {
+    pub(crate) start: usize,
+    pub(crate) end: usize,
     /// Where its cells begin and end, as far as they agree.
-    left: Option<usize>,
-    right: Option<usize>,
+    pub(crate) left: Option<usize>,
+    pub(crate) right: Option<usize>,
     /// Whether its cells hold spaces, as a date with its time does.
-    has_spaces: bool,
+    pub(crate) has_spaces: bool,
 }
 
 impl Spacing {
