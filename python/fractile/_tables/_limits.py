@@ -40,10 +40,8 @@ class Limits:
 
     def signs(self, block: Block, kept: Mask, marking: Marking | None = None) -> Signs:
         """Return the signs of the rows that are kept."""
-        cells, options = block.cells(self.position), self.table.options
-        flags = [flagged(shape)[1] for shape in cells.shapes]
-        signs = np.array(["" if options.ignores(f) else SIDES.get(f, "") for f in flags], "U1")
-        signs = signs[cells.kinds]
+        cells = block.cells(self.position)
+        signs = self._sides([flagged(shape)[1] for shape in cells.shapes])[cells.kinds]
         others = [(position, self._lone(block, position)) for position in self._beside]
         if marking:
             position = self.table.find(marking.column)  # type: ignore[arg-type]
@@ -81,9 +79,12 @@ class Limits:
                 )
 
     def _lone(self, block: Block, position: int) -> Signs:
-        cells, ignores = block.cells(position), self.table.options.ignores
-        signs = ["" if ignores(shape) else SIDES.get(shape, "") for shape in cells.shapes]
-        return np.array(signs, "U1")[cells.kinds]
+        cells = block.cells(position)
+        return self._sides(cells.shapes)[cells.kinds]
+
+    def _sides(self, marks: list[str]) -> Signs:
+        ignores = self.table.options.ignores
+        return np.array(["" if ignores(mark) else SIDES.get(mark, "") for mark in marks], "U1")
 
     def _marked(self, block: Block, kept: Mask, position: int, marking: Marking) -> Signs:
         limit, exact = (_NO, _YES) if marking.exact else (_YES, [*_NO, ""])

@@ -21,6 +21,7 @@ from .._model.rows import stem
 from .._model.variants import changed
 from .._support.checks import choice, finite, positive, shown
 from .._support.errors import InputError
+from ..results._provenance import in_words
 
 Quantity = str | Callable[..., Any]
 
@@ -73,7 +74,7 @@ class _Observation:
     def _text(self) -> str:
         if isinstance(self.quantity, (str, Program)):
             return str(self.quantity)
-        return f"Python function {getattr(self.quantity, '__name__', type(self.quantity).__name__)}"
+        return in_words(self.quantity)
 
     @classmethod
     def _read(cls, data: object, *required: str) -> Any:
